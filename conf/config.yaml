@@ -2,6 +2,7 @@ defaults:
   - _self_
   - circuit: qv
   - method: anneal
+  - experiment: null
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
@@ -11,10 +12,13 @@ seed: 0
 lowering: native # or paper
 extract: false # build the distributed circuit and record its depth
 verify: false # also prove it right; a cell that does not pass is `failed`
+shots: 0 # also measure the original and the distributed circuit this often, in Qiskit Aer
 store: runs/local
 rerun: false # compute a cell even if the store has it
 timeout: 3600 # seconds for each cell, or null for no limit
 memory_gb: null # resident memory for each cell, or null for no limit
+quick: false # run an experiment on its `quick_grid`
+quick_grid: {}
 
 hydra:
   sweeper:
@@ -39,10 +43,12 @@ hydra:
 
         python run.py -m circuit=qv qpus=2,4
         ebitlab run circuit=qasmbench circuit.name=adder_n28 qpus=3 method=mlfm_r
+        python run.py -m experiment=qft
 
       -m sweeps over comma-separated values, and over the headline methods if none is named.
       The same command again reuses the cells that finished. To run cells side by side, add
       hydra/launcher=cores or hydra/launcher=slurm.
+      experiment= also takes a list, `ebit_fraction` for the paper's six comparisons, and `all`.
 
       $APP_CONFIG_GROUPS
       Override any of these as key=value:

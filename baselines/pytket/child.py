@@ -9,10 +9,13 @@ import sys
 import time
 from importlib import metadata
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 
 def answer(request: dict[str, Any]) -> dict[str, Any]:
+    # The library only draws with HyperNetX, which takes longer to import than most cells to run.
+    sys.modules.setdefault("hypernetx", ModuleType("hypernetx"))
     try:
         import kahypar
         import numpy as np

@@ -8,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from harness.store.migration import migrated
 from harness.store.schema import SCHEMA, SCHEMA_VERSION, without_duplicates
 from partitioner.errors import InputError
 
@@ -52,6 +53,7 @@ def read_file(path: Path) -> pa.Table:
     if any(isinstance(v.as_py(), int) and v.as_py() > SCHEMA_VERSION for v in versions):
         raise DamagedError(f"{path} was written by a later ebitlab: upgrade to read it.")
     try:
+        table = migrated(table)
         if sorted(table.schema.names) == sorted(SCHEMA.names):
             return table.select(SCHEMA.names).cast(SCHEMA)  # pandas may have saved it again
     except (ValueError, pa.ArrowException):

@@ -7,11 +7,12 @@ import pyarrow as pa
 
 Row = dict[str, Any]
 
-SCHEMA_VERSION = 1
+SCHEMA_VERSION = 2
 # Every file has these types, even where a value is missing, so that any mix of rows reads back.
 SCHEMA = pa.schema(
     {
         "cell_id": pa.string(),
+        "experiment": pa.string(),
         "circuit": pa.string(),
         "family": pa.string(),
         "circuit_params": pa.string(),
@@ -23,6 +24,9 @@ SCHEMA = pa.schema(
         "two_qubit_gates": pa.int64(),
         "qpus": pa.int64(),
         "capacities": pa.list_(pa.int64()),
+        "network": pa.string(),
+        "links": pa.list_(pa.list_(pa.int64())),
+        "comm_qubits": pa.list_(pa.int64()),
         "method": pa.string(),
         "method_params": pa.string(),
         "seed": pa.int64(),
@@ -39,6 +43,7 @@ SCHEMA = pa.schema(
         "verified": pa.bool_(),
         "seconds": pa.float64(),
         "details": pa.string(),
+        "outcomes": pa.string(),
         "code_version": pa.string(),
         "commit": pa.string(),
         "dirty": pa.bool_(),
@@ -51,7 +56,7 @@ SCHEMA = pa.schema(
 )
 
 # One computation can go by several names, such as two files with one content. Each gets a row.
-NAMES = ("circuit", "family", "lowering", "method")
+NAMES = ("experiment", "circuit", "family", "lowering", "network", "method")
 _KEY = ["cell_id", *NAMES]
 
 

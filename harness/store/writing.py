@@ -15,17 +15,19 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 from filelock import FileLock
 
 from harness.atomic import write_atomically
 from harness.store.files import DamagedError, combined, encode, parquet_files, read_file, read_files
-from harness.store.schema import SCHEMA, Row, table_of, without_duplicates
+from harness.store.schema import SCHEMA, SCHEMA_VERSION, Row, table_of, without_duplicates
 from partitioner.errors import InputError
 
 _LOOSE = re.compile(r"[0-9a-f]{32}\.parquet")
 _CELLS_PER_PACK = 5000
 _MANY_LOOSE_FILES = 500
 _GENERATION = ".generation"  # its content changes whenever cells move between files
+_UPGRADED = f".schema-{SCHEMA_VERSION}"  # the files that were here have this version's columns
 _UNFINISHED = ".compacting"  # while it exists, rows may be in an old file and in a new one
 
 
@@ -47,6 +49,7 @@ class Store:
             probe = self.folder / ".probe"
             write_atomically({probe: b"\0"})
             probe.unlink()
+            self._upgrade()
 
     def find(self, cell_id: str) -> list[Row]:
         with self._locked():
@@ -87,6 +90,17 @@ class Store:
             loose = [path for path in files if _LOOSE.fullmatch(path.name)]
             if len(loose) >= _MANY_LOOSE_FILES:
                 self._pack(loose)
+
+    def _upgrade(self) -> None:
+        """Migrate older files, since pandas takes a folder's columns from its first file."""
+        if (self.folder / _UPGRADED).exists():
+            return
+        for path in parquet_files(self.folder, nested=False):
+            with suppress(DamagedError):  # whoever needs its rows will name it
+                table = read_file(path)
+                if len(pq.read_schema(path)) < len(SCHEMA):
+                    write_atomically({path: encode(table)})
+        (self.folder / _UPGRADED).touch()
 
     def _file_of(self, cell_id: str) -> tuple[Path, pa.Table]:
         """The file that holds the cell, or would, and all that is in it."""

@@ -12,6 +12,7 @@ from harness.building import build, build_method
 from harness.identity import code_version_with, digest, structure_hash
 from harness.plain import as_json
 from harness.provenance import provenance
+from harness.sampling import check_samplable, outcomes
 from harness.store.schema import Row
 from harness.sweep.request import Request
 from partitioner import LayeredCircuit, Method, Network, lower, partition
@@ -47,7 +48,7 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     columns = {
         **request.columns(),
         **provenance(),
-        "cell_id": digest(*inputs, request.extract, request.verify, code, length=32),
+        "cell_id": digest(*inputs, request.extras, code, length=32),
         "code_version": code,
         "circuit_hash": circuit.content_hash,
         "structure_hash": structure_hash(circuit),
@@ -74,11 +75,14 @@ def figures(cell: Cell) -> Row:
     if isinstance(cell.method, PytketDqc):
         ebits, seconds, details = cell.method.report(cell.circuit, cell.network, request.seed)
         return {"ebits": ebits, "seconds": seconds, "details": as_json(details)}
+    if request.shots:
+        check_samplable(cell.circuit)
     already_warm = SimpleNamespace(place=cell.method.place)
     result = partition(cell.circuit, cell.network, already_warm, request.seed)
     distributed = result.to_circuit() if request.extract else None
     if request.verify:
         result.verify(distributed, seed=request.seed)
+    counts = outcomes(result, distributed, request.shots, request.seed) if request.shots else None
     objective = result.placement.objective
     return {
         "ebits": result.ebits,
@@ -90,4 +94,5 @@ def figures(cell: Cell) -> Row:
         "verified": request.verify,
         "seconds": result.seconds,
         "details": as_json(result.placement.details),
+        "outcomes": counts and as_json(counts),
     }

@@ -20,6 +20,7 @@ from omegaconf import DictConfig, OmegaConf
 from harness.store.writing import Store
 from harness.sweep.board import Board
 from harness.sweep.composing import Composer
+from harness.sweep.experiments import settle_grid
 from harness.sweep.launch import Launch
 from harness.sweep.supervisor import UnfinishedError
 from partitioner.errors import InputError
@@ -61,6 +62,7 @@ class Sweep:
         """A multirun is about to be launched."""
         loader = GlobalHydra.instance().config_loader()
         vars(loader)["load_sweep_config"] = Composer(loader, self.launch.token)
+        settle_grid(config)
         self.board.start(_count_cells(config))
         launcher = config.hydra.launcher._target_
         if launcher.endswith(".BasicLauncher"):

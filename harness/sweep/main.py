@@ -16,8 +16,9 @@ from yaml import YAMLError
 
 from harness.building import yaml_error
 from harness.sweep.complaints import complaint
+from harness.sweep.experiments import one_by_one
 from harness.sweep.lifetime import Sweep
-from harness.terminal import FAILED, INTERRUPTED, REFUSED
+from harness.terminal import FAILED, INTERRUPTED, REFUSED, say
 
 _FLAGS_WITH_A_VALUE = (
     *("--config-dir", "-cd", "--config-path", "-cp", "--config-name", "-cn"),
@@ -27,6 +28,17 @@ _FLAGS_WITH_A_VALUE = (
 
 def main(arguments: Sequence[str], *, table: bool = True) -> int:
     """Run a command line of Hydra flags and overrides, and return its exit code."""
+    commands, worst = one_by_one(arguments), 0
+    for number, (experiment, command) in enumerate(commands.items(), 1):
+        if len(commands) > 1:
+            say(f"Experiment {number} of {len(commands)}: {experiment}")
+        worst = max(worst, _sweep(command, table and len(commands) == 1))
+        if worst == INTERRUPTED:
+            break
+    return worst
+
+
+def _sweep(arguments: Sequence[str], table: bool) -> int:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         sweep = Sweep(Path(scratch).resolve())
         try:

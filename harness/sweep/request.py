@@ -8,11 +8,11 @@ from typing import Any
 from harness.plain import as_json
 from harness.store.schema import Row
 from partitioner.api import checked_seed
-from partitioner.errors import InputError, flag, real_number
+from partitioner.errors import InputError, flag, real_number, whole_number
 
 _KEYS = (
     *("circuit", "method", "qpus", "capacity", "seed", "lowering", "extract", "verify"),
-    *("store", "rerun", "timeout", "memory_gb"),
+    *("shots", "store", "rerun", "timeout", "memory_gb"),
 )
 
 
@@ -20,6 +20,7 @@ _KEYS = (
 class Request:
     """`circuit` and `method` are configs with a `_target_`, which may be in one of `folders`."""
 
+    experiment: str | None
     family: str
     circuit: dict[str, Any]
     lowering: str
@@ -30,18 +31,26 @@ class Request:
     seed: int
     extract: bool
     verify: bool
+    shots: int
     folders: tuple[Path, ...]
     cwd: Path
+
+    @property
+    def extras(self) -> tuple[bool, bool, int]:
+        """What is done with the placement, besides counting."""
+        return self.extract, self.verify, self.shots
 
     def columns(self) -> Row:
         """Those that the config alone gives."""
         spec = self.circuit
         name = Path(str(spec["path"])).stem if "path" in spec else spec.get("name", self.family)
         return {
+            "experiment": self.experiment and _storable(self.experiment),
             "circuit": _storable(name),
             "family": _storable(self.family),
             "circuit_params": as_json(spec),
             "lowering": self.lowering,
+            "network": "all_to_all",
             "method": _storable(self.method_name),
             "method_params": as_json(self.method),
             "seed": self.seed,
@@ -69,8 +78,13 @@ def read_config(
     for group in ("circuit", "method"):
         if not isinstance(config[group], dict):
             raise InputError(f"The {group} config needs a `_target_`.")
+    smaller = config.get("quick_grid")
+    if flag("quick", config.get("quick", False)) and not (smaller and isinstance(smaller, dict)):
+        raise InputError("quick=true needs an experiment that has a `quick_grid`.")
     verify = flag("verify", config["verify"])
+    shots = whole_number("shots", config["shots"], 0, 10**7)
     request = Request(
+        experiment=choices.get("experiment"),
         family=choices["circuit"],
         circuit=config["circuit"],
         lowering=str(config["lowering"]),
@@ -79,8 +93,9 @@ def read_config(
         qpus=config["qpus"],
         capacity=config["capacity"],
         seed=checked_seed(config["seed"]),
-        extract=flag("extract", config["extract"]) or verify,
+        extract=flag("extract", config["extract"]) or verify or shots > 0,
         verify=verify,
+        shots=shots,
         folders=folders,
         cwd=Path.cwd(),
     )

@@ -1,0 +1,20 @@
+# @package _global_
+# The output distribution of an extracted circuit, beside the original's.
+defaults:
+  - /paper
+  - override /circuit: cp_fraction
+
+circuit:
+  qubits: 8
+qpus: 2
+shots: 8192
+
+hydra:
+  sweeper:
+    params:
+      seed: 0
+      method: mlfm_r,anneal
+
+quick_grid:
+  seed: 0
+  shots: 2048

@@ -1,0 +1,9 @@
+# @package _global_
+# What the bundled experiments share.
+lowering: paper
+verify: true
+quick_grid:
+  seed: range(2)
+
+hydra:
+  mode: MULTIRUN
