@@ -4,6 +4,3 @@ lowering: paper
 verify: true
 quick_grid:
   seed: range(2)
-
-hydra:
-  mode: MULTIRUN

@@ -22,14 +22,16 @@ _GROUPS = {
 def one_by_one(arguments: Sequence[str]) -> dict[str | None, list[str]]:
     """A command line for each experiment that is named, or this one alone.
 
+    An experiment is a sweep, with or without `-m`.
+
     >>> one_by_one(["experiment=qft,qv", "seed=3"])
-    {'qft': ['seed=3', 'experiment=qft'], 'qv': ['seed=3', 'experiment=qv']}
+    {'qft': ['seed=3', 'experiment=qft', '-m'], 'qv': ['seed=3', 'experiment=qv', '-m']}
     """
     named = [argument for argument in arguments if argument.startswith(_KEY)]
     others = [argument for argument in arguments if argument not in named]
     with suppress(HydraException):  # Hydra will meet it again, and say what is wrong
         if named and (names := _names(named[-1])):
-            return {name: [*others, _KEY + name] for name in names}
+            return {name: [*others, _KEY + name, "-m"] for name in names}
     return {None: list(arguments)}
 
 
