@@ -5,7 +5,6 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import pairwise
 from pathlib import Path
 
 import hydra
@@ -15,15 +14,11 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from harness.building import yaml_error
+from harness.sweep.arguments import for_hydra
 from harness.sweep.complaints import complaint
 from harness.sweep.experiments import one_by_one
 from harness.sweep.lifetime import Sweep
 from harness.terminal import FAILED, INTERRUPTED, REFUSED, say
-
-_FLAGS_WITH_A_VALUE = (
-    *("--config-dir", "-cd", "--config-path", "-cp", "--config-name", "-cn"),
-    *("--cfg", "-c", "--package", "-p", "--info", "-i"),
-)
 
 
 def main(arguments: Sequence[str], *, table: bool = True) -> int:
@@ -87,18 +82,8 @@ def _run(sweep: Sweep, arguments: Sequence[str]) -> None:
 def _hydra_process(arguments: Sequence[str]) -> Iterator[None]:
     """Hydra takes its arguments, and whether to raise its errors, from the process."""
     argv, full_error = sys.argv, os.environ.get("HYDRA_FULL_ERROR", "0")
-    sys.argv, os.environ["HYDRA_FULL_ERROR"] = [argv[0], *_overrides_first(arguments)], "1"
+    sys.argv, os.environ["HYDRA_FULL_ERROR"] = [argv[0], *for_hydra(arguments)], "1"
     try:
         yield
     finally:
         sys.argv, os.environ["HYDRA_FULL_ERROR"] = argv, full_error
-
-
-def _overrides_first(arguments: Sequence[str]) -> list[str]:
-    """argparse takes overrides only as one block, so the flags among them have to move."""
-    overrides: list[str] = []
-    flags: list[str] = []
-    for previous, argument in pairwise(["", *arguments]):
-        is_flag = argument.startswith("-") or previous in _FLAGS_WITH_A_VALUE
-        (flags if is_flag else overrides).append(argument)
-    return overrides + flags
