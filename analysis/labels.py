@@ -1,6 +1,7 @@
 """Names for the lines of a table. Rows that differ in more than their seed get different ones."""
 
 import json
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -20,7 +21,7 @@ def circuit_labels(rows: Rows) -> list[str]:
     for row in rows:
         own = _parsed(row["circuit_params"]).items()
         values = {key: value for key, value in own if key not in ("qubits", "seed")}
-        values |= {"lowering": row["lowering"], "capacity": _capacity(row)}
+        values |= {"lowering": row["lowering"], **network_settings(row)}
         is_read = "path" in values or "name" in values
         if is_read and row.get("circuit_hash") and len(contents[_source(row)] - {None}) > 1:
             values["content"] = row["circuit_hash"][:8]  # the file has been edited
@@ -49,14 +50,24 @@ def _source(row: Mapping[str, Any]) -> tuple[str, str]:
     return row["circuit_params"], row["lowering"]
 
 
-def _capacity(row: Mapping[str, Any]) -> int | list[int] | None:
-    """None for the default."""
-    if row.get("capacities") is None:
+def network_settings(row: Mapping[str, Any]) -> dict[str, Any]:
+    """As they would be given to a sweep, with None for each default."""
+    capacity, name = _per_qpu(row.get("capacities")), row.get("network")
+    if capacity is not None and capacity == row["qubits"] // row["qpus"] + 1:
+        capacity = None
+    return {
+        "capacity": capacity,
+        "network": None if name == "all_to_all" else name,
+        "comm_qubits": _per_qpu(row.get("comm_qubits")),
+    }
+
+
+def _per_qpu(values: Sequence[Any] | None) -> Any:
+    """One number if all the QPUs have the same. pandas reads a missing entry as NaN."""
+    if values is None:
         return None
-    capacities = list(map(int, row["capacities"]))
-    if len(set(capacities)) > 1:
-        return capacities
-    return None if capacities[0] == row["qubits"] // row["qpus"] + 1 else capacities[0]
+    numbers = [None if value is None or math.isnan(value) else int(value) for value in values]
+    return numbers if len(set(numbers)) > 1 else numbers[0]
 
 
 def _labels(rows: Rows, column: str, settings: list[dict[str, Any]]) -> list[str]:

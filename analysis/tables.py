@@ -8,7 +8,7 @@ from analysis.labels import circuit_labels, method_labels
 
 _LABELLED_BY = [
     *("circuit", "circuit_params", "circuit_hash", "lowering", "qubits", "qpus", "capacities"),
-    *("method", "method_params", "code_version"),
+    *("network", "links", "comm_qubits", "method", "method_params", "code_version"),
 ]
 _BY_PREFIX = ("commit", "code_version", "machine", "circuit_hash", "cell_id")
 
@@ -32,7 +32,7 @@ def matching(rows: pd.DataFrame, column: str, values: Iterable[str]) -> pd.DataF
 
 def labelled(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
     """With `circuit` and `method` extended by the settings that tell their rows apart."""
-    plain = records(rows[_LABELLED_BY])
+    plain = records(rows.filter(_LABELLED_BY))
     return rows.assign(circuit=circuit_labels(plain), method=method_labels(plain, mix_versions))
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from baselines import PytketDqc
 from harness.building import method_named
-from harness.outputs import check_picture_name, picture_bytes, write_files
+from harness.outputs import check_destination, check_picture_name, picture_bytes, write_files
 from harness.plain import plain
 from harness.terminal import FAILED, REFUSED, announce_compiling, plain_console, say
 from partitioner import (
@@ -135,7 +135,6 @@ def _method(request: Request) -> Method:
 
 
 def _check_destinations(request: Request) -> None:
-    """Find out before the work, not after it."""
     if request.plot is not None:
         check_picture_name(request.plot)
     taken = {os.path.realpath(request.file): "the input"}
@@ -148,13 +147,7 @@ def _check_destinations(request: Request) -> None:
         if use := taken.get(os.path.realpath(path)):
             raise InputError(f"Cannot write {path}: it is also {use}.")
         taken[os.path.realpath(path)] = "the output"
-        try:
-            if path.is_dir() or name.endswith(("/", os.sep)):
-                raise InputError(f"Cannot write {name}: it is a folder.")
-            if not path.parent.is_dir():
-                raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
-        except OSError as error:
-            raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+        check_destination(name)
 
 
 def _capacity(text: str | None) -> int | list[int] | None:

@@ -1,6 +1,7 @@
 """The files that a command is asked to write."""
 
 import io
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,6 +13,18 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _PICTURE_FORMATS = (".png", ".svg", ".pdf")
+
+
+def check_destination(name: str) -> None:
+    """Find out before the work, not after it."""
+    path = Path(name)
+    try:
+        if path.is_dir() or name.endswith(("/", os.sep)):
+            raise InputError(f"Cannot write {name}: it is a folder.")
+        if not path.parent.is_dir():
+            raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
 
 
 def check_picture_name(name: str) -> None:

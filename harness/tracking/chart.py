@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from analysis.history import draw_history
+from analysis.figures.history import draw_history
 from harness.outputs import check_picture_name, picture_bytes, write_files
 from harness.terminal import say
 from harness.tracking.history import runs_of_machine

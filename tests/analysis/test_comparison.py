@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from analysis.comparison import compare, ratio_of, rival_versions
-from analysis.history import trends
+from analysis.figures.history import trends
 from harness.store.files import as_frame
 from harness.store.schema import table_of
 from tests.rows import row

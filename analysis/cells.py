@@ -1,0 +1,92 @@
+"""From a store's rows to *cells*: one line for each problem, method and sample, with labels."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from analysis.labels import circuit_labels, method_labels
+from analysis.tables import records
+
+INSTANCE = ["problem", "sample"]
+_FIGURES = ["ebits", "peak_comm_qubits", "distributed_depth", "seconds", "two_qubit_gates"]
+_WITHOUT_EFFECT = ("timeout", "python", "workers", "trace")  # on a count that was reached
+_LATER_COLUMNS = {"experiment": None, "network": "all_to_all", "links": None, "comm_qubits": None}
+
+
+def complete(rows: pd.DataFrame) -> pd.DataFrame:
+    """With the columns that pandas does not find in a store of schema version 1."""
+    return rows.assign(**{k: v for k, v in _LATER_COLUMNS.items() if k not in rows})
+
+
+def tidy(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows, labelled, without repeats and without those of superseded code.
+
+    `circuit` and `method` gain the settings that tell their rows apart. `problem` is the circuit
+    with its size and network, and `sample` the seeds. Where several versions of the code ran a
+    method on a problem, the one that wrote last is kept. A row that failed before its circuit was
+    built has no problem, and is left out.
+    """
+    rows = complete(rows[rows.circuit_hash.notna()]).sort_values("created", kind="stable")
+    rows = rows.assign(method_params=rows.method_params.map(_effective))
+    plain = records(rows)
+    circuits = circuit_labels(plain)
+    sizes = [f", {row['qubits']} qubits, {row['qpus']} QPUs" for row in plain]
+    cells = rows.assign(
+        circuit=circuits,
+        problem=[circuit + size for circuit, size in zip(circuits, sizes, strict=True)],
+        method=method_labels(plain, mix_versions=True),
+        sample=[f"{row['seed']}/{json.loads(row['circuit_params']).get('seed')}" for row in plain],
+        fraction=pd.to_numeric(setting(rows.circuit_params, "fraction"), errors="coerce"),
+    ).astype(dict.fromkeys(_FIGURES, float) | {"qubits": int, "qpus": int})
+    cells[["verified", "self_reported"]] = cells[["verified", "self_reported"]].isin([True])
+    latest = cells.groupby(["problem", "method"]).code_version.transform("last")
+    cells = cells[cells.code_version == latest]
+    # Of repeats, a failure counts most, since it may be one of verification.
+    rank = cells.status.map({"ok": 1, "failed": 3}).fillna(0) + cells.verified
+    cells = cells.loc[rank.sort_values(kind="stable").index]
+    return cells.drop_duplicates([*INSTANCE, "method"], keep="last").sort_index()
+
+
+def setting(params: pd.Series, key: str, default: Any = None) -> pd.Series:
+    """One value from each config of a column such as `method_params`."""
+    found = {text: json.loads(text).get(key, default) for text in params.unique()}
+    return pd.Series([found[text] for text in params], params.index, object)
+
+
+def common(cells: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
+    """These methods' cells, on just the instances that all of them finished."""
+    methods = set(methods)
+    finished = cells[cells.method.isin(methods) & (cells.status == "ok")]
+    return finished[finished.groupby(INSTANCE).method.transform("size") == len(methods)]
+
+
+def fields(cells: pd.DataFrame) -> list[list[str]]:
+    """Ever larger sets of methods that can be compared, on ever fewer instances.
+
+    One method that ran on little would otherwise shrink every other comparison to that little.
+    """
+    finished = cells[cells.status == "ok"]
+    ran = {m: set(zip(g.problem, g["sample"], strict=True)) for m, g in finished.groupby("method")}
+    found: list[list[str]] = []
+    field: list[str] = []
+    shared: set[tuple[str, str]] = set()
+    for method in sorted(ran, key=lambda method: -len(ran[method])):
+        narrower = shared & ran[method] if field else ran[method]
+        if narrower:
+            if len(narrower) < len(shared) and len(field) > 1:
+                found.append(field)
+            field, shared = [*field, method], narrower
+    return [*found, field] if len(field) > 1 else found
+
+
+def spread(cells: pd.DataFrame, keys: list[str], column: str) -> pd.DataFrame:
+    """The `mean`, `low` and `high` of each group. A group with an unfinished cell has none."""
+    groups = cells.assign(unfinished=cells.status != "ok").groupby(keys, dropna=False)
+    found = groups[column].agg(mean="mean", low="min", high="max").astype(float)
+    return found.where(~groups.unfinished.any(), axis=0).reset_index()
+
+
+def _effective(params: str) -> str:
+    return json.dumps({k: v for k, v in json.loads(params).items() if k not in _WITHOUT_EFFECT})

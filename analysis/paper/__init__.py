@@ -1,0 +1,1 @@
+"""Burt, Chen and Leung's experiments: their terms, their figures, and what became of each claim."""
