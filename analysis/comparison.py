@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from analysis.labels import cell_names
+from analysis.labels import cell_names, links_of, network_settings
 from analysis.tables import records
 
 _TOO_BRIEF = 0.01  # seconds; below this, a time is mostly noise
@@ -172,7 +172,8 @@ def _by_cell(sides: list[list[Row]]) -> list[dict[tuple[Any, ...], Row]]:
         settings = json.loads(row["method_params"]).items()
         shown = [f"{name}={value}" for name, value in settings if (row["method"], name) in varied]
         capacities = None if row["capacities"] is None else tuple(row["capacities"])
-        problem = (row["circuit"], source, row["lowering"], capacities)
+        network = (capacities, links_of(row), repr(network_settings(row)))
+        problem = (row["circuit"], source, row["lowering"], network)
         return *problem, row["seed"], " ".join([row["method"], *shown])
 
     return [{key(row): row for row in rows} for rows in sides]

@@ -2,6 +2,7 @@
 
 import json
 import math
+import zlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -14,8 +15,9 @@ _parsed = lru_cache(maxsize=4096)(json.loads)
 
 def circuit_labels(rows: Rows) -> list[str]:
     """Tables have columns of their own for the numbers of qubits and of QPUs."""
-    contents = defaultdict(set)
+    contents, wirings = defaultdict(set), defaultdict(set)
     for row in rows:
+        wirings[row.get("network"), row.get("qpus")].add(links_of(row))
         contents[_source(row)].add(row.get("circuit_hash"))
     settings = []
     for row in rows:
@@ -25,6 +27,8 @@ def circuit_labels(rows: Rows) -> list[str]:
         is_read = "path" in values or "name" in values
         if is_read and row.get("circuit_hash") and len(contents[_source(row)] - {None}) > 1:
             values["content"] = row["circuit_hash"][:8]  # the file has been edited
+        if len(wirings[row.get("network"), row.get("qpus")]) > 1:  # likewise a network's
+            values["links"] = f"{zlib.crc32(repr(links_of(row)).encode()):08x}"
         settings.append(values)
     return _labels(rows, "circuit", settings)
 
@@ -60,6 +64,12 @@ def network_settings(row: Mapping[str, Any]) -> dict[str, Any]:
         "network": None if name == "all_to_all" else name,
         "comm_qubits": _per_qpu(row.get("comm_qubits")),
     }
+
+
+def links_of(row: Mapping[str, Any]) -> tuple[tuple[int, ...], ...]:
+    """Empty if every two QPUs are linked."""
+    links = row.get("links")
+    return () if links is None else tuple(tuple(map(int, link)) for link in links)
 
 
 def _per_qpu(values: Sequence[Any] | None) -> Any:

@@ -7,7 +7,7 @@ from baselines import FgpRoee, MtKaHyPar, PytketDqc
 from benchmarks.paper import instance, measure, reference_cells
 from benchmarks.report import Check, at_most, markdown, verdict
 from partitioner import SkipError, partition
-from partitioner.network import network_for
+from partitioner.networks.request import network_for
 
 SEEDS = range(5)
 

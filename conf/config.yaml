@@ -2,12 +2,14 @@ defaults:
   - _self_
   - circuit: qv
   - method: anneal
+  - network: all_to_all
   - experiment: null
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
 qpus: 4
 capacity: null # data qubits per QPU: a number, a list, or null for qubits // qpus + 1
+comm_qubits: null # communication qubits per QPU: a number from 2, a list, or null for no limit
 seed: 0
 lowering: native # or paper
 extract: false # build the distributed circuit and record its depth
@@ -48,7 +50,7 @@ hydra:
       -m sweeps over comma-separated values, and over the headline methods if none is named.
       The same command again reuses the cells that finished. To run cells side by side, add
       hydra/launcher=cores or hydra/launcher=slurm.
-      experiment= also takes a list, `ebit_fraction` for the paper's six comparisons, and `all`.
+      experiment= also takes a list, `ebit_fraction` (the paper's comparisons), `paper` and `all`.
 
       $APP_CONFIG_GROUPS
       Override any of these as key=value:

@@ -12,6 +12,7 @@ from typing import Any
 
 from baselines import PytketDqc
 from harness.building import method_named
+from harness.machine import Machine, network_columns
 from harness.outputs import check_destination, check_picture_name, picture_bytes, write_files
 from harness.plain import plain
 from harness.terminal import FAILED, REFUSED, announce_compiling, plain_console, say
@@ -30,7 +31,6 @@ from partitioner import (
 )
 from partitioner.api import checked_seed
 from partitioner.extraction.export import declared_parameters
-from partitioner.network import network_for
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,7 @@ class Request:
     """The command's arguments."""
 
     file: Path
-    qpus: int
-    capacity: str | None
+    machine: Machine
     method: str
     effort: float | None
     seed: int
@@ -77,9 +76,9 @@ def distribute(request: Request) -> int:
 def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
     _check_destinations(request)
     method, seed = _method(request), checked_seed(request.seed)
-    capacity = _capacity(request.capacity)
+    request.machine.sized_for(qubits=0)  # before a large circuit is read
     circuit = lower(request.file, request.lowering)
-    result = _contained(circuit, network_for(circuit.qubits, request.qpus, capacity), method, seed)
+    result = _contained(circuit, request.machine.sized_for(circuit.qubits), method, seed)
     verification = result.verify(seed=seed) if request.verify else None
     files, warnings = {}, []
     if request.output:
@@ -94,8 +93,7 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
         "lower_bound": result.lower_bound,
         "qubits": result.circuit.qubits,
         "two_qubit_gates": len(result.circuit.gates),
-        "qpus": result.network.qpus,
-        "capacities": result.network.capacities,
+        **network_columns(result.network),
         "method": request.method,
         "seed": seed,
         "peak_comm_qubits": result.peak_comm_qubits,
@@ -138,6 +136,8 @@ def _check_destinations(request: Request) -> None:
     if request.plot is not None:
         check_picture_name(request.plot)
     taken = {os.path.realpath(request.file): "the input"}
+    if request.machine.is_file:
+        taken[os.path.realpath(request.machine.network)] = "the network"
     for name in (request.output, request.plot):
         if name is None:
             continue
@@ -148,18 +148,6 @@ def _check_destinations(request: Request) -> None:
             raise InputError(f"Cannot write {path}: it is also {use}.")
         taken[os.path.realpath(path)] = "the output"
         check_destination(name)
-
-
-def _capacity(text: str | None) -> int | list[int] | None:
-    if text is None:
-        return None
-    try:
-        numbers = [int(part) for part in text.strip("[]").split(",")]
-    except ValueError:
-        raise InputError(
-            f"--capacity takes a number, or one per QPU as in 5,3,3; not {text!r}."
-        ) from None
-    return numbers if len(numbers) > 1 else numbers[0]
 
 
 def _renamed_registers(result: Result, program: str) -> list[str]:
@@ -178,14 +166,28 @@ def _renamed_parameters(result: Result, program: str) -> list[str]:
     return [f"The parameters are renamed, from {declared[0]} on, but they keep their order."]
 
 
+def _why_not_optimal(report: dict[str, Any]) -> str:
+    is_ideal = not report["links"] and not report["comm_qubits"]
+    return "when time ran out" if is_ideal else "for a network without limits"
+
+
 def _bound_in_words(report: dict[str, Any]) -> str:
     bound, details = report["lower_bound"], report["details"]
     if report["ebits"] == bound:
         return f"{bound}, so this is optimal"
     if not {"lower_bound", "optimal"} <= details.keys():
         return str(bound)
-    verdict = "where this is optimal" if details["optimal"] else "when time ran out"
+    verdict = "where this is optimal" if details["optimal"] else _why_not_optimal(report)
     return f"{bound}; {details['lower_bound']} in the circuit's own layers, {verdict}"
+
+
+def _network_in_words(machine: Machine, report: dict[str, Any]) -> dict[str, str]:
+    lines = {}
+    if links := report["links"]:
+        lines["Network"] = f"{machine.network}, {len(links)} links"
+    if limits := report["comm_qubits"]:
+        lines["Communication limit"] = ", ".join(str(limit or "none") for limit in limits)
+    return lines
 
 
 def _in_words(request: Request, report: dict[str, Any]) -> str:
@@ -197,6 +199,7 @@ def _in_words(request: Request, report: dict[str, Any]) -> str:
         "Qubits": report["qubits"],
         "CP gates": report["two_qubit_gates"],
         "Capacities": listed("capacities"),
+        **_network_in_words(request.machine, report),
         "Method": f"{request.method}, seed {request.seed}, {report['seconds']:.3f} s",
         "E-bits": report["ebits"],
         "Lower bound": _bound_in_words(report),

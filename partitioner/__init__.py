@@ -7,7 +7,7 @@ from partitioner.circuit.lowering import lower
 from partitioner.errors import InputError, PlacementError, SkipError, VerificationError
 from partitioner.exact.method import Exact
 from partitioner.multilevel.methods import MultilevelFM
-from partitioner.network import Network
+from partitioner.networks.network import Network
 from partitioner.placement import Method, Placement
 
 __all__ = [

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from qiskit import QuantumCircuit
 
-from partitioner.anneal.method import Anneal
+from partitioner.anneal.method import Anneal, compile_fitting
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.lowering import CircuitLike, lower
@@ -22,7 +22,8 @@ from partitioner.extraction.schedule import Schedule
 from partitioner.extraction.verification.verify import Verification, check
 from partitioner.extraction.verification.wiring import Claims
 from partitioner.multilevel.methods import MultilevelFM
-from partitioner.network import Network, network_for
+from partitioner.networks.network import Limits, Network
+from partitioner.networks.request import network_for
 from partitioner.placement import Method, Placement
 
 if TYPE_CHECKING:
@@ -116,6 +117,8 @@ def partition(
     seed: int = 0,
     *,
     capacity: int | Iterable[int] | None = None,
+    network: str | None = None,
+    comm_qubits: Limits = None,
 ) -> Result:
     """Spread a circuit over QPUs and count the e-bits.
 
@@ -128,6 +131,9 @@ def partition(
         seed: The source of every random choice.
         capacity: Data qubits on each QPU, as one number or one per QPU. The default is
             `qubits // qpus + 1`.
+        network: How that many QPUs are linked: "all_to_all" (the default), "line", "ring", "grid"
+            or "star".
+        comm_qubits: Communication qubits on each QPU, likewise. The default is no limit.
 
     Raises:
         InputError: The request is impossible.
@@ -143,25 +149,32 @@ def partition(
     placer = resolve_method(method)
     seed = checked_seed(seed)
     layered = _layered(circuit)
-    network = network_for(layered.qubits, qpus, capacity)
-    if hasattr(placer, "warm_up"):
-        placer.warm_up()
+    machine = network_for(layered.qubits, qpus, capacity, network, comm_qubits)
+    warm_up(placer, machine)
     started = time.perf_counter()
-    placement = placer.place(layered, network, seed)
+    placement = placer.place(layered, machine, seed)
     seconds = time.perf_counter() - started
-    schedule = link(layered, network, placement)
+    schedule = link(layered, machine, placement)
     return Result(
         ebits=schedule.ebits,
-        lower_bound=lower_bound(layered, network),
+        lower_bound=lower_bound(layered, machine),
         peak_comm_qubits=max(schedule.comm_qubits),
         comm_qubits=schedule.comm_qubits,
         teleportations=schedule.teleportations,
         seconds=seconds,
         circuit=layered,
-        network=network,
+        network=machine,
         placement=placement,
         _schedule=schedule,
     )
+
+
+def warm_up(method: object, network: Network) -> None:
+    """Compile and import whatever placing on this network needs."""
+    if hasattr(method, "warm_up"):
+        method.warm_up()
+    if isinstance(method, Anneal | Exact) and not network.ideal:
+        compile_fitting()
 
 
 def checked_seed(seed: object) -> int:

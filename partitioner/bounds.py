@@ -5,7 +5,7 @@ from scipy.sparse import coo_array, csgraph
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array
-from partitioner.network import Network
+from partitioner.networks.network import Network
 
 
 def lower_bound(circuit: LayeredCircuit, network: Network) -> int:

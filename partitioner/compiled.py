@@ -89,3 +89,8 @@ def step(function: _Function) -> _Function:
     more than a small step itself. It is inlined for the same reason.
     """
     return _compile(function, _nrt=False, forceinline=True)
+
+
+def rare_step(function: _Function) -> _Function:
+    """A step that is left as a call, since each inlined copy would take time to compile."""
+    return _compile(function, _nrt=False)

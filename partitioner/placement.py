@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.lowering import lower
 from partitioner.compiled import Array
-from partitioner.network import Network
+from partitioner.networks.network import Network
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

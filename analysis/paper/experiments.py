@@ -1,4 +1,4 @@
-"""Which rows are the paper's experiments, and what was published for each."""
+"""Which rows are the bundled experiments, and what was published for each."""
 
 import json
 from functools import cache
@@ -37,6 +37,8 @@ _TERMS = {
     "coarsener_passes": _Terms(_SMALL + " and fraction == 0.5", ("explore", "max_moves")),
     "coarseners": _Terms(_CP + "qubits == 8 * qpus and fraction == 0.5"),
     "distribution": _Terms("qubits > 0"),
+    "comm_qubits": _Terms("qubits > 0", ("comm_qubits",)),
+    "topology": _Terms("qubits > 0", ("network",)),
 }
 _CIRCUITS = {"depth": None, "edge_probability": 0.5, "rounds": 1, "final_measurements": False}
 _FM = {"grouping": True, "passes": None, "max_moves": None, "explore": True, "skip_levels": 0}

@@ -12,7 +12,7 @@ from analysis.cells import complete
 from analysis.export import printable, shown
 from analysis.figures.style import rendered
 from analysis.paper.experiments import split
-from analysis.report import general, reproduction
+from analysis.report import general, machines, reproduction
 from analysis.report.blocks import Block, Heading, Plot, Section, Table
 from analysis.tables import records
 
@@ -30,7 +30,7 @@ class Report(NamedTuple):
 def sections(rows: pd.DataFrame) -> list[Section]:
     rows = complete(rows)
     experiments, others = split(rows)
-    found = reproduction.sections(experiments)
+    found = reproduction.sections(experiments) + machines.sections(experiments)
     if len(others):
         found.append(general.own_rows(others, "Other rows" if found else "Results"))
     return [*found, *general.unfinished(rows), general.origin(rows)]

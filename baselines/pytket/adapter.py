@@ -65,12 +65,17 @@ class PytketDqc:
             raise SkipError("pytket-dqc needs at least two QPUs.")
         if not len(circuit.gates):
             raise SkipError("pytket-dqc cannot handle a circuit without a two-qubit gate.")
+        if network.limited:
+            raise SkipError(
+                "pytket-dqc's count takes no account of a limit on communication qubits."
+            )
         gates, substituted = unitary_gates(circuit, seed)
         request = {
             "distributor": _DISTRIBUTORS[self.workflow],
             "qubits": circuit.qubits,
             "gates": gates,
             "capacities": [min(capacity, circuit.qubits) for capacity in network.capacities],
+            "links": network.links,
             "seed": seed % 2**31,
         }
         answer = self._ask(request)

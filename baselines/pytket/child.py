@@ -40,7 +40,7 @@ def answer(request: dict[str, Any]) -> dict[str, Any]:
     servers = {
         i: [next(slots) for _ in range(size)] for i, size in enumerate(request["capacities"])
     }
-    network = NISQNetwork([[a, b] for a in servers for b in servers if a < b], servers)
+    network = NISQNetwork(request["links"], servers)
     distributor = getattr(distributors, request["distributor"])()
     random.seed(request["seed"])
     np.random.seed(request["seed"])  # noqa: NPY002 (the library draws from the global state)

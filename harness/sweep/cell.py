@@ -10,14 +10,16 @@ from baselines import Naive, PytketDqc
 from baselines.pytket.adapter import interpreter
 from harness.building import build, build_method
 from harness.identity import code_version_with, digest, structure_hash
+from harness.machine import network_columns
 from harness.plain import as_json
 from harness.provenance import provenance
 from harness.sampling import check_samplable, outcomes
 from harness.store.schema import Row
 from harness.sweep.request import Request
 from partitioner import LayeredCircuit, Method, Network, lower, partition
+from partitioner.api import warm_up
 from partitioner.bounds import lower_bound
-from partitioner.network import network_for
+from partitioner.networks.request import network_for, network_in_file
 from partitioner.placement import warm_up_circuit
 
 
@@ -41,10 +43,11 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     """Raises `InputError` if the request is impossible."""
     method = build_method(request.method, request.folders)
     circuit = get_circuit(as_json(request.circuit), request.lowering, request.folders)
-    network = network_for(circuit.qubits, request.qpus, request.capacity)
+    network = _network(request, circuit.qubits)
     python = interpreter(method) if isinstance(method, PytketDqc) else None
     code = code_version_with(request.circuit, request.method, pytket_python=python)
-    inputs = (circuit.content_hash, network.capacities, request.method, request.seed)
+    machine = network_columns(network)
+    inputs = (circuit.content_hash, machine, request.method, request.seed)
     columns = {
         **request.columns(),
         **provenance(),
@@ -55,18 +58,24 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
         "qubits": circuit.qubits,
         "depth": circuit.depth,
         "two_qubit_gates": len(circuit.gates),
-        "qpus": network.qpus,
-        "capacities": list(network.capacities),
+        **machine,
         "lower_bound": lower_bound(circuit, network),
         "self_reported": isinstance(method, PytketDqc),
     }
     return Cell(request, circuit, network, method, columns)
 
 
-def warm_up(method: Method | PytketDqc) -> None:
-    partition(warm_up_circuit(), Network([2, 2]), Naive())  # loads the linking stage
-    if hasattr(method, "warm_up"):
-        method.warm_up()
+def _network(request: Request, qubits: int) -> Network:
+    spec, limits = request.network, request.comm_qubits
+    if "path" in spec:
+        return network_in_file(qubits, str(spec["path"]), request.qpus, request.capacity, limits)
+    return network_for(qubits, request.qpus, request.capacity, spec["shape"], limits)
+
+
+def get_ready(method: Method | PytketDqc, network: Network) -> None:
+    limit = None if network.ideal else 2
+    partition(warm_up_circuit(), Network([2, 2], comm_qubits=limit), Naive())  # loads the linking
+    warm_up(method, network)
 
 
 def figures(cell: Cell) -> Row:

@@ -23,7 +23,7 @@ def complaint(error: Exception) -> str:
         return f"{ambiguous[1]} has several values, so add -m to sweep them; {_QUOTING}."
     if unknown := re.match("Could not override '(.*?)'", message):
         group, dot, _ = unknown[1].partition(".")
-        if dot and group in ("method", "circuit"):
+        if dot and group in ("method", "circuit", "network"):
             return (
                 f"There is no setting {unknown[1]!r} in one {group} of this run: "
                 f"name those that have it with {group}=NAME, and add --help to list their settings."

@@ -15,6 +15,7 @@ _KEY = "experiment="
 BUNDLED = sorted(path.stem for path in (Path(conf.__file__).parent / "experiment").glob("*.yaml"))
 _GROUPS = {
     "all": BUNDLED,
+    "paper": [name for name in BUNDLED if name not in ("comm_qubits", "topology")],
     "ebit_fraction": ["cp_scaling", "cp_large", "qft", "qaoa", "qv", "qasmbench"],
 }
 

@@ -38,9 +38,8 @@ class Runner:
     def run(self, request: Request, handling: Handling) -> Outcome:
         """Raises `InputError` if the request is impossible."""
         # A cell that ends its worker before it has an identity is filed under what was asked.
-        stand_in = digest(
-            request.columns(), request.qpus, request.capacity, request.extras, length=32
-        )
+        machine = (request.qpus, request.capacity, request.network, request.comm_qubits)
+        stand_in = digest(request.columns(), machine, request.extras, length=32)
         row = request.columns() | provenance() | {"cell_id": stand_in}
         was_running = self.worker.running
         try:

@@ -65,7 +65,8 @@ def _run(sweep: Sweep, arguments: Sequence[str]) -> None:
     except Exception as error:
         if str(error).startswith("Config group override"):
             complain(
-                "A method or a circuit is chosen by its name: add --help to list them.", REFUSED
+                "A method, circuit or network is chosen by its name: add --help to list them.",
+                REFUSED,
             )
         elif sweep.fans_out or isinstance(error, OSError):
             cause = str(error).strip().partition("\n")[0].rstrip(".:")

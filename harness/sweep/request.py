@@ -12,7 +12,7 @@ from partitioner.errors import InputError, flag, real_number, whole_number
 
 _KEYS = (
     *("circuit", "method", "qpus", "capacity", "seed", "lowering", "extract", "verify"),
-    *("shots", "store", "rerun", "timeout", "memory_gb"),
+    *("network", "comm_qubits", "shots", "store", "rerun", "timeout", "memory_gb"),
 )
 
 
@@ -28,6 +28,8 @@ class Request:
     method: dict[str, Any]
     qpus: Any
     capacity: Any
+    network: dict[str, Any]
+    comm_qubits: Any
     seed: int
     extract: bool
     verify: bool
@@ -50,7 +52,7 @@ class Request:
             "family": _storable(self.family),
             "circuit_params": as_json(spec),
             "lowering": self.lowering,
-            "network": "all_to_all",
+            "network": _storable(self.network.get("shape") or Path(str(self.network["path"])).stem),
             "method": _storable(self.method_name),
             "method_params": as_json(self.method),
             "seed": self.seed,
@@ -78,6 +80,10 @@ def read_config(
     for group in ("circuit", "method"):
         if not isinstance(config[group], dict):
             raise InputError(f"The {group} config needs a `_target_`.")
+    network = config["network"]
+    given = [key for key, value in network.items() if value] if isinstance(network, dict) else []
+    if given not in (["shape"], ["path"]) or len(network) > 1:
+        raise InputError("The network config needs a `shape` or a `path`, and nothing else.")
     smaller = config.get("quick_grid")
     if flag("quick", config.get("quick", False)) and not (smaller and isinstance(smaller, dict)):
         raise InputError("quick=true needs an experiment that has a `quick_grid`.")
@@ -92,6 +98,8 @@ def read_config(
         method=config["method"],
         qpus=config["qpus"],
         capacity=config["capacity"],
+        network=config["network"],
+        comm_qubits=config["comm_qubits"],
         seed=checked_seed(config["seed"]),
         extract=flag("extract", config["extract"]) or verify or shots > 0,
         verify=verify,

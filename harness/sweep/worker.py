@@ -9,10 +9,10 @@ from functools import lru_cache
 from harness.building import method_named
 from harness.provenance import provenance
 from harness.store.schema import Row
-from harness.sweep.cell import Cell, figures, lowered_circuit, prepare, warm_up
+from harness.sweep.cell import Cell, figures, get_ready, lowered_circuit, prepare
 from harness.sweep.request import Request
 from harness.terminal import announce_compiling
-from partitioner import InputError, SkipError
+from partitioner import InputError, Network, SkipError
 
 
 class _Calls:
@@ -25,7 +25,7 @@ class _Calls:
 
     def compile(self) -> None:
         for name in ("anneal", "fgp_roee"):  # between them, they use every kernel
-            warm_up(method_named(name))
+            get_ready(method_named(name), Network([2, 2], comm_qubits=2))
 
     def prepare(self, request: Request) -> Row:
         os.chdir(request.cwd)
@@ -33,7 +33,7 @@ class _Calls:
         return self.cell.columns
 
     def warm_up(self) -> None:
-        warm_up(self.cell.method)
+        get_ready(self.cell.method, self.cell.network)
 
     def run(self) -> Row:
         return figures(self.cell)

@@ -1,7 +1,7 @@
-"""Placements with their true cost, and the three ways of finding a new one."""
+"""Placements with their true cost, and the ways of finding a new one."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,15 +9,20 @@ import numpy as np
 
 from partitioner.anneal.cooling import Recipe, cool
 from partitioner.anneal.exchanges import anneal_blocks
+from partitioner.anneal.ordering import frugal_order
+from partitioner.anneal.rationing import ration, sites_of, timeline_of
 from partitioner.anneal.reading_off import read_off
+from partitioner.anneal.relabelling import new_labels
 from partitioner.anneal.slicing import Sliced
 from partitioner.anneal.state import Problem, problem_of, state_of
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array
 from partitioner.extraction.linking import link
 from partitioner.multilevel.methods import mlfm_r_from
-from partitioner.network import Network
+from partitioner.networks.network import Network
 from partitioner.placement import Placement
+
+_MOST_HOMES = 30_000_000  # layers × qubits, for a new order
 
 
 @dataclass(frozen=True)
@@ -72,7 +77,7 @@ def judged(layering: Layering, home: Array, site: Array) -> Candidate:
 def by_fm(layering: Layering, start: Array, rng: np.random.Generator) -> Candidate:
     """What multilevel FM makes of static homes. It moves long stretches, as the sampler cannot."""
     placement = mlfm_r_from(start, layering.circuit, layering.network, rng)
-    return judged(layering, placement.home, placement.site)
+    return by_labels(judged(layering, placement.home, placement.site), rng)
 
 
 def by_paths(
@@ -89,7 +94,50 @@ def by_paths(
 def by_blocks(slices: Sliced, network: Network, sweeps: int, rng: np.random.Generator) -> Candidate:
     """A placement from nothing, in which every gate is local."""
     circuit = slices.circuit
-    homes = anneal_blocks(slices.partner, np.array(network.capacities), sweeps, rng)
+    homes = anneal_blocks(slices.partner, network, sweeps, rng)
     home = homes[slices.slice_of_layer]
     site = home[circuit.layer[circuit.gates], circuit.pairs[:, 0]]
     return judged(Layering(circuit, network, slices.rows), home, site)
+
+
+def on(network: Network, candidate: Candidate) -> Candidate:
+    """The same placement, with its cost on another network of the same capacities."""
+    return judged(replace(candidate.layering, network=network), candidate.home, candidate.site)
+
+
+def by_labels(start: Candidate, rng: np.random.Generator) -> Candidate:
+    """`start`, with whole QPUs exchanged if that brings the busy pairs nearer."""
+    circuit, network = start.layering.circuit, start.layering.network
+    if network.all_to_all:
+        return start
+    ideal = link(circuit, Network(network.capacities), Placement(home=start.home, site=start.site))
+    label = new_labels(ideal, start.home, network, rng).astype(np.int8)
+    return cheapest([start, judged(start.layering, label[start.home], label[start.site])])
+
+
+def by_order(start: Candidate, rng: np.random.Generator) -> Candidate:
+    """The same homes and sites, in layers that hold fewer copies at once."""
+    old, network = start.layering, start.layering.network
+    of_gate = old.problem.segments.of_gate
+    layer, old_layer = frugal_order(old.circuit, network, of_gate, (start.home, start.site), rng)
+    if len(old_layer) * old.circuit.qubits > _MOST_HOMES:
+        return start
+    rows = np.argsort(layer, kind="stable")
+    circuit = replace(old.circuit, operations=old.circuit.operations.take(rows), layer=layer[rows])
+    site = start.site[np.searchsorted(old.circuit.gates, rows[circuit.gates])]
+    layering = Layering(circuit, network, rows if old.rows is None else old.rows[rows])
+    return judged(layering, start.home[old_layer], site)
+
+
+def by_rationing(
+    start: Candidate, recipe: Recipe, sweeps: int, rng: np.random.Generator
+) -> Candidate:
+    """What the rationing sampler makes of `start`'s homes."""
+    if not sweeps:
+        return start
+    circuit = start.layering.circuit
+    line = timeline_of(circuit, start.layering.network, start.home)
+    found = ration(line, recipe, sweeps, start.cost.ebits, rng)
+    return (
+        start if found is None else judged(start.layering, found.home.T, sites_of(found, circuit))
+    )

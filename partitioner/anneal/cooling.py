@@ -5,6 +5,7 @@ the run steers it: it rises while the overflow is above a target, and falls whil
 target shrinks to nothing as the run cools.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from partitioner.compiled import Array, kernel, step
 _TAIL, _TAIL_BETA = 0.1, 12.0  # the last share of a run freezes it, with no overflow allowed
 _PRICE_STEP, _HIGHEST_PRICE = 1.09, 8.0
 _GRACE = 4
-_NO_ENERGY = 2**62
+NO_ENERGY = 2**62
 
 
 class Recipe(NamedTuple):
@@ -35,7 +36,7 @@ class Found(NamedTuple):
     copies: Array
 
 
-class _Plan(NamedTuple):
+class Plan(NamedTuple):
     """`beta`, `overflow` and `urgency` have one entry per sweep. No energy is below `floor`.
 
     `urgency` is the share of the way to the highest price, on a log scale, that a rise must cover.
@@ -56,18 +57,35 @@ def cool(
     rng: np.random.Generator,
 ) -> Found | None:
     """Anneal `state` in place. Return the best feasible state after any sweep, if there is one."""
+    price = first_price(recipe, energy(problem, state), state.home.size)
+    found = Found(np.empty_like(state.home), np.empty_like(state.copies))
+    sampler, best = sampler_for(problem, state, rng), NO_ENERGY
+    for plan in plans(recipe, sweeps, state.free.size, state.home.size, floor):
+        if best > floor:
+            price, best = _sweeps(problem, state, sampler, plan, found, price, best)
+    return found if best < NO_ENERGY else None
+
+
+def plans(recipe: Recipe, sweeps: int, places: int, work: int, floor: int) -> Iterator[Plan]:
+    """A run in batches. `places` is layers × QPUs, and `work` about the steps of a sweep."""
     time, knots = np.linspace(0, 1, sweeps), (0, 1 - _TAIL, 1)
     beta = np.interp(time, knots, (recipe.hot, recipe.cold, _TAIL_BETA))
-    target = np.interp(time, knots, (recipe.slack * state.free.size, 0, 0))
+    target = np.interp(time, knots, (recipe.slack * places, 0, 0))
     urgency = 1 / np.maximum(1, np.arange(sweeps)[::-1] - _GRACE)
-    price = (1 + energy(problem, state)) / state.home.size if recipe.slack else _HIGHEST_PRICE
-    found = Found(np.empty_like(state.home), np.empty_like(state.copies))
-    sampler, best = sampler_for(problem, state, rng), _NO_ENERGY
-    for batch in batches(sweeps, state.home.size):
-        if best > floor:
-            plan = _Plan(beta[batch], target[batch], urgency[batch], floor)
-            price, best = _sweeps(problem, state, sampler, plan, found, price, best)
-    return found if best < _NO_ENERGY else None
+    return (Plan(beta[part], target[part], urgency[part], floor) for part in batches(sweeps, work))
+
+
+def first_price(recipe: Recipe, ebits: int, nodes: int) -> float:
+    return (1 + ebits) / nodes if recipe.slack else _HIGHEST_PRICE
+
+
+@step
+def steered(price: float, excess: int, plan: Plan, sweep: int) -> float:
+    if excess > plan.overflow[sweep]:
+        price *= max(_PRICE_STEP, (_HIGHEST_PRICE / price) ** plan.urgency[sweep])
+    else:
+        price /= _PRICE_STEP
+    return min(max(price, 1 / EBIT), _HIGHEST_PRICE)
 
 
 @kernel
@@ -75,7 +93,7 @@ def _sweeps(
     problem: Problem,
     state: State,
     sampler: Sampler,
-    plan: _Plan,
+    plan: Plan,
     found: Found,
     price: float,
     best: int,
@@ -90,12 +108,8 @@ def _sweeps(
             order[i], order[j] = order[j], order[i]
             resample(problem, state, sampler, order[i])
         excess = overflow(state)
-        if excess > plan.overflow[sweep]:
-            price *= max(_PRICE_STEP, (_HIGHEST_PRICE / price) ** plan.urgency[sweep])
-        else:
-            price /= _PRICE_STEP
-        price = min(max(price, 1 / EBIT), _HIGHEST_PRICE)
-        now = energy(problem, state) if excess == 0 else _NO_ENERGY
+        price = steered(price, excess, plan, sweep)
+        now = energy(problem, state) if excess == 0 else NO_ENERGY
         if now < best:
             best = now
             _copy(state.home.ravel(), found.home.ravel())

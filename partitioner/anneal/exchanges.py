@@ -1,6 +1,6 @@
 """Annealing with every block kept local: blocks trade places within their slice.
 
-The energy is the number of changes of home. This is the paper's "spatial coarsening".
+The energy is the links that changes of home cross. This is the paper's "spatial coarsening".
 """
 
 import math
@@ -10,9 +10,11 @@ import numpy as np
 
 from partitioner.anneal.primitives import batches, random_state, uniform
 from partitioner.compiled import Array, kernel, step
+from partitioner.networks.network import Network
 
 _EMPTY = -1
 _HOT, _COLD = 1.2, 4.0
+_STEEPEST = 16  # a greater rise in energy is as unlikely as this one
 
 
 class _Slots(NamedTuple):
@@ -22,6 +24,8 @@ class _Slots(NamedTuple):
         partner, home, slot: (slices, qubits) a qubit's block partner or −1, its QPU, and its slot.
         occupant: (slices, slots) the qubit in each slot, or `_EMPTY`.
         first_slot: (QPUs + 1,) QPU p has the slots `first_slot[p]:first_slot[p + 1]`.
+        distance: (QPUs, QPUs) the links between each two.
+        straying: The share of offers that are of any QPU.
     """
 
     partner: Array
@@ -29,13 +33,13 @@ class _Slots(NamedTuple):
     slot: Array
     occupant: Array
     first_slot: Array
+    distance: Array
+    straying: float
 
 
-def anneal_blocks(
-    partner: Array, capacities: Array, sweeps: int, rng: np.random.Generator
-) -> Array:
+def anneal_blocks(partner: Array, network: Network, sweeps: int, rng: np.random.Generator) -> Array:
     """(slices, qubits) homes. Every slice's blocks must fit at once."""
-    sizes = np.minimum(capacities, partner.shape[1])
+    sizes = np.minimum(network.capacities, partner.shape[1])
     first_slot = np.append(0, np.cumsum(sizes))
     slots = _Slots(
         partner=partner,
@@ -43,6 +47,8 @@ def anneal_blocks(
         slot=np.empty(partner.shape, np.int32),
         occupant=np.full((len(partner), first_slot[-1]), _EMPTY, np.int32),
         first_slot=first_slot,
+        distance=np.array(network.distances),
+        straying=0.03 if network.all_to_all else 0.3,  # the best QPU may lie between the two
     )
     _fill(slots)
     betas, random = np.linspace(_HOT, _COLD, sweeps), random_state(rng)
@@ -71,7 +77,7 @@ def _fill(slots: _Slots) -> None:
 
 @kernel
 def _sweeps(slots: _Slots, betas: Array, random: Array) -> None:
-    accept = np.empty(9)  # by the rise in energy: four qubits, with two neighbours each
+    accept = np.empty(_STEEPEST + 1)  # by the rise in energy
     for beta in betas:
         for rise in range(len(accept)):
             accept[rise] = math.exp(-beta * rise)
@@ -86,7 +92,7 @@ def _try_exchange(slots: _Slots, t: int, qubit: int, accept: Array, random: Arra
     draw = uniform(random)
     neighbour = t + 1 if draw < 0.5 else t - 1
     source = slots.home[t, qubit]
-    if 0 <= neighbour < len(slots.home) and draw * 2 % 1 > 0.03:
+    if 0 <= neighbour < len(slots.home) and draw * 2 % 1 > slots.straying:
         target = slots.home[neighbour, qubit]
     else:
         target = int(uniform(random) * (len(slots.first_slot) - 1))
@@ -106,7 +112,7 @@ def _try_exchange(slots: _Slots, t: int, qubit: int, accept: Array, random: Arra
             return
     rise = _rise(slots, t, qubit, source, target) + _rise(slots, t, mate, source, target)
     rise += _rise(slots, t, other, target, source) + _rise(slots, t, other_mate, target, source)
-    if rise <= 0 or uniform(random) < accept[rise]:
+    if rise <= 0 or uniform(random) < accept[min(rise, _STEEPEST)]:
         _put(slots, t, other, source, slots.slot[t, qubit])
         _put(slots, t, qubit, target, slot)
         if mate >= 0:
@@ -132,7 +138,7 @@ def _rise(slots: _Slots, t: int, qubit: int, source: int, target: int) -> int:
         for neighbour in (t - 1, t + 1):
             if 0 <= neighbour < len(slots.home):
                 home = slots.home[neighbour, qubit]
-                rise += int(home == source) - int(home == target)
+                rise += slots.distance[home, target] - slots.distance[home, source]
     return rise
 
 

@@ -9,14 +9,23 @@ from operator import call
 
 import numpy as np
 
-from partitioner.anneal.candidates import Candidate, Layering, by_blocks, by_paths, judged
+from partitioner.anneal.candidates import (
+    Candidate,
+    Layering,
+    by_blocks,
+    by_order,
+    by_paths,
+    by_rationing,
+    judged,
+)
+from partitioner.anneal.fitting import Fitting
 from partitioner.anneal.search import WARM, Job, Search
 from partitioner.anneal.slicing import sliced
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.errors import SkipError, real_number, whole_number
 from partitioner.multilevel.methods import MultilevelFM
-from partitioner.network import Network
+from partitioner.networks.network import Network
 from partitioner.placement import Placement, warm_up_circuit
 from partitioner.static.hypergraph import partition_statically
 
@@ -26,7 +35,7 @@ class Anneal:
     """Simulated annealing over homes and sites, from the answers of `mlfm_r` and `mtkahypar`.
 
     It is never worse than either with the same seed. Among equal e-bit counts it prefers fewer
-    communication qubits.
+    communication qubits. It optimises for the network's links and its limits on those.
 
     Attributes:
         effort: The work to spend on annealing, as a multiple of the default. 0 gives the better
@@ -45,11 +54,16 @@ class Anneal:
         _compile_kernels()
 
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement:
-        own = Layering(circuit, network)
+        own = Layering(circuit, Network(network.capacities))
         starts = _starts(own, seed)
         search = Search(lower_bound(circuit, network), np.random.default_rng([seed, 3]), self._run)
         best = search.improve(list(starts.values()), self.effort)
-        details = {"starts": {name: start.cost.ebits for name, start in starts.items()}}
+        details: dict[str, object] = {
+            "starts": {n: start.cost.ebits for n, start in starts.items()}
+        }
+        if not network.ideal:
+            details["ideal"] = best.cost.ebits
+            best = Fitting(search, network, self.effort).improve(best, list(starts.values()))
         return replace(best.placement(), details=details)
 
     def _run(self, jobs: Iterable[Job]) -> list[Candidate]:
@@ -73,3 +87,11 @@ def _compile_kernels() -> None:
     own, rng = Layering(warm_up_circuit(), Network([2, 2])), np.random.default_rng(0)
     by_paths(_starts(own, 0)["mlfm_r"], WARM, 1, 0, rng)
     by_blocks(sliced(own.circuit, 2), own.network, 1, rng)
+
+
+@cache
+def compile_fitting() -> None:
+    """The kernels that only a network with limits needs. Most runs are spared their compiling."""
+    own = Layering(warm_up_circuit(), Network([1, 1, 1], "line", comm_qubits=2))
+    start, rng = _starts(own, 0)["mlfm_r"], np.random.default_rng(0)
+    by_rationing(by_order(start, rng), WARM, 1, rng)

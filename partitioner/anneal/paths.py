@@ -4,6 +4,9 @@ The homes at the qubit's anchors form a Markov chain, which is drawn by forward 
 backward sampling. Between two anchors the home may be any QPU with a copy, at no cost. So a layer
 is a demand like a gate: a gate wants a copy where its partner has one, and a layer wants one where
 there is room. Both kinds of demand are bit sets, and counting those unmet is a popcount.
+
+Where the network is not all to all, a gate makes one demand for each r below `reach`: a copy within
+r links of its partner's. As many of those go unmet as the nearest copy is links away.
 """
 
 import math
@@ -11,14 +14,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.anneal.primitives import bit_range, lowest_bit, popcount, random_state, uniform
+from partitioner.anneal.primitives import random_state, uniform
 from partitioner.anneal.state import Problem, State, move
+from partitioner.bits import bit_range, lowest_bit, popcount
 from partitioner.compiled import Array, step
+from partitioner.networks.trees import Graph, gap, steiner_tree
 
 EBIT = 1 << 16  # energies are integers, and an e-bit is this many units
 _COARSE = 8  # the table of weights ignores this many low bits of an energy
 _LEVELS = 16 * EBIT >> _COARSE  # a higher energy is as unlikely as this one
 _LEAST_WEIGHT = 1e-100  # keeps products of weights away from 0, and from slow subnormal numbers
+_RELAY = EBIT // 4  # a copy that the tree makes anyway is free, but one that is of no use must go
 
 Span = tuple[int, int]
 
@@ -35,6 +41,7 @@ class Sampler(NamedTuple):
         forward: (its segments + 1, QPUs) the filtered weight of each home at each anchor.
         energies: (QPUs, QPUs) a segment's energy, by its last home and its first.
         missed: (QPUs,) one word of the demands that each QPU does not meet.
+        near: (QPUs,) the links from a segment's tree to each QPU.
     """
 
     weight: Array
@@ -45,6 +52,8 @@ class Sampler(NamedTuple):
     forward: Array
     energies: Array
     missed: Array
+    near: Array
+    graph: Graph
     random: Array
 
 
@@ -62,15 +71,18 @@ class _Segment(NamedTuple):
 
 def sampler_for(problem: Problem, state: State, rng: np.random.Generator) -> Sampler:
     qpus, start = len(problem.capacities), problem.segments.start
+    demands = np.diff(problem.gate_start[start]).max() * problem.reach
     return Sampler(
         weight=np.empty(_LEVELS),
         price=np.zeros(1, np.int64),
-        meets=np.zeros((np.diff(problem.gate_start[start]).max() // 64 + 1, qpus), np.int64),
+        meets=np.zeros((demands // 64 + 1, qpus), np.int64),
         room=np.empty_like(state.has_room),
         stays=np.empty_like(state.has_room),
         forward=np.ones((np.diff(start).max() + 1, qpus)),
         energies=np.empty((qpus, qpus), np.int64),
         missed=np.empty(qpus, np.int64),
+        near=np.empty(qpus, np.int64),
+        graph=problem.graph,
         random=random_state(rng),
     )
 
@@ -121,11 +133,17 @@ def _note_demands(problem: Problem, state: State, sampler: Sampler, qubit: int) 
             sampler.stays[word, qpu] = 0
     offset = problem.gate_start[problem.segments.start[qubit]]
     gates = problem.gate_start[problem.segments.start[qubit + 1]] - offset
-    for word in range(gates // 64 + 1):
+    for word in range(gates * problem.reach // 64 + 1):
         for qpu in range(len(sampler.missed)):
             sampler.meets[word, qpu] = 0
     for i in range(gates):
         copies = state.copies[problem.partner[offset + i]]
+        if problem.reach > 1:
+            word, bit = i * problem.reach >> 6, i * problem.reach & 63
+            own = bit_range(0, bit, bit + problem.reach)
+            for qpu in range(len(sampler.missed)):
+                sampler.meets[word, qpu] |= own & own << gap(problem.graph, copies, qpu)
+            continue
         while copies:
             sampler.meets[i >> 6, lowest_bit(copies)] |= 1 << (i & 63)
             copies &= copies - 1
@@ -136,7 +154,8 @@ def _segment(problem: Problem, state: State, s: int) -> _Segment:
     segments = problem.segments
     qubit, opened, closed = segments.qubit[s], segments.opened[s], segments.closed[s]
     offset = problem.gate_start[segments.start[qubit]]
-    gates = (problem.gate_start[s] - offset, problem.gate_start[s + 1] - offset)
+    first, end = problem.gate_start[s] - offset, problem.gate_start[s + 1] - offset
+    gates = (first * problem.reach, end * problem.reach)
     homes = 1 << state.home[qubit, max(opened, 0)]
     homes |= 1 << state.home[qubit, min(closed, state.home.shape[1] - 1)]
     return _Segment(gates, (opened + 1, closed), state.copies[s], state.copies[s] & ~homes)
@@ -170,18 +189,28 @@ def _fill_energies(sampler: Sampler, segment: _Segment, low: int, high: int) -> 
     copies too: otherwise a home could hardly ever trade places with a copy.
     """
     energies, extras, qpus = sampler.energies, segment.extras, len(sampler.missed)
-    for a in range(low, high):
-        own = EBIT * popcount(extras | 1 << a)
-        for b in range(qpus):
-            energies[a, b] = own + EBIT * (~extras >> b & 1)
-        energies[a, a] = own
+    if sampler.graph.complete:
+        for a in range(low, high):
+            own = EBIT * popcount(extras | 1 << a)
+            for b in range(qpus):
+                energies[a, b] = own + EBIT * (~extras >> b & 1)
+            energies[a, a] = own
+    else:
+        size = _note_tree(sampler, extras)
+        for a in range(low, high):
+            for b in range(qpus):
+                added = _joining(sampler, a, b) if extras else 1 + sampler.graph.distance[a, b]
+                energies[a, b] = EBIT * (size + added)
     _add_unmet(sampler, sampler.meets, segment.gates, extras, EBIT, (low, high))
     _add_unmet(sampler, sampler.room, segment.layers, extras, sampler.price[0], (low, high))
     if popcount(segment.copies) > 1:
         kept = _energy(sampler, segment, segment.copies)
+        if not sampler.graph.complete:
+            _note_tree(sampler, segment.copies)
         for a in range(low, high):
             for b in range(qpus):
                 added = popcount((1 << a | 1 << b) & ~segment.copies)
+                added = added if sampler.graph.complete else _joining(sampler, a, b)
                 energies[a, b] = min(energies[a, b], kept + EBIT * added)
     lowest = energies[low, 0]
     for a in range(low, high):
@@ -191,8 +220,24 @@ def _fill_energies(sampler: Sampler, segment: _Segment, low: int, high: int) -> 
 
 
 @step
+def _note_tree(sampler: Sampler, copies: int) -> int:
+    """Fill `near` for the tree of `copies`, and return its number of QPUs."""
+    tree = steiner_tree(sampler.graph, copies)
+    for qpu in range(len(sampler.near)):
+        sampler.near[qpu] = gap(sampler.graph, tree, qpu)
+    return popcount(tree)
+
+
+@step
+def _joining(sampler: Sampler, a: int, b: int) -> int:
+    """The links that join two QPUs to that tree: each by itself, or one by way of the other."""
+    near_a, near_b = sampler.near[a], sampler.near[b]
+    return min(near_a + near_b, min(near_a, near_b) + sampler.graph.distance[a, b])
+
+
+@step
 def _energy(sampler: Sampler, segment: _Segment, copies: int) -> int:
-    ebits, overfull = popcount(copies), 0
+    ebits, overfull = popcount(steiner_tree(sampler.graph, copies)), 0
     for word in range(segment.gates[0] >> 6, (segment.gates[1] + 63) >> 6):
         ebits += popcount(_unmet(sampler.meets, word, segment.gates, copies))
     for word in range(segment.layers[0] >> 6, (segment.layers[1] + 63) >> 6):
@@ -250,7 +295,11 @@ def _draw_copies(sampler: Sampler, segment: _Segment, kept: int, homes: int) -> 
     for qpu in range(len(sampler.missed)):
         if not homes >> qpu & 1:
             copies &= ~(1 << qpu)
-            cost = EBIT - EBIT * _newly_met(sampler.meets, segment.gates, copies, qpu)
+            cost = EBIT
+            if not sampler.graph.complete:
+                tree = steiner_tree(sampler.graph, copies)
+                cost = max(EBIT * gap(sampler.graph, tree, qpu), _RELAY)
+            cost -= EBIT * _newly_met(sampler.meets, segment.gates, copies, qpu)
             cost -= sampler.price[0] * _newly_met(sampler.room, segment.layers, copies, qpu)
             odds = _weight(sampler, abs(cost))
             if (uniform(sampler.random) * (1 + odds) < odds) != (cost < 0):

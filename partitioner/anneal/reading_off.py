@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.anneal.cooling import Found
-from partitioner.anneal.primitives import lowest_bit, popcount
 from partitioner.anneal.state import Problem, add_homes
+from partitioner.bits import lowest_bit, popcount
 from partitioner.compiled import Array, kernel, step
+from partitioner.networks.trees import gap
 
 
 class _Draft(NamedTuple):
@@ -95,13 +96,13 @@ def _choose_sites(problem: Problem, draft: _Draft) -> None:
 
 @step
 def _best_site(problem: Problem, draft: _Draft, gate: int, choices: int) -> int:
-    """The choice that needs the fewest new copies, and then the fewest operands away from home."""
-    best, least = -1, 99
+    """The choice that needs the fewest new links, and then the fewest operands away from home."""
+    best, least = -1, 999
     while choices:
         qpu, cost = lowest_bit(choices), 0
         choices &= choices - 1
         for s in problem.segments.of_gate[gate]:
-            cost += 3 * (~draft.used[s] >> qpu & 1)
+            cost += 3 * gap(problem.graph, draft.used[s], qpu)
             cost += draft.home[problem.segments.qubit[s], draft.gate_layer[gate]] != qpu
         if cost < least:
             best, least = qpu, cost

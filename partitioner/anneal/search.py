@@ -47,15 +47,17 @@ class Search:
     run: Callable[[Iterable[Job]], list[Candidate]]
 
     def improve(self, starts: list[Candidate], effort: float) -> Candidate:
-        """The best that can be made of the starts. The last is static, if any is."""
+        """The best that can be made of the starts.
+
+        The first is in the circuit's own layers. The last is too, and is static if any is.
+        """
         own, best = starts[0].layering, cheapest(starts)
         work = _sweep_work(own)
-        usual = min(max(_WORK / work, _FEWEST_SWEEPS), _MOST_SWEEPS, _MOST_WORK / work)
-        sweeps = math.ceil(effort * usual)
+        sweeps = math.ceil(effort * _usual_sweeps(work))
         if sweeps and best.cost.ebits > self.floor:
             static = starts[-1]
             starts = [*starts, *self._restart_fm(static, effort)]
-            blocks, share = self._move_blocks(cheapest(starts), sweeps * work)
+            blocks, share = self._move_blocks(own, cheapest(starts), sweeps * work)
             best = self._move_paths([*starts, *blocks], static, math.ceil(sweeps * (1 - share)))
         return self._level(best, math.ceil(sweeps * _LEVELLING))
 
@@ -68,11 +70,13 @@ class Search:
             for home, rng in zip(homes, rngs, strict=True)
         )
 
-    def _move_blocks(self, rival: Candidate, work: float) -> tuple[list[Candidate], float]:
+    def _move_blocks(
+        self, own: Layering, rival: Candidate, work: float
+    ) -> tuple[list[Candidate], float]:
         """Try it briefly, and go on if it beats `rival`. Also return the share of `work` spent."""
-        circuit, network = rival.layering.circuit, rival.layering.network
+        circuit, network = own.circuit, own.network
         pairs_at_once = sum(capacity // 2 for capacity in network.capacities)
-        repeated = repeated_share(circuit, rival.layering.problem.segments.of_gate)
+        repeated = repeated_share(circuit, own.problem.segments.of_gate)
         if repeated < _REPEATED or pairs_at_once == 0:
             return [], 0
         slices = sliced(circuit, pairs_at_once)
@@ -133,6 +137,16 @@ class Search:
                 break
             best = cheapest([best, by_paths(best, _FROZEN, 1, self.floor, self.rng)])
         return best
+
+
+def usual_work(layering: Layering) -> float:
+    """What a search spends at effort 1."""
+    work = _sweep_work(layering)
+    return work * _usual_sweeps(work)
+
+
+def _usual_sweeps(work: float) -> float:
+    return min(max(_WORK / work, _FEWEST_SWEEPS), _MOST_SWEEPS, _MOST_WORK / work)
 
 
 def _sweep_work(layering: Layering) -> float:

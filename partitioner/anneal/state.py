@@ -2,26 +2,34 @@
 
 The energy is Σ (|copies| − 1), plus 1 for each gate whose two segments share no QPU: giving such
 a gate a site takes at most one more copy. Leaving sites out makes the landscape much smoother.
+Where the network is not all to all, a segment costs the links of its copies' Steiner tree, and a
+gate the distance between its segments' nearest copies.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.anneal.primitives import lowest_bit, popcount
+from partitioner.bits import lowest_bit, popcount
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.segments import Segments, segments_of
 from partitioner.compiled import Array, step
-from partitioner.network import Network
+from partitioner.networks.network import Network
+from partitioner.networks.trees import Graph, gap, graph_of, steiner_tree
 
 
 class Problem(NamedTuple):
-    """Segment s meets the segments `partner[gate_start[s]:gate_start[s + 1]]`, one per gate."""
+    """Segment s meets the segments `partner[gate_start[s]:gate_start[s + 1]]`, one per gate.
+
+    `reach` is the network's diameter, rounded up to a power of two.
+    """
 
     segments: Segments
     gate_start: Array
     partner: Array
     capacities: Array
+    graph: Graph
+    reach: int
 
 
 class State(NamedTuple):
@@ -49,7 +57,9 @@ def problem_of(circuit: LayeredCircuit, network: Network) -> Problem:
     own, other = segments.of_gate.ravel(), segments.of_gate[:, ::-1].ravel()
     gate_start = np.append(0, np.cumsum(np.bincount(own, minlength=len(segments.qubit))))
     partner = other[np.argsort(own, kind="stable")].astype(np.int32)
-    return Problem(segments, gate_start, partner, np.array(network.capacities, np.int32))
+    capacities = np.array(network.capacities, np.int32)
+    reach = 1 << (max(1, int(network.distances.max())) - 1).bit_length()
+    return Problem(segments, gate_start, partner, capacities, graph_of(network), reach)
 
 
 def state_of(problem: Problem, home: Array, site: Array) -> State:
@@ -113,10 +123,15 @@ def _add_free(state: State, t: int, qpu: int, change: int) -> None:
 def energy(problem: Problem, state: State) -> int:
     total = 0
     for copies in state.copies:
-        total += popcount(copies) - 1
+        total += popcount(steiner_tree(problem.graph, copies)) - 1
     of_gate = problem.segments.of_gate
     for gate in range(len(of_gate)):
-        total += state.copies[of_gate[gate, 0]] & state.copies[of_gate[gate, 1]] == 0
+        first, second = state.copies[of_gate[gate, 0]], state.copies[of_gate[gate, 1]]
+        apart = 0 if first & second else problem.reach
+        while second and apart > 1:
+            apart = min(apart, gap(problem.graph, first, lowest_bit(second)))
+            second &= second - 1
+        total += apart
     return total
 
 

@@ -8,7 +8,7 @@ from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.errors import real_number
 from partitioner.extraction.linking import link
-from partitioner.network import Network
+from partitioner.networks.network import Network
 from partitioner.placement import Placement
 
 

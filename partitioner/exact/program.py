@@ -22,7 +22,7 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.segments import Segments, segments_of
 from partitioner.compiled import Array
 from partitioner.errors import SkipError
-from partitioner.network import Network
+from partitioner.networks.network import Network
 from partitioner.placement import Placement
 
 MAX_VARIABLES = 20_000

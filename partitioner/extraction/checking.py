@@ -10,7 +10,7 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.layering import earliest_layers, wires_of
 from partitioner.compiled import Array
 from partitioner.errors import PlacementError
-from partitioner.network import Network
+from partitioner.networks.network import Network
 from partitioner.placement import Placement
 
 

@@ -1,7 +1,8 @@
 """Turning a placement into links.
 
 Each QPU that a segment uses, as a home or as a site, gets one copy: made just before its first
-use, and ended just after its last. So a segment costs one e-bit less than it has QPUs.
+use, and ended just after its last. So a segment costs one e-bit less than it has QPUs. That is the
+schedule for an ideal network, which `routing` then fits to any other.
 """
 
 from typing import NamedTuple
@@ -11,8 +12,9 @@ import numpy as np
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array, kernel, step
 from partitioner.extraction.checking import checked
+from partitioner.extraction.routing import routed
 from partitioner.extraction.schedule import END, PARK, RUN, SETTLE, START, Schedule
-from partitioner.network import Network
+from partitioner.networks.network import Network
 from partitioner.placement import Placement
 
 
@@ -75,8 +77,9 @@ def link(circuit: LayeredCircuit, network: Network, placement: Placement) -> Sch
     )
     if placement.share_links:
         _look_ahead(plan, state.needed)
-    _write_steps(plan, state)
-    return Schedule(state.steps[: state.length[0]], home[0], network.qpus)
+    _write_steps(plan, state, network.limited)
+    ideal = Schedule(state.steps[: state.length[0]], home[0], network.qpus)
+    return ideal if network.ideal else routed(ideal, circuit, network, bool(placement.share_links))
 
 
 @step
@@ -95,17 +98,25 @@ def _look_ahead(plan: _Plan, needed: Array) -> None:
 
 
 @kernel
-def _write_steps(plan: _Plan, state: _State) -> None:
+def _write_steps(plan: _Plan, state: _State, frugal: bool) -> None:
+    """If `frugal`, qubits whose new home has room go first, so that fewer have to wait."""
     leaving = np.full(len(state.free), -1, np.int32)
     behind = np.empty(len(state.at), np.int32)
     for t in range(len(plan.home)):
-        # The qubits that leave each QPU, as linked lists.
-        for qubit in range(len(state.at)):
-            if plan.home[t, qubit] != state.at[qubit]:
-                behind[qubit], leaving[state.at[qubit]] = leaving[state.at[qubit]], qubit
-        for qpu in range(len(leaving)):
-            while leaving[qpu] >= 0:
-                _move_chain(plan, state, t, qpu, leaving, behind)
+        only_into_room, more = frugal, True
+        while more:
+            moved = state.length[0]
+            # The qubits that leave each QPU, as linked lists.
+            for qubit in range(len(state.at)):
+                target = plan.home[t, qubit]
+                if target != state.at[qubit] and (state.free[target] or not only_into_room):
+                    behind[qubit], leaving[state.at[qubit]] = leaving[state.at[qubit]], qubit
+                    if only_into_room:
+                        break
+            for qpu in range(len(leaving)):
+                while leaving[qpu] >= 0:
+                    _move_chain(plan, state, t, qpu, leaving, behind)
+            more, only_into_room = only_into_room, state.length[0] > moved
         for op in plan.order[plan.start[t] : plan.start[t + 1]]:
             _run(plan, state, t, op)
 
@@ -127,7 +138,7 @@ def _move_chain(
         _ensure_copy(state, qubit, target)
         state.at[qubit] = target
         if state.needed[t, qubit] >> qpu & 1:
-            _emit(state, PARK, qubit, qpu, -1)
+            _emit(state, PARK, qubit, qpu, target)
         else:
             _end_copy(state, qubit, qpu)
         if waiting >= 0:

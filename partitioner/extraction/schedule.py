@@ -20,7 +20,8 @@ class Schedule:
     - RUN: operation `subject` runs on `qpu` (−1 for a barrier).
     - START: one e-bit copies qubit `subject` from `other` to a communication qubit of `qpu`.
     - END: the copy of `subject` on `qpu` is measured out, and the one on `other` is corrected.
-    - PARK: the copy of `subject` on `qpu` goes from its data slot to a communication qubit.
+    - PARK: the copy of `subject` on `qpu` goes from its data slot to a communication qubit,
+      as `other` is its home now.
     - SETTLE: the copy of `subject` on `qpu` goes from its communication qubit to a data slot.
 
     Attributes:

@@ -22,7 +22,7 @@ from partitioner.multilevel.coarsening import (
 from partitioner.multilevel.fm import Refiner
 from partitioner.multilevel.grouping import group_gates
 from partitioner.multilevel.hypergraph import contract, edges_of
-from partitioner.network import Network
+from partitioner.networks.network import Network
 from partitioner.placement import Placement, warm_up_circuit
 from partitioner.static.blocks import filled_in_order
 

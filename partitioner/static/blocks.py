@@ -3,7 +3,7 @@
 import numpy as np
 
 from partitioner.compiled import Array
-from partitioner.network import Network
+from partitioner.networks.network import Network
 
 
 def filled_in_order(qubits: int, network: Network) -> Array:

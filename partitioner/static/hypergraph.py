@@ -15,7 +15,7 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.segments import segments_of
 from partitioner.compiled import Array
 from partitioner.errors import SkipError
-from partitioner.network import Network
+from partitioner.networks.network import Network
 from partitioner.static.blocks import filled_in_order
 
 _ONE_AT_A_TIME = threading.Lock()  # Mt-KaHyPar's random state and memory pool are global

@@ -142,6 +142,9 @@ class _Machine:
         wiring = self.wiring
         if not (wiring.is_comm[a] and wiring.is_comm[b]) or wiring.qpu[a] == wiring.qpu[b]:
             raise VerificationError("it must join communication qubits of two QPUs")
+        low, high = sorted((wiring.qpu[a], wiring.qpu[b]))
+        if (low, high) not in wiring.links:
+            raise VerificationError(f"the network has no link between QPUs {low} and {high}")
         self._holding(a, _Zero)
         self._holding(b, _Zero)
         self.content[a], self.content[b] = _Half(b), _Half(a)

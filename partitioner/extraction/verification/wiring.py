@@ -11,7 +11,7 @@ from qiskit.circuit import Clbit
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.operations import BitTest, Condition
 from partitioner.errors import VerificationError
-from partitioner.network import Network
+from partitioner.networks.network import Network
 
 _REGISTER = re.compile(r"qpu(0|[1-9][0-9]*)_(data|comm)")
 
@@ -41,6 +41,7 @@ class Wiring:
     """Numbers the qubits in order, and the classical bits with the original's first.
 
     Attributes:
+        links: The pairs of QPUs that are linked, with the lower first.
         name: For each qubit, its name.
         qpu: For each qubit, its QPU.
         is_comm: For each qubit, whether it is a communication qubit.
@@ -50,6 +51,7 @@ class Wiring:
 
     def __init__(self, circuit: QuantumCircuit, lowered: LayeredCircuit, claims: Claims) -> None:
         self.circuit = circuit
+        self.links = frozenset(claims.network.links)
         self.name: list[str] = []
         self.qpu: list[int] = []
         self.is_comm: list[bool] = []
@@ -70,6 +72,8 @@ class Wiring:
             raise VerificationError(f"The register {register.name} belongs to no QPU.")
         qpu, is_comm = int(match[1]), match[2] == "comm"
         limit = claims.comm_qubits[qpu] if is_comm else claims.network.capacities[qpu]
+        if is_comm and (most := claims.network.comm_qubits[qpu]) is not None:
+            limit = min(limit, most)
         if len(register) > limit:
             raise VerificationError(
                 f"{register.name} has {len(register)} qubits, above its {limit}."

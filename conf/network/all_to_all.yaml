@@ -1,0 +1,1 @@
+shape: all_to_all

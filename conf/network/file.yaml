@@ -1,0 +1,4 @@
+# @package _global_
+network:
+  path: ???
+qpus: null # the file has them

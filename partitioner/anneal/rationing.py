@@ -1,0 +1,258 @@
+"""The sampler for few communication qubits. Unlike the path sampler, it knows when a copy lives.
+
+In each layer a qubit has a home and at most one other copy, which holds a communication qubit. A
+move draws both for all layers afresh, by forward filtering and backward sampling. Making a copy or
+moving costs the distance; dropping a copy, or trading places with it, is free. A gate costs the
+distance between its qubits' nearest copies, by a link that ends at once. For such links and for
+sending, each QPU keeps one communication qubit free; a copy beyond the rest pays a fine.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from partitioner.anneal.cooling import NO_ENERGY, Plan, Recipe, first_price, plans, steered
+from partitioner.anneal.primitives import random_state, uniform
+from partitioner.circuit.layered import LayeredCircuit
+from partitioner.compiled import Array, kernel, step
+from partitioner.networks.network import Network
+
+_IDLE, _ANCHOR = -1, -2
+_FINE = 1  # for each layer: at worst, a link is ended and made again
+_TRADE = 0.3  # trading places changes little, so a weight of 1 would reward idle copies
+_LEAST_WEIGHT = 1e-60
+
+
+class Timeline(NamedTuple):
+    """The state. Arrays of shape (qubits, layers) come first, then those of (layers, QPUs).
+
+    Attributes:
+        partner: The other qubit of a gate, `_ANCHOR` or `_IDLE`.
+        rate: The prior weight of a change before that layer. An idle stretch has 1 in all, or its
+            many moments would outweigh the cost of a pointless change.
+        home, copy: Where the qubit and its copy are. Without a copy, both are the home.
+        free, spare: The empty data slots, and the communication qubits left for copies.
+        distance: (QPUs, QPUs)
+    """
+
+    partner: Array
+    rate: Array
+    home: Array
+    copy: Array
+    free: Array
+    spare: Array
+    distance: Array
+
+
+class _Scratch(NamedTuple):
+    """Weights for the qubit that is being drawn. A state is a (home, copy) pair.
+
+    Attributes:
+        arriving, filtered: (layers, QPUs, QPUs) each state's, before and after the layer's costs.
+        hop: (QPUs, QPUs) that of an e-bit for each link between two QPUs.
+        homes, meets, holds: (QPUs,) each home's in all, the gate's there, and a copy's there.
+        penalty: (2,) that of an overfull QPU, and that of the fine.
+    """
+
+    arriving: Array
+    filtered: Array
+    hop: Array
+    homes: Array
+    meets: Array
+    holds: Array
+    penalty: Array
+    random: Array
+
+
+def timeline_of(circuit: LayeredCircuit, network: Network, home: Array) -> Timeline:
+    """With these homes, of shape (layers, qubits), and no copies."""
+    layers, qubits = home.shape
+    partner = np.full((qubits, layers), _IDLE, np.int32)
+    partner[circuit.operations.qubits[circuit.anchor, 0], circuit.layer[circuit.anchor]] = _ANCHOR
+    partner[circuit.pairs, circuit.layer[circuit.gates, None]] = circuit.pairs[:, ::-1]
+    busy = partner != _IDLE
+    stretch = np.cumsum(busy | (np.arange(layers) == 0), axis=None)
+    rate = 1 / np.bincount(stretch)[stretch].reshape(busy.shape)
+    rate[busy | np.roll(busy, 1, axis=1)] = 1
+    load = np.stack([np.count_nonzero(home == qpu, axis=1) for qpu in range(network.qpus)], axis=1)
+    spare = [qubits if limit is None else limit - 1 for limit in network.comm_qubits]
+    homes = np.array(home.T, np.int8, order="C")
+    free, distance = np.array(network.capacities) - load, np.array(network.distances)
+    return Timeline(partner, rate, homes, homes.copy(), free, np.tile(spare, (layers, 1)), distance)
+
+
+def ration(
+    line: Timeline, recipe: Recipe, sweeps: int, ebits: int, rng: np.random.Generator
+) -> Timeline | None:
+    """Anneal `line` from about `ebits`. Return the best homes and copies within the capacities."""
+    layers, qpus = line.free.shape
+    scratch = _Scratch(
+        *np.empty((2, layers, qpus, qpus)),
+        np.empty((qpus, qpus)),
+        *np.empty((3, qpus)),
+        np.empty(2),
+        random_state(rng),
+    )
+    found = line._replace(home=line.home.copy(), copy=line.copy.copy())
+    price, best = first_price(recipe, ebits, line.home.size), NO_ENERGY
+    for plan in plans(recipe, sweeps, line.free.size, line.home.size * qpus, floor=0):
+        price, best = _sweeps(line, scratch, plan, found, price, best)
+    return found if best < NO_ENERGY else None
+
+
+def sites_of(line: Timeline, circuit: LayeredCircuit) -> Array:
+    """Each gate runs at one of its qubits' nearest two copies: a home if it can."""
+    at = (circuit.pairs, circuit.layer[circuit.gates, None])
+    (a, b), (copy_a, copy_b) = line.home[at].T, line.copy[at].T
+    site, source = np.stack([b, b, a, copy_b]), np.stack([a, copy_a, copy_b, copy_a])
+    return np.choose(line.distance[site, source].argmin(axis=0), site)
+
+
+@kernel
+def _sweeps(
+    line: Timeline, scratch: _Scratch, plan: Plan, found: Timeline, price: float, best: int
+) -> tuple[float, int]:
+    qubits, (layers, qpus) = len(line.home), line.free.shape
+    for sweep in range(len(plan.beta)):
+        beta = plan.beta[sweep]
+        scratch.penalty[0], scratch.penalty[1] = math.exp(-beta * price), math.exp(-beta * _FINE)
+        for a in range(qpus):
+            for b in range(qpus):
+                scratch.hop[a, b] = max(math.exp(-beta * line.distance[a, b]), _LEAST_WEIGHT)
+        first = int(uniform(scratch.random) * qubits)
+        for i in range(qubits):
+            _resample(line, scratch, (first + i) % qubits)
+        excess = 0
+        for t in range(layers):
+            for qpu in range(qpus):
+                excess -= min(line.free[t, qpu], 0)
+        price = steered(price, excess, plan, sweep)
+        now = energy(line) if excess == 0 else NO_ENERGY
+        if now < best:
+            best = now
+            for qubit in range(qubits):
+                for t in range(layers):
+                    found.home[qubit, t] = line.home[qubit, t]
+                    found.copy[qubit, t] = line.copy[qubit, t]
+    return price, best
+
+
+@step
+def energy(line: Timeline) -> int:
+    total, distance = 0, line.distance
+    for t in range(len(line.spare)):
+        for qpu in range(len(distance)):
+            total -= _FINE * min(line.spare[t, qpu], 0)
+    for qubit in range(len(line.home)):
+        was, had = line.home[qubit, 0], line.home[qubit, 0]
+        for t in range(line.home.shape[1]):
+            home, copy, other = line.home[qubit, t], line.copy[qubit, t], line.partner[qubit, t]
+            new = home if home != was and home != had else copy
+            total += distance[was, new] * (new != had)
+            if other > qubit:
+                a, b = line.home[other, t], line.copy[other, t]
+                total += min(
+                    distance[home, a], distance[home, b], distance[copy, a], distance[copy, b]
+                )
+            was, had = home, copy
+    return total
+
+
+@step
+def _resample(line: Timeline, scratch: _Scratch, qubit: int) -> None:
+    layers = len(line.free)
+    for t in range(layers):
+        _count(line, qubit, t, 1)
+        _arrive(line, scratch, qubit, t)
+        _weigh(line, scratch, qubit, t)
+    home = copy = -1
+    for t in range(layers - 1, -1, -1):
+        home, copy = _draw(line, scratch, qubit, t, home, copy)
+        line.home[qubit, t], line.copy[qubit, t] = home, copy
+        _count(line, qubit, t, -1)
+
+
+@step
+def _count(line: Timeline, qubit: int, t: int, change: int) -> None:
+    home, copy = line.home[qubit, t], line.copy[qubit, t]
+    line.free[t, home] += change
+    line.spare[t, copy] += change * (copy != home)
+
+
+@step
+def _arrive(line: Timeline, scratch: _Scratch, qubit: int, t: int) -> None:
+    """`_change` summed over the states of layer t − 1, in time QPUs² rather than QPUs⁴."""
+    qpus, rate, hop, homes = len(scratch.hop), line.rate[qubit, t], scratch.hop, scratch.homes
+    for home in range(qpus):
+        if t == 0:
+            for copy in range(qpus):
+                scratch.arriving[0, home, copy] = hop[home, copy]
+            continue
+        alone = homes[home] - scratch.filtered[t - 1, home, home]
+        for copy in range(qpus):
+            if copy != home:
+                traded = scratch.filtered[t - 1, copy, home] + homes[copy] * hop[home, copy]
+                changed = _TRADE * traded + homes[home] * hop[home, copy]
+                scratch.arriving[t, home, copy] = (
+                    scratch.filtered[t - 1, home, copy] + rate * changed
+                )
+                alone += traded
+        scratch.arriving[t, home, home] = scratch.filtered[t - 1, home, home] + rate * alone
+
+
+@step
+def _change(scratch: _Scratch, was: int, had: int, home: int, copy: int) -> float:
+    """The weight of going from the state (was, had) to (home, copy), other than by staying."""
+    if was == home:
+        return scratch.hop[home, copy] if copy != home else 1.0 * (had != home)
+    moved = scratch.hop[was, home] + (had == home)
+    return moved if copy == home else _TRADE * moved * (copy == was)
+
+
+@step
+def _weigh(line: Timeline, scratch: _Scratch, qubit: int, t: int) -> None:
+    """Apply the layer's costs. The weights are scaled by the last layer's total."""
+    qpus, other, total = len(scratch.hop), line.partner[qubit, t], 0.0
+    a, b = line.home[max(other, 0), t], line.copy[max(other, 0), t]
+    for qpu in range(qpus):
+        total += scratch.homes[qpu]
+        scratch.meets[qpu] = max(scratch.hop[a, qpu], scratch.hop[b, qpu]) if other >= 0 else 1.0
+        held = 1.0 if line.spare[t, qpu] > 0 else scratch.penalty[1]
+        scratch.holds[qpu] = 0.0 if other == _ANCHOR else held
+    scale = 1 / total if t else 1.0
+    for home in range(qpus):
+        housed, total = scale if line.free[t, home] > 0 else scale * scratch.penalty[0], 0.0
+        for copy in range(qpus):
+            weight = housed * scratch.arriving[t, home, copy] + _LEAST_WEIGHT
+            weight *= max(scratch.meets[home], scratch.meets[copy])
+            weight *= 1.0 if copy == home else scratch.holds[copy]
+            scratch.filtered[t, home, copy] = weight
+            total += weight
+        scratch.homes[home] = total
+
+
+@step
+def _draw(
+    line: Timeline, scratch: _Scratch, qubit: int, t: int, home: int, copy: int
+) -> tuple[int, int]:
+    """The state in layer t, given that in the next. The last layer has −1 for that."""
+    qpus, left = len(scratch.hop), uniform(scratch.random)
+    if home >= 0:
+        left = left * scratch.arriving[t + 1, home, copy] - scratch.filtered[t, home, copy]
+        if left < 0:
+            return home, copy
+        left /= line.rate[qubit, t + 1]
+    else:
+        total = 0.0
+        for qpu in range(qpus):
+            total += scratch.homes[qpu]
+        left *= total
+    chosen = (0, 0)
+    for was in range(qpus):
+        for had in range(qpus):
+            weight = scratch.filtered[t, was, had]
+            weight *= _change(scratch, was, had, home, copy) if home >= 0 else 1.0
+            if weight > 0 and left >= 0:
+                chosen, left = (was, had), left - weight
+    return chosen

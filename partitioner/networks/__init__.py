@@ -1,0 +1,1 @@
+"""The QPUs, their links and their communication qubits."""

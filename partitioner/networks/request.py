@@ -1,0 +1,60 @@
+"""From what a user asks for to a network that is known to be large enough."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from partitioner.errors import InputError, whole_number
+from partitioner.networks.network import MAX_QPUS, Limits, Network, is_list
+from partitioner.networks.shapes import SHAPES
+
+
+def network_for(
+    qubits: int,
+    qpus: int | Network,
+    capacity: int | Iterable[int] | None = None,
+    shape: str | None = None,
+    comm_qubits: Limits = None,
+) -> Network:
+    """The default capacity is the paper's, `qubits // qpus + 1`.
+
+    >>> network_for(10, qpus=3)
+    Network(capacities=(4, 4, 4))
+    """
+    if isinstance(qpus, Network):
+        given = {"a capacity": capacity, "a shape": shape, "comm_qubits": comm_qubits}
+        for name, value in given.items():
+            if value is not None:
+                raise InputError(f"Give either a Network or {name}, not both.")
+        network = qpus
+    else:
+        count = whole_number("The number of QPUs", qpus, 1, MAX_QPUS)
+        sizes: Any = qubits // count + 1 if capacity is None else capacity
+        sizes = list(sizes) if is_list(sizes) else [sizes] * count
+        if len(sizes) != count:
+            raise InputError(f"The capacity list has {len(sizes)} entries for {count} QPUs.")
+        if shape is not None and not (isinstance(shape, str) and shape in SHAPES):
+            raise InputError(f"Unknown network {shape!r}: choose from {', '.join(SHAPES)}.")
+        network = Network(sizes, shape or "all_to_all", comm_qubits)
+    room = sum(network.capacities)
+    if room < qubits:
+        raise InputError(
+            f"The circuit has {qubits} qubits but the QPUs hold only {room}: "
+            f"raise each capacity to {-(-qubits // network.qpus)} or add QPUs."
+        )
+    return network
+
+
+def network_in_file(
+    qubits: int, path: str, qpus: object, capacity: object, comm_qubits: Limits
+) -> Network:
+    """A file's network. `comm_qubits` replaces its own, so that one file serves a sweep of them."""
+    network = Network.from_file(Path(os.path.expanduser(path)))  # noqa: PTH111 (keeps a ~unknown)
+    if capacity is not None:
+        raise InputError(f"{path} gives the capacities, so leave out the capacity setting.")
+    if qpus is not None and qpus != network.qpus:
+        raise InputError(f"{path} has {network.qpus} QPUs, not {qpus}: leave out their number.")
+    if comm_qubits is not None:
+        network = Network(network.capacities, network.links, comm_qubits)
+    return network_for(qubits, network)
