@@ -12,6 +12,7 @@ from analysis.tables import records
 INSTANCE = ["problem", "sample"]
 _FIGURES = ["ebits", "peak_comm_qubits", "distributed_depth", "seconds", "two_qubit_gates"]
 _WITHOUT_EFFECT = ("timeout", "python", "workers", "trace")  # on a count that was reached
+_SMALL_LOSS = 0.8  # a method that keeps this share of the instances joins without a new set
 _LATER_COLUMNS = {"experiment": None, "network": "all_to_all", "links": None, "comm_qubits": None}
 
 
@@ -32,10 +33,12 @@ def tidy(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.assign(method_params=rows.method_params.map(_effective))
     plain = records(rows)
     circuits = circuit_labels(plain)
-    sizes = [f", {row['qubits']} qubits, {row['qpus']} QPUs" for row in plain]
     cells = rows.assign(
         circuit=circuits,
-        problem=[circuit + size for circuit, size in zip(circuits, sizes, strict=True)],
+        problem=[
+            f"{c}, {r['qubits']} qubits, {r['qpus']} QPUs"
+            for c, r in zip(circuits, plain, strict=True)
+        ],
         method=method_labels(plain, mix_versions=True),
         sample=[f"{row['seed']}/{json.loads(row['circuit_params']).get('seed')}" for row in plain],
         fraction=pd.to_numeric(setting(rows.circuit_params, "fraction"), errors="coerce"),
@@ -44,7 +47,7 @@ def tidy(rows: pd.DataFrame) -> pd.DataFrame:
     latest = cells.groupby(["problem", "method"]).code_version.transform("last")
     cells = cells[cells.code_version == latest]
     # Of repeats, a failure counts most, since it may be one of verification.
-    rank = cells.status.map({"ok": 1, "failed": 3}).fillna(0) + cells.verified
+    rank = 1 * (cells.status == "ok") + 1 * cells.verified + 3 * (cells.status == "failed")
     cells = cells.loc[rank.sort_values(kind="stable").index]
     return cells.drop_duplicates([*INSTANCE, "method"], keep="last").sort_index()
 
@@ -75,7 +78,7 @@ def fields(cells: pd.DataFrame) -> list[list[str]]:
     for method in sorted(ran, key=lambda method: -len(ran[method])):
         narrower = shared & ran[method] if field else ran[method]
         if narrower:
-            if len(narrower) < len(shared) and len(field) > 1:
+            if len(narrower) < _SMALL_LOSS * len(shared) and len(field) > 1:
                 found.append(field)
             field, shared = [*field, method], narrower
     return [*found, field] if len(field) > 1 else found

@@ -1,5 +1,6 @@
 import os
 import socket
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,10 @@ from hypothesis import settings
 
 from baselines import FgpRoee
 from harness import families, qasmbench
+from harness.identity import _plug_in_hash
+from harness.sweep import job
+from harness.sweep.supervisor import UnfinishedError
+from harness.sweep.worker import Calls
 from partitioner import partition
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -24,9 +29,37 @@ def suite(monkeypatch):
     return SUITE.resolve()
 
 
+class LocalWorker:
+    running = False
+
+    def __init__(self, notify):
+        self.calls = Calls()
+
+    def call(self, name, *arguments, seconds, gigabytes):
+        status, value = self.calls.answer(name, arguments)
+        if status != "ok":
+            raise UnfinishedError(status, value)
+        return value
+
+    def close(self):
+        pass
+
+
+@pytest.fixture
+def in_process(monkeypatch, tmp_path):
+    """Compute cells here. A worker takes seconds to start, and these tests are not about it."""
+    monkeypatch.setattr(job, "Worker", LocalWorker)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    yield
+    _plug_in_hash.cache_clear()
+    for name, module in list(sys.modules.items()):
+        if str(getattr(module, "__dict__", {}).get("__file__")).startswith(str(tmp_path)):
+            del sys.modules[name]
+
+
 def pytest_sessionstart():
     """Compile once, before the processes fan out, and before a test reads standard error."""
-    partition(families.qft(2), method="anneal")
+    partition(families.qft(2), method="anneal", comm_qubits=2)
     FgpRoee().warm_up()
 
 

@@ -7,6 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from harness.identity import digest
+from harness.store.files import as_frame
+from harness.store.schema import table_of
 from harness.store.writing import Store
 
 PUPPET = """
@@ -65,6 +67,7 @@ def row(seed=0, **changes):
         "qubits": 32,
         "qpus": 4,
         "capacities": [9] * 4,
+        "network": "all_to_all",
         "method": "anneal",
         "method_params": '{"effort": 1}',
         "seed": seed,
@@ -80,6 +83,10 @@ def row(seed=0, **changes):
     }
     cell_id = digest([columns[key] for key in inputs], length=32)
     return {"cell_id": cell_id} | figures | origin | columns
+
+
+def frame_of(rows):
+    return as_frame(table_of(rows))
 
 
 def store_of(folder, rows):

@@ -49,6 +49,19 @@ def random_network(rng, qubits, most_qpus=4):
     return Network(1 + rng.multinomial(spare, np.ones(qpus) / qpus))
 
 
+def random_links(rng, qpus):
+    """A random tree, often with a few more links."""
+    order = rng.permutation(qpus).tolist()
+    links = [(order[i], order[rng.integers(max(0, i - 2), i)]) for i in range(1, qpus)]
+    return links + [rng.choice(qpus, 2, replace=False) for _ in range(rng.integers(qpus // 2 + 1))]
+
+
+def with_random_limits(rng, network):
+    links = random_links(rng, network.qpus) if rng.random() < 0.7 else "all_to_all"
+    limits = rng.choice([2, 2, 2, 3, None], network.qpus) if rng.random() < 0.7 else None
+    return Network(network.capacities, links, limits)
+
+
 def random_placement(rng, circuit, network, share_links=True):
     """Qubits that wander, exchange between full QPUs, and run gates anywhere."""
     slots = rng.permutation(np.repeat(np.arange(network.qpus), network.capacities))

@@ -1,7 +1,7 @@
 """Slow, obvious versions of what the kernels compute."""
 
 from collections import defaultdict
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -28,8 +28,23 @@ def unitary(lowered):
     return circuit if circuit.parameters else Operator(circuit).data
 
 
-def ebits(circuit, placement):
-    """Σ over segments of (the number of its homes and sites − 1)."""
+def is_connected(network, qpus):
+    reached = {min(qpus)}
+    for _ in qpus:
+        reached |= {q for link in network.links if reached & {*link} for q in link} & qpus
+    return reached == qpus
+
+
+def tree_links(network, terminals):
+    """The links of a smallest tree that joins these QPUs."""
+    others = set(range(network.qpus)) - terminals
+    for relays in range(len(others) + 1):
+        if any(is_connected(network, terminals | {*c}) for c in combinations(others, relays)):
+            return len(terminals) + relays - 1
+
+
+def ebits(circuit, placement, cost=lambda used: len(used) - 1):
+    """Σ over segments of the cost of its homes and sites."""
     layer = circuit.layer if placement.layer is None else placement.layer
     sites = dict(zip(circuit.gates.tolist(), placement.site.tolist(), strict=True))
     total = 0
@@ -42,9 +57,9 @@ def ebits(circuit, placement):
             if op in sites:
                 used.add(sites[op])
             elif op is not None and circuit.anchor[op]:
-                total += len(used) - 1
+                total += cost(used)
                 used = {home}
-        total += len(used) - 1
+        total += cost(used)
     return total
 
 

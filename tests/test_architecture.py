@@ -13,6 +13,7 @@ ABOVE = {"harness", "baselines", "analysis", "benchmarks", "conf", "hydra", "ome
         ("partitioner", ABOVE),
         ("analysis", {"partitioner", "baselines", "harness", "hydra"}),
         ("baselines", ABOVE - {"baselines"}),
+        ("partitioner/networks", {"partitioner.extraction", "partitioner.anneal"}),
         ("partitioner/circuit", {"partitioner.multilevel", "partitioner.extraction"}),
         ("partitioner/multilevel", {"partitioner.extraction", "partitioner.anneal"}),
         ("partitioner/extraction", {"partitioner.multilevel", "partitioner.anneal"}),
@@ -20,7 +21,16 @@ ABOVE = {"harness", "baselines", "analysis", "benchmarks", "conf", "hydra", "ome
             "partitioner/extraction/verification",
             {
                 f"partitioner.extraction.{name}"
-                for name in ("linking", "schedule", "slots", "layout", "processes", "distributed")
+                for name in (
+                    "linking",
+                    "demands",
+                    "routing",
+                    "schedule",
+                    "slots",
+                    "layout",
+                    "processes",
+                    "distributed",
+                )
             }
             | {"partitioner.placement"},
         ),

@@ -7,7 +7,7 @@ from qiskit import QuantumCircuit
 from harness import families
 from harness.building import bundled_methods, method_named
 from partitioner import Exact, Network, SkipError, lower, partition
-from tests.samples import random_circuit, random_network, write_manual_example
+from tests.samples import random_circuit, random_network, with_random_limits, write_manual_example
 
 
 @pytest.fixture(params=[*(m for m in bundled_methods() if "pytket" not in m), "the manual's"])
@@ -23,6 +23,7 @@ def test_every_answer_is_valid_and_verifies(method):
         rng = np.random.default_rng(seed)
         circuit = lower(random_circuit(rng, dynamic=seed % 2 == 1))
         network = random_network(rng, circuit.qubits, most_qpus=5)
+        network = with_random_limits(rng, network) if seed >= 15 else network
         try:
             result = partition(circuit, network, method, seed)
         except SkipError:
@@ -30,7 +31,8 @@ def test_every_answer_is_valid_and_verifies(method):
             continue
         assert result.verify().simulated
         assert result.lower_bound <= result.ebits
-        assert result.placement.objective is None or result.ebits <= result.placement.objective
+        if network.ideal and result.placement.objective is not None:
+            assert result.ebits <= result.placement.objective
 
 
 @pytest.mark.parametrize(

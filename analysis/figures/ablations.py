@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from analysis.cells import spread
-from analysis.figures.overview import COMM_LABEL, log_x
-from analysis.figures.style import Look, band, legend, looks, panels, title
+from analysis.figures.overview import COMM_LABEL
+from analysis.figures.style import Look, band, legend, logarithmic, looks, panels, title
 from analysis.paper.ablations import counts, passes, variants
 
 _FM = looks(["fm"])["fm"]
@@ -45,7 +45,7 @@ def draw_grouping_qft(cells: pd.DataFrame) -> Figure:
         "distributed_depth": "Distributed depth (layers)",
         "peak_comm_qubits": COMM_LABEL,
     }
-    figure, grid = panels(1, 3, (3.5, 3))
+    figure, grid = panels(1, 3, (3.5, 3.3))
     for axes, (column, label) in zip(grid[0], labels.items(), strict=True):
         for grouping, line in spread(cells, ["grouping", "qubits"], column).groupby("grouping"):
             band(axes, line.qubits, line, _WITH if grouping else _WITHOUT)
@@ -78,8 +78,8 @@ def draw_move_cap(cells: pd.DataFrame) -> Figure:
             band(axes, line.cap, line, _WITH if explore else _WITHOUT)
         axes.axvspan(0.1, 0.2, color="#F4F1EA", zorder=0)
         axes.set(xlabel="Moves in a pass ÷ nodes", ylabel=label)
-        log_x(axes)
-    grid[0, 1].set_yscale("log")
+        logarithmic(axes, "x")
+    logarithmic(grid[0, 1], "y")
     legend(figure, _EXPLORING)
     return figure
 
@@ -98,9 +98,10 @@ def draw_coarsener_passes(cells: pd.DataFrame) -> Figure:
                 band(axes, line.number, line, style[method], markevery=5)
             title(axes, name)
         row[0].set_ylabel(_OBJECTIVE)
-        row[1].set(ylabel="Time of the pass (s)", yscale="log")
+        row[1].set_ylabel("Time of the pass (s)")
     for axes in grid[-1]:
         axes.set_xlabel("Pass")
+    logarithmic(grid[0, 1], "y")
     legend(figure, style)
     return figure
 

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from analysis.figures.style import legend, looks, panels, pen, text, title
+from analysis.figures.style import legend, logarithmic, looks, panels, pen, text, title
 
 _CELL = ["circuit_hash", "qpus", "method", "seed"]
 _MOST_LABELS = 20
@@ -46,7 +46,8 @@ def draw_history(runs: dict[str, pd.DataFrame]) -> Figure:
         left.set_ylim(min(low, -0.02), max(high, 0.02))
         left.yaxis.set_major_formatter(PercentFormatter(1, decimals=1))
         left.set_ylabel("Change in e-bits")
-        right.set(yscale="log", ylabel="Time per cell (s)")
+        right.set_ylabel("Time per cell (s)")
+        logarithmic(right, "y")
         for axes in (left, right):
             title(axes, family)
     ticks = range(len(runs) - 1, -1, -(1 + (len(runs) - 1) // _MOST_LABELS))

@@ -2,13 +2,12 @@
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from analysis.cells import spread
-from analysis.figures.style import legend, looks, panels, pen, text, title
+from analysis.figures.style import legend, logarithmic, looks, panels, pen, text, title
 from analysis.networks import by_network
 
-_AXES = {"comm_qubits": "Communication qubits on each QPU", "network": "Links"}
+_AXES = {"comm_qubits": "Communication qubits per QPU", "network": "Links"}
 _COLUMNS = 4
 
 
@@ -17,7 +16,7 @@ def draw_machines(cells: pd.DataFrame, varied: str) -> Figure:
     cells = by_network(cells, varied)
     settings, style = list(cells.setting.cat.categories), looks(cells.method)
     workloads = list(cells.groupby("workload"))
-    figure, grid = panels(-(-len(workloads) // _COLUMNS), min(len(workloads), _COLUMNS), (2.9, 3))
+    figure, grid = panels(-(-len(workloads) // _COLUMNS), min(len(workloads), _COLUMNS), (3, 3))
     for axes, (name, own) in zip(grid.flat, workloads, strict=False):
         points = spread(own.assign(x=own.setting.cat.codes), ["method", "x"], "ebits")
         for i, (method, look) in enumerate(style.items()):
@@ -30,11 +29,7 @@ def draw_machines(cells: pd.DataFrame, varied: str) -> Figure:
         axes.set_xticks(range(len(settings)), list(map(text, settings)), fontsize=8)
         axes.set(xlabel=_AXES[varied], xlim=(-0.5, len(settings) - 0.5))
         if (points.low.dropna() > 0).all() and points.high.max() > 3 * points.low.min():
-            axes.set_yscale("log")
-            axes.yaxis.set(
-                major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter()
-            )
-            axes.yaxis.set_major_formatter("{x:g}")
+            logarithmic(axes, "y")
     for axes in grid[:, 0]:
         axes.set_ylabel("E-bits")
     for axes in grid.flat[len(workloads) :]:

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from analysis.cells import common, spread
-from analysis.figures.style import Look, legend, looks, panels, pen, text
+from analysis.figures.style import Look, legend, logarithmic, looks, panels, pen, text
 from analysis.ranking import over_best, profile
 
 COMM_LABEL = "Peak communication qubits on a QPU"
@@ -22,11 +22,12 @@ def draw_profile(cells: pd.DataFrame, methods: Sequence[str]) -> Figure:
     for axes, column, what in zip(grid[0], ("ebits", "seconds"), ("E-bits", "Time"), strict=True):
         steps = profile(cells, methods, column)
         end = max(1.1, steps.ratio.max() * 1.05)
-        for method, line in steps.groupby("method"):
+        for method in reversed(style):  # the first is on top
+            line = steps[steps.method == method]
             x, y = [line.ratio.iloc[0], *line.ratio, end], [0, *(100 * line.share), 100]
-            axes.step(x, y, where="post", markevery=0.2, **pen(style[method]))
+            axes.step(x, y, where="post", markevery=0.2, clip_on=False, **pen(style[method]))
         axes.set(xlabel=f"{what} ÷ the best method's", ylim=(0, 102))
-        log_x(axes)
+        logarithmic(axes, "x")
     grid[0, 0].set_ylabel("Instances within that ratio (%)")
     legend(figure, style)
     return figure
@@ -56,8 +57,8 @@ def _side_by_side(cells: pd.DataFrame, by: str, columns: dict[str, str]) -> Figu
         points = spread(cells, [by, "method"], column)
         dots(axes, points, by, groups, style)
         axes.set_xlabel(label)
-        if column in ("ratio", "seconds") and (points["mean"] > 0).any():
-            log_x(axes)
+        if column in ("ratio", "seconds"):
+            logarithmic(axes, "x")
         else:
             axes.set_xlim(0, 1.05 * max([1, *points.high.dropna()]))
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
@@ -84,13 +85,3 @@ def dots(
     axes.grid(False, axis="y")
     for edge in np.arange(len(groups) - 1) + 0.5:
         axes.axhline(edge, color="#DDDDDD", linewidth=0.5, zorder=0)
-
-
-def log_x(axes: Axes) -> None:
-    """A log axis with plain numbers, and enough of them over a short range."""
-    axes.set_xscale("log")
-    low, high = axes.get_xlim()
-    steps = (1,) if high > 300 * low else (1, 3) if high > 30 * low else (1, 2, 5)
-    axes.xaxis.set_major_locator(LogLocator(subs=steps) if high > 4 * low else MaxNLocator(5))
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())

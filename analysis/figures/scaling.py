@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from analysis.cells import spread
 from analysis.figures.overview import dots
-from analysis.figures.style import Look, band, legend, looks, panels, pen, title
+from analysis.figures.style import Look, band, legend, logarithmic, looks, panels, pen, title
 
 _UNITS = {"ebits": "E-bits", "seconds": "Time (s)"}
 
@@ -24,7 +24,7 @@ def draw_scaling(cells: pd.DataFrame, published: pd.DataFrame, facet: str) -> Fi
         name = f"p = {value:g}" if facet == "fraction" else f"{value} QPUs"
         ours, theirs = cells[cells[facet] == value], published[published[facet] == value]
         for column, (left, *right) in zip(columns, (row[:2], row[2:]), strict=True):
-            left.set(ylabel=_UNITS[column], yscale="log" if column == "seconds" else "linear")
+            left.set_ylabel(_UNITS[column])
             title(left, f"Measured, {name}")
             _lines(left, spread(ours, ["method", "qubits"], column), style, published=False)
             for axes in right:
@@ -32,10 +32,11 @@ def draw_scaling(cells: pd.DataFrame, published: pd.DataFrame, facet: str) -> Fi
                 title(axes, f"Published, {name}", published=True)
                 _lines(axes, _as_spread(theirs, column), style, published=True)
         row[0].set_ylim(bottom=0)
+        logarithmic(row[-1], "y")
         _mark_timeouts(row[2], ours, style)
     for axes in grid[-1]:
         axes.set_xlabel("Qubits")
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 1.6, 2, 3.2, 8]))
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1.6, 3.2, 6.4, 8]))
     legend(figure, style)
     return figure
 
@@ -56,7 +57,9 @@ def draw_suite(cells: pd.DataFrame, published: pd.DataFrame) -> Figure:
     for axes in grid[0]:
         axes.set_xscale("symlog", linthresh=1, linscale=0.4)
         axes.set_xlabel("E-bits")
-    grid[0, 0].set_xlim(-0.3, max(12, grid[0, 0].get_xlim()[1]))
+    most = max([10, *cells.ebits.dropna(), *published[published.circuit.isin(circuits)].ebits_mean])
+    grid[0, 0].set_xticks([tick for tick in (0, 1, 3, 10, 30, 100, 300) if tick < 1.4 * most])
+    grid[0, 0].set_xlim(-0.3 if (cells.ebits < 1).any() else 0.4, 1.4 * most)
     grid[0, 0].xaxis.set_major_formatter("{x:g}")
     legend(figure, style)
     return figure

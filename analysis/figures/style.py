@@ -13,6 +13,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from analysis.export import printable
 
@@ -110,6 +111,21 @@ def band(axes: Axes, x: pd.Series, line: pd.DataFrame, look: Look, **changes: An
     axes.fill_between(at, line.low, line.high, color=look.colour, alpha=0.18, linewidth=0)
 
 
+def logarithmic(axes: Axes, which: str) -> None:
+    """Once all is drawn: a log axis with plain numbers, and enough of them over a short range."""
+    if not getattr(axes.dataLim, f"interval{which}")[1] > 0:  # there is nothing to scale
+        return
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    low, high = axis.get_view_interval()
+    steps = (1,) if high > 300 * low else (1, 3) if high > 30 * low else (1, 2, 5)
+    axis.set_major_locator(
+        LogLocator(subs=steps, numticks=12) if high > 6 * low else MaxNLocator(5)
+    )
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_locator(NullLocator())
+
+
 def legend(figure: Figure, entries: Mapping[str, Look]) -> None:
     labels = list(map(text, entries))
     widest = 0.6 + 0.075 * max(map(len, labels), default=0)
@@ -130,4 +146,5 @@ def rendered(figure: Figure, form: str, dpi: int = 200) -> bytes:
     with rc_context({"pdf.fonttype": 42}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # the tables have the name
         figure.savefig(out, format=form, dpi=dpi, metadata=metadata)
+    figure.set_layout_engine("none")  # it is laid out now, which takes as long as drawing
     return out.getvalue()

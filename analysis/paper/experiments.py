@@ -16,7 +16,7 @@ COMPARISONS = ("cp_scaling", "cp_large", "qft", "qaoa", "qv", "qasmbench")
 
 
 class _Terms(NamedTuple):
-    """`grid` is a pandas query. `varied` are the settings of FM or the network that it sweeps."""
+    """`grid` is a pandas query. `varied` are the settings that need not be the usual ones."""
 
     grid: str
     varied: tuple[str, ...] = ()
@@ -36,7 +36,7 @@ _TERMS = {
     ),
     "coarsener_passes": _Terms(_SMALL + " and fraction == 0.5", ("explore", "max_moves")),
     "coarseners": _Terms(_CP + "qubits == 8 * qpus and fraction == 0.5"),
-    "distribution": _Terms("qubits > 0"),
+    "distribution": _Terms("qubits > 0", ("depth",)),
     "comm_qubits": _Terms("qubits > 0", ("comm_qubits",)),
     "topology": _Terms("qubits > 0", ("network",)),
 }
@@ -79,7 +79,7 @@ def _is_usual(row: dict[str, Any], varied: tuple[str, ...]) -> bool:
     usual = _FM | {"coarsening": _COARSENING[row["method"]]} if row["method"] in FM_METHODS else {}
     return (
         row["lowering"] == "paper"
-        and all(circuit.get(key, value) == value for key, value in _CIRCUITS.items())
+        and all(k in varied or circuit.get(k, value) == value for k, value in _CIRCUITS.items())
         and all(key in varied or method.get(key) == value for key, value in usual.items())
         and all(key in varied or value is None for key, value in network_settings(row).items())
     )

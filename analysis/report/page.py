@@ -16,7 +16,7 @@ from analysis.report import general, machines, reproduction
 from analysis.report.blocks import Block, Heading, Plot, Section, Table
 from analysis.tables import records
 
-_DPI, _PIXELS_PER_INCH = 160, 96
+_PIXELS_PER_INCH = 96
 _MOST_LINES = 2000
 
 
@@ -56,8 +56,9 @@ def report(rows: pd.DataFrame, store: str, formats: Sequence[str] = ()) -> Repor
 def _view(block: Block, figures: dict[str, bytes], formats: Sequence[str]) -> dict[str, Any]:
     if isinstance(block, Plot):
         figure = block.draw()
-        png = rendered(figure, "png", _DPI)
-        figures |= {f"{block.name}.{form}": rendered(figure, form, 300) for form in formats}
+        png = rendered(figure, "png")
+        for form in formats:
+            figures[f"{block.name}.{form}"] = png if form == "png" else rendered(figure, form)
         width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
         return {"plot": block, "png": base64.b64encode(png).decode(), "width": width}
     if isinstance(block, Table):

@@ -6,6 +6,7 @@ defaults:
 
 circuit:
   qubits: 8
+  depth: 20
 qpus: 2
 shots: 8192
 
@@ -13,8 +14,8 @@ hydra:
   sweeper:
     params:
       seed: 0
-      method: mlfm_r,anneal
+      method: mlfm_r
 
 quick_grid:
   seed: 0
-  shots: 2048
+  shots: 1024

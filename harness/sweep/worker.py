@@ -15,13 +15,20 @@ from harness.terminal import announce_compiling
 from partitioner import InputError, Network, SkipError
 
 
-class _Calls:
+class Calls:
     """What a supervisor can ask for. `warm_up` and `run` are about the cell last prepared."""
 
     cell: Cell
 
     def __init__(self) -> None:
         self._circuit = lru_cache(maxsize=32)(lowered_circuit)
+
+    def answer(self, name: str, arguments: tuple[object, ...]) -> tuple[str, object]:
+        """A status, and the call's value or else what went wrong."""
+        try:
+            return "ok", getattr(self, name)(*arguments)
+        except BaseException as error:
+            return _explained(error, name)
 
     def compile(self) -> None:
         for name in ("anneal", "fgp_roee"):  # between them, they use every kernel
@@ -53,14 +60,10 @@ def serve() -> None:
         replies.write(pickle.dumps((status, value)))
         replies.flush()
 
-    handler = _Calls()
+    handler = Calls()
     with announce_compiling(lambda sentence: reply("notice", sentence)):
         while calls.peek():
-            name, arguments = pickle.load(calls)
-            try:
-                reply("ok", getattr(handler, name)(*arguments))
-            except BaseException as error:
-                reply(*_explained(error, name))
+            reply(*handler.answer(*pickle.load(calls)))
 
 
 def _explained(error: BaseException, call: str) -> tuple[str, str]:

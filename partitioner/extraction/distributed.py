@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import Barrier, CircuitInstruction, Clbit, IfElseOp, Measure, Qubit, Reset
@@ -23,8 +24,8 @@ def extract(
 ) -> QuantumCircuit:
     writer = _Writer(circuit, schedule, layout)
     slots, qubit_in, bit_of = writer.slots, writer.qubit_in, writer.bit_of
-    starting = processes.starting if decompose else processes.starting_block
-    ending = processes.ending if decompose else processes.ending_block
+    starting = _remembered(processes.starting if decompose else processes.starting_block)
+    ending = _remembered(processes.ending if decompose else processes.ending_block)
     for i, (action, subject, qpu, other) in enumerate(schedule.steps.tolist()):
         if action == RUN:
             writer.run(subject, qpu)
@@ -45,6 +46,11 @@ def extract(
             # The qubit is in |0⟩. Leaving its bit at 0 keeps coin tosses out of the user's counts.
             writer.add([CircuitInstruction(Measure(), (qubit_in[measured],), (bit_of[measured],))])
     return writer.out
+
+
+def _remembered(process: Callable[..., Iterable[CircuitInstruction]]) -> Callable[..., tuple]:
+    """The same few qubits make link after link, and an `if` is slow to build."""
+    return cache(lambda *bits: tuple(process(*bits)))
 
 
 class _Writer:

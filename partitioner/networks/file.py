@@ -59,7 +59,7 @@ class _File:
         self.path = path
 
     def root(self) -> Node:
-        text = read_text(self.path)
+        text = read_text(self.path).lstrip("\ufeff").replace("\u00a0", " ")
         if len(text) > _MOST_CHARACTERS:
             raise located(self.path, None, "the file is far too large for a network")
         if text.lstrip().startswith("{"):

@@ -22,7 +22,7 @@ GOOD = {"ebits": 7, "seconds": 0.5, "home": [0, 0, 1, 1], "two_qubit_gates": 5, 
 
 
 @pytest.fixture
-def row_from(tmp_path):
+def row_from(tmp_path, in_process):
     """The row and the exit code when the interpreter is a script that does something else."""
 
     def row_from(code, *overrides):
@@ -101,6 +101,13 @@ def test_without_the_library_the_row_says_how_to_get_it(row_from):
     assert (code, row.status) == (0, "skipped")
     assert "github.com/CQCL/pytket-dqc" in row.message
     assert pd.isna(row.ebits)
+
+
+def test_the_links_are_passed_on_and_a_limit_is_a_skip(row_from):
+    check = "import json; assert json.load(open(sys.argv[2]))['links'] == [[0, 1], [1, 2]]\n"
+    assert row_from(check + answering(), "qpus=3", "network=line")[0].status == "ok"
+    with pytest.raises(SkipError, match="limit on communication qubits"):
+        PytketDqc(workflow="p").report(lower(families.qft(4)), Network([2, 2], comm_qubits=2), 0)
 
 
 def test_an_interpreter_that_does_not_exist_is_bad_input(tmp_path):

@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -175,9 +176,44 @@ def test_help_imports_nothing_heavy():
     assert in_new_process(code).stdout == "\n"
 
 
+@pytest.mark.slow
 def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
     command = "partition in.qasm --qpus=2 --json --method=mtkahypar"  # it has the fewest kernels
     arguments = ("from harness.cli import app; app()", *command.split())
     runs = [in_new_process(*arguments, EBITLAB_CACHE_DIR=str(tmp_path / "cache")) for _ in range(2)]
     assert [run.stderr.partition(".")[0] for run in runs] == ["Compiling kernels", ""]
     assert [json.loads(run.stdout)["ebits"] for run in runs] == [2, 2]
+
+
+@pytest.mark.parametrize("network", ["--qpus 3 --network line", "--network lab.json"])
+def test_the_written_circuit_keeps_to_the_network(network):
+    Path("lab.json").write_text(
+        json.dumps({"qpus": [{"data_qubits": 3}] * 3, "links": [[0, 1], [2, 1]]})
+    )
+    done = command(f"in.qasm {network} --comm-qubits 2 -o out.qasm --json --verify")
+    report, text = json.loads(done.stdout), Path("out.qasm").read_text()
+    assert (report["links"], report["comm_qubits"]) == ([[0, 1], [1, 2]], [2, 2, 2])
+    pairs = re.findall(r"^epr qpu(\d)_comm\[[01]\], qpu(\d)_comm\[[01]\];", text, re.MULTILINE)
+    assert len(pairs) == report["ebits"] > 0
+    assert {abs(int(a) - int(b)) for a, b in pairs} == {1}
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("", "Give --qpus"),
+        ("--qpus 3 --network torus", "Unknown network 'torus': choose from"),
+        ("--qpus 3 --comm-qubits 1", "the minimum is 2"),
+        ("--qpus 3 --comm-qubits few", "--comm-qubits takes a number"),
+        ("--network gone.yaml", "Cannot read gone.yaml"),
+        ("--network lab.yaml", "hold only 4"),
+        ("--network lab.yaml --capacity 9", "leave out the capacity"),
+        ("--network lab.yaml --qpus 3", "has 2 QPUs, not 3"),
+        ("--network lab.yaml -o lab.yaml", "it is also the network"),
+    ],
+)
+def test_an_impossible_network_exits_2_and_changes_nothing(options, cause):
+    Path("lab.yaml").write_text("qpus: [{data_qubits: 2}, {data_qubits: 2}]")
+    before, done = files(), command(f"in.qasm {options}")
+    assert (done.exit_code, done.stderr.count("\n"), files()) == (2, 1, before)
+    assert cause in done.stderr

@@ -13,15 +13,26 @@ from harness.revision import checkout_revision
 ROOT = Path(__file__).parents[2]
 
 
-def test_the_wheel_runs_the_main_job_and_knows_its_commit(tmp_path):
+def test_the_wheel_runs_an_experiment_and_knows_its_commit(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
     site = tmp_path / "site"
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
     assert "ebitlab = harness.cli:app" in next(site.glob("*/entry_points.txt")).read_text()
     assert (site / "harness" / "qasmbench.sha256").is_file()
+    assert {"published.csv", "page.html"} <= {path.name for path in (site / "analysis").rglob("*")}
+    assert not list(site.rglob("*.ipynb"))
     code = "import conf, harness.cli; print(conf.__file__, harness.__file__); harness.cli.app()"
-    command = [sys.executable, "-c", code, "run", "-m", "circuit=qv", "qpus=2,4"]
+    command = [
+        sys.executable,
+        "-c",
+        code,
+        "run",
+        "-m",
+        "experiment=qv",
+        "quick=true",
+        "method=naive",
+    ]
     env = os.environ | {"PYTHONPATH": str(site)}
     output = subprocess.check_output(command, cwd=tmp_path, env=env, text=True)
     assert output.count(str(site)) == 2

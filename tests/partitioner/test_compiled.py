@@ -9,7 +9,7 @@ import pytest
 import partitioner
 from baselines import FgpRoee, MtKaHyPar
 from harness import families
-from partitioner import api, partition
+from partitioner import Anneal, Network, api, partition
 
 CALLER = """
 from partitioner.callee import callee
@@ -82,4 +82,7 @@ def signatures_added():
     for method in (*api._METHODS.values(), FgpRoee(), MtKaHyPar()):
         for circuit in (families.qft(1), families.qft(2), families.qv(6)):
             partition(circuit, 2, Watched(method))
+    for shape, limit in (("line", None), ("all_to_all", 2), ("ring", 2)):
+        api.warm_up(Anneal(), network := Network([3] * 4, shape, limit))
+        partition(families.cp_fraction(11, 0.9), network, Watched(Anneal(effort=0.1)))
     return sum(added)

@@ -14,20 +14,24 @@ from tests.rows import read_rows, write_puppet
 EBITLAB = Path(sys.executable).with_name("ebitlab")
 
 
-def test_every_launcher_gives_the_same_rows_messages_and_exit_code():
+@pytest.mark.parametrize(
+    "other", ["joblib", pytest.param("submitit_local", marks=pytest.mark.slow)]
+)
+def test_every_launcher_gives_the_same_rows_messages_and_exit_code(other):
     write_puppet()
     Path("mine/method/crash.yaml").write_text("_target_: puppet.Puppet\nact: quit")
     cells = (
         "--config-dir mine -m circuit=cp_fraction circuit.qubits=14 method=anneal,mtkahypar,crash"
     )
     stores = []
-    for launcher in ("basic", "joblib", "submitit_local"):
+    for launcher in ("basic", other):
         command = [
             EBITLAB,
             "run",
             *cells.split(),
             f"hydra/launcher={launcher}",
             f"store={launcher}",
+            "qpus=${quotient:${circuit.qubits},4}",  # every process must know the resolver
         ]
         done = subprocess.run(command, capture_output=True, text=True)
         assert done.returncode == 1
@@ -38,7 +42,7 @@ def test_every_launcher_gives_the_same_rows_messages_and_exit_code():
         rows = read_rows(launcher).sort_values("method", ignore_index=True)
         stores.append(rows.drop(columns=["seconds", "created"]))
     assert list(stores[0].status) == ["ok", "failed", "ok"]
-    assert stores[0].equals(stores[1]) and stores[0].equals(stores[2])
+    assert stores[0].equals(stores[1])
     assert not Path("runs").exists()
 
 

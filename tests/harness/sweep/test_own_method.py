@@ -119,6 +119,7 @@ def test_the_manuals_commands_work_as_written():
         ("skip()", "skipped", "Too small for me.", 0),
     ],
 )
+@pytest.mark.usefixtures("in_process")
 def test_a_fault_becomes_a_row_and_the_sweep_goes_on(fault, status, message, code):
     write_faulty(fault)
     assert main(["circuit=qft", "--config-dir", "mine", "-m", "method=bad,naive"]) == code
@@ -145,6 +146,7 @@ def test_a_fault_becomes_a_row_and_the_sweep_goes_on(fault, status, message, cod
         ),
     ],
 )
+@pytest.mark.usefixtures("in_process")
 def test_a_broken_config_is_explained(text, cause, capsys):
     Path("mine/method/bad.yaml").write_text(text, "utf-8", "surrogateescape")
     with pytest.raises(InputError, match=cause):

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from qiskit import qasm2
 
 from harness import families
@@ -20,6 +21,7 @@ def seeds_run():
     return [int(line.split()[1]) for line in calls]
 
 
+@pytest.mark.usefixtures("in_process")
 def test_finished_cells_are_reused_failures_retried_and_a_flag_reruns(capsys):
     command = f"{write_puppet()} method.act=behave,need_file seed=0,1".split()
     assert (main(command), seeds_run()) == (1, [0, 1, 0, 1])
@@ -38,12 +40,14 @@ def test_finished_cells_are_reused_failures_retried_and_a_flag_reruns(capsys):
     assert list(read_rows().created > second.created.max()) == [False, False, True, True]
 
 
+@pytest.mark.usefixtures("in_process")
 def test_everything_that_decides_a_result_is_in_its_identity():
     command = "-m circuit=qft circuit.qubits=4,5 qpus=2 capacity=3,4 seed=0,1 verify=false,true"
     assert main([*command.split(), "method=fm", "method.passes=1,2"]) == 0
     assert read_rows().cell_id.nunique() == 32
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_file_is_known_by_its_content():
     command = write_puppet().replace("circuit=qft circuit.qubits=6", "circuit=file").split()
     for name in ("a.qasm", "b.qasm"):
@@ -72,6 +76,7 @@ def test_an_edit_to_what_a_plug_in_imports_is_new_code_and_one_beside_it_is_not(
     assert read_rows().code_version.nunique() == 3
 
 
+@pytest.mark.slow
 def test_an_uncommitted_edit_to_ebitlab_is_new_code():
     for package in ("baselines", "harness"):
         shutil.copytree(ROOT / package, f"copy/{package}")
@@ -87,6 +92,7 @@ def test_an_uncommitted_edit_to_ebitlab_is_new_code():
     assert [line.split()[0] for line in outputs] == ["Reused", "Saved"]
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_damaged_row_is_named_and_run_again(capsys):
     command = write_puppet().split()
     assert main(command) == 0

@@ -97,7 +97,16 @@ def test_a_plug_in_that_dies_on_import_gets_a_row_until_it_is_mended(line, statu
     assert (main(command), list(read_rows().status)) == (0, ["ok"])
 
 
-@pytest.mark.parametrize("launcher", ["", TWO_CORES, "hydra/launcher=submitit_local"])
+@pytest.mark.parametrize(
+    "launcher",
+    [
+        "",
+        *(
+            pytest.param(x, marks=pytest.mark.slow)
+            for x in (TWO_CORES, "hydra/launcher=submitit_local")
+        ),
+    ],
+)
 def test_ctrl_c_keeps_the_finished_rows_and_leaves_no_process(launcher):
     sweep = start(f"method.act=hang seed=0,1 {launcher}")
     wait_until(lambda: hung() and saved())
@@ -110,7 +119,9 @@ def test_ctrl_c_keeps_the_finished_rows_and_leaves_no_process(launcher):
     wait_until(lambda: gone(family))
 
 
-@pytest.mark.parametrize(("launcher", "processes"), [("", 2), (TWO_CORES, 4)])
+@pytest.mark.parametrize(
+    ("launcher", "processes"), [("", 2), pytest.param(TWO_CORES, 4, marks=pytest.mark.slow)]
+)
 def test_a_killed_sweep_leaves_no_worker(launcher, processes):
     with start(f"method.act=hang seed=1,2 {launcher}") as sweep:
         wait_until(lambda: len(hung()) == processes)
@@ -119,6 +130,7 @@ def test_a_killed_sweep_leaves_no_worker(launcher, processes):
     assert sweep.returncode == -signal.SIGKILL
 
 
+@pytest.mark.slow
 def test_kill_9_at_random_moments_leaves_every_finished_row_once():
     before = {}
     for delay in np.random.default_rng(0).uniform(0, 0.2, 3):
@@ -136,6 +148,7 @@ def test_kill_9_at_random_moments_leaves_every_finished_row_once():
     assert sorted(read_rows().seed) == list(range(30))
 
 
+@pytest.mark.slow
 def test_two_sweeps_on_one_store():
     sweeps = [start(f"method.act=dawdle seed=range({first},{first + 20})") for first in (0, 1)]
     for sweep in sweeps:

@@ -6,11 +6,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from analysis.labels import circuit_labels
+from analysis.tables import records
 from harness import families
 from harness.store.schema import SCHEMA
 from harness.sweep.main import main
 from partitioner import MultilevelFM, lower, partition
 from tests.rows import read_rows
+
+pytestmark = pytest.mark.usefixtures("in_process")
 
 
 def run(command, code=0):
@@ -122,6 +126,16 @@ def test_the_table_averages_seeds_and_nothing_else(capsys):
         ("method.effort=lots", "effort must be"),
         ("method=fm method.passes=many", "passes must be"),
         ("+method.speed=3", "'speed'"),
+        ("comm_qubits=1", "the minimum is 2"),
+        ("comm_qubits=[2,2]", "2 entries for 4 QPUs"),
+        ("network=torus", "Unknown network 'torus': choose from"),
+        ("network=file", "network.path is required"),
+        ("network=file network.path=gone.yaml", "Cannot read gone.yaml"),
+        ("network.path=net.yaml", "name those that have it with network=NAME"),
+        ("+network.rows=2", "a `shape` or a `path`"),
+        ("experiment=magic", "Unknown experiment 'magic'"),
+        ("quick=true", "needs an experiment"),
+        ("shots=-1", "shots must be"),
         ("lowering=fast", "Unknown lowering"),
         ("store=/dev/null/results", "Cannot save results"),
     ],
@@ -155,3 +169,37 @@ def test_the_distributed_circuit_is_measured_and_verified_on_request():
     assert rows.distributed_depth[1] == result.to_circuit().depth()
     assert rows.teleportations[0] == np.count_nonzero(np.diff(result.placement.home, axis=0)) > 0
     assert tuple(rows.comm_qubits_used[0]) == result.comm_qubits
+
+
+def test_several_methods_take_one_value_of_a_setting_that_they_share():
+    rows = run("-m circuit=qft circuit.qubits=6 method=fm,mlfm_r method.passes=3")
+    assert [json.loads(params)["passes"] for params in rows.method_params] == [3, 3]
+
+
+def test_networks_are_swept_stored_and_told_apart(capsys):
+    rows = run(
+        "-m circuit=qft circuit.qubits=12 method=mlfm_r network=all_to_all,line comm_qubits=null,2"
+    )
+    assert list(rows.network) == ["all_to_all", "all_to_all", "line", "line"]
+    assert [list(link) for link in rows.links[3]] == [[0, 1], [1, 2], [2, 3]]
+    assert rows.links[0] is None and rows.comm_qubits[0] is None
+    assert list(rows.comm_qubits[1]) == [2] * 4
+    assert (
+        rows.ebits[3]
+        == partition(families.qft(12), 4, "mlfm_r", network="line", comm_qubits=2).ebits
+    )
+    assert rows.cell_id.nunique() == 4
+    assert "qft network=line comm_qubits=2 " in capsys.readouterr().out
+
+
+def test_a_network_file_gives_the_qpus_and_an_edit_is_another_cell(capsys):
+    qpus = "qpus: [{data_qubits: 2, comm_qubits: 3}, {data_qubits: 2}, {data_qubits: 2}]"
+    command = "circuit=qft circuit.qubits=6 method=naive network=file network.path=lab.yaml"
+    for links in ("line", "star"):
+        Path("lab.yaml").write_text(f"{qpus}\nlinks: {links}")
+        rows = run(command)
+    assert (list(rows.network), list(rows.qpus)) == (["lab"] * 2, [3] * 2)
+    assert len(set(circuit_labels(records(rows)))) == 2
+    assert list(run(f"{command} comm_qubits=2").comm_qubits[2]) == [2, 2, 2]
+    run(f"{command} qpus=4", code=2)
+    assert "lab.yaml has 3 QPUs, not 4" in capsys.readouterr().err

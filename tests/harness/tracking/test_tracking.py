@@ -29,6 +29,7 @@ def tracked(commit, machine=HERE, **changes):
     store_of(f"runs/history/{commit}-c0dec0de-{machine}", rows)
 
 
+@pytest.mark.usefixtures("in_process")
 def test_the_same_code_passes_the_gate_and_a_planted_regression_does_not(monkeypatch):
     def track(options, *overrides):
         cells = ("circuit=cp_fraction", "circuit.qubits=24", "seed=0,1,2", "method=mlfm_r")

@@ -7,14 +7,23 @@ from partitioner.anneal.cooling import Found
 from partitioner.anneal.reading_off import read_off
 from partitioner.anneal.state import energy, overflow, problem_of, state_of
 from tests import slow
-from tests.samples import Fixed, random_circuit, random_network, random_placement, seeds
+from tests.samples import (
+    Fixed,
+    random_circuit,
+    random_links,
+    random_network,
+    random_placement,
+    seeds,
+)
 
 
-def start(seed):
+def start(seed, linked=False):
     """Some circuits have more than 64 layers, and some networks use the sign bit of a mask."""
     rng = np.random.default_rng(seed)
     circuit = lower(random_circuit(rng, size=rng.choice([10, 40, 300]), dynamic=seed % 2 == 0))
     network = random_network(rng, circuit.qubits) if seed % 5 else Network([1] * 64)
+    if linked:
+        network = Network(network.capacities, random_links(rng, network.qpus))
     placement = random_placement(rng, circuit, network)
     problem = problem_of(circuit, network)
     state = state_of(problem, placement.home, placement.site)
@@ -36,7 +45,7 @@ def test_a_placements_energy_is_its_ebit_count(seed):
 
 @given(seeds)
 def test_the_state_stays_consistent_through_hot_moves(seed):
-    circuit, network, _, problem, state, sampler = start(seed)
+    circuit, network, _, problem, state, sampler = start(seed, linked=seed % 3 == 0)
     paths.set_temperature(sampler, 0.7)
     sampler.price[0] = paths.EBIT // 5
     segments = problem.segments
@@ -78,3 +87,20 @@ def test_reading_off_costs_no_more_than_the_energy(seed):
             break
     home, site = read_off(problem, before[0], circuit.layer[circuit.gates])
     assert partition(circuit, network, Fixed(Placement(home=home, site=site))).ebits <= before[1]
+
+
+@given(seeds)
+def test_with_few_links_the_energy_is_still_the_ebit_count(seed):
+    circuit, network, placement, problem, state, _ = start(seed, linked=True)
+    excess = energy(problem, state) - partition(circuit, network, Fixed(placement)).ebits
+    assert excess == 0 or (excess > 0 and network.qpus > 16)  # a grown tree may have a short cut
+
+
+@given(seeds)
+def test_a_gates_unmet_demands_are_the_links_to_its_partner(seed):
+    _, network, _, problem, state, sampler = start(seed, linked=True)
+    paths._note_demands(problem, state, sampler, 0)
+    for i in range(min(20, problem.gate_start[problem.segments.start[1]])):
+        copies = [q for q in range(network.qpus) if state.copies[problem.partner[i]] >> q & 1]
+        met = layers_in(sampler.meets, (i + 1) * problem.reach)[-problem.reach :]
+        assert list((~met).sum(axis=0)) == list(network.distances[copies].min(axis=0))

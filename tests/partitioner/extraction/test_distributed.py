@@ -15,20 +15,30 @@ from qiskit_aer import AerSimulator
 from harness import families
 from partitioner import Anneal, InputError, Network, Placement, lower, partition
 from partitioner.circuit.reading import read_circuit
+from partitioner.extraction.linking import link
 from partitioner.extraction.schedule import PARK
-from tests.samples import Fixed, random_circuit, random_network, random_placement
+from tests.samples import (
+    Fixed,
+    random_circuit,
+    random_network,
+    random_placement,
+    with_random_limits,
+)
 
 
-def placed_at_random(circuit, rng, lowering="native", share_links=True, most_qpus=4):
+def placed_at_random(circuit, rng, lowering="native", share_links=True, most_qpus=4, real=False):
     lowered = lower(circuit, lowering)
     network = random_network(rng, lowered.qubits, most_qpus)
+    network = with_random_limits(rng, network) if real else network
     return partition(lowered, network, Fixed(random_placement(rng, lowered, network, share_links)))
 
 
-def random_result(seed, **shape):
+def random_result(seed, real=False, **shape):
     rng = np.random.default_rng(seed)
     circuit = random_circuit(rng, dynamic=seed % 2 == 1, **shape)
-    return placed_at_random(circuit, rng, "native" if seed % 3 else "paper", seed % 5 > 0)
+    return placed_at_random(
+        circuit, rng, "native" if seed % 3 else "paper", seed % 5 > 0, 4 + 2 * real, real
+    )
 
 
 def positions(circuit, layout):
@@ -44,15 +54,20 @@ def aer_counts(circuit, shots, method="automatic"):
 
 
 def test_hundreds_of_random_placements_replay_and_simulate():
+    """Half of them are on networks with few links and communication qubits."""
     seen = Counter()
     for seed in range(400):
-        result = random_result(seed)
+        result = random_result(seed, real=seed >= 200)
         circuit = result.to_circuit()
         assert result.verify(circuit, seed=seed).simulated, seed
         assert circuit.count_ops().get("epr", 0) == result.ebits
         sizes = Counter({register.name: len(register) for register in circuit.qregs})
         assert (
             tuple(sizes[f"qpu{i}_comm"] for i in range(result.network.qpus)) == result.comm_qubits
+        )
+        seen["relayed or made again"] += (
+            result.ebits
+            > link(result.circuit, Network(result.network.capacities), result.placement).ebits
         )
         seen["X on a copy"] += "x" in circuit.count_ops()
         seen["home left with its copy live"] += PARK in result._schedule.steps[:, 0]
@@ -93,7 +108,16 @@ def test_aer_agrees_on_the_final_state(seed):
     )
 
 
-@pytest.mark.parametrize("name", ["inverseqft_n4", "ipea_n2", "qec_sm_n5", "shor_n5", "bb84_n8"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "inverseqft_n4",
+        "ipea_n2",
+        "qec_sm_n5",
+        "bb84_n8",
+        pytest.param("shor_n5", marks=pytest.mark.slow),
+    ],
+)
 def test_dynamic_circuits_count_as_before_on_aer(suite, name):
     original = read_circuit(suite / "small" / name / f"{name}.qasm")
     tries = (placed_at_random(original, np.random.default_rng(s), most_qpus=2) for s in range(50))
@@ -160,6 +184,7 @@ def test_large_clifford_circuits_by_stabiliser_simulation(qubits, method):
     assert {key.split()[0] for key in aer_counts(circuit, 3, "stabilizer")} == {"0" * 2 * qubits}
 
 
+@pytest.mark.slow
 def test_every_valid_qasmbench_file_partitions_and_verifies(suite):
     refused, simulated = [], 0
     for path in sorted(suite.glob("*/*/*.qasm")):

@@ -184,3 +184,19 @@ def test_whatever_mutation_the_replay_accepts_simulates_correctly():
             accepted += 1
             simulated(result, mutant, runs=2)
     assert min(accepted, refused) > 100
+
+
+def test_a_pair_without_a_link_and_a_qubit_beyond_the_limit_are_caught():
+    circuit = QuantumCircuit(6)
+    for a in range(6):
+        circuit.cz(a, [b for b in range(6) if b != a])
+    home, site = np.tile([0, 0, 1, 1, 2, 2], (lower(circuit).depth, 1)), np.zeros(30, int)
+    result = partition(
+        circuit, 3, Fixed(Placement(home=home, site=site[: len(lower(circuit).gates)]))
+    )
+    capacities, distributed = result.network.capacities, result.to_circuit()
+    replayed(result, distributed, network=Network(capacities, "star", comm_qubits=4))
+    with pytest.raises(VerificationError, match="no link between QPUs 0 and 2"):
+        replayed(result, distributed, network=Network(capacities, "line"))
+    with pytest.raises(VerificationError, match="qpu0_comm has 4 qubits, above its 3"):
+        replayed(result, distributed, network=Network(capacities, comm_qubits=3))

@@ -1,0 +1,135 @@
+"""`anneal` on networks with limits."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from baselines import FgpRoee
+from harness import families
+from partitioner import Anneal, Network, lower, partition
+from partitioner.anneal import rationing
+from partitioner.anneal.candidates import Layering, by_labels, by_order, judged
+from partitioner.anneal.relabelling import exchange_costs
+from partitioner.extraction.linking import link
+from tests.samples import (
+    Fixed,
+    random_circuit,
+    random_network,
+    random_placement,
+    seeds,
+    with_random_limits,
+)
+
+BRIEF = Anneal(effort=0.1)
+
+
+def candidate(seed):
+    rng = np.random.default_rng(seed)
+    circuit = lower(random_circuit(rng, dynamic=seed % 2 == 0))
+    network = with_random_limits(rng, random_network(rng, circuit.qubits, most_qpus=5))
+    placement = random_placement(rng, circuit, network)
+    return rng, circuit, network, judged(Layering(circuit, network), placement.home, placement.site)
+
+
+@given(seeds)
+def test_reordering_twice_keeps_the_circuit_and_the_ideal_count(seed):
+    rng, circuit, network, start = candidate(seed)
+    ordered = by_order(by_order(start, rng), rng)
+    result = partition(circuit, network, Fixed(ordered.placement()))
+    assert result.ebits == ordered.cost.ebits
+    assert result.verify().simulated
+    ideal = Network(network.capacities)
+    assert (
+        link(circuit, ideal, ordered.placement()).ebits
+        <= link(circuit, ideal, start.placement()).ebits
+    )
+
+
+@given(seeds)
+def test_relabelling_respects_unequal_capacities_and_never_worsens(seed):
+    rng, circuit, network, start = candidate(seed)
+    assert link(circuit, network, by_labels(start, rng).placement()).ebits <= start.cost.ebits
+
+
+def test_the_cost_of_exchanging_two_qpus():
+    traffic, distance = np.random.default_rng(0).integers(9, size=(2, 5, 5))
+    traffic, distance = ((m + m.T) * (1 - np.eye(5)) for m in (traffic, distance))
+    for a, b in product(range(5), repeat=2):
+        order = [{a: b, b: a}.get(i, i) for i in range(5)]
+        rise = (traffic * (distance[order][:, order] - distance)).sum() / 2
+        assert exchange_costs(traffic, distance)[a, b] == rise
+
+
+def scratch_for(line, rng, beta):
+    layers, qpus = line.free.shape
+    weights = (*rng.random((2, layers, qpus, qpus)), np.exp(-beta * line.distance))
+    random = rng.integers(2**64, size=1, dtype=np.uint64)
+    return rationing._Scratch(*weights, *np.ones((3, qpus)), np.exp([-3.0 * beta, -beta]), random)
+
+
+@given(seeds)
+def test_the_quick_filter_is_the_sum_over_every_change(seed):
+    rng, circuit, network, start = candidate(seed)
+    line, t = rationing.timeline_of(circuit, network, start.home), circuit.depth - 1
+    scratch = scratch_for(line, rng, 1.0)
+    before = scratch.filtered[t - 1]
+    scratch.homes[:] = before.sum(axis=1)
+    rationing._arrive(line, scratch, 0, t)
+    states = list(product(range(network.qpus), repeat=2))
+    for state in states * (t > 0):
+        changes = sum(before[old] * rationing._change(scratch, *old, *state) for old in states)
+        assert scratch.arriving[t][state] == pytest.approx(
+            before[state] + line.rate[0, t] * changes
+        )
+
+
+@given(seeds)
+def test_rationing_keeps_its_books_and_an_ideal_linker_needs_no_more_than_its_energy(seed):
+    rng, circuit, network, start = candidate(seed)
+    line = rationing.timeline_of(circuit, network, start.home)
+    room, scratch = line.spare.copy(), scratch_for(line, rng, 1.0)
+    for qubit in [*range(circuit.qubits)] * 2:
+        rationing._resample(line, scratch, qubit)
+    qpus = np.arange(network.qpus)
+    held = (line.copy[..., None] == qpus) & (line.copy != line.home)[..., None]
+    assert np.array_equal(line.free, network.capacities - (line.home[..., None] == qpus).sum(0))
+    assert np.array_equal(line.spare, room - held.sum(axis=0))
+    assert (line.copy == line.home)[line.partner == rationing._ANCHOR].all()
+    roomy = Layering(circuit, Network([circuit.qubits] * network.qpus, network.links))
+    cost = judged(roomy, line.home.T, rationing.sites_of(line, circuit)).cost
+    assert cost.ebits <= rationing.energy(line)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_it_is_never_worse_than_fitting_afterwards(seed):
+    _, circuit, network, _ = candidate(seed)
+    ebits = partition(circuit, network, BRIEF, seed).ebits
+    ideal = partition(circuit, Network(network.capacities), BRIEF, seed)
+    assert ebits <= link(circuit, network, ideal.placement).ebits
+    assert ebits <= partition(circuit, network, "mlfm_r", seed).ebits
+
+
+@pytest.mark.parametrize(
+    "limits", [{"network": "line"}, {"comm_qubits": 2}, {"network": "grid", "comm_qubits": 3}]
+)
+@pytest.mark.parametrize("circuit", [families.cp_fraction(24, 0.8), families.qaoa(24)])
+def test_it_clearly_beats_fitting_afterwards(circuit, limits):
+    result = partition(circuit, 6, BRIEF, **limits)
+    ideal = partition(circuit, 6, BRIEF).placement
+    assert result.ebits < 0.9 * link(result.circuit, result.network, ideal).ebits
+    assert result.ebits < partition(circuit, result.network, FgpRoee()).ebits
+    result.verify()
+
+
+def test_qft_needs_no_more_than_two_communication_qubits_for_the_papers_count():
+    unlimited = partition(families.qft(24), 4, "mlfm_r")
+    assert unlimited.peak_comm_qubits == 6
+    assert partition(families.qft(24), 4, BRIEF, comm_qubits=2).ebits <= unlimited.ebits
+
+
+def test_threads_do_not_change_the_answer():
+    circuit, limits = families.cp_fraction(16, 0.7), {"network": "ring", "comm_qubits": 2}
+    one, two = (partition(circuit, 4, Anneal(effort=0.1, workers=n), **limits) for n in (1, 2))
+    assert np.array_equal(one.placement.home, two.placement.home)
