@@ -24,7 +24,7 @@ CIRCUITS = {
     **{name: (name, 0.0) for name in ("qft", "qaoa", "qv")},
     **{name: (name, 0.0) for name in ("adder_n64", "dnn_n51", "knn_n67", "qugan_n71", "ising_n98")},
 }
-NETWORKS = {
+NETWORKS: dict[int, dict[str, tuple[str | None, int | None]]] = {
     6: {"line of 6": ("line", None), "2×3 grid": ("grid", None)},
     4: {"2 communication qubits": (None, 2), "4 communication qubits": (None, 4)},
 }

@@ -16,7 +16,7 @@ def write_report(store: Path | None, output: str, figures: Path | None) -> int:
     if store is None:
         store = _REFERENCE if _REFERENCE.is_dir() and not _LOCAL.exists() else _LOCAL
     check_destination(output)
-    for path in filter(None, (output, figures)):
+    for path in [Path(output), figures] if figures else [Path(output)]:
         if Path(os.path.realpath(path)).is_relative_to(os.path.realpath(store)):
             raise InputError(f"Cannot write {path}: pandas could then no longer read the store.")
     rows = as_frame(read_whole(store))

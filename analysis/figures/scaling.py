@@ -1,6 +1,7 @@
 """The paper's comparisons. What we measured and what was published never share a panel."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -79,5 +80,5 @@ def _lines(axes: Axes, points: pd.DataFrame, style: Mapping[str, Look], publishe
 
 def _mark_timeouts(axes: Axes, cells: pd.DataFrame, style: Mapping[str, Look]) -> None:
     for method, late in cells[cells.status == "timeout"].groupby("method"):
-        top = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+        top: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
         axes.plot(late.qubits, [0.97] * len(late), "x", color=style[method].colour, **top)

@@ -20,6 +20,8 @@ _METHODS = "method=anneal,fm,mlfm_w,mlfm_b,mlfm_r,fgp_roee,mtkahypar,naive"
 SUITE = (
     (_FAMILIES, "circuit.qubits=32", "qpus=2,4", "seed=0,1,2,3", _METHODS),
     (_FAMILIES, "circuit.qubits=5", "qpus=2", "seed=0,1", "method=exact"),
+    (_FAMILIES, "circuit.qubits=24", "network=line", "method=anneal,mlfm_r"),
+    (_FAMILIES, "circuit.qubits=24", "comm_qubits=2", "method=anneal,mlfm_r"),
 )
 
 

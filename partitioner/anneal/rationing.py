@@ -88,11 +88,14 @@ def ration(
     """Anneal `line` from about `ebits`. Return the best homes and copies within the capacities."""
     layers, qpus = line.free.shape
     scratch = _Scratch(
-        *np.empty((2, layers, qpus, qpus)),
-        np.empty((qpus, qpus)),
-        *np.empty((3, qpus)),
-        np.empty(2),
-        random_state(rng),
+        arriving=np.empty((layers, qpus, qpus)),
+        filtered=np.empty((layers, qpus, qpus)),
+        hop=np.empty((qpus, qpus)),
+        homes=np.zeros(qpus),
+        meets=np.empty(qpus),
+        holds=np.empty(qpus),
+        penalty=np.empty(2),
+        random=random_state(rng),
     )
     found = line._replace(home=line.home.copy(), copy=line.copy.copy())
     price, best = first_price(recipe, ebits, line.home.size), NO_ENERGY

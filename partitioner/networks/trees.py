@@ -35,7 +35,7 @@ def graph_of(network: Network) -> Graph:
     bits = np.left_shift(1, np.arange(network.qpus, dtype=np.int64))
     neighbours = np.bitwise_or.reduce(bits * (distance == 1), axis=1)
     tabled = network.qpus <= MOST_EXACT_QPUS and not network.all_to_all
-    trees = _smallest_trees(neighbours) if tabled else np.empty(0, np.uint16)
+    trees = _smallest_trees(neighbours) if tabled else np.empty(0, np.int32)
     return Graph(distance, neighbours, trees, network.all_to_all)
 
 
@@ -52,7 +52,7 @@ def _smallest_trees(neighbours: Array) -> Array:
     key = np.where(reached == sets, np.bitwise_count(sets), qpus + 1).astype(int) << qpus | sets
     for qpu in range(qpus):
         key = np.minimum(key, key[sets | 1 << qpu])
-    return (key & sets[-1]).astype(np.uint16)
+    return (key & sets[-1]).astype(np.int32)
 
 
 @step
@@ -60,7 +60,7 @@ def steiner_tree(graph: Graph, terminals: int) -> int:
     """The QPUs of a tree that joins `terminals`. It has one link fewer than it has QPUs."""
     if graph.complete or popcount(terminals) < 2:
         return terminals
-    return np.int64(graph.trees[terminals]) if len(graph.trees) else _grown_tree(graph, terminals)
+    return graph.trees[terminals] if len(graph.trees) else _grown_tree(graph, terminals)
 
 
 @rare_step
