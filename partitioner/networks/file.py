@@ -6,6 +6,7 @@ key is seen, and a QPU named `no` or `010` keeps its name.
 
 import os
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -138,7 +139,10 @@ def _advice(word: str, choices: Iterable[str]) -> str:
 def _word(node: Node, what: str) -> str:
     if not isinstance(node, ScalarNode) or not node.value.strip():
         raise InputError(f"{what} must be a word or a number.")
-    return node.value.strip()
+    word = unicodedata.normalize("NFC", node.value.strip())
+    if any(unicodedata.category(character) in ("Cc", "Zl", "Zp") for character in word):
+        raise InputError(f"{what} cannot hold a line break or a control character: {word!r}.")
+    return word
 
 
 def _number(node: Node) -> object:

@@ -78,6 +78,12 @@ def test_yaml_and_json_files_in_any_usual_encoding(tmp_path, encoding):
         assert Network.from_file(tmp_path / "lab") == AS_BUILT
 
 
+def test_a_name_is_the_same_however_its_accents_are_encoded(tmp_path):
+    text = LAB.replace("name: hub", "name: he\u0301b").replace("hub", "h\u00e9b")
+    (tmp_path / "lab.yaml").write_text(text, encoding="utf-8")
+    assert Network.from_file(tmp_path / "lab.yaml") == AS_BUILT
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
@@ -96,6 +102,7 @@ def test_yaml_and_json_files_in_any_usual_encoding(tmp_path, encoding):
         ("comm_qubits: 2", "comm_qubits: ", "line 2: The number of communication qubits must"),
         ("comm_qubits: 2", "data_qubits: 2", "data_qubits is there twice"),
         ("name: hub", "name: no", "Two QPUs are named no"),
+        ("name: hub", 'name: "h\\nub"', "line 3: A name cannot hold a line break"),
         ("data_qubits: 3, ", "", "line 4: A QPU needs the key `data_qubits`"),
         ("data_qubits: 3", "data_qubits: 3.5", "data_qubits must be a whole number"),
         ("[no, hub]", "[no, hub", "not valid YAML or JSON"),
