@@ -50,11 +50,11 @@ def is_whole(table: pd.DataFrame) -> bool:
 
 
 def reduction(fractions: pd.Series, rival: pd.Series) -> float:
-    """In percent, as the paper has it.
+    """In percent. The paper's 35% comes from a printed mean that is not quite that of its rows.
 
     >>> theirs = published_fractions()
     >>> round(reduction(theirs.mlfm_r, theirs.pytket), 1)
-    35.4
+    36.4
     """
     return float(100 * (1 - fractions.mean(skipna=False) / rival.mean(skipna=False)))
 

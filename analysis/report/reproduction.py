@@ -95,6 +95,8 @@ def _fractions(experiments: Experiments) -> Section:
             f"Published: MLFM-R is {reduction(theirs.mlfm_r, theirs.pytket):.1f}% below pytket",
             with_mean(theirs),
         ),
+        "The last line is the mean of the published ones. The paper prints 0.2224 for pytket's, "
+        "which gives its 35%.",
     ]
     if len(ours := fraction_table(experiments)):
         blocks.append(Table("Measured", with_mean(ours)))

@@ -31,7 +31,7 @@ def test_every_launcher_gives_the_same_rows_messages_and_exit_code(other):
             *cells.split(),
             f"hydra/launcher={launcher}",
             f"store={launcher}",
-            "qpus=${quotient:${circuit.qubits},4}",  # every process must know the resolver
+            "qpus='${quotient:${circuit.qubits},4}'",  # every process must know the resolver
         ]
         done = subprocess.run(command, capture_output=True, text=True)
         assert done.returncode == 1
