@@ -28,11 +28,11 @@ class Outcome:
 
 
 class Runner:
-    """Runs one sweep's jobs in this process. No store may be inside the folder `scratch`."""
+    """Runs one command's jobs in this process. No store may be inside the folder `scratch`."""
 
     def __init__(self, scratch: Path, notify: Callable[[str], object]) -> None:
-        self.worker = Worker(notify)
-        self._scratch, self._notify = scratch, notify
+        self._scratch, self.notify = scratch, notify
+        self.worker = Worker(self._say)
         self._stores: dict[tuple[Path, str], Store] = {}
 
     def run(self, request: Request, handling: Handling) -> Outcome:
@@ -64,6 +64,9 @@ class Runner:
             return Outcome(row=row, refusal=str(error))
         return Outcome(row=row, overruled=not saved, store=str(handling.store))
 
+    def _say(self, sentence: str) -> None:
+        self.notify(sentence)  # that of the sweep now running
+
     def _set_up(self, call: str, handling: Handling, *arguments: object) -> Row:
         seconds = handling.timeout and max(handling.timeout, SETUP_SECONDS)
         return self.worker.call(call, *arguments, seconds=seconds, gigabytes=handling.memory_gb)
@@ -71,7 +74,7 @@ class Runner:
     def _store(self, request: Request, handling: Handling) -> Store:
         key = (request.cwd, repr(handling.store))
         if key not in self._stores:
-            store = Store(handling.store, lambda sentence: self._notify(f"Warning: {sentence}"))
+            store = Store(handling.store, lambda sentence: self._say(f"Warning: {sentence}"))
             if store.folder.resolve().is_relative_to(self._scratch):
                 raise InputError(
                     "The store would be in Hydra's output folder, which is deleted afterwards: "

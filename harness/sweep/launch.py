@@ -26,7 +26,8 @@ News = Outcome | str  # a string is a notice
 
 # By sweep. Only the process that started a sweep has a listener for it.
 _listeners: dict[str, Callable[[News], object]] = {}
-_runners: dict[str, Runner] = {}
+# By scratch folder, so that the experiments of one command share a worker.
+_runners: dict[Path, Runner] = {}
 
 
 @dataclass
@@ -34,7 +35,7 @@ class Launch:
     """A sweep as its jobs know it. Launchers pickle this, and it holds nothing live.
 
     Attributes:
-        scratch: A folder that is deleted after the sweep.
+        scratch: The command's own folder, which is deleted after its last sweep.
         mailbox: Where jobs in other processes leave their news: launchers give nothing back.
         starter: The process that the user started.
     """
@@ -62,14 +63,16 @@ class Launch:
         self._send(outcome)
 
     def runner(self) -> Runner:
-        """This process's. An earlier sweep's worker may hold code or files that have changed."""
-        if self.token not in _runners:
-            _close_runners()
-            _runners[self.token] = Runner(self.scratch, self._send)
+        """This process's. An earlier command's worker may hold code or files that have changed."""
+        if self.scratch not in _runners:
+            close_runners()
+            _runners[self.scratch] = Runner(self.scratch, self._send)
             for ancestor in psutil.Process().parents():  # a SLURM job has other ones, and goes on
                 if ancestor.pid == self.starter:
                     threading.Thread(target=_exit_with, args=[ancestor], daemon=True).start()
-        return _runners[self.token]
+        runner = _runners[self.scratch]
+        runner.notify = self._send
+        return runner
 
     def collect(self) -> Iterator[News]:
         """Take the news that has arrived from other processes."""
@@ -79,7 +82,6 @@ class Launch:
 
     def close(self) -> None:
         _listeners.pop(self.token, None)
-        _close_runners()
 
     def _send(self, news: News) -> None:
         if listener := _listeners.get(self.token):
@@ -96,6 +98,6 @@ def _exit_with(starter: psutil.Process) -> None:
     os._exit(1)
 
 
-def _close_runners() -> None:
+def close_runners() -> None:
     while _runners:
         _runners.popitem()[1].worker.close()

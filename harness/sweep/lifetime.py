@@ -29,8 +29,9 @@ _POLL_SECONDS = 0.2
 
 
 class Sweep:
-    def __init__(self, scratch: Path) -> None:
+    def __init__(self, scratch: Path, is_first: bool) -> None:
         self.launch, self.board = Launch(scratch), Board()
+        self._is_first = is_first
         self._slurm_folder: Path | None = None
 
     @property
@@ -39,7 +40,7 @@ class Sweep:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        """Show the jobs' news while the body runs, and then leave no process behind."""
+        """Show the jobs' news while the body runs."""
         _current.set(self)
         self._offer_folders()
         self.launch.listen(self.board.hear)
@@ -74,10 +75,11 @@ class Sweep:
         if _is_slurm(launcher):
             self._slurm_folder = folder
             self.board.say(f"SLURM's logs are in {config.hydra.sweep.dir}")
-        worker = self.launch.runner().worker
-        with suppress(UnfinishedError):  # once here, rather than in every job at the same time
-            worker.call("compile", seconds=None, gigabytes=None)
-        worker.close()
+        if self._is_first:
+            worker = self.launch.runner().worker
+            with suppress(UnfinishedError):  # once here, rather than in every job at the same time
+                worker.call("compile", seconds=None, gigabytes=None)
+            worker.close()
 
     def _offer_folders(self) -> None:
         scratch = str(self.launch.scratch)

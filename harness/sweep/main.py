@@ -17,6 +17,7 @@ from harness.building import yaml_error
 from harness.sweep.arguments import for_hydra
 from harness.sweep.complaints import complaint
 from harness.sweep.experiments import one_by_one
+from harness.sweep.launch import close_runners
 from harness.sweep.lifetime import Sweep
 from harness.terminal import FAILED, INTERRUPTED, REFUSED, say
 
@@ -24,25 +25,35 @@ from harness.terminal import FAILED, INTERRUPTED, REFUSED, say
 def main(arguments: Sequence[str], *, table: bool = True) -> int:
     """Run a command line of Hydra flags and overrides, and return its exit code."""
     commands, worst = one_by_one(arguments), 0
-    for number, (experiment, command) in enumerate(commands.items(), 1):
-        if len(commands) > 1:
-            say(f"Experiment {number} of {len(commands)}: {experiment}")
-        worst = max(worst, _sweep(command, table and len(commands) == 1))
-        if worst == INTERRUPTED:
-            break
+    with _scratch() as scratch:
+        for number, (experiment, command) in enumerate(commands.items(), 1):
+            if len(commands) > 1:
+                say(f"Experiment {number} of {len(commands)}: {experiment}")
+            sweep = Sweep(scratch, is_first=number == 1)
+            worst = max(worst, _sweep(sweep, command, table and len(commands) == 1))
+            if worst == INTERRUPTED:
+                break
     return worst
 
 
-def _sweep(arguments: Sequence[str], table: bool) -> int:
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        sweep = Sweep(Path(scratch).resolve())
+@contextmanager
+def _scratch() -> Iterator[Path]:
+    """A folder for one command, which leaves neither it nor a worker behind."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         try:
-            with sweep.running():
-                _run(sweep, arguments)
-        except KeyboardInterrupt:
-            sweep.board.summarise(table)
-            sweep.board.say("Interrupted. The same command goes on from here.")
-            return INTERRUPTED
+            yield Path(folder).resolve()
+        finally:
+            close_runners()
+
+
+def _sweep(sweep: Sweep, arguments: Sequence[str], table: bool) -> int:
+    try:
+        with sweep.running():
+            _run(sweep, arguments)
+    except KeyboardInterrupt:
+        sweep.board.summarise(table)
+        sweep.board.say("Interrupted. The same command goes on from here.")
+        return INTERRUPTED
     return sweep.board.summarise(table)
 
 

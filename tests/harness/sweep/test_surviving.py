@@ -63,9 +63,10 @@ def test_every_way_to_go_wrong_is_a_row_and_the_sweep_goes_on(capsys):
     wait_until(lambda: gone(hung()))
 
 
-def test_one_worker_serves_every_cell_and_outlives_an_exception_but_not_the_sweep():
-    assert main(f"{write_puppet()} method.act=throw seed=0,1,2".split()) == 1
-    assert list(read_rows().status) == ["failed", "ok", "ok"]
+def test_one_worker_serves_every_experiment_and_outlives_an_exception_but_not_the_command():
+    cells = f"{write_puppet()} experiment=qft,qaoa method.act=throw seed=0,1,2 rerun=true"
+    assert main(cells.split()) == 1
+    assert list(read_rows().status) == ["failed", "ok", "ok"] * 2
     assert read_rows().message[0].startswith("ZeroDivisionError")
     (worker,) = {int(line.split()[0]) for line in Path("calls").read_text().splitlines()}
     assert worker != os.getpid()
