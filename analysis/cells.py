@@ -91,5 +91,15 @@ def spread(cells: pd.DataFrame, keys: list[str], column: str) -> pd.DataFrame:
     return found.where(~groups.unfinished.any(), axis=0).reset_index()
 
 
+def quartiles(cells: pd.DataFrame, keys: list[str], column: str) -> pd.DataFrame:
+    """Like `spread`, with the median and the middle half: for times that one pause would swamp.
+
+    >>> quartiles(pd.DataFrame({"n": 1, "t": [1, 2, 3, 4, 99]}), ["n"], "t").iloc[0].tolist()
+    [1.0, 3.0, 2.0, 4.0]
+    """
+    groups, shares = cells.groupby(keys)[column], {"mean": 0.5, "low": 0.25, "high": 0.75}
+    return pd.DataFrame({name: groups.quantile(q) for name, q in shares.items()}).reset_index()
+
+
 def _effective(params: str) -> str:
     return json.dumps({k: v for k, v in json.loads(params).items() if k not in _WITHOUT_EFFECT})

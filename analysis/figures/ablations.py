@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from analysis.cells import spread
+from analysis.cells import quartiles, spread
 from analysis.figures.overview import COMM_LABEL
 from analysis.figures.style import Look, band, legend, logarithmic, looks, panels, title
 from analysis.paper.ablations import counts, passes, variants
@@ -93,12 +93,14 @@ def draw_coarsener_passes(cells: pd.DataFrame) -> Figure:
     }
     figure, grid = panels(2, 2, (4.8, 2.8), sharex=True, sharey="col")
     for row, (name, chosen) in zip(grid, settings.items(), strict=True):
-        for axes, column in zip(row, ("cost", "seconds"), strict=True):
-            for method, line in spread(chosen, ["name", "number"], column).groupby("name"):
+        keys = ["name", "number"]
+        summaries = spread(chosen, keys, "cost"), quartiles(chosen, keys, "seconds")
+        for axes, summary in zip(row, summaries, strict=True):
+            for method, line in summary.groupby("name"):
                 band(axes, line.number, line, style[method], markevery=5)
             title(axes, name)
         row[0].set_ylabel(_OBJECTIVE)
-        row[1].set_ylabel("Time of the pass (s)")
+        row[1].set_ylabel("Median time of the pass (s)")
     for axes in grid[-1]:
         axes.set_xlabel("Pass")
     logarithmic(grid[0, 1], "y")

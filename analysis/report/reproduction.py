@@ -42,7 +42,8 @@ _SMALL = "CP-fraction, p = 0.5, 32 qubits on 4 QPUs."
 _ABLATIONS: dict[str, tuple[str, str, Callable[[pd.DataFrame], Figure]]] = {
     "coarsener_passes": (
         "The coarseners, pass by pass",
-        f"{_SMALL} A level's first pass includes setting it up. {_MEANS}",
+        f"{_SMALL} {_MEANS} For times they are the median and the middle half. A level's first "
+        "pass includes setting it up.",
         ablations.draw_coarsener_passes,
     ),
     "grouping": ("Grouping on CP-fraction", "32 qubits on 4 QPUs.", ablations.draw_grouping),
