@@ -2,6 +2,12 @@
 
 from pathlib import Path
 
+import pandas as pd
+
+from analysis.cells import fields
+from analysis.figures.overview import draw_price
+from analysis.figures.style import rendered
+from analysis.paper.experiments import compared, split
 from harness.families import cp_fraction
 from partitioner import draw_hypergraph, partition
 
@@ -12,6 +18,11 @@ def main() -> None:
     circuit = cp_fraction(qubits=8, fraction=0.5, depth=16, seed=2)
     partition(circuit, qpus=2, method="mlfm_r").draw().savefig(DOCS / "placement.png")
     draw_hypergraph(circuit).savefig(DOCS / "hypergraph.png")
+    cells = compared(split(pd.read_parquet(DOCS.parent / "runs" / "reference"))[0])
+    if cells is None:
+        raise SystemExit("runs/reference has none of the paper's comparisons.")
+    figure = draw_price(cells, fields(cells)[0], by="experiment")
+    (DOCS / "price.png").write_bytes(rendered(figure, "png", dpi=120))
 
 
 if __name__ == "__main__":

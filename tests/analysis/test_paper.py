@@ -6,11 +6,13 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from analysis.cells import fields
 from analysis.paper.beside import agreement, point_by_point
 from analysis.paper.discrepancies import DISCREPANCIES, evidence_of
-from analysis.paper.experiments import COMPARISONS, published, published_fractions, split
+from analysis.paper.experiments import COMPARISONS, compared, published, published_fractions, split
 from analysis.paper.fractions import fraction_table, is_whole
 from analysis.paper.verdicts import verdicts
+from analysis.ranking import standings
 from analysis.report.reproduction import CLAIMS
 from harness.store.files import as_frame, read_whole
 from harness.sweep.experiments import BUNDLED
@@ -53,6 +55,14 @@ def test_the_reference_run_is_whole_verified_and_small(reference):
         seeds = ours[ours.experiment == name].groupby(["problem", "method"]).size()
         assert (set(seeds), len(seeds)) == ({5}, 4 * (published(name).method == "mlfm_r").sum())
     assert sum(path.stat().st_size for path in (ROOT / "runs" / "reference").iterdir()) < 3e6
+
+
+def test_the_readmes_table_is_the_reference_runs(reference):
+    cells, page = compared(reference), (ROOT / "README.md").read_text("utf-8")
+    for method, instances, ratio, best, peak, seconds in standings(cells, fields(cells)[0]).values:
+        (line,) = [line for line in page.splitlines() if line.startswith(f"| `{method}`")]
+        assert line.endswith(f"| {ratio:.2f} | {best:.0f}% | {peak:.1f} | {1e3 * seconds:.0f} ms |")
+        assert f"{instances} instances" in page
 
 
 def test_the_reference_run_bears_on_every_claim_and_an_empty_store_on_none(reference):

@@ -158,13 +158,17 @@ def test_a_file_with_other_columns_is_never_rewritten(tmp_path, change, cause):
     assert (tmp_path / "other.parquet").read_bytes() == before
 
 
-def test_the_sample_of_version_1_opens_whole():
-    sample = ROOT / "runs" / "samples" / "v1"
+@pytest.mark.parametrize(
+    ("version", "statuses"),
+    [(1, ["failed", *["ok"] * 4, "skipped", "timeout"]), (2, [*["ok"] * 4, "skipped"])],
+)
+def test_the_sample_of_each_version_opens_whole(version, statuses):
+    sample = ROOT / "runs" / "samples" / f"v{version}"
     stored = [row for path in sample.glob("*.parquet") for row in pq.read_table(path).to_pylist()]
     opened = read_whole(sample).to_pylist()
-    assert sorted(row["status"] for row in opened) == ["failed", *["ok"] * 4, "skipped", "timeout"]
+    assert sorted(row["status"] for row in opened) == statuses
     for old, new in zip(sorted(stored, key=lambda row: row["created"]), opened, strict=True):
-        assert old.pop("schema_version") == 1
+        assert old.pop("schema_version") == version
         assert old.items() <= new.items()
 
 
