@@ -19,16 +19,17 @@ from analysis.ranking import ebit_ratios, geometric_mean
 _TOLERANCE = 0.05  # between means over different random instances
 _HEADLINE = 35
 _QV_CAUSE = "The published MLFM-R figures for quantum volume are the cause: see the discrepancies."
+_SEE = "{}: see the discrepancies.".format
+_ADAPTER = (
+    "We run it on a KaHyPar wheel, with the vertices weighted in another but equivalent way. "
+    "Whether that is the cause is untested."
+)
 _CAUSES = {
-    (
-        "qv",
-        "mlfm_r",
-    ): "The authors' code grouped across gates that end a link: see the discrepancies.",
-    ("qaoa", "fgp_roee"): "This is only partly explained: see the discrepancies.",
-    (
-        "qasmbench",
-        "pytket",
-    ): "Its published figures on uneven splits are high: see the discrepancies.",
+    ("qv", "mlfm_r"): _SEE("The authors' code grouped across gates that end a link"),
+    ("qaoa", "fgp_roee"): _SEE("This is only partly explained"),
+    ("qasmbench", "pytket"): _SEE("Its published figures on uneven splits are high"),
+    ("cp_scaling", "pytket"): _ADAPTER,
+    ("qft", "pytket"): _ADAPTER,
 }
 
 
@@ -59,7 +60,8 @@ def _over_best_rival(cells: pd.DataFrame, rivals: tuple[str, ...]) -> tuple[floa
     table = paired(cells, "ebits", "mlfm_r", *rivals)
     ratios = {rival: geometric_mean(ebit_ratios(table.mlfm_r, table[rival])) for rival in rivals}
     best = max(ratios, key=ratios.__getitem__)
-    return ratios[best], f"{ratios[best]:.3f} times {best}'s on {len(table)} instances"
+    instances = f"{len(table)} instance{'s' * (len(table) > 1)}"
+    return ratios[best], f"{ratios[best]:.3f} times {best}'s on {instances}"
 
 
 def _fewest(experiment: str, rivals: tuple[str, ...], experiments: Experiments) -> Finding:
