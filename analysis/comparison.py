@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from analysis.labels import cell_names, links_of, network_settings
+from analysis.labels import cell_names, network_key
 from analysis.tables import records
 
 _TOO_BRIEF = 0.01  # seconds; below this, a time is mostly noise
@@ -171,9 +171,7 @@ def _by_cell(sides: list[list[Row]]) -> list[dict[tuple[Any, ...], Row]]:
         source = repr(sorted(item for item in circuit.items() if item[0] not in ignored))
         settings = json.loads(row["method_params"]).items()
         shown = [f"{name}={value}" for name, value in settings if (row["method"], name) in varied]
-        capacities = None if row["capacities"] is None else tuple(row["capacities"])
-        network = (capacities, links_of(row), repr(network_settings(row)))
-        problem = (row["circuit"], source, row["lowering"], network)
+        problem = (row["circuit"], source, row["lowering"], network_key(row))
         return *problem, row["seed"], " ".join([row["method"], *shown])
 
     return [{key(row): row for row in rows} for rows in sides]

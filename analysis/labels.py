@@ -72,6 +72,12 @@ def links_of(row: Mapping[str, Any]) -> tuple[tuple[int, ...], ...]:
     return () if links is None else tuple(tuple(map(int, link)) for link in links)
 
 
+def network_key(row: Mapping[str, Any]) -> tuple[Any, ...]:
+    """Equal for two rows just if their networks are."""
+    capacities = None if row["capacities"] is None else tuple(map(int, row["capacities"]))
+    return capacities, links_of(row), repr(network_settings(row))
+
+
 def _per_qpu(values: Sequence[Any] | None) -> Any:
     """One number if all the QPUs have the same. pandas reads a missing entry as NaN."""
     if values is None:
