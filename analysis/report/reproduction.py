@@ -97,7 +97,8 @@ def _fractions(experiments: Experiments) -> Section:
             with_mean(theirs),
         ),
         "The last line is the mean of the published ones. The paper prints 0.2224 for pytket's, "
-        "which gives its 35%.",
+        "which gives its 35%. Its QFT line, and apparently its QAOA line, are over every eighth "
+        "size, while its plots and our grid have every sixteenth. That makes ours about 6% higher.",
     ]
     if len(ours := fraction_table(experiments)):
         blocks.append(Table("Measured", with_mean(ours)))

@@ -115,7 +115,22 @@ def test_our_reading_of_the_fraction_gives_the_papers_table_from_its_plotted_cou
         theirs = published(name).query("method == 'mlfm_r'")[[*keys, "ebits_mean"]]
         replaced[name] = cells.merge(theirs, on=keys).assign(ebits=lambda both: both.ebits_mean)
     wanted = published_fractions().set_index("benchmark").mlfm_r.to_dict()
-    assert fraction_table(replaced).mlfm_r.to_dict() == pytest.approx(wanted, rel=0.02)
+    found = fraction_table(replaced).mlfm_r.to_dict()
+    # Its table has every eighth size, and its plots every sixteenth. On these two that matters.
+    for benchmark in ("QFT", "QAOA"):
+        assert 1.04 < found.pop(benchmark) / wanted.pop(benchmark) < 1.08
+    assert found == pytest.approx(wanted, rel=0.02)
+
+
+def test_the_papers_fraction_for_qft_is_over_every_eighth_size():
+    def ebits(qubits, qpus):
+        return qubits / 2 - 1 if qpus == 2 else 3 * qubits / 2 - 6
+
+    plotted = published("qft").query("method == 'mlfm_r'")
+    assert list(map(ebits, plotted.qubits, plotted.qpus)) == list(plotted.ebits_mean)
+    fractions = [ebits(n, k) / (n * (n - 1) / 2) for n in range(16, 97, 8) for k in (2, 4)]
+    wanted = published_fractions().set_index("benchmark").mlfm_r["QFT"]
+    assert sum(fractions) / len(fractions) == pytest.approx(wanted, abs=1e-6)
 
 
 def qft_row(**changes):
