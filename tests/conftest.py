@@ -50,6 +50,7 @@ def in_process(monkeypatch, tmp_path):
     """Compute cells here. A worker takes seconds to start, and these tests are not about it."""
     monkeypatch.setattr(job, "Worker", LocalWorker)
     monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)  # it misses an edit within a second
     yield
     _plug_in_hash.cache_clear()
     for name, module in list(sys.modules.items()):

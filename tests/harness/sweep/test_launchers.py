@@ -46,6 +46,7 @@ def test_every_launcher_gives_the_same_rows_messages_and_exit_code(other):
     assert not Path("runs").exists()
 
 
+@pytest.mark.slow
 def test_without_slurm_its_launcher_says_so(monkeypatch):
     monkeypatch.setenv("PATH", str(EBITLAB.parent))
     command = [EBITLAB, "run", "-m", "method=naive", "hydra/launcher=slurm"]

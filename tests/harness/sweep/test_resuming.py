@@ -59,6 +59,7 @@ def test_a_file_is_known_by_its_content():
     assert sorted(read_rows().qubits) == [6, 6, 7]
 
 
+@pytest.mark.slow
 def test_an_edit_to_what_a_plug_in_imports_is_new_code_and_one_beside_it_is_not():
     command, puppet = write_puppet().split(), Path("mine/puppet.py")
     puppet.write_text(puppet.read_text() + "\ndef later():\n    from helpers import deep\n")

@@ -78,6 +78,7 @@ def test_one_worker_serves_every_experiment_and_outlives_an_exception_but_not_th
     assert gone([worker])
 
 
+@pytest.mark.slow
 def test_a_cell_is_not_blamed_for_memory_that_earlier_ones_hold():
     assert main(f"{write_puppet()} method.act=leak seed=0,1,2,3 memory_gb=0.9".split()) == 0
     assert len(Path("calls").read_text().splitlines()) > 4
@@ -93,6 +94,7 @@ def test_warming_up_is_outside_the_timeout():
 @pytest.mark.parametrize(
     ("line", "status"), [("os._exit(1)", "failed"), ("time.sleep(600)", "timeout")]
 )
+@pytest.mark.slow
 def test_a_plug_in_that_dies_on_import_gets_a_row_until_it_is_mended(line, status, monkeypatch):
     command, puppet = f"{write_puppet()} timeout=3".split(), Path("mine/puppet.py")
     puppet.write_text(f"{puppet.read_text()}\n{line}\n")
@@ -163,6 +165,7 @@ def test_two_sweeps_on_one_store():
     assert sorted(read_rows().seed) == list(range(21))
 
 
+@pytest.mark.slow
 def test_a_disk_that_fills_costs_no_saved_row_and_the_rest_are_shown(monkeypatch, capsys):
     def fsync(descriptor):
         if saved() == 2:
