@@ -7,12 +7,14 @@ import zipfile
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from harness.revision import checkout_revision
 
 ROOT = Path(__file__).parents[2]
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_an_experiment_and_knows_its_commit(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)

@@ -43,6 +43,7 @@ def run_with_callee(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_callee_in_another_file_is_seen(run_with_callee, tmp_path):
     outputs = [run_with_callee(value, tmp_path / "cache") for value in (1, 1, 2)]
     assert outputs == [["1", "0"], ["1", "1"], ["2", "0"]]

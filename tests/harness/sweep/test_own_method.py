@@ -87,6 +87,7 @@ def test_a_file_means_the_same_to_both_commands():
     assert method_named("mine/method/my.YAML").share_links == [0.001, "2024-13-01"]
 
 
+@pytest.mark.slow
 def test_the_manuals_commands_work_as_written():
     qasm2.dump(families.qft(6), "FILE")
     outputs = []

@@ -84,6 +84,7 @@ def test_a_cell_is_not_blamed_for_memory_that_earlier_ones_hold():
     assert len(Path("calls").read_text().splitlines()) > 4
 
 
+@pytest.mark.slow
 def test_warming_up_is_outside_the_timeout():
     command = f"{write_puppet()} timeout=1".split()
     with Path("mine/puppet.py").open("a") as file:
