@@ -17,7 +17,7 @@ from baselines import PytketDqc
 from harness.identity import OUR_PACKAGES
 from partitioner import InputError, Method
 from partitioner.api import resolve_method
-from partitioner.circuit.source import located, read_text
+from partitioner.reading.source import located, read_text
 
 _BUNDLED = Path(conf.__file__).parent / "method"
 

@@ -9,8 +9,8 @@ from qiskit import QuantumCircuit
 from qiskit.circuit.library import quantum_volume
 
 from partitioner.api import checked_seed
-from partitioner.circuit.limits import MAX_OPERATIONS, MAX_QUBITS, check_limit
 from partitioner.errors import real_number, whole_number
+from partitioner.limits import MAX_OPERATIONS, MAX_QUBITS, check_limit
 
 
 def cp_fraction(

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from qiskit import QuantumCircuit
 
-from partitioner.circuit.reading import read_circuit
 from partitioner.compiled import cache_root
 from partitioner.errors import InputError, flag
+from partitioner.reading.files import read_circuit
 
 COMMIT = "357b942396d5c2b7cbc1c229c585a6ef5ccaebac"
 REPOSITORY = "https://github.com/pnnl/QASMBench"

@@ -7,7 +7,7 @@ import numpy as np
 from qiskit import ClassicalRegister, QuantumCircuit, transpile
 
 from partitioner import LayeredCircuit, Result, SkipError
-from partitioner.circuit.limits import MAX_SIMULATED_QUBITS
+from partitioner.limits import MAX_SIMULATED_QUBITS
 
 _MOST_QUBITS = 20  # each shot is a simulation of its own, because links measure on the way
 

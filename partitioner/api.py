@@ -17,14 +17,14 @@ from partitioner.exact.method import Exact
 from partitioner.extraction.distributed import extract
 from partitioner.extraction.export import to_qasm
 from partitioner.extraction.layout import Layout, lay_out
-from partitioner.extraction.linking import link
-from partitioner.extraction.schedule import Schedule
-from partitioner.extraction.verification.verify import Verification, check
-from partitioner.extraction.verification.wiring import Claims
+from partitioner.linking.linking import link
+from partitioner.linking.schedule import Schedule
 from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.network import Limits, Network
 from partitioner.networks.request import network_for
 from partitioner.placement import Method, Placement
+from partitioner.verification.verify import Verification, check
+from partitioner.verification.wiring import Claims
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

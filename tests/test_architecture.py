@@ -5,6 +5,11 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 ABOVE = {"harness", "baselines", "analysis", "benchmarks", "conf", "hydra", "omegaconf", "pandas"}
+PLACING = ("multilevel", "anneal", "exact", "static")
+
+
+def stages(*names):
+    return {f"partitioner.{name}" for name in names}
 
 
 @pytest.mark.parametrize(
@@ -13,27 +18,13 @@ ABOVE = {"harness", "baselines", "analysis", "benchmarks", "conf", "hydra", "ome
         ("partitioner", ABOVE),
         ("analysis", {"partitioner", "baselines", "harness", "hydra"}),
         ("baselines", ABOVE - {"baselines"}),
-        ("partitioner/networks", {"partitioner.extraction", "partitioner.anneal"}),
-        ("partitioner/circuit", {"partitioner.multilevel", "partitioner.extraction"}),
-        ("partitioner/multilevel", {"partitioner.extraction", "partitioner.anneal"}),
-        ("partitioner/extraction", {"partitioner.multilevel", "partitioner.anneal"}),
-        (
-            "partitioner/extraction/verification",
-            {
-                f"partitioner.extraction.{name}"
-                for name in (
-                    "linking",
-                    "demands",
-                    "routing",
-                    "schedule",
-                    "slots",
-                    "layout",
-                    "processes",
-                    "distributed",
-                )
-            }
-            | {"partitioner.placement"},
-        ),
+        ("partitioner/reading", stages("circuit", *PLACING, "linking", "extraction")),
+        ("partitioner/networks", stages(*PLACING, "linking", "extraction")),
+        ("partitioner/circuit", stages(*PLACING, "linking", "extraction")),
+        ("partitioner/multilevel", stages("anneal", "linking", "extraction")),
+        ("partitioner/linking", stages(*PLACING, "extraction")),
+        ("partitioner/extraction", stages(*PLACING)),
+        ("partitioner/verification", stages(*PLACING, "placement", "linking", "extraction")),
     ],
 )
 def test_imports_follow_the_data(folder, forbidden):
@@ -44,5 +35,5 @@ def test_imports_follow_the_data(folder, forbidden):
                 imported.update(alias.name for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
                 imported.add(node.module)
-    assert "numpy" in imported
+    assert imported & {"numpy", "qiskit"}
     assert not [name for name in imported for bad in forbidden if f"{name}.".startswith(f"{bad}.")]

@@ -17,7 +17,7 @@ from partitioner.anneal.slicing import Sliced
 from partitioner.anneal.state import Problem, problem_of, state_of
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array
-from partitioner.extraction.linking import link
+from partitioner.linking.linking import link
 from partitioner.multilevel.methods import mlfm_r_from
 from partitioner.networks.network import Network
 from partitioner.placement import Placement

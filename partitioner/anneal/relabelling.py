@@ -7,7 +7,7 @@ quadratic assignment problem, with the capacities as constraints, and a tabu sea
 import numpy as np
 
 from partitioner.compiled import Array
-from partitioner.extraction.schedule import ACTION, OTHER, QPU, START, Schedule
+from partitioner.linking.schedule import ACTION, OTHER, QPU, START, Schedule
 from partitioner.networks.network import Network
 
 _STEPS_PER_QPU = 25

@@ -1,1 +1,1 @@
-"""Reading circuits, lowering them to U and CP, and layering them into arrays."""
+"""Lowering circuits to U and CP, and layering them into arrays."""

@@ -10,9 +10,9 @@ import numpy as np
 from partitioner.circuit.fusion import fuse
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.layering import earliest_layers, wires_of
-from partitioner.circuit.limits import MAX_NODES, MAX_OPERATIONS, MAX_PHASE_TERMS, check_limit
 from partitioner.circuit.operations import BARRIER, CP, MEASURE, RESET, Condition, Operations, U
 from partitioner.errors import InputError
+from partitioner.limits import MAX_NODES, MAX_OPERATIONS, MAX_PHASE_TERMS, check_limit
 
 Angle = Any  # a float, or a Qiskit expression in unbound parameters
 

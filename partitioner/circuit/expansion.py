@@ -6,8 +6,8 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import ControlFlowOp, ForLoopOp
 from qiskit.circuit.library import UnitaryGate
 
-from partitioner.circuit.limits import MAX_OPERATIONS, check_limit
 from partitioner.errors import InputError
+from partitioner.limits import MAX_OPERATIONS, check_limit
 
 
 def check_expansion(circuit: QuantumCircuit) -> None:

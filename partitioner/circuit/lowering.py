@@ -29,11 +29,11 @@ from partitioner.circuit.builder import Builder
 from partitioner.circuit.conditions import bit_test, cases
 from partitioner.circuit.expansion import check_expansion, definition_of
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.limits import MAX_CLBITS, MAX_QUBITS, MAX_SIMULATED_QUBITS, check_limit
-from partitioner.circuit.reading import DECLARED, read_circuit
 from partitioner.circuit.rules import RULES
 from partitioner.circuit.unitaries import unitary_circuit
 from partitioner.errors import InputError
+from partitioner.limits import MAX_CLBITS, MAX_QUBITS, MAX_SIMULATED_QUBITS, check_limit
+from partitioner.reading.files import DECLARED, read_circuit
 
 CircuitLike: TypeAlias = QuantumCircuit | str | PathLike[str]
 
@@ -61,7 +61,7 @@ def lower(circuit: CircuitLike, lowering: str = "native") -> LayeredCircuit:
     if not isinstance(lowering, str) or lowering not in RULES:
         raise InputError(f"Unknown lowering {lowering!r}: choose native or paper.")
     if any(kind.__module__.startswith("pytket.") for kind in type(circuit).__mro__):
-        from partitioner.circuit.from_pytket import from_pytket  # pytket is optional
+        from partitioner.reading.from_pytket import from_pytket  # pytket is optional
 
         circuit = from_pytket(circuit)
     if not isinstance(circuit, str | PathLike):

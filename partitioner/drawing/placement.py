@@ -7,8 +7,8 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.drawing.canvas import BLUE, GREY, INK, SKY, VERMILION, Canvas, spread
 from partitioner.drawing.tracing import Strokes, trace
 from partitioner.extraction.layout import Layout
-from partitioner.extraction.schedule import Schedule
 from partitioner.extraction.slots import Slot
+from partitioner.linking.schedule import Schedule
 from partitioner.placement import Placement
 
 _GATES_FROM_SCALE = 0.6  # with less room than this, single gates would bury the links

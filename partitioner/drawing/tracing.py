@@ -8,8 +8,8 @@ import numpy as np
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.operations import BARRIER, CP, U
 from partitioner.compiled import Array
-from partitioner.extraction.schedule import ACTION, END, PARK, RUN, START, SUBJECT, Schedule
 from partitioner.extraction.slots import Slot, Slots
+from partitioner.linking.schedule import ACTION, END, PARK, RUN, START, SUBJECT, Schedule
 
 Point = tuple[float, float]
 Stroke = tuple[Point, Point]

@@ -7,7 +7,7 @@ from partitioner.anneal.method import Anneal
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.errors import real_number
-from partitioner.extraction.linking import link
+from partitioner.linking.linking import link
 from partitioner.networks.network import Network
 from partitioner.placement import Placement
 

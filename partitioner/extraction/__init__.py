@@ -1,1 +1,1 @@
-"""From a placement to links: the one stage that checks and counts for every method."""
+"""The distributed circuit and its files."""

@@ -13,8 +13,8 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.operations import BARRIER, CP, MEASURE, BitTest, U
 from partitioner.extraction import processes
 from partitioner.extraction.layout import Layout
-from partitioner.extraction.schedule import END, RUN, START, Schedule
 from partitioner.extraction.slots import Slot, Slots
+from partitioner.linking.schedule import END, RUN, START, Schedule
 
 OUR_NAMES = re.compile(r"epr|qpu\d+_(data|comm)")
 

@@ -4,7 +4,7 @@ import heapq
 from collections import deque
 from typing import NamedTuple
 
-from partitioner.extraction.schedule import Schedule
+from partitioner.linking.schedule import Schedule
 
 
 class Slot(NamedTuple):

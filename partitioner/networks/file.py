@@ -15,7 +15,6 @@ from pathlib import Path
 import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
-from partitioner.circuit.source import located, read_text
 from partitioner.errors import InputError, whole_number
 from partitioner.networks.network import (
     MAX_CAPACITY,
@@ -25,6 +24,7 @@ from partitioner.networks.network import (
     checked_limit,
 )
 from partitioner.networks.shapes import SHAPES, Link
+from partitioner.reading.source import located, read_text
 
 _MOST_CHARACTERS = 1_000_000
 

@@ -12,7 +12,7 @@ from partitioner import Anneal, Network, lower, partition
 from partitioner.anneal import rationing
 from partitioner.anneal.candidates import Layering, by_labels, by_order, judged
 from partitioner.anneal.relabelling import exchange_costs
-from partitioner.extraction.linking import link
+from partitioner.linking.linking import link
 from tests.samples import (
     Fixed,
     random_circuit,

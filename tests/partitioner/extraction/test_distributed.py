@@ -14,9 +14,9 @@ from qiskit_aer import AerSimulator
 
 from harness import families
 from partitioner import Anneal, InputError, Network, Placement, lower, partition
-from partitioner.circuit.reading import read_circuit
-from partitioner.extraction.linking import link
-from partitioner.extraction.schedule import PARK
+from partitioner.linking.linking import link
+from partitioner.linking.schedule import PARK
+from partitioner.reading.files import read_circuit
 from tests.samples import (
     Fixed,
     random_circuit,

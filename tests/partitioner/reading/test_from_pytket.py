@@ -10,7 +10,7 @@ pytket = pytest.importorskip("pytket")
 from pytket.circuit import CircBox, Circuit, OpType, fresh_symbol  # noqa: E402
 from pytket.passes import RemoveRedundancies  # noqa: E402
 
-from partitioner.circuit.from_pytket import _QISKIT_NAME, _STANDARD  # noqa: E402
+from partitioner.reading.from_pytket import _QISKIT_NAME, _STANDARD  # noqa: E402
 
 
 def assert_same_unitary(circuit):

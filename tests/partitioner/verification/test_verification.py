@@ -11,9 +11,9 @@ from qiskit.circuit.library import CPhaseGate, UGate, XGate, ZGate
 
 from partitioner import Network, Placement, VerificationError, lower, partition
 from partitioner.circuit import layered, rules
-from partitioner.extraction.verification.replay import replay
-from partitioner.extraction.verification.simulation import simulate
-from partitioner.extraction.verification.wiring import Claims, Wiring
+from partitioner.verification.replay import replay
+from partitioner.verification.simulation import simulate
+from partitioner.verification.wiring import Claims, Wiring
 from tests.samples import Fixed, random_circuit, random_network, random_placement
 
 

@@ -18,9 +18,9 @@ from qiskit.quantum_info import Clifford, Operator
 
 from partitioner.compiled import Array
 from partitioner.errors import VerificationError
-from partitioner.extraction.verification.agenda import sample_value
-from partitioner.extraction.verification.state import State
-from partitioner.extraction.verification.wiring import Wiring
+from partitioner.verification.agenda import sample_value
+from partitioner.verification.state import State
+from partitioner.verification.wiring import Wiring
 
 _TOLERANCE = 1e-7  # lets the rounding of many thousands of gates add up
 

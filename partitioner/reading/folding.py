@@ -14,7 +14,7 @@ from typing import Any
 from openqasm3 import ast
 from qiskit_qasm3_import import ConversionError
 
-from partitioner.circuit.limits import MAX_UNROLLED
+from partitioner.limits import MAX_UNROLLED
 
 Number = int | float
 

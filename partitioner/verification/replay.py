@@ -17,8 +17,8 @@ from qiskit.quantum_info import Operator
 
 from partitioner.circuit.layered import TOLERANCE, LayeredCircuit
 from partitioner.errors import VerificationError
-from partitioner.extraction.verification.agenda import ANCHOR, ANTI_DIAGONAL, Agenda
-from partitioner.extraction.verification.wiring import Claims, Step, Wiring
+from partitioner.verification.agenda import ANCHOR, ANTI_DIAGONAL, Agenda
+from partitioner.verification.wiring import Claims, Step, Wiring
 
 _ONE = -1  # the coin that always shows 1
 

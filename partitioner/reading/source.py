@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from partitioner.circuit.limits import MAX_FILE_BYTES
 from partitioner.errors import InputError
+from partitioner.limits import MAX_FILE_BYTES
 
 _STANDARD_INCLUDES = ("qelib1.inc", "stdgates.inc")
 _MAX_INCLUDES = 1000

@@ -11,9 +11,9 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from partitioner.circuit.limits import MAX_CLBITS, MAX_OPERATIONS, MAX_QUBITS, check_limit
-from partitioner.circuit.source import Source
 from partitioner.errors import InputError
+from partitioner.limits import MAX_CLBITS, MAX_OPERATIONS, MAX_QUBITS, check_limit
+from partitioner.reading.source import Source
 
 _STATEMENT = re.compile(r"\s*+((?:\bin\s*\{[^{};]*\}|[^;{}])*+)([;{}]|\Z)")
 _REGISTER = re.compile(

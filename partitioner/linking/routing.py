@@ -17,8 +17,8 @@ import numpy as np
 from partitioner.bits import lowest_bit
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array, kernel, step
-from partitioner.extraction.demands import Demands, demands_of, find_path
-from partitioner.extraction.schedule import END, PARK, RUN, SETTLE, START, Schedule
+from partitioner.linking.demands import Demands, demands_of, find_path
+from partitioner.linking.schedule import END, PARK, RUN, SETTLE, START, Schedule
 from partitioner.networks.network import Network
 from partitioner.networks.trees import Graph, graph_of
 

@@ -9,14 +9,14 @@ from qiskit.circuit import Gate
 from qiskit_qasm3_import import ConversionError
 from qiskit_qasm3_import.converter import ConvertVisitor
 
-from partitioner.circuit.folding import fold
-from partitioner.circuit.limits import (
+from partitioner.limits import (
     MAX_CLBITS,
     MAX_MATRIX_QUBITS,
     MAX_QUBITS,
     MAX_UNROLLED,
     check_limit,
 )
+from partitioner.reading.folding import fold
 
 
 def parse(text: str) -> tuple[QuantumCircuit, list[ClassicalRegister]]:

@@ -11,9 +11,9 @@ import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array, kernel, step
-from partitioner.extraction.checking import checked
-from partitioner.extraction.routing import routed
-from partitioner.extraction.schedule import END, PARK, RUN, SETTLE, START, Schedule
+from partitioner.linking.checking import checked
+from partitioner.linking.routing import routed
+from partitioner.linking.schedule import END, PARK, RUN, SETTLE, START, Schedule
 from partitioner.networks.network import Network
 from partitioner.placement import Placement
 

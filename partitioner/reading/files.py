@@ -8,8 +8,8 @@ from pathlib import Path
 
 from qiskit import QuantumCircuit, qasm2, qpy
 
-from partitioner.circuit.source import Source, load_source, located, read_bytes
-from partitioner.circuit.survey import survey
+from partitioner.reading.source import Source, load_source, located, read_bytes
+from partitioner.reading.survey import survey
 
 DECLARED = "ebitlab.declared"  # metadata: the classical registers as the file has them
 
@@ -55,7 +55,7 @@ def _parse_version_2(source: Source, defined: set[str]) -> QuantumCircuit:
 
 
 def _parse_version_3(source: Source) -> QuantumCircuit:
-    from partitioner.circuit.version_3 import parse  # slow to import, and seldom needed
+    from partitioner.reading.version_3 import parse  # slow to import, and seldom needed
 
     circuit, declared = parse(source.text)
     circuit.metadata[DECLARED] = declared

@@ -6,10 +6,10 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.extraction.verification.replay import replay
-from partitioner.extraction.verification.simulation import simulate
-from partitioner.extraction.verification.state import TooLargeError
-from partitioner.extraction.verification.wiring import Claims, Wiring
+from partitioner.verification.replay import replay
+from partitioner.verification.simulation import simulate
+from partitioner.verification.state import TooLargeError
+from partitioner.verification.wiring import Claims, Wiring
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 from partitioner.bits import lowest_bit
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array, kernel, step
-from partitioner.extraction.schedule import END, PARK, RUN, Schedule
+from partitioner.linking.schedule import END, PARK, RUN, Schedule
 from partitioner.networks.trees import Graph, steiner_tree
 
 

@@ -15,7 +15,7 @@ from typing import Any
 from partitioner.circuit.layered import TOLERANCE, LayeredCircuit
 from partitioner.circuit.operations import BARRIER, CP, MEASURE, RESET, U
 from partitioner.errors import VerificationError
-from partitioner.extraction.verification.wiring import Step
+from partitioner.verification.wiring import Step
 
 DIAGONAL, ANTI_DIAGONAL, ANCHOR = range(3)
 _NAMES = {U: "u", CP: "cp", MEASURE: "measure", RESET: "reset"}

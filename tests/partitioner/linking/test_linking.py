@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from qiskit import QuantumCircuit
 
 from partitioner import Network, Placement, PlacementError, lower
-from partitioner.extraction.linking import link
-from partitioner.extraction.schedule import END, PARK, RUN, SETTLE, START
+from partitioner.linking.linking import link
+from partitioner.linking.schedule import END, PARK, RUN, SETTLE, START
 from tests import slow
 from tests.samples import random_circuit, random_network, random_placement, seeds
 

@@ -7,8 +7,8 @@ from hypothesis import given
 from qiskit import QuantumCircuit
 
 from partitioner import Network, Placement, lower, partition
-from partitioner.extraction.linking import link
-from partitioner.extraction.schedule import ACTION, OTHER, QPU, START
+from partitioner.linking.linking import link
+from partitioner.linking.schedule import ACTION, OTHER, QPU, START
 from tests import slow
 from tests.samples import (
     Fixed,

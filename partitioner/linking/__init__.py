@@ -1,0 +1,1 @@
+"""Checking a placement, making its links, routing them and counting."""

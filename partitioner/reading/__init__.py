@@ -1,0 +1,1 @@
+"""Files and other toolkits' circuits, as Qiskit circuits."""
