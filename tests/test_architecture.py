@@ -1,4 +1,5 @@
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -28,12 +29,26 @@ def stages(*names):
     ],
 )
 def test_imports_follow_the_data(folder, forbidden):
-    imported = set()
-    for path in (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Import):
-                imported.update(alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                imported.add(node.module)
+    imported = {name for path in (ROOT / folder).rglob("*.py") for name in imports(path)}
     assert imported & {"numpy", "qiskit"}
     assert not [name for name in imported for bad in forbidden if f"{name}.".startswith(f"{bad}.")]
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = [path for path in (ROOT / "partitioner").rglob("*.py") if path.stem != "__init__"]
+    graph = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts): imports(path) for path in paths
+    }
+    assert "partitioner.networks.file" in graph["partitioner.networks.network"]
+    TopologicalSorter(graph).prepare()  # raises an error that names the circle
+
+
+def imports(path):
+    """Those inside functions too."""
+    found = set()
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            found.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            found.update([node.module, *(f"{node.module}.{alias.name}" for alias in node.names)])
+    return found

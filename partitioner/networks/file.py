@@ -16,10 +16,9 @@ import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from partitioner.errors import InputError, whole_number
-from partitioner.networks.network import (
+from partitioner.networks.checks import (
     MAX_CAPACITY,
     MAX_QPUS,
-    Network,
     check_connected,
     checked_limit,
 )
@@ -29,7 +28,10 @@ from partitioner.reading.source import located, read_text
 _MOST_CHARACTERS = 1_000_000
 
 
-def read_network(path: str | os.PathLike[str]) -> Network:
+def read_network(
+    path: str | os.PathLike[str],
+) -> tuple[list[int], str | list[Link], list[int | None]]:
+    """The capacities, the links and the limits on communication qubits."""
     file = _File(Path(path))
     root = file.root()
     top = file.entries(root, "The file", ("qpus", "links"), required="qpus")
@@ -52,7 +54,7 @@ def read_network(path: str | os.PathLike[str]) -> Network:
             number = None if limit is node else _number(limit)
             limits.append(checked_limit(number, f"QPU {name}", len(qpus)))
     links = _links(file, top["links"], names) if "links" in top else "all_to_all"
-    return Network(capacities, links, limits)
+    return capacities, links, limits
 
 
 class _File:

@@ -11,11 +11,15 @@ from scipy.sparse import csgraph
 
 from partitioner.compiled import Array
 from partitioner.errors import InputError, whole_number
+from partitioner.networks.checks import (
+    MAX_CAPACITY,
+    MAX_QPUS,
+    adjacency,
+    check_connected,
+    checked_limit,
+)
+from partitioner.networks.file import read_network
 from partitioner.networks.shapes import SHAPES, Link
-
-MAX_QPUS = 64  # a set of QPUs is one 64-bit mask
-MAX_CAPACITY = 10**9
-FEWEST_COMM_QUBITS = 2
 
 Links = str | Iterable[Sequence[int]]
 Limits = int | Iterable[int | None] | None
@@ -56,9 +60,7 @@ class Network:
     @staticmethod
     def from_file(path: str | os.PathLike[str]) -> "Network":
         """The network that a YAML or JSON file describes."""
-        from partitioner.networks.file import read_network  # which builds one of these
-
-        return read_network(path)
+        return Network(*read_network(path))
 
     def __repr__(self) -> str:
         links = "" if self.all_to_all else f", links={self.links}"
@@ -87,43 +89,14 @@ class Network:
     @cached_property
     def distances(self) -> Array:
         """(QPUs, QPUs) the fewest links between each two."""
-        found = csgraph.shortest_path(_adjacency(self.links, self.qpus), directed=False)
+        found = csgraph.shortest_path(adjacency(self.links, self.qpus), directed=False)
         distances = found.astype(np.int32)
         distances.flags.writeable = False
         return distances
 
 
-def check_connected(links: Sequence[Link], names: Sequence[str]) -> None:
-    parts, part_of = csgraph.connected_components(_adjacency(links, len(names)), directed=False)
-    if parts > 1:
-        cut_off = [name for name, part in zip(names, part_of, strict=True) if part != part_of[0]]
-        shown = ", ".join(cut_off[:8]) + ", …" * (len(cut_off) > 8)
-        raise InputError(
-            f"The network is disconnected: no links lead from QPU {names[0]} to {shown}. "
-            f"It needs at least {parts - 1} more link{'s' * (parts > 2)}."
-        )
-
-
-def checked_limit(limit: Any, owner: str, qpus: int) -> int | None:
-    if limit is None:
-        return None
-    least = FEWEST_COMM_QUBITS if qpus > 1 else 0
-    if isinstance(limit, int | np.integer) and not isinstance(limit, bool) and 0 <= limit < least:
-        raise InputError(
-            f"{owner} has too few communication qubits, {limit}: the minimum is {least}, one to "
-            "hold a qubit that has arrived and one to send from meanwhile."
-        )
-    return whole_number("The number of communication qubits", limit, least, MAX_CAPACITY)
-
-
 def is_list(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
-
-
-def _adjacency(links: Sequence[Link], qpus: int) -> Array:
-    linked = np.zeros((qpus, qpus))
-    linked[tuple(np.array(links, int).reshape(-1, 2).T)] = 1
-    return linked
 
 
 def _links(links: Any, qpus: int) -> tuple[Link, ...]:

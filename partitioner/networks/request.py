@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from partitioner.errors import InputError, whole_number
-from partitioner.networks.network import MAX_QPUS, Limits, Network, is_list
+from partitioner.networks.checks import MAX_QPUS
+from partitioner.networks.network import Limits, Network, is_list
 from partitioner.networks.shapes import SHAPES
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from partitioner.bits import lowest_bit, popcount
 from partitioner.compiled import Array, rare_step, step
-from partitioner.networks.network import MAX_QPUS, Network
+from partitioner.networks.checks import MAX_QPUS
+from partitioner.networks.network import Network
 
 MOST_EXACT_QPUS = 16
 
