@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import sys
 import traceback
 from contextlib import redirect_stdout
@@ -10,12 +9,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from qiskit import QuantumCircuit
+
 from baselines import PytketDqc
 from harness.building import method_named
 from harness.machine import Machine, network_columns
 from harness.outputs import check_destination, check_picture_name, picture_bytes, write_files
 from harness.plain import plain
-from harness.terminal import FAILED, REFUSED, announce_compiling, plain_console, say
+from harness.terminal import (
+    FAILED,
+    REFUSED,
+    announce_compiling,
+    announce_doubts,
+    plain_console,
+    say,
+)
 from partitioner import (
     Anneal,
     InputError,
@@ -29,8 +37,9 @@ from partitioner import (
     lower,
     partition,
 )
-from partitioner.api import checked_seed
-from partitioner.extraction.export import declared_parameters
+from partitioner.api import checked_seed, warn_of_idle_qubits
+from partitioner.extraction.names import names_in_file
+from partitioner.reading.files import read_distributed
 
 
 @dataclass(frozen=True)
@@ -47,13 +56,14 @@ class Request:
     plot: str | None
     verify: bool
     as_json: bool
+    u_phase: str | None = None
 
 
 def distribute(request: Request) -> int:
     """Carry the request out, and return the exit code."""
     try:
         # Whatever a user's method prints must not end up in the report.
-        with announce_compiling(say), redirect_stdout(sys.stderr):
+        with announce_compiling(say), announce_doubts(say), redirect_stdout(sys.stderr):
             report, warnings = _carry_out(request)
     except (InputError, SkipError) as error:
         say(f"Error: {error}")
@@ -77,14 +87,19 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
     _check_destinations(request)
     method, seed = _method(request), checked_seed(request.seed)
     request.machine.sized_for(qubits=0)  # before a large circuit is read
-    circuit = lower(request.file, request.lowering)
-    result = _contained(circuit, request.machine.sized_for(circuit.qubits), method, seed)
-    verification = result.verify(seed=seed) if request.verify else None
-    files, warnings = {}, []
+    circuit = lower(request.file, request.lowering, u_phase=request.u_phase)
+    network = request.machine.sized_for(circuit.qubits)
+    if request.machine.capacity is None and not request.machine.is_file:
+        warn_of_idle_qubits(circuit, network.qpus)
+    result = _contained(circuit, network, method, seed)
+    files, warnings, verification = {}, [], None
     if request.output:
-        program = result.to_qasm()
-        files[Path(request.output)] = program.encode()
-        warnings = _renamed_registers(result, program) + _renamed_parameters(result, program)
+        files[Path(request.output)] = result.to_qasm().encode()
+        warnings = _renamings(circuit)
+    if request.verify:
+        name = request.output
+        written = _read_back(name, files[Path(name)]) if name else None
+        verification = result.verify(written, seed=seed)
     if request.plot:
         files[Path(request.plot)] = picture_bytes(result.draw(), request.plot)
     write_files(files)
@@ -150,20 +165,22 @@ def _check_destinations(request: Request) -> None:
         check_destination(name)
 
 
-def _renamed_registers(result: Result, program: str) -> list[str]:
-    declared = set(re.findall(r"^bit\[\d+\] (\w+)", program, re.MULTILINE))
-    return [
-        f"The classical register {name!r} is renamed: the output cannot use that name."
-        for name, _ in result.circuit.registers
-        if name not in declared
+def _read_back(name: str, data: bytes) -> QuantumCircuit:
+    try:
+        return read_distributed(Path(name), data)
+    except InputError as error:
+        raise VerificationError(f"The text does not read back. {error}") from None
+
+
+def _renamings(circuit: LayeredCircuit) -> list[str]:
+    renamed = names_in_file(circuit)
+    sentences = [
+        f"The classical register {old!r} is renamed to {new}: the output cannot use that name."
+        for old, new in renamed.registers.items()
     ]
-
-
-def _renamed_parameters(result: Result, program: str) -> list[str]:
-    declared = declared_parameters(program)
-    if not declared or declared == [p.name for p in result.to_circuit().parameters]:
-        return []
-    return [f"The parameters are renamed, from {declared[0]} on, but they keep their order."]
+    if first := next(iter(renamed.parameters.values()), None):
+        sentences.append(f"The parameters are renamed, from {first} on, but they keep their order.")
+    return sentences
 
 
 def _why_not_optimal(report: dict[str, Any]) -> str:

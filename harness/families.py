@@ -11,6 +11,7 @@ from qiskit.circuit.library import quantum_volume
 from partitioner.api import checked_seed
 from partitioner.errors import real_number, whole_number
 from partitioner.limits import MAX_OPERATIONS, MAX_QUBITS, check_limit
+from partitioner.reading.files import read_circuit
 
 
 def cp_fraction(
@@ -74,9 +75,10 @@ def qaoa(
     return circuit
 
 
-def file(path: str) -> Path:
-    """A user's file. It is read when it is lowered, so that every complaint names it."""
-    return Path(os.path.expanduser(str(path)))  # noqa: PTH111 (leaves an unknown ~user alone)
+def file(path: str, u_phase: str | None = None) -> Path | QuantumCircuit:
+    """A user's file. If it can be, it is read when it is lowered, so that complaints name it."""
+    found = Path(os.path.expanduser(str(path)))  # noqa: PTH111 (leaves an unknown ~user alone)
+    return found if u_phase is None else read_circuit(found, u_phase)
 
 
 def _qubit_count(qubits: int) -> int:

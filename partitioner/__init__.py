@@ -4,7 +4,13 @@ from partitioner.anneal.method import Anneal
 from partitioner.api import Result, draw_hypergraph, partition
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.lowering import lower
-from partitioner.errors import InputError, PlacementError, SkipError, VerificationError
+from partitioner.errors import (
+    InputError,
+    InputWarning,
+    PlacementError,
+    SkipError,
+    VerificationError,
+)
 from partitioner.exact.method import Exact
 from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.network import Network
@@ -14,6 +20,7 @@ __all__ = [
     "Anneal",
     "Exact",
     "InputError",
+    "InputWarning",
     "LayeredCircuit",
     "Method",
     "MultilevelFM",

@@ -1,18 +1,22 @@
 """The library's front door: lower, place, link."""
 
 import time
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from qiskit import QuantumCircuit
 
 from partitioner.anneal.method import Anneal, compile_fitting
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.lowering import CircuitLike, lower
-from partitioner.errors import InputError, whole_number
+from partitioner.errors import InputError, InputWarning, whole_number
 from partitioner.exact.method import Exact
 from partitioner.extraction.distributed import extract
 from partitioner.extraction.export import to_qasm
@@ -21,8 +25,10 @@ from partitioner.linking.linking import link
 from partitioner.linking.schedule import Schedule
 from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.network import Limits, Network
-from partitioner.networks.request import network_for
+from partitioner.networks.request import default_capacity, network_for
 from partitioner.placement import Method, Placement
+from partitioner.reading.files import read_distributed
+from partitioner.reading.source import read_bytes
 from partitioner.verification.verify import Verification, check
 from partitioner.verification.wiring import Claims
 
@@ -77,24 +83,28 @@ class Result:
         """The distributed circuit: `epr`, local gates, measurements and feed-forward.
 
         Without `decompose`, links are blocks named `starting_process` and `ending_process`.
+        Qiskit's transpiler panics on those, so call the circuit's `decompose` on them first.
         """
         return extract(self.circuit, self._schedule, self._layout, decompose)
 
     def to_qasm(self) -> str:
         """The distributed circuit as OpenQASM 3, with no angle rounded."""
-        return to_qasm(self.to_circuit(), self.initial_layout, self.final_layout)
+        return to_qasm(self.circuit, self._schedule, self._layout)
 
-    def verify(self, circuit: QuantumCircuit | None = None, *, seed: int = 0) -> Verification:
+    def verify(self, circuit: CircuitLike | None = None, *, seed: int = 0) -> Verification:
         """Prove that the distributed circuit does what the input does, at the reported cost.
 
         Args:
-            circuit: The decomposed circuit to check, such as one read back from a file. The
-                default is `to_circuit()`.
+            circuit: The decomposed circuit to check, or the path of a file that holds what
+                `to_qasm()` gave. The default is `to_circuit()`.
             seed: The source of the simulation's input state and outcomes.
 
         Raises:
             VerificationError: It does not. The message names the first wrong instruction.
+            InputError: The file cannot be read.
         """
+        if isinstance(circuit, str | PathLike):
+            circuit = read_distributed(Path(circuit), read_bytes(Path(circuit)))
         layouts = (self.initial_layout, self.final_layout)
         claims = Claims(self.network, self.ebits, self.comm_qubits, *layouts)
         return check(self.to_circuit() if circuit is None else circuit, self.circuit, claims, seed)
@@ -150,6 +160,8 @@ def partition(
     seed = checked_seed(seed)
     layered = _layered(circuit)
     machine = network_for(layered.qubits, qpus, capacity, network, comm_qubits)
+    if capacity is None and not isinstance(qpus, Network):
+        warn_of_idle_qubits(layered, machine.qpus)
     warm_up(placer, machine)
     started = time.perf_counter()
     placement = placer.place(layered, machine, seed)
@@ -167,6 +179,21 @@ def partition(
         placement=placement,
         _schedule=schedule,
     )
+
+
+def warn_of_idle_qubits(circuit: LayeredCircuit, qpus: int) -> None:
+    """To be called when the capacity is the default, which counts qubits that do nothing too."""
+    used = np.unique(circuit.operations.qubits)
+    busy = int(np.count_nonzero(used >= 0))
+    needed, given = default_capacity(busy, qpus), default_capacity(circuit.qubits, qpus)
+    if busy and qpus > 1 and needed < given:
+        warnings.warn(
+            f"{circuit.qubits - busy} of the {circuit.qubits} qubits are idle, and inflate the "
+            f"default capacity from {needed} to {given}, so the count may be too low. "
+            "Remove them from the circuit, or set the capacity.",
+            InputWarning,
+            stacklevel=3,
+        )
 
 
 def warm_up(method: object, network: Network) -> None:

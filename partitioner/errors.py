@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A circuit, network or setting that cannot be used. The message is one sentence."""
 
 
+class InputWarning(UserWarning):
+    """A circuit was used, but its owner may have meant something else."""
+
+
 class SkipError(Exception):
     """A method cannot take this request here. The message gives the reason, as one sentence."""
 

@@ -17,7 +17,7 @@ from harness.sampling import check_samplable, outcomes
 from harness.store.schema import Row
 from harness.sweep.request import Request
 from partitioner import LayeredCircuit, Method, Network, lower, partition
-from partitioner.api import warm_up
+from partitioner.api import warm_up, warn_of_idle_qubits
 from partitioner.bounds import lower_bound
 from partitioner.networks.request import network_for, network_in_file
 from partitioner.placement import warm_up_circuit
@@ -44,6 +44,8 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     method = build_method(request.method, request.folders)
     circuit = get_circuit(as_json(request.circuit), request.lowering, request.folders)
     network = _network(request, circuit.qubits)
+    if request.capacity is None and "path" not in request.network:
+        warn_of_idle_qubits(circuit, network.qpus)
     python = interpreter(method) if isinstance(method, PytketDqc) else None
     code = code_version_with(request.circuit, request.method, pytket_python=python)
     machine = network_columns(network)

@@ -4,14 +4,14 @@ import faulthandler
 import os
 import pickle
 import sys
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from harness.building import method_named
 from harness.provenance import provenance
 from harness.store.schema import Row
 from harness.sweep.cell import Cell, figures, get_ready, lowered_circuit, prepare
 from harness.sweep.request import Request
-from harness.terminal import announce_compiling
+from harness.terminal import announce_compiling, announce_doubts
 from partitioner import InputError, Network, SkipError
 
 
@@ -61,7 +61,8 @@ def serve() -> None:
         replies.flush()
 
     handler = Calls()
-    with announce_compiling(lambda sentence: reply("notice", sentence)):
+    notify = partial(reply, "notice")
+    with announce_compiling(notify), announce_doubts(notify):
         while calls.peek():
             reply(*handler.answer(*pickle.load(calls)))
 

@@ -23,6 +23,7 @@ from partitioner.networks.network import Network
 from partitioner.placement import Placement
 
 _MOST_HOMES = 30_000_000  # layers × qubits, for a new order
+_MOST_FM_NODES = 50_000_000  # on which FM takes over 4 GB, with 4 QPUs
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,15 @@ def judged(layering: Layering, home: Array, site: Array) -> Candidate:
     return Candidate(cost, layering, home, site)
 
 
+def skipped_levels(circuit: LayeredCircuit) -> int:
+    """How many of FM's finest levels to leave to the sampler. Each doubles FM's memory."""
+    return 2 if circuit.qubits * circuit.depth > _MOST_FM_NODES else 0
+
+
 def by_fm(layering: Layering, start: Array, rng: np.random.Generator) -> Candidate:
     """What multilevel FM makes of static homes. It moves long stretches, as the sampler cannot."""
-    placement = mlfm_r_from(start, layering.circuit, layering.network, rng)
+    circuit = layering.circuit
+    placement = mlfm_r_from(start, circuit, layering.network, rng, skipped_levels(circuit))
     return by_labels(judged(layering, placement.home, placement.site), rng)
 
 

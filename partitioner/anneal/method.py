@@ -17,6 +17,7 @@ from partitioner.anneal.candidates import (
     by_paths,
     by_rationing,
     judged,
+    skipped_levels,
 )
 from partitioner.anneal.fitting import Fitting
 from partitioner.anneal.search import WARM, Job, Search
@@ -34,8 +35,9 @@ from partitioner.static.hypergraph import partition_statically
 class Anneal:
     """Simulated annealing over homes and sites, from the answers of `mlfm_r` and `mtkahypar`.
 
-    It is never worse than either with the same seed. Among equal e-bit counts it prefers fewer
-    communication qubits. It optimises for the network's links and its limits on those.
+    It is never worse than either with the same seed, though above 50 million nodes that `mlfm_r`
+    has `skip_levels=2`. Among equal e-bit counts it prefers fewer communication qubits. It
+    optimises for the network's links and its limits on those.
 
     Attributes:
         effort: The work to spend on annealing, as a multiple of the default. 0 gives the better
@@ -74,7 +76,8 @@ class Anneal:
 
 
 def _starts(own: Layering, seed: int) -> dict[str, Candidate]:
-    moving = MultilevelFM().place(own.circuit, own.network, seed)
+    fm = MultilevelFM(skip_levels=skipped_levels(own.circuit))
+    moving = fm.place(own.circuit, own.network, seed)
     starts = {"mlfm_r": judged(own, moving.home, moving.site)}
     with suppress(SkipError):  # Mt-KaHyPar is not installed
         home, site, _ = partition_statically(own.circuit, own.network, seed)

@@ -4,10 +4,10 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import ControlFlowOp, ForLoopOp
-from qiskit.circuit.library import UnitaryGate
+from qiskit.circuit.library import MCPhaseGate, MCXGate, UnitaryGate
 
 from partitioner.errors import InputError
-from partitioner.limits import MAX_OPERATIONS, check_limit
+from partitioner.limits import MAX_CONTROLS, MAX_OPERATIONS, check_limit
 
 
 def check_expansion(circuit: QuantumCircuit) -> None:
@@ -43,6 +43,8 @@ def _size(circuit: QuantumCircuit, known: dict[tuple[str, int], int], nested: bo
 def _operation_size(operation: Any, known: dict[tuple[str, int], int], nested: bool) -> int:
     if isinstance(operation, UnitaryGate):
         return 4**operation.num_qubits
+    if type(operation) in (MCXGate, MCPhaseGate) and operation.num_ctrl_qubits > MAX_CONTROLS:
+        return 4 * operation.num_ctrl_qubits**2  # Qiskit would take a minute to say so
     if isinstance(operation, ControlFlowOp):
         repeats = len(operation.params[0]) if isinstance(operation, ForLoopOp) else 1
         return repeats * max(1, sum(_size(body, known, nested) for body in operation.blocks))

@@ -3,9 +3,12 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
+from qiskit import QuantumCircuit
+from qiskit.circuit import Parameter
 
 from partitioner.circuit.operations import CP, MEASURE, RESET, Operations, U
 from partitioner.compiled import Array
@@ -99,3 +102,12 @@ class LayeredCircuit:
             digest.update(column.astype("<i4").tobytes())
         digest.update((np.nan_to_num(ops.angles) + 0.0).astype("<f8").tobytes())  # −0 is 0
         return digest.hexdigest()[:16]
+
+
+def parameters_of(circuit: LayeredCircuit) -> list[Parameter]:
+    """The unbound ones, in the order in which Qiskit binds a list of values."""
+    angles = chain([circuit.global_phase], *circuit.operations.symbols.values())
+    ordered = QuantumCircuit(1)
+    for parameter in {p for angle in angles for p in getattr(angle, "parameters", ())}:
+        ordered.rz(parameter, 0)
+    return list(ordered.parameters)

@@ -18,6 +18,7 @@ from qiskit.circuit import (
     ForLoopOp,
     IfElseOp,
     Measure,
+    Parameter,
     Reset,
 )
 from qiskit.circuit.library import PermutationGate, UnitaryGate, get_standard_gate_name_mapping
@@ -26,32 +27,37 @@ from qiskit.quantum_info import Clifford, Operator
 from qiskit.transpiler.passes import HighLevelSynthesis
 
 from partitioner.circuit.builder import Builder
-from partitioner.circuit.conditions import bit_test, cases
+from partitioner.circuit.conditions import branch_cases
 from partitioner.circuit.expansion import check_expansion, definition_of
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.rules import RULES
-from partitioner.circuit.unitaries import unitary_circuit
 from partitioner.errors import InputError
 from partitioner.limits import MAX_CLBITS, MAX_QUBITS, MAX_SIMULATED_QUBITS, check_limit
-from partitioner.reading.files import DECLARED, read_circuit
+from partitioner.reading.files import check_u_phase, read_circuit
+from partitioner.reading.unitaries import unitary_circuit
 
 CircuitLike: TypeAlias = QuantumCircuit | str | PathLike[str]
 
 _STANDARD_GATES = get_standard_gate_name_mapping()
 _UNSUPPORTED = {
-    "while_loop": "`while`",
-    "switch_case": "`switch`",
-    "break_loop": "`break`",
-    "continue_loop": "`continue`",
-    "store": "Assignment to a classical variable",
+    "while_loop": ("`while`", "use a `for` loop over a fixed range, with an `if` inside"),
+    "switch_case": ("`switch`", "write it with `if` and `else`"),
+    "break_loop": ("`break`", "shorten the loop's range, or put its body into an `if`"),
+    "continue_loop": ("`continue`", "put the rest of the loop's body into an `if`"),
+    "store": ("Assignment to a classical variable", "put the expression into the `if` instead"),
 }
 
 
-def lower(circuit: CircuitLike, lowering: str = "native") -> LayeredCircuit:
+def lower(
+    circuit: CircuitLike, lowering: str = "native", *, u_phase: str | None = None
+) -> LayeredCircuit:
     """Rewrite a Qiskit or pytket circuit, or the circuit in a file, as layers of U and CP gates.
 
     `native` spends one CP on each gate that needs only one, and turns swaps into relabellings.
     `paper` sends every gate but `cp` through CX, which gives the paper's gate counts.
+
+    `u_phase` is the global phase of `U`, `u2` and `u3` in an OpenQASM 3 file: "qiskit" or "spec".
+    None is Qiskit's, with an `InputWarning` where the choice changes the circuit.
 
     >>> circuit = QuantumCircuit(2)
     >>> _ = circuit.rzz(1e-30, 0, 1), circuit.swap(0, 1)
@@ -60,29 +66,28 @@ def lower(circuit: CircuitLike, lowering: str = "native") -> LayeredCircuit:
     """
     if not isinstance(lowering, str) or lowering not in RULES:
         raise InputError(f"Unknown lowering {lowering!r}: choose native or paper.")
+    check_u_phase(u_phase)
     if any(kind.__module__.startswith("pytket.") for kind in type(circuit).__mro__):
         from partitioner.reading.from_pytket import from_pytket  # pytket is optional
 
         circuit = from_pytket(circuit)
     if not isinstance(circuit, str | PathLike):
         return _lower(circuit, lowering)
-    loaded = read_circuit(circuit)
+    loaded = read_circuit(circuit, u_phase)
     try:
-        return _lower(loaded, lowering, loaded.metadata.get(DECLARED))
+        return _lower(loaded, lowering)
     except InputError as error:
         raise InputError(f"{circuit}: {error}") from None
 
 
-def _lower(
-    circuit: QuantumCircuit, lowering: str, declared: list[Any] | None = None
-) -> LayeredCircuit:
+def _lower(circuit: QuantumCircuit, lowering: str) -> LayeredCircuit:
     if not isinstance(circuit, QuantumCircuit):
         raise InputError(f"Expected a circuit or a file's path, not {type(circuit).__name__}.")
     if circuit.num_qubits == 0:
         raise InputError("The circuit has no qubits.")
     check_limit("qubits", circuit.num_qubits, MAX_QUBITS)
     check_limit("classical bits", circuit.num_clbits, MAX_CLBITS)
-    registers = _registers(circuit, declared or circuit.cregs)
+    registers = _registers(circuit)
     out = Builder(circuit.num_qubits, circuit.num_clbits)
     walk = _Walk(out, lowering, {bits for _, bits in registers})
     try:
@@ -97,12 +102,10 @@ def _lower(
     return out.finish(walk.label, registers, set(circuit.parameters), original)
 
 
-def _registers(
-    circuit: QuantumCircuit, cregs: list[Any]
-) -> tuple[tuple[str, tuple[int, ...]], ...]:
+def _registers(circuit: QuantumCircuit) -> tuple[tuple[str, tuple[int, ...]], ...]:
     """Names and bits. An alias for another register's bits is left out: Qiskit cannot export it."""
     found, taken = [], set[int]()
-    for register in cregs:
+    for register in circuit.cregs:
         bits = tuple(circuit.find_bit(bit).index for bit in register)
         if bits and taken.isdisjoint(bits):
             found.append((register.name, bits))
@@ -122,6 +125,7 @@ class _Walk:
             name for name in (*self.rules, "swap") if _STANDARD_GATES[name].num_qubits == 2
         }
         self.label = list(range(out.qubits))  # the lowered qubit that stands for each input qubit
+        self.counters: dict[Any, int] = {}  # of the loops around the block that is being lowered
 
     def block(self, circuit: QuantumCircuit, qubits: Sequence[int], clbits: Sequence[int]) -> None:
         """Lower `circuit` acting on these qubits and classical bits of the input."""
@@ -171,20 +175,23 @@ class _Walk:
         elif isinstance(operation, Barrier | Delay):
             out.barrier([self.label[q] for q in qubits])
         elif isinstance(operation, IfElseOp):
-            outer, test = out.condition, bit_test(operation.condition, clbit_of.__getitem__)
-            branches = (test, test._replace(equal=not test.equal))
-            for body, branch in zip(operation.blocks, branches, strict=False):
-                for case in cases(branch, self.registers):
+            outer = out.condition
+            cases = branch_cases(operation, clbit_of, self.counters, self.registers)
+            for body, conditions in zip(operation.blocks, cases, strict=True):
+                for case in conditions:
                     out.set_condition((*outer, *case))
                     self.block(body, qubits, clbits)
             out.set_condition(outer)
         elif isinstance(operation, ForLoopOp):
             values, counter, body = operation.params
+            is_angle = isinstance(counter, Parameter) and counter in body.parameters
+            outer_counters = self.counters
             for value in values:
-                used = counter is not None and counter in body.parameters
+                self.counters = outer_counters | {counter: value}
                 self.block(
-                    body.assign_parameters({counter: value}) if used else body, qubits, clbits
+                    body.assign_parameters({counter: value}) if is_angle else body, qubits, clbits
                 )
+            self.counters = outer_counters
         else:
             self.block(_definition(operation), qubits, clbits)
 
@@ -200,6 +207,7 @@ def _definition(operation: Any) -> QuantumCircuit:
         return HighLevelSynthesis(qubits_initially_zero=False)(holder)
     definition = definition_of(operation)
     if definition is None:
-        what = _UNSUPPORTED.get(operation.name, f"The opaque gate `{operation.name}`")
-        raise InputError(f"{what} is not supported: it cannot be lowered to U and CP.")
+        opaque = (f"The opaque gate `{operation.name}`", "give it a definition")
+        what, advice = _UNSUPPORTED.get(operation.name, opaque)
+        raise InputError(f"{what} is not supported: {advice}.")
     return definition

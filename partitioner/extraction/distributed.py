@@ -1,6 +1,5 @@
 """Writing a schedule out as the distributed circuit."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cache
@@ -13,10 +12,9 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.operations import BARRIER, CP, MEASURE, BitTest, U
 from partitioner.extraction import processes
 from partitioner.extraction.layout import Layout
+from partitioner.extraction.names import OUR_NAMES
 from partitioner.extraction.slots import Slot, Slots
 from partitioner.linking.schedule import END, RUN, START, Schedule
-
-OUR_NAMES = re.compile(r"epr|qpu\d+_(data|comm)")
 
 
 def extract(

@@ -1,48 +1,41 @@
 """The distributed circuit as OpenQASM 3."""
 
 import re
-from collections.abc import Sequence
+from dataclasses import replace
 
 from qiskit import QuantumCircuit, qasm3
 from qiskit.circuit import Parameter
 
-from partitioner.extraction.distributed import OUR_NAMES
+from partitioner.circuit.layered import LayeredCircuit
+from partitioner.extraction.distributed import extract
+from partitioner.extraction.layout import Layout
+from partitioner.extraction.names import names_in_file
+from partitioner.linking.schedule import Schedule
 
 
-def to_qasm(circuit: QuantumCircuit, initial: Sequence[str], final: Sequence[str]) -> str:
+def to_qasm(lowered: LayeredCircuit, schedule: Schedule, layout: Layout) -> str:
     """The program, with comments that say where each input qubit starts and ends."""
-    if renamed := _renamed_parameters(circuit):
-        circuit = circuit.assign_parameters({p: Parameter(name) for p, name in renamed.items()})
+    renamed = names_in_file(lowered)
+    registers = tuple((renamed.registers.get(name, name), bits) for name, bits in lowered.registers)
+    circuit = extract(replace(lowered, registers=registers), schedule, layout, decompose=True)
+    if renamed.parameters:
+        circuit = _with_names(circuit, renamed.parameters)
     # With constants on, Qiskit rounds an angle within 1e-12 of 0 or of a fraction of π.
     text = qasm3.dumps(circuit, disable_constants=True)
+    text = re.sub(r"\ba(sin|cos|tan)\(", r"arc\1(", text)  # the specification's names
     version, _, rest = text.partition("\n")
-    layout = [
+    places = [
         f"// Input qubit {qubit} starts on {first} and ends on {last}.\n"
-        for qubit, (first, last) in enumerate(zip(initial, final, strict=True))
+        for qubit, (first, last) in enumerate(zip(layout.initial, layout.final, strict=True))
     ]
     # Qiskit's exporter leaves the global phase out.
     phase = circuit.global_phase
     gphase = f"gphase({phase!r});\n" if isinstance(phase, float) and phase else ""
-    return f"{version}\n{''.join(layout)}{rest}{gphase}"
+    return f"{version}\n{''.join(places)}{rest}{gphase}"
 
 
-def declared_parameters(program: str) -> list[str]:
-    return re.findall(r"^input \S+ (.*);", program, re.MULTILINE)
-
-
-def _renamed_parameters(circuit: QuantumCircuit) -> dict[Parameter, str]:
-    """New names for all parameters, if a file cannot hold the name of any one.
-
-    Qiskit binds a list of values in the order of the names, so the new ones start with a number.
-    Its own renaming would put `θ[10]` before `θ[2]`.
-    """
-    parameters, probe = list(circuit.parameters), QuantumCircuit(1)
-    for parameter in parameters:
-        probe.rz(parameter, 0)
-    names = [parameter.name for parameter in parameters]
-    if declared_parameters(qasm3.dumps(probe)) == names and not any(
-        map(OUR_NAMES.fullmatch, names)
-    ):
-        return {}
-    digits = len(str(len(names) - 1))
-    return {p: re.sub(r"\W", "_", f"in{i:0{digits}}_{p.name}") for i, p in enumerate(parameters)}
+def _with_names(circuit: QuantumCircuit, names: dict[Parameter, str]) -> QuantumCircuit:
+    """In two steps, as one parameter's new name may be another's old one."""
+    passing = {old: Parameter(f"renaming {new}") for old, new in names.items()}
+    circuit = circuit.assign_parameters(passing)
+    return circuit.assign_parameters({passing[old]: Parameter(new) for old, new in names.items()})

@@ -123,10 +123,14 @@ class MultilevelFM:
 
 
 def mlfm_r_from(
-    start: Array, circuit: LayeredCircuit, network: Network, rng: np.random.Generator
+    start: Array,
+    circuit: LayeredCircuit,
+    network: Network,
+    rng: np.random.Generator,
+    skip_levels: int = 0,
 ) -> Placement:
     """MLFM-R from other homes, of shape (qubits,), than the paper's contiguous blocks."""
-    return MultilevelFM()._refine(circuit, network, start, rng)
+    return MultilevelFM(skip_levels=skip_levels)._refine(circuit, network, start, rng)
 
 
 def _check_size(nodes: int, qpus: int) -> None:

@@ -11,6 +11,11 @@ from partitioner.networks.network import Limits, Network, is_list
 from partitioner.networks.shapes import SHAPES
 
 
+def default_capacity(qubits: int, qpus: int) -> int:
+    """The paper's."""
+    return qubits // qpus + 1
+
+
 def network_for(
     qubits: int,
     qpus: int | Network,
@@ -18,7 +23,7 @@ def network_for(
     shape: str | None = None,
     comm_qubits: Limits = None,
 ) -> Network:
-    """The default capacity is the paper's, `qubits // qpus + 1`.
+    """The network that the settings describe.
 
     >>> network_for(10, qpus=3)
     Network(capacities=(4, 4, 4))
@@ -31,7 +36,7 @@ def network_for(
         network = qpus
     else:
         count = whole_number("The number of QPUs", qpus, 1, MAX_QPUS)
-        sizes: Any = qubits // count + 1 if capacity is None else capacity
+        sizes: Any = default_capacity(qubits, count) if capacity is None else capacity
         sizes = list(sizes) if is_list(sizes) else [sizes] * count
         if len(sizes) != count:
             raise InputError(f"The capacity list has {len(sizes)} entries for {count} QPUs.")

@@ -1,25 +1,20 @@
 """Reading a circuit from an OpenQASM 2, OpenQASM 3 or QPY file."""
 
-import contextlib
 import io
-import re
 from os import PathLike
 from pathlib import Path
 
-from qiskit import QuantumCircuit, qasm2, qpy
+from qiskit import QuantumCircuit, qpy
 
-from partitioner.reading.source import Source, load_source, located, read_bytes
-from partitioner.reading.survey import survey
-
-DECLARED = "ebitlab.declared"  # metadata: the classical registers as the file has them
-
-_VERSION = re.compile(r"\bOPENQASM\s+(\d+)")
-_ONLY_IN_VERSION_3 = re.compile(r"stdgates\.inc|\bqubit\b\s*[\[\w]")
-_POSITION = re.compile(r"(?:<input>:|L|line )?(\d+)(?:,|:C?)\d+:? *(.*)", re.DOTALL)
+from partitioner.errors import InputError
+from partitioner.reading.qasm.context import U_PHASES
+from partitioner.reading.qasm.reader import read_qasm
+from partitioner.reading.source import load_source, located, read_bytes
 
 
-def read_circuit(path: str | PathLike[str]) -> QuantumCircuit:
+def read_circuit(path: str | PathLike[str], u_phase: str | None = None) -> QuantumCircuit:
     """The circuit in a file. The format is told from the content, not from the name."""
+    check_u_phase(u_phase)
     path = Path(path)
     data = read_bytes(path)
     if data.startswith(b"QISKIT"):
@@ -27,39 +22,17 @@ def read_circuit(path: str | PathLike[str]) -> QuantumCircuit:
     source = load_source(path, data)
     if not source.text.strip():
         raise located(path, None, "the file holds no circuit")
-    defined = survey(source)
-    version = _VERSION.search(source.text)
-    is_version_3 = version[1] == "3" if version else _ONLY_IN_VERSION_3.search(source.text)
-    complaints = io.StringIO()
-    try:
-        with contextlib.redirect_stderr(complaints):  # where the OpenQASM 3 parser gives the cause
-            return _parse_version_3(source) if is_version_3 else _parse_version_2(source, defined)
-    except Exception as error:  # the parsers raise many kinds, all of them about the text
-        cause = complaints.getvalue().partition("\n")[0]
-        position = _POSITION.match(cause) or _POSITION.match(_message(error))
-        if position:
-            raise source.error(int(position[1]), position[2]) from None
-        raise located(path, None, _message(error)) from None
+    return read_qasm(source, u_phase)
 
 
-def _parse_version_2(source: Source, defined: set[str]) -> QuantumCircuit:
-    # Files rely on gates that Qiskit once added to qelib1.inc. The parser would let those
-    # override the file's own definition of the same name, whatever its body.
-    extras = [gate for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name not in defined]
-    return qasm2.loads(
-        source.text,
-        include_path=(),
-        custom_instructions=extras,
-        custom_classical=qasm2.LEGACY_CUSTOM_CLASSICAL,
-    )
+def read_distributed(path: Path, data: bytes) -> QuantumCircuit:
+    """A distributed circuit from the bytes of its file, which need not have been written yet."""
+    return read_qasm(load_source(path, data), ours=True)
 
 
-def _parse_version_3(source: Source) -> QuantumCircuit:
-    from partitioner.reading.version_3 import parse  # slow to import, and seldom needed
-
-    circuit, declared = parse(source.text)
-    circuit.metadata[DECLARED] = declared
-    return circuit
+def check_u_phase(u_phase: object) -> None:
+    if u_phase is not None and u_phase not in U_PHASES:
+        raise InputError(f"Unknown u_phase {u_phase!r}: choose {' or '.join(U_PHASES)}.")
 
 
 def _read_qpy(path: Path, data: bytes) -> QuantumCircuit:

@@ -2,20 +2,28 @@
 
 import bisect
 import codecs
+import os
 import re
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from partitioner.errors import InputError
 from partitioner.limits import MAX_FILE_BYTES
 
 _STANDARD_INCLUDES = ("qelib1.inc", "stdgates.inc")
+_BUILT_IN_UNLESS_PRESENT = ("hqslib1.inc", "hqslib1_dev.inc")
 _MAX_INCLUDES = 1000
 _BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
-_STRING_OR_COMMENT = re.compile(r""""[^"\n]*"|'[^'\n]*'|//[^\n]*|/\*.*?\*/""", re.DOTALL)
+# A pragma or an annotation runs to the end of its line, so a `/*` in it opens no comment.
+_STRING_OR_COMMENT = re.compile(
+    r""""[^"\n]*"|'[^'\n]*'|//.*|/\*(?s:.*?)(?:\*/|\Z)"""
+    r"|(?:#pragma|\n[ \t]*+(?:pragma(?=[ \t])|@\w))(?:[^/\n]|/(?!/))*+"
+)
+_OPENQASM = re.compile(r"\b(?:OPENQASM|include|qreg|qubit)\b|\$\d")
 _INCLUDE = re.compile(r"""\binclude\s*(["'])([^\n]*?)\1\s*;""")
 _UNDECODED = re.compile("[\udc80-\udcff\0]")
 _ODD_SPACE = re.compile("[\u00a0\u202f\u2009\ufeff\u200b\f\x1a]")  # left by editors and pasting
@@ -29,14 +37,16 @@ class Source:
     _first_lines: list[int] = field(default_factory=list)
     _origins: list[tuple[Path, int]] = field(default_factory=list)
 
-    def error(self, line: int, cause: str) -> InputError:
-        """An error about the given line of `text`, counted from 1."""
+    def where(self, line: int | None) -> str:
+        """The file and line behind a line of `text`, counted from 1; or else the main file."""
+        if line is None:
+            return str(self._origins[0][0])
         piece = max(0, bisect.bisect_right(self._first_lines, line) - 1)
         path, first = self._origins[piece]
-        return located(path, first + line - self._first_lines[piece], cause)
+        return f"{path}, line {first + line - self._first_lines[piece]}"
 
-    def error_at(self, offset: int, cause: str) -> InputError:
-        return self.error(_line_at(self.text, offset), cause)
+    def about(self, line: int | None, cause: str) -> str:
+        return f"{self.where(line)}: {cause.strip().rstrip('.')}."
 
     def append(self, text: str, path: Path, line: int) -> None:
         self.text += "\n" if self._origins else ""
@@ -62,7 +72,9 @@ def read_bytes(path: Path) -> bytes:
 
 
 def load_source(path: Path, data: bytes) -> Source:
-    source = Source()
+    source, text = Source(), _decode(path, data)
+    if not _OPENQASM.search(text) and _STRING_OR_COMMENT.sub("", text).strip("\ufeff \t\r\n"):
+        raise located(path, None, "this is not OpenQASM or QPY: export the circuit as one of them")
     _splice(source, path, data, (), [])
     return source
 
@@ -74,11 +86,13 @@ def _splice(
     parents = (*parents, path.resolve())
     done = 0
     for include in _INCLUDE.finditer(text):
-        if include[2] in _STANDARD_INCLUDES:
+        target = path.parent / include[2]
+        exists = os.path.isfile(target)  # noqa: PTH113 (takes any name, however long)
+        if include[2] in _STANDARD_INCLUDES + (() if exists else _BUILT_IN_UNLESS_PRESENT):
             continue
-        target, line = path.parent / include[2], _line_at(text, include.start())
+        line = _line_at(text, include.start())
         included.append(target)
-        if not target.is_file():
+        if not exists:
             raise located(path, line, f"the included file {target} does not exist")
         if target.resolve() in parents:
             raise located(path, line, f"{include[2]} includes itself")
@@ -97,7 +111,8 @@ def read_text(path: Path) -> str:
 
 def _clean(path: Path, data: bytes) -> str:
     # Comments may be in any code page, as they are gone first. Anything else would be a guess.
-    text = _STRING_OR_COMMENT.sub(_without_comment, re.sub("\r+\n|\r", "\n", _decode(path, data)))
+    text = re.sub("\r+\n|\r", "\n", _decode(path, data))
+    text = _STRING_OR_COMMENT.sub(partial(_without_comment, path), text)
     return _ODD_SPACE.sub(" ", _fully_decoded(path, text))
 
 
@@ -121,7 +136,9 @@ def _decode(path: Path, data: bytes) -> str:
         raise located(path, None, f"the file starts as {encoding.upper()} but is damaged") from None
 
 
-def _without_comment(match: re.Match[str]) -> str:
+def _without_comment(path: Path, match: re.Match[str]) -> str:
+    if match[0].startswith("/*") and not match[0][2:].endswith("*/"):
+        raise located(path, _line_at(match.string, match.start()), "this comment is never closed")
     return " " + "\n" * match[0].count("\n") if match[0][0] == "/" else match[0]
 
 

@@ -5,16 +5,17 @@ perhaps followed by a flip. So those gates may run in any order, each on a copy 
 flipped as often as the original had been. Segments are worked out here afresh, from the angles.
 """
 
+import cmath
 import math
-import random
-import re
 from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from partitioner.circuit.layered import TOLERANCE, LayeredCircuit
 from partitioner.circuit.operations import BARRIER, CP, MEASURE, RESET, U
 from partitioner.errors import VerificationError
+from partitioner.verification.parameters import Names, sample_values
 from partitioner.verification.wiring import Step
 
 DIAGONAL, ANTI_DIAGONAL, ANCHOR = range(3)
@@ -25,7 +26,8 @@ Operand = tuple[int, bool]  # a qubit of the original, and whether it is flipped
 
 
 class Agenda:
-    def __init__(self, circuit: LayeredCircuit) -> None:
+    def __init__(self, circuit: LayeredCircuit, names: Names) -> None:
+        self.same = partial(_same, names=names)
         self.ops = ops = circuit.operations
         self.kinds, self.angles = ops.kind.tolist(), ops.angles.tolist()
         self.segment = [0] * circuit.qubits
@@ -85,7 +87,7 @@ class Agenda:
         angles = (self.ops.symbols.get(row) or self.angles[row])[: _ANGLES.get(self.kinds[row], 0)]
         return (
             step.instruction.name == _NAMES[self.kinds[row]]
-            and all(map(_same, angles, step.instruction.params))
+            and all(map(self.same, angles, step.instruction.params))
             and (step.condition, step.clbits) == (self._condition(row), self._written(row))
             and self._history(row) == self.history_before.get(row, [])
         )
@@ -121,24 +123,18 @@ class Agenda:
         ]
 
 
-def _same(wanted: Any, found: Any) -> bool:
+def _same(wanted: Any, found: Any, names: Names) -> bool:
     """Numbers must be equal, however small. Expressions may have been through a file."""
     if wanted == found:
         return True
     symbolic = hasattr(wanted, "parameters") or hasattr(found, "parameters")
     return symbolic and all(
-        math.isclose(_sample(wanted, trial), _sample(found, trial), rel_tol=1e-12)
+        cmath.isclose(_sample(wanted, {}, trial), _sample(found, names, trial), rel_tol=1e-12)
         for trial in (0, 1)
     )
 
 
-def _sample(angle: Any, trial: int) -> float:
+def _sample(angle: Any, names: Names, trial: int) -> complex:
     if not hasattr(angle, "parameters"):
-        return float(angle)
-    return float(angle.bind({p: sample_value(p.name, trial) for p in angle.parameters}))
-
-
-def sample_value(name: str, trial: int) -> float:
-    """A generic value for a parameter. A file may spell `θ[0]` as `in0_θ_0_`, with the same one."""
-    spelt = re.sub(r"^(in\d+_|_)+", "", re.sub(r"\W", "_", name))
-    return random.Random(f"{spelt} {trial}").uniform(0.1, 0.9)
+        return complex(angle)
+    return complex(angle.bind(sample_values(angle, names, trial)))

@@ -70,7 +70,7 @@ def replay(wiring: Wiring, lowered: LayeredCircuit, claims: Claims) -> None:
 class _Machine:
     def __init__(self, wiring: Wiring, lowered: LayeredCircuit) -> None:
         self.wiring = wiring
-        self.agenda = Agenda(lowered)
+        self.agenda = Agenda(lowered, wiring.parameter_names)
         self.users_bits = lowered.clbits
         self.content: list[_Content] = [_Zero()] * len(wiring.name)
         self.copies: list[list[_Copy]] = [[_Copy(qubit)] for qubit in range(lowered.qubits)]

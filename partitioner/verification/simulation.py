@@ -5,24 +5,43 @@ is held to the same outcomes, and its links toss their own coins. The outcomes m
 likely in both, and the final states equal.
 """
 
+import operator
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import Clbit, ControlFlowOp
+from qiskit.circuit import Clbit, ControlFlowOp, Parameter
 from qiskit.circuit.classical import expr
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Clifford, Operator
 
 from partitioner.compiled import Array
 from partitioner.errors import VerificationError
-from partitioner.verification.agenda import sample_value
+from partitioner.verification.parameters import Names, sample_values
 from partitioner.verification.state import State
 from partitioner.verification.wiring import Wiring
 
 _TOLERANCE = 1e-7  # lets the rounding of many thousands of gates add up
+
+_OPERATORS: dict[str, Callable[[int, int], int]] = {
+    **dict.fromkeys(("BIT_AND", "LOGIC_AND"), operator.and_),
+    **dict.fromkeys(("BIT_OR", "LOGIC_OR"), operator.or_),
+    "BIT_XOR": operator.xor,
+    "EQUAL": operator.eq,
+    "NOT_EQUAL": operator.ne,
+    "LESS": operator.lt,
+    "LESS_EQUAL": operator.le,
+    "GREATER": operator.gt,
+    "GREATER_EQUAL": operator.ge,
+    "SHIFT_LEFT": operator.lshift,
+    "SHIFT_RIGHT": operator.rshift,
+    "ADD": operator.add,
+    "SUB": operator.sub,
+    "MUL": operator.mul,
+    "DIV": operator.floordiv,
+}
 
 Choose = Callable[[int, float], int]  # from a bit and the probability of 1, to an outcome
 
@@ -40,7 +59,7 @@ def simulate(
         return outcomes[bit][-1]
 
     expected = _Run(State(vector, list(range(original.num_qubits))), sample)
-    expected.block(_bound(original), range(original.num_qubits), range(original.num_clbits))
+    expected.block(_bound(original, {}), range(original.num_qubits), range(original.num_clbits))
     likelihood = expected.log_likelihood(range(original.num_clbits))
 
     def follow(bit: int, probability: float) -> int:
@@ -51,7 +70,8 @@ def simulate(
         return outcomes[bit].pop(0)
 
     found = _Run(State(vector, wiring.initial), follow)
-    found.block(_bound(wiring.circuit), wiring.qubit_numbers, wiring.clbit_numbers)
+    distributed = _bound(wiring.circuit, wiring.parameter_names)
+    found.block(distributed, wiring.qubit_numbers, wiring.clbit_numbers)
     difference = found.log_likelihood(range(original.num_clbits)) - likelihood
     if any(outcomes.values()) or abs(difference) > 100 * _TOLERANCE:
         raise VerificationError(
@@ -80,8 +100,8 @@ def _distance(wanted: Array, found: Array, with_phase: bool) -> float:
     return float(np.linalg.norm(ours @ ours.conj().T - theirs @ theirs.conj().T))
 
 
-def _bound(circuit: QuantumCircuit) -> QuantumCircuit:
-    values = [sample_value(parameter.name, 0) for parameter in circuit.parameters]
+def _bound(circuit: QuantumCircuit, names: Names) -> QuantumCircuit:
+    values = sample_values(circuit, names, 0)
     return circuit.assign_parameters(values) if values else circuit
 
 
@@ -92,6 +112,7 @@ class _Run:
         self.state = state
         self.choose = choose
         self.bits: Counter[int] = Counter()
+        self.counters: dict[Any, int] = {}
         self.logs: dict[int, float] = defaultdict(float)
         self.phase_is_defined = True
 
@@ -140,20 +161,23 @@ class _Run:
         self.logs[bit] += np.log(probability)
         self.state.project(qubit, outcome)
 
-    def _bodies(self, op: Any, clbit_of: dict[Any, int]) -> list[QuantumCircuit]:
+    def _bodies(self, op: Any, clbit_of: dict[Any, int]) -> Iterator[QuantumCircuit]:
         if op.name == "if_else":
             self.phase_is_defined = False  # lowering drops the phase of a classical branch
             taken = 0 if self._evaluate(op.condition, clbit_of) else 1
-            return list(op.blocks[taken : taken + 1])
-        if op.name == "for_loop":
+            yield from op.blocks[taken : taken + 1]
+        elif op.name == "for_loop":
             values, counter, body = op.params
-            return [
-                body.assign_parameters({counter: v} if counter else {}, strict=False)
-                for v in values
-            ]
-        if op.name == "box":
-            return [op.body]
-        raise VerificationError(f"`{op.name}` cannot be simulated.")
+            outer = self.counters
+            for value in values:
+                self.counters = outer | {counter: value}
+                angles = {counter: value} if isinstance(counter, Parameter) else {}
+                yield body.assign_parameters(angles, strict=False)
+            self.counters = outer
+        elif op.name == "box":
+            yield op.body
+        else:
+            raise VerificationError(f"`{op.name}` cannot be simulated.")
 
     def _evaluate(self, node: Any, clbit_of: dict[Any, int]) -> int:
         def value(part: Any) -> int:
@@ -163,12 +187,18 @@ class _Run:
             return value(node[0]) == node[1]
         if isinstance(node, Clbit):
             return self.bits[clbit_of[node]]
+        if not isinstance(node, expr.Expr):
+            return sum(value(bit) << place for place, bit in enumerate(node))
         if isinstance(node, expr.Value):
-            return node.value
-        if isinstance(node, expr.Var | expr.Cast):
-            return value(node.var if isinstance(node, expr.Var) else node.operand)
-        if isinstance(node, expr.Unary):
-            return not value(node.operand)
-        if isinstance(node, expr.Binary):
-            return (value(node.left) == value(node.right)) == (node.op is expr.Binary.Op.EQUAL)
-        return sum(value(bit) << place for place, bit in enumerate(node))
+            found = node.value
+        elif isinstance(node, expr.Var):
+            found = self.counters[node] if node.standalone else value(node.var)
+        elif isinstance(node, expr.Cast):
+            found = value(node.operand) if hasattr(node.type, "width") else value(node.operand) != 0
+        elif isinstance(node, expr.Unary):
+            found = ~int(value(node.operand))
+        elif isinstance(node, expr.Index):
+            found = value(node.target) >> value(node.index)
+        else:
+            found = _OPERATORS[node.op.name](value(node.left), value(node.right))
+        return int(found) % 2 ** getattr(node.type, "width", 1)

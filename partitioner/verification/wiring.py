@@ -12,6 +12,7 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.operations import BitTest, Condition
 from partitioner.errors import VerificationError
 from partitioner.networks.network import Network
+from partitioner.verification.parameters import original_names
 
 _REGISTER = re.compile(r"qpu(0|[1-9][0-9]*)_(data|comm)")
 
@@ -41,6 +42,7 @@ class Wiring:
     """Numbers the qubits in order, and the classical bits with the original's first.
 
     Attributes:
+        parameter_names: The original's name for each parameter that has been renamed.
         links: The pairs of QPUs that are linked, with the lower first.
         name: For each qubit, its name.
         qpu: For each qubit, its QPU.
@@ -51,6 +53,7 @@ class Wiring:
 
     def __init__(self, circuit: QuantumCircuit, lowered: LayeredCircuit, claims: Claims) -> None:
         self.circuit = circuit
+        self.parameter_names = original_names(circuit, lowered)
         self.links = frozenset(claims.network.links)
         self.name: list[str] = []
         self.qpu: list[int] = []

@@ -1,0 +1,152 @@
+"""From a program's steps to a Qiskit circuit."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
+from qiskit.circuit import CircuitInstruction, Clbit, IfElseOp, Measure, Qubit
+from qiskit.circuit.classical import expr
+
+from partitioner.reading.qasm.expanding import Expander
+from partitioner.reading.qasm.record import Record
+from partitioner.reading.qasm.steps import (
+    BARRIER,
+    BARRIER_ON_ALL,
+    MEASURE,
+    Branch,
+    Broadcast,
+    Equality,
+    Gate,
+    Step,
+    rows,
+)
+
+_Needs = dict[Any, None]  # the bits and registers that a block must declare, in order
+
+
+def assemble(record: Record, lone_bits_are_registers: bool) -> QuantumCircuit:
+    assembler = _Assembler(record, lone_bits_are_registers)
+    circuit, expander = assembler.circuit, assembler.expander
+    assembler.add(record.steps, {})
+    for instruction in expander.instructions:
+        circuit._append(instruction)  # Qiskit's documented path for what is known to be valid
+    circuit.global_phase = expander.phase
+    return circuit
+
+
+class _Assembler:
+    def __init__(self, record: Record, lone_bits_are_registers: bool) -> None:
+        self.circuit, self.expander, self._record = QuantumCircuit(), Expander(), record
+        self._clbits: dict[int, Clbit] = {}
+        self._registers: dict[tuple[Clbit, ...], ClassicalRegister] = {}
+        self._names = set(record.registers)
+        if record.is_physical:
+            self.circuit.add_bits([Qubit() for _ in range(record.qubits)])
+        for name, wires in record.registers.items():
+            self._declare(
+                name, wires.quantum, wires.numbers, wires.lone and not lone_bits_are_registers
+            )
+        self._qubits = list(self.circuit.qubits)
+        # A subroutine's own bits, and the outcomes that the file does not keep.
+        scratch = sorted(record.used_bits() - self._clbits.keys() - record.renamed.keys())
+        if scratch:
+            self._declare(self._unused("scratch"), False, scratch, False)
+
+    def _declare(self, name: str, quantum: bool, numbers: Sequence[int], loose: bool) -> None:
+        if quantum:
+            self.circuit.add_register(QuantumRegister(len(numbers), name))
+        elif loose:
+            self._clbits[numbers[0]] = Clbit()
+            self.circuit.add_bits([self._clbits[numbers[0]]])
+        else:
+            register = ClassicalRegister(len(numbers), name)
+            self.circuit.add_register(register)
+            self._clbits.update(zip(numbers, register, strict=True))
+            self._registers[tuple(register)] = register
+
+    def _unused(self, name: str) -> str:
+        while name in self._names:
+            name += "_"
+        self._names.add(name)
+        return name
+
+    def _clbit(self, bit: int) -> Clbit:
+        while bit in self._record.renamed:
+            bit = self._record.renamed[bit]
+        return self._clbits[bit]
+
+    def add(self, steps: Sequence[Step], needs: _Needs) -> None:
+        qubits, expander = self._qubits, self.expander
+        for step in steps:
+            what, on = step
+            if isinstance(what, Gate):
+                expander.add(what, [qubits[qubit] for qubit in on])
+            elif what is MEASURE:
+                bit = self._clbit(on[1])
+                needs[bit] = None
+                expander.instructions.append(
+                    CircuitInstruction(Measure(), (qubits[on[0]],), (bit,))
+                )
+            elif isinstance(what, Broadcast):
+                self.add(rows(step), needs)
+            elif isinstance(what, Branch):
+                self._branch(what, needs)
+            else:
+                for group in [qubits] if what is BARRIER_ON_ALL else [[qubit] for qubit in qubits]:
+                    expander.add(BARRIER, group)
+
+    def _branch(self, branch: Branch, outer_needs: _Needs) -> None:
+        expander, needs, bodies = self.expander, _Needs(), []
+        instructions, phase = expander.instructions, expander.phase
+        for steps in (branch.then, branch.otherwise):
+            expander.instructions = []
+            self.add(steps, needs)
+            bodies.append(expander.instructions)
+        expander.instructions, expander.phase = instructions, phase  # a branch's cannot be observed
+        test, holds = self._condition(branch.test, outer_needs)
+        if not holds:
+            bodies.reverse()
+        qubits = list(dict.fromkeys(q for body in bodies for each in body for q in each.qubits))
+        if not qubits and not any(bodies):
+            return
+        clbits = [need for need in needs if isinstance(need, Clbit)]
+        blocks = []
+        for body in bodies if bodies[1] else bodies[:1]:
+            blocks.append(
+                QuantumCircuit(qubits, clbits, *[r for r in needs if not isinstance(r, Clbit)])
+            )
+            for instruction in body:
+                blocks[-1]._append(instruction)
+        outer_needs.update(needs)
+        instructions.append(CircuitInstruction(IfElseOp(test, *blocks), qubits, clbits))
+
+    def _condition(self, test: Any, needs: _Needs) -> tuple[Any, bool]:
+        """Qiskit's condition, and whether the test is that or its opposite."""
+        if not isinstance(test, Equality):
+            bits = {bit: self._clbit(bit) for case in test.cases for bit, _ in case}
+            needs.update(dict.fromkeys(bits.values()))
+            cases = [
+                _joined(
+                    expr.logic_and,
+                    [expr.lift(bits[b]) if v else expr.logic_not(bits[b]) for b, v in case],
+                )
+                for case in test.cases
+            ]
+            is_parity = all(len(case) == 1 for case in test.cases)
+            return _joined(expr.bit_xor if is_parity else expr.logic_or, cases), True
+        clbits = tuple(map(self._clbit, test.bits))
+        needs.update(dict.fromkeys(clbits))
+        if len(clbits) == 1 and test.number <= 1:
+            return (clbits[0], bool(test.number) == test.equal), True
+        if clbits not in self._registers:
+            name = self._unused(f"slice{len(self._registers)}")
+            self._registers[clbits] = ClassicalRegister(name=name, bits=clbits)
+            self.circuit.add_register(self._registers[clbits])
+        needs[self._registers[clbits]] = None
+        return (self._registers[clbits], test.number), test.equal
+
+
+def _joined(join: Callable[[Any, Any], Any], parts: list[Any]) -> Any:
+    """A balanced tree, which no recursion is too shallow for."""
+    half = len(parts) // 2
+    return join(_joined(join, parts[:half]), _joined(join, parts[half:])) if half else parts[0]

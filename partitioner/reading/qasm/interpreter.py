@@ -1,0 +1,352 @@
+"""Running a program's statements as far as that can be done without a quantum computer."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
+
+from qiskit.circuit import Parameter, ParameterVector
+
+from partitioner.errors import InputError
+from partitioner.limits import MAX_NESTING, check_limit
+from partitioner.reading.logic import FALSE, TRUE
+from partitioner.reading.qasm import pragmas, syntax, values
+from partitioner.reading.qasm.applying import apply_directive, apply_gate
+from partitioner.reading.qasm.arithmetic import CONSTANTS
+from partitioner.reading.qasm.context import Context
+from partitioner.reading.qasm.expressions import UNSET, Evaluator, Scope
+from partitioner.reading.qasm.gates import Gates
+from partitioner.reading.qasm.measured import MEASURED, Word
+from partitioner.reading.qasm.parser import ASSIGNING
+from partitioner.reading.qasm.record import Mark, Record
+from partitioner.reading.qasm.selection import Wires, distinct
+from partitioner.reading.qasm.steps import Broadcast, Product, product, rows
+from partitioner.reading.qasm.values import Duration, UnboundAngle, Value
+
+_PER_STATEMENT = 10  # what each statement of the file adds to the limit on unrolling
+_CALL = 4  # what a call counts for, in statements
+
+
+class _Returned(Exception):
+    """Leaves a subroutine, with the value as its argument."""
+
+
+class Interpreter:
+    def __init__(self, context: Context, whole: tuple[str, ...]) -> None:
+        self.context = context
+        self.record = Record()
+        self._evaluator = Evaluator(context, self.record)
+        self._gates = Gates(context, self._gate_body, whole)
+        self._globals = Scope(CONSTANTS)
+        self._seen_by_gates = Scope(CONSTANTS)  # the globals, but for qubits and bits
+        self._loops = 0
+        self._gate_qubits: int | None = None  # while a gate's body runs
+        self._subroutine: tuple[syntax.Subroutine, int] | None = None  # and the `if`s around it
+        self._by_kind: dict[type, Callable[[Any, Scope], object]] = {
+            syntax.GateCall: lambda s, scope: apply_gate(s, self._gates, self._evaluator, scope),
+            syntax.Directive: self._directive,
+            syntax.Assignment: self._assignment,
+            syntax.Declaration: self._declaration,
+            syntax.Alias: self._alias,
+            syntax.Block: lambda block, scope: self._block(block, Scope(scope)),
+            syntax.If: self._if,
+            syntax.For: self._for,
+            syntax.Return: self._return,
+            syntax.Pragma: lambda s, scope: pragmas.obey(s.text, self._evaluator, scope),
+            syntax.Refusal: _refuse,
+            **dict.fromkeys(
+                (syntax.GateDefinition, syntax.Subroutine, syntax.Include), self._define
+            ),
+        }
+
+    def run(self, statement: syntax.Statement) -> None:
+        """Run one statement of the top level."""
+        self._evaluator.measured.diagram.work = 0
+        self.context.allowance += _PER_STATEMENT
+        self.context.line = statement.line
+        self._by_kind[type(statement)](statement, self._globals)
+
+    def _block(self, block: syntax.Block | None, scope: Scope) -> None:
+        if block is None:
+            return
+        if self._loops or self.context.calls:
+            self.context.spend(block.weight)
+        else:
+            self.context.allowance += _PER_STATEMENT * block.weight
+        self._statements(block.statements, scope)
+
+    def _statements(self, statements: Iterable[syntax.Statement], scope: Scope) -> None:
+        context, outer_line = self.context, self.context.line
+        for statement in statements:
+            context.line = statement.line
+            self._by_kind[type(statement)](statement, scope)
+        context.line = outer_line
+
+    def _directive(self, directive: syntax.Directive, scope: Scope) -> None:
+        apply_directive(directive, self._evaluator, scope, self._gate_qubits)
+
+    def _define(self, statement: Any, scope: Scope) -> None:
+        if scope is not self._globals:
+            raise InputError("`gate`, `def` and `include` belong at the top level, in no block")
+        if isinstance(statement, syntax.Include):
+            self._gates.include(statement.name)
+        elif isinstance(statement, syntax.GateDefinition):
+            self._gates.define(statement)
+        elif statement.name in self._evaluator.subroutines:
+            raise InputError(f"the subroutine {statement.name!r} is already defined")
+        else:
+            self._evaluator.subroutines[statement.name] = partial(self._call, statement)
+
+    def _gate_body(self, definition: syntax.GateDefinition, angles: list[Any]) -> Product:
+        scope, record = Scope(self._seen_by_gates), self.record
+        scope.update(zip(definition.parameters, angles, strict=True))
+        scope.update((name, Wires(True, (i,), True)) for i, name in enumerate(definition.qubits))
+        outer = self._gate_qubits, self._subroutine, record.in_gate
+        self._gate_qubits, self._subroutine, record.in_gate = len(definition.qubits), None, True
+        try:
+            statements = definition.body.statements if definition.body else ()
+            steps, _ = record.collected(lambda: self._statements(statements, scope))
+        finally:
+            self._gate_qubits, self._subroutine, record.in_gate = outer
+        if any(type(what) is Broadcast for what, _ in steps):
+            steps = [row for step in steps for row in rows(step)]
+        return product(steps)
+
+    def _bind(self, name: str, value: Value, scope: Scope) -> None:
+        if name in scope:
+            raise InputError(f"{name!r} is already declared")
+        scope[name] = value
+        if scope is self._globals and not isinstance(value, Wires):
+            self._seen_by_gates[name] = value
+
+    def _alias(self, alias: syntax.Alias, scope: Scope) -> None:
+        value = self._evaluator.value(alias.value, scope)
+        if isinstance(value, MEASURED) and not isinstance(value, Wires):
+            raise InputError("`let` names qubits or bits, and not an expression in them")
+        self._bind(alias.name, value, scope)
+
+    def _declaration(self, node: syntax.Declaration, scope: Scope) -> None:
+        kind, evaluator = node.type.kind, self._evaluator
+        if scope is not self._globals and (kind == "qubit" or node.role in ("input", "output")):
+            raise InputError(f"{node.name!r} must be declared at the top level, in no block")
+        value: Value
+        if kind == "qubit":
+            if node.role or node.value is not None:
+                raise InputError("a qubit takes no `const`, `input` or `output`, and no value")
+            value = Wires(
+                True, self.record.new_qubits(self._size(node, scope)), node.type.width is None
+            )
+            self.record.registers[node.name] = value
+        elif node.role == "input":
+            value = self._input(node, scope)
+        elif kind == "bit" and node.role != "const" and node.type.shape is None:
+            value = self._bits(node, scope)
+        elif node.value is not None:
+            value = evaluator.stored(evaluator.typed(node.value, node.type, scope))
+        else:
+            value = Duration(0.0, None) if kind == "stretch" else UNSET
+        self._bind(node.name, value, scope)
+
+    def _size(self, node: syntax.Declaration, scope: Scope) -> int:
+        if node.type.width is None:
+            return 1
+        size = self._evaluator.integer(node.type.width, scope, "a size")
+        if size < 0:
+            raise InputError(f"the size of {node.name!r} cannot be negative")
+        return size
+
+    def _input(self, node: syntax.Declaration, scope: Scope) -> Value:
+        kind, shape = node.type.kind, node.type.shape
+        if kind in ("duration", "stretch") and shape is None:
+            return Duration(0.0, None)
+        if kind not in ("float", "angle") or len(shape or ()) > 1 or node.value is not None:
+            raise InputError(
+                "an `input` has no value, and must be a float, an angle or a flat array of them: "
+                f"make {node.name!r} a `const`"
+            )
+        wrap = UnboundAngle if kind == "angle" else lambda parameter: parameter
+        if shape is None:
+            return wrap(Parameter(node.name))
+        size = max(0, self._evaluator.integer(shape[0], scope, "a size"))
+        self.context.spend(size)
+        return tuple(map(wrap, ParameterVector(node.name, size)))
+
+    def _bits(self, node: syntax.Declaration, scope: Scope) -> Value:
+        """A register to measure into, unless its first value makes it a constant."""
+        record, evaluator, size = self.record, self._evaluator, self._size(node, scope)
+        is_global, is_measurement = scope is self._globals, type(node.value) is syntax.Measurement
+        bits = Wires(False, record.new_bits(size), node.type.width is None)
+        if not is_global:
+            self.context.spend(size // 16)
+        if is_measurement:
+            self._assign(bits, node.value, scope)
+        elif node.value is not None:
+            call = record.mark()
+            value = evaluator.value(node.value, scope)
+            if _is_result(value, call):
+                record.rename(value.numbers, bits.numbers, call)
+            elif isinstance(value, MEASURED) and is_global:
+                raise InputError(ASSIGNING)
+            elif isinstance(
+                value := evaluator.cast(value, node.type, scope), MEASURED
+            ) or values.plain(value):
+                return evaluator.stored(value)
+        if is_global:
+            record.registers[node.name] = bits
+        return bits
+
+    def _assignment(self, node: syntax.Assignment, scope: Scope) -> None:
+        value, evaluator = node.value, self._evaluator
+        if node.target is not None:
+            if type(value) not in (syntax.Measurement, syntax.Call):
+                raise _assigning(node.target)
+            self._assign(evaluator.wires(node.target, scope, quantum=False), value, scope)
+        elif type(value) is not syntax.Call:
+            evaluator.value(value, scope)
+        elif value.name in evaluator.subroutines:
+            evaluator.subroutines[value.name](value.arguments, scope)
+        elif value.name in self._gates:  # one with no qubits, such as `gphase`
+            call = syntax.GateCall(node.line, value.name, value.arguments, [], None)
+            apply_gate(call, self._gates, evaluator, scope)
+        else:
+            evaluator.value(value, scope)
+
+    def _assign(self, bits: Wires, node: syntax.Expression, scope: Scope) -> None:
+        if type(node) is syntax.Measurement:
+            qubits = self._evaluator.wires(node.qubits, scope, quantum=True)
+            self.record.measure(qubits.numbers, bits.numbers)
+            return
+        call = self.record.mark()
+        value = self._evaluator.value(node, scope)
+        if not _is_result(value, call):
+            raise InputError(ASSIGNING)
+        self.record.rename(value.numbers, bits.numbers, call)
+
+    def _if(self, node: syntax.If, scope: Scope) -> None:
+        measured = self._evaluator.measured
+        test = measured.cast(self._evaluator.value(node.condition, scope), "bool", None)
+        if isinstance(test, Word):
+            test = {FALSE: False, TRUE: True}.get(test.digits[0], test.digits[0])
+        then, otherwise = (
+            partial(self._block, b, Scope(scope)) for b in (node.then, node.otherwise)
+        )
+        if isinstance(test, bool):
+            (then if test else otherwise)()
+            return
+        check_limit("`if`s within one another", len(self.record.tested) + 1, MAX_NESTING)
+        self.record.branch(test, measured.diagram, then, otherwise)
+
+    def _for(self, node: syntax.For, scope: Scope) -> None:
+        evaluator = self._evaluator
+        members, count = self._members(node, scope)
+        self.context.afford(count * max(1, node.body.least))
+        is_plain = isinstance(members, range) and node.type == syntax.Type("int")
+        self._loops += 1
+        try:
+            for member in members:
+                if node.type and not is_plain:
+                    member = evaluator.cast(member, node.type, scope)
+                counter = Scope(scope)
+                counter[node.name] = evaluator.stored(member)
+                self.context.spend(not node.body.weight)
+                self._block(node.body, Scope(counter))
+        finally:
+            self._loops -= 1
+
+    def _members(self, node: syntax.For, scope: Scope) -> tuple[Sequence[Value], int]:
+        if type(node.values) is syntax.Range:
+            start, step, end = self._evaluator.bounds(node.values, scope)
+            if start is None or end is None or step == 0:
+                raise InputError("a loop's range needs a start, an end, and a step that is not 0")
+            members = range(start, end + (1 if step > 0 else -1), step)
+            return members, max(0, (end - start) // step + 1)
+        fractional = node.type is not None and node.type.kind in ("float", "angle", "complex")
+        value = self._evaluator.value(node.values, scope, fractional)
+        if isinstance(value, Wires) and not value.quantum:
+            value = tuple(Wires(False, (bit,), True) for bit in value.numbers)
+        elif isinstance(value, Word) and getattr(value.like, "kind", None) == "bit":
+            value = tuple(Word((digit,), False) for digit in value.digits)
+        elif getattr(value, "kind", None) == "bit":
+            value = tuple(bool(value.number >> place & 1) for place in range(value.width))
+        if not isinstance(value, tuple):
+            raise InputError("a loop runs over a range, a set, an array or a register of bits")
+        return value, len(value)
+
+    def _call(
+        self, routine: syntax.Subroutine, given: list[syntax.Expression], outer: Scope
+    ) -> Value:
+        if len(given) != len(routine.parameters):
+            raise InputError(
+                f"{routine.name!r} takes {len(routine.parameters)} arguments, not {len(given)}"
+            )
+        self.context.spend(_CALL)
+        evaluator, record, qubits = self._evaluator, self.record, list[int]()
+        scope = Scope(self._globals if self._gate_qubits is None else self._seen_by_gates)
+        for (declared, name), node in zip(routine.parameters, given, strict=True):
+            if declared.kind == "qubit":
+                value = evaluator.wires(node, outer, quantum=True)
+                size = (
+                    1
+                    if declared.width is None
+                    else evaluator.integer(declared.width, scope, "a size")
+                )
+                if len(value.numbers) != size:
+                    raise InputError(f"{name!r} stands for {size} qubits, not {len(value.numbers)}")
+                value = Wires(True, value.numbers, declared.width is None)
+                qubits += value.numbers
+            else:
+                fractional = declared.kind in ("float", "angle", "complex")
+                value = evaluator.cast(evaluator.value(node, outer, fractional), declared, scope)
+                value = evaluator.stored(value)
+            self._bind(name, value, scope)
+        self.context.spend(len(distinct(qubits, f"the call of {routine.name!r}")) // 64)
+        state = self._subroutine, record.first_own_bit
+        self._subroutine, record.first_own_bit = (routine, len(record.tested)), record.bits
+        try:
+            return self.context.inside(routine.name, lambda: self._result(routine.body, scope))
+        finally:
+            self._subroutine, record.first_own_bit = state
+
+    def _result(self, body: syntax.Block, scope: Scope) -> Value:
+        try:
+            self._block(body, scope)
+        except _Returned as returned:
+            return returned.args[0]
+        return None
+
+    def _return(self, node: syntax.Return, scope: Scope) -> None:
+        if self._subroutine is None:
+            raise InputError("`return` belongs in a `def`")
+        (routine, outer_ifs), evaluator = self._subroutine, self._evaluator
+        if len(self.record.tested) > outer_ifs:
+            raise InputError("`return` cannot depend on a measurement: put the rest into an `else`")
+        declared = routine.returns
+        if (node.value is None) != (declared is None):
+            raise InputError(f"`return` does not fit what {routine.name!r} is declared to return")
+        if declared is None:
+            raise _Returned(None)
+        value = evaluator.value(node.value, scope, declared.kind in ("float", "angle", "complex"))
+        if declared.kind in ("bit", "bool") and isinstance(value, Wires) and not value.quantum:
+            width = declared.width
+            if len(value.numbers) == (
+                1 if width is None else evaluator.integer(width, scope, "a size")
+            ):
+                raise _Returned(Wires(False, value.numbers, width is None))
+        raise _Returned(evaluator.cast(value, declared, scope))
+
+
+def _is_result(value: Value, call: Mark) -> bool:
+    """Whether these are bits that a subroutine has made since, and so are needed nowhere else."""
+    return (
+        isinstance(value, Wires)
+        and not value.quantum
+        and min(value.numbers, default=-1) >= call.bits
+    )
+
+
+def _assigning(target: syntax.Expression) -> InputError:
+    is_stims = getattr(target, "target", None) in ("dets", "obs")
+    return InputError(ASSIGNING + "; Stim leaves these out with skip_dets_and_obs=True" * is_stims)
+
+
+def _refuse(refusal: syntax.Refusal, _: Scope) -> None:
+    raise InputError(refusal.cause)

@@ -1,0 +1,91 @@
+"""Recognising a file's own definition of a standard gate, which then lowers to one CP.
+
+A name proves nothing, so the matrices are compared. If every angle in the body is linear in the
+gate's parameter, the matrix is an analytic function of that, and agreement at a few generic values
+settles it for all. Otherwise each use is compared: older Qiskit wrote one value into the body.
+"""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from qiskit.circuit import Parameter
+from qiskit.quantum_info import Operator
+
+from partitioner.reading.qasm.expanding import circuit_of
+from partitioner.reading.qasm.library import QISKIT_GATES
+from partitioner.reading.qasm.steps import Gate, Standard, global_phase, product
+
+NAMES = {"cx", "cz", "cs", "csdg", "csx", "swap", "cp", "cu1", "crx", "cry", "crz"}
+NAMES |= {"rxx", "ryy", "rzz", "rzx"}
+Make = Callable[[list[Any]], Gate]
+
+_SAMPLES = (0.0, 0.1, 0.8376491, -2.1730957, 5.4412083)
+_ACCURACY = 1e-14
+_LARGEST = 100  # gates in the body
+
+
+def for_every_angle(name: str, make: Make) -> Make | None:
+    """A quick way to make a gate of one angle, if it is always the standard one."""
+    parameter = Parameter("angle")
+    unbound = make([parameter])
+    if unbound.size > _LARGEST or not _is_linear(circuit_of(unbound, 2), parameter):
+        return None
+    gates = [make([angle]) for angle in _SAMPLES]
+    found = [_phase(name, gate, (angle,)) for gate, angle in zip(gates, _SAMPLES, strict=True)]
+    phases = [phase for phase in found if phase is not None]
+    if len(phases) < len(found):
+        return None
+    slope = round(4 * math.remainder(phases[1] - phases[0], math.tau) / _SAMPLES[1]) / 4
+    for angle, phase in zip(_SAMPLES, phases, strict=True):
+        if abs(math.remainder(phases[0] + slope * angle - phase, math.tau)) > _ACCURACY:
+            return None
+    drift, drift_slope = gates[0].drift, (gates[-1].drift - gates[0].drift) / _SAMPLES[-1]
+
+    def quickly(angles: list[Any]) -> Gate:
+        (angle,) = angles
+        number = angle if isinstance(angle, float) else math.nan
+        gate = Standard(name, angles, drift + drift_slope * number if drift_slope else drift)
+        return _with_phase(gate, phases[0] + slope * angle if slope else phases[0])
+
+    return quickly
+
+
+def use_by_use(name: str, make: Make) -> Make:
+    @lru_cache(maxsize=1000)
+    def compared(*angles: float) -> Gate:
+        own = make(list(angles))
+        phase = _phase(name, own, angles)
+        return own if phase is None else _with_phase(Standard(name, angles, own.drift), phase)
+
+    return lambda angles: compared(*angles) if _are_bound(angles) else make(angles)
+
+
+def _phase(name: str, own: Gate, angles: tuple[float, ...]) -> float | None:
+    """The global phase by which `own` differs from the standard gate, if that is all."""
+    if own.size > _LARGEST or (circuit := circuit_of(own, 2)).parameters:
+        return None
+    ours, theirs = Operator(QISKIT_GATES[name].base_class(*angles)).data, Operator(circuit).data
+    phase = float(np.angle(np.vdot(ours, theirs)))
+    if np.abs(ours * np.exp(1j * phase) - theirs).max() > _ACCURACY:
+        return None
+    return phase if abs(phase) > _ACCURACY / 10 else 0.0
+
+
+def _with_phase(gate: Standard, phase: Any) -> Gate:
+    if _are_bound([phase]) and not phase and not gate.drift:
+        return gate
+    return product([(gate, (0, 1)), global_phase(phase)])
+
+
+def _are_bound(angles: list[Any]) -> bool:
+    return all(isinstance(angle, float) for angle in angles)
+
+
+def _is_linear(circuit: Any, parameter: Parameter) -> bool:
+    angles = [angle for instruction in circuit.data for angle in instruction.params]
+    slopes = [angle.gradient(parameter) for angle in angles if not isinstance(angle, float)]
+    is_plain = all(instruction.is_standard_gate() for instruction in circuit.data)
+    return is_plain and not any(getattr(slope, "parameters", None) for slope in slopes)

@@ -1,0 +1,152 @@
+"""`ctrl`, `negctrl`, `inv` and `pow`.
+
+A power is the principal one: it scales the phases of the eigenvalues, taken above −π and up to π.
+"""
+
+import math
+from math import pi
+from typing import Any
+
+import numpy as np
+from qiskit.circuit.library import UnitaryGate
+from qiskit.quantum_info import Operator
+from scipy.linalg import schur
+
+from partitioner.compiled import Array
+from partitioner.errors import InputError
+from partitioner.limits import MAX_MATRIX_QUBITS, MAX_MATRIX_USES, MAX_OPERATIONS, check_limit
+from partitioner.reading.qasm.context import Context
+from partitioner.reading.qasm.expanding import (
+    BASES,
+    FIXED_PHASES,
+    PHASES,
+    ROTATIONS,
+    circuit_of,
+    gate_of,
+)
+from partitioner.reading.qasm.steps import (
+    Controlled,
+    Gate,
+    Product,
+    Repeated,
+    Standard,
+    controlled,
+    global_phase,
+    product,
+)
+from partitioner.reading.unitaries import unitary_circuit
+
+U_PHASE_DOUBT = (
+    "this `ctrl` or `pow` depends on the global phase of `U`, `u2` or `u3`, on which Qiskit and "
+    "the OpenQASM 3 specification differ. Qiskit's is used. To choose, set u_phase (--u-phase) "
+    "to qiskit or spec"
+)
+UNBOUND_POWER_DOUBT = (
+    "a fractional power of a rotation by an unbound angle is read as scaling that angle, "
+    "which is right while the angle lies between −π and π"
+)
+_ROUNDING = 1e-12
+_AXES = {"x": ("rx", pi), "y": ("ry", pi), "sx": ("rx", pi / 2), "sxdg": ("rx", -pi / 2)}
+
+
+def with_controls(states: tuple[int, ...], gate: Gate, context: Context) -> Gate:
+    if not _is_whole_turns(gate.drift):
+        _doubt_u_phase(context)
+    return controlled(states, gate)
+
+
+def power(exponent: int | float, gate: Gate, qubits: int, context: Context) -> Gate:
+    if exponent == int(exponent):
+        exponent = int(exponent)
+    if isinstance(exponent, int) and abs(exponent) <= 1:
+        return _repeated(exponent, gate)
+    if isinstance(gate, Standard) and gate.name in BASES:
+        base, count = BASES[gate.name]
+        gate = controlled((1,) * count, Standard(base, gate.angles))
+    if isinstance(gate, Controlled):
+        inner = power(exponent, gate.gate, qubits - len(gate.states), context)
+        return controlled(gate.states, inner)
+    if isinstance(gate, Standard) and (scaled := _scaled(exponent, gate, context)):
+        return scaled
+    if isinstance(exponent, float):
+        check_limit("qubits in a gate with a fractional power", qubits, MAX_MATRIX_QUBITS)
+    elif qubits > MAX_MATRIX_QUBITS or (qubits > 2 and abs(exponent) * gate.size <= 4**qubits):
+        return _repeated(exponent, gate)
+    if (exponent, gate) not in context.powers:
+        context.powers[exponent, gate] = _by_matrix(exponent, gate, qubits, context)
+    return context.powers[exponent, gate]
+
+
+def from_matrix(matrix: Array) -> Product:
+    """The gate with this unitary matrix, in which the first qubit is the least significant."""
+    if len(matrix) == 1:
+        return product([global_phase(float(np.angle(matrix[0, 0])))])
+    return gate_of(unitary_circuit(UnitaryGate(matrix, check_input=False)))
+
+
+def _repeated(times: int, gate: Gate) -> Gate:
+    size = max(1, abs(times) * gate.size)
+    check_limit("operations once expanded", size, MAX_OPERATIONS)
+    return Repeated(times, gate, size, abs(times) * gate.uses, times * gate.drift if times else 0.0)
+
+
+def _scaled(exponent: int | float, gate: Standard, context: Context) -> Gate | None:
+    """The power of a gate that turns about one axis, which needs no matrix."""
+    name, is_whole = gate.name, isinstance(exponent, int)
+    if is_whole and name in ("x", "y", "z", "h", "swap", "id"):
+        return _repeated(int(exponent) % 2, gate)
+    if name in FIXED_PHASES:
+        return Standard(
+            "p", (math.remainder(exponent % 8 if is_whole else exponent, 8) * FIXED_PHASES[name],)
+        )
+    if name in _AXES:
+        angle = math.remainder(exponent % 8 if is_whole else exponent, 8) * _AXES[name][1]
+        return product([(Standard(_AXES[name][0], (angle,)), (0,)), global_phase(angle / 2)])
+    if name not in ROTATIONS and name not in PHASES:
+        return None
+    (angle,) = gate.angles
+    if not is_whole:
+        if not isinstance(angle, float):
+            context.doubt(UNBOUND_POWER_DOUBT)
+        elif name in PHASES:
+            angle = _principal(angle)
+        elif abs(angle) > 2 * pi - _ROUNDING:
+            return None
+    return Standard(name, (angle * float(exponent),))
+
+
+def _by_matrix(exponent: int | float, gate: Gate, qubits: int, context: Context) -> Gate:
+    context.spend((gate.size + 4**qubits // 2) * (1 + 4**qubits // 5000))
+    circuit = circuit_of(gate, qubits)
+    if circuit.parameters:
+        if isinstance(exponent, int):
+            return _repeated(exponent, gate)
+        raise InputError(
+            "a fractional power of this gate needs its matrix, and so a value for each parameter"
+        )
+    uses = math.ceil(abs(exponent)) * max(1, gate.uses)
+    check_limit("gates multiplied into one power", uses, MAX_MATRIX_USES)
+    triangle, basis = schur(Operator(circuit).data, output="complex")
+    phases = np.array([_principal(phase) for phase in np.angle(np.diag(triangle))])
+    result = from_matrix((basis * np.exp(1j * exponent * phases)) @ basis.conj().T)
+    result.uses, result.drift = uses, exponent * gate.drift
+    if isinstance(exponent, float):
+        drifts = [exponent * (_principal(phase + gate.drift) - phase) for phase in phases]
+        result.drift = drifts[0]
+        if not all(_is_whole_turns(drift - drifts[0]) for drift in drifts):
+            _doubt_u_phase(context)
+    return result
+
+
+def _principal(phase: Any) -> float:
+    wrapped = math.remainder(phase, math.tau)
+    return wrapped + math.tau if wrapped < _ROUNDING - pi else wrapped
+
+
+def _is_whole_turns(phase: float) -> bool:
+    return math.isfinite(phase) and abs(math.remainder(phase, math.tau)) < _ROUNDING
+
+
+def _doubt_u_phase(context: Context) -> None:
+    if context.u_phase is None:
+        context.doubt(U_PHASE_DOUBT)

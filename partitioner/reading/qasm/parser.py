@@ -1,0 +1,314 @@
+"""Parsing statements, by recursive descent from the specification's grammar.
+
+The parsers on offer are too slow, or know only part of the language: see docs/benchmarks.md. This
+one also takes OpenQASM 2, and what other toolkits write beyond either grammar.
+"""
+
+from collections.abc import Callable, Iterator
+
+from partitioner.errors import InputError
+from partitioner.reading.qasm.expression_parser import ExpressionParser
+from partitioner.reading.qasm.syntax import (
+    Alias,
+    Assignment,
+    Block,
+    Call,
+    Declaration,
+    Directive,
+    Expression,
+    For,
+    GateCall,
+    GateDefinition,
+    If,
+    Include,
+    Listed,
+    Measurement,
+    Pragma,
+    Range,
+    Refusal,
+    Return,
+    Statement,
+    Subroutine,
+    Type,
+)
+from partitioner.reading.qasm.tokens import END, SCALAR_TYPES
+
+ASSIGNING = (
+    "assigning to a classical variable is not supported, except from `measure`: "
+    "use a `const`, or put the expression into the `if` that needs it"
+)
+_PULSES = "is not supported, as pulses are not gates: remove it, and define gates with `gate`"
+_REFUSED = {
+    "while": "is not supported: use a `for` loop over a fixed range, with an `if` inside",
+    "switch": "is not supported: write it with `if` and `else`",
+    "break": "is not supported: shorten the loop's range, or put its body into an `if`",
+    "continue": "is not supported: put the rest of the loop's body into an `if`",
+    "end": "is not supported: put the rest of the program into an `if`",
+    "extern": "is not supported: write the function as a `def`",
+    **dict.fromkeys(("cal", "defcal", "defcalgrammar"), _PULSES),
+}
+_UPDATES = {"+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "**=", "++"}
+_MODIFIERS = ("inv", "pow", "ctrl", "negctrl")
+_TERMS_PER_STATEMENT = 16  # a longer statement counts as several towards the limit on unrolling
+
+
+class Parser(ExpressionParser):
+    def program(self) -> Iterator[Statement]:
+        """One statement at a time, so that a long file is never held as a tree."""
+        while self.token != END:
+            if statement := self._statement():
+                yield statement
+
+    def _statement(self) -> Statement | None:
+        token, line = self.token, self.line
+        if token in self.keywords:
+            if token not in _BY_KEYWORD:
+                raise self.unexpected("a statement")
+            return _BY_KEYWORD[token](self, line)
+        if token.isidentifier() and (token != "pragma" or self.version == 2):
+            return self._named(line)
+        if token.startswith(("#pragma", "pragma")):
+            return Pragma(line, self.take().partition("pragma")[2].strip())
+        if token == "{":
+            return self._block()
+        if token == "@":  # an annotation, which runs to the end of its line
+            while self.line == line and self.token != END:
+                self.take()
+        elif not self.accept(";"):
+            raise self.unexpected("a statement")
+        return None
+
+    def _block(self) -> Block:
+        """Statements in braces, or a single one."""
+        outer_terms, block = self.terms, Block(self.line, [], 0, 0)
+
+        def add() -> None:
+            self.terms = 0
+            if statement := self._statement():
+                weight = 1 + self.terms // _TERMS_PER_STATEMENT
+                block.statements.append(statement)
+                block.weight += weight
+                block.least += weight + _surely_unrolled(statement)
+
+        if self.accept("{"):
+            while not self.accept("}"):
+                self.nested(add)
+        else:
+            while self.token == "@":
+                self._statement()
+            self.nested(add)
+        self.terms = outer_terms
+        return block
+
+    def _braces(self) -> Block:
+        if self.token != "{":
+            raise self.unexpected("'{'")
+        return self._block()
+
+    def _end(self, statement: Statement) -> Statement:
+        if self.token != ";":
+            error = self.unexpected("';'")
+            self.line = statement.line  # the token that was found may be far below
+            raise error
+        self.take()
+        return statement
+
+    def _operands(self, line: int) -> list[Expression]:
+        try:
+            operands = self.listed(self.operand, ";")
+        except InputError:
+            self.line = line
+            raise
+        self.take()
+        return operands
+
+    def _named(self, line: int) -> Statement:
+        """A gate, a call or an assignment."""
+        name = self.take()
+        if self.token == "(":
+            self.take()
+            arguments = self.angles()
+            if self.accept(";"):
+                return Assignment(line, None, Call(name, arguments))
+            self.designator()
+            return GateCall(line, name, arguments, self._operands(line), None)
+        target = self.indexed(name) if self.token == "[" else name  # or a gate and its duration
+        if self.token == "=":
+            self.take()
+            return self._end(Assignment(line, target, self._value()))
+        if self.token in _UPDATES:
+            return self._skipped(Refusal(line, ASSIGNING))
+        if name == "nop" and self.version == 3:  # a keyword only since version 3.2
+            return Directive(line, name, self._operands(line))
+        if name == "opaque":
+            return self._definition(line, opaque=True)
+        return GateCall(line, name, [], self._operands(line), None)
+
+    def _value(self) -> Expression:
+        return Measurement(self.operand()) if self.accept("measure") else self.initialiser()
+
+    def _modified(self, line: int) -> Statement:
+        modifiers = []
+        while self.token in _MODIFIERS:
+            kind = self.take()
+            counted = kind == "pow" or (kind != "inv" and self.token == "(")
+            modifiers.append((kind, self.enclosed("(", ")") if counted else 1))
+            self.expect("@")
+        name = self.name()
+        arguments = self.angles() if self.accept("(") else []
+        self.designator()
+        return GateCall(line, name, arguments, self._operands(line), modifiers)
+
+    def _header(self, line: int) -> None:
+        self.take()
+        if self.token.partition(".")[0] != str(self.version):
+            raise InputError(f"this is OpenQASM {self.token[:9]}, and only 2 and 3 can be read")
+        self.take()
+        self._end(Statement(line))
+
+    def _include(self, line: int) -> Statement:
+        self.take()
+        if len(self.token) < 2 or self.token[0] not in "\"'":
+            raise self.unexpected("a file's name in quotes")
+        return self._end(Include(line, self.take()[1:-1]))
+
+    def _register(self) -> tuple[Type, str]:
+        """A type and a name, in the order of either version."""
+        if self.token not in ("qreg", "creg"):
+            return self.type(), self.name()
+        kind, name = "qubit" if self.take() == "qreg" else "bit", self.name()
+        return Type(kind, self.designator()), name
+
+    def _declaration(self, line: int) -> Statement:
+        role = self.take() if self.token in ("const", "input", "output") else ""
+        declared, name = self._register()
+        return self._end(
+            Declaration(line, role, declared, name, self._value() if self.accept("=") else None)
+        )
+
+    def _alias(self, line: int) -> Statement:
+        self.take()
+        name = self.name()
+        self.expect("=")
+        return self._end(Alias(line, name, self.expression()))
+
+    def _gate(self, line: int) -> Statement:
+        return self._definition(line, opaque=self.take() == "opaque")
+
+    def _definition(self, line: int, opaque: bool) -> Statement:
+        name, parameters = self.name(), []
+        if self.accept("("):
+            parameters = self.listed(self.name, ")")
+            self.take()
+        qubits = self.listed(self.name, ";" if opaque else "{")
+        if opaque:
+            return self._end(GateDefinition(line, name, parameters, qubits, None))
+        return GateDefinition(line, name, parameters, qubits, self._braces())
+
+    def _subroutine(self, line: int) -> Statement:
+        def parameter() -> tuple[Type, str]:
+            if not self.accept("readonly"):
+                self.accept("mutable")
+            return self._register()
+
+        self.take()
+        name = self.name()
+        self.expect("(")
+        parameters = self.listed(parameter, ")")
+        self.take()
+        returns = self.type() if self.accept("->") else None
+        return Subroutine(line, name, parameters, returns, self._braces())
+
+    def _return(self, line: int) -> Statement:
+        self.take()
+        return self._end(Return(line, None if self.token == ";" else self._value()))
+
+    def _measure(self, line: int) -> Statement:
+        value = self._value()
+        return self._end(Assignment(line, self.operand() if self.accept("->") else None, value))
+
+    def _directive(self, line: int) -> Statement:
+        name = self.take()
+        duration = self.enclosed("[", "]") if name == "delay" else None
+        return Directive(line, name, self._operands(line), duration)
+
+    def _box(self, line: int) -> Statement:
+        self.take()
+        self.designator()
+        return self._braces()
+
+    def _if(self, line: int) -> Statement:
+        self.take()
+        condition, then = self.enclosed("(", ")"), self._block()
+        has_else = self.version == 3 and self.accept("else")
+        return If(line, condition, then, self._block() if has_else else None)
+
+    def _for(self, line: int) -> Statement:
+        self.take()
+        declared = self.type() if self.token in SCALAR_TYPES else None  # early files give none
+        name = self.name()
+        self.expect("in")
+        if self.accept("["):
+            values = self.selector()
+            if not isinstance(values, Range):
+                raise InputError("a loop runs over a range such as [0:3], or a set such as {0, 2}")
+            self.expect("]")
+        else:
+            values = self.initialiser()
+        return For(line, declared, name, values, self._block())
+
+    def _refused(self, line: int) -> Statement:
+        word = self.take()
+        refusal = Refusal(line, f"`{word}` {_REFUSED[word]}")
+        if word == "while":
+            self.enclosed("(", ")")
+            self._block()
+        elif word == "switch":
+            self.enclosed("(", ")")
+            self.skip_brackets("{", "}")
+        elif word in ("cal", "defcal"):  # in a language of their own
+            self.line = line
+            raise InputError(refusal.cause)
+        else:
+            self._skipped(refusal)
+        return refusal
+
+    def _skipped(self, statement: Statement) -> Statement:
+        while self.token not in (";", "{", "}", END):
+            self.take()
+        return self._end(statement)
+
+
+def _surely_unrolled(statement: Statement) -> int:
+    """What a loop over literal values runs, so that loops that multiply are refused at once."""
+    if not isinstance(statement, For):
+        return 0
+    values, count = statement.values, 0
+    if isinstance(values, Listed):
+        count = len(values.items)
+    elif isinstance(values, Range) and values.step is None:
+        literal = type(values.start) is int and type(values.end) is int
+        count = max(0, values.end - values.start + 1) if literal else 0
+    return min(count * max(1, statement.body.least), 10**18)
+
+
+_BY_KEYWORD: dict[str, Callable[[Parser, int], Statement | None]] = {
+    "OPENQASM": Parser._header,
+    "include": Parser._include,
+    "let": Parser._alias,
+    "gate": Parser._gate,
+    "opaque": Parser._gate,
+    "def": Parser._subroutine,
+    "return": Parser._return,
+    "measure": Parser._measure,
+    "box": Parser._box,
+    "if": Parser._if,
+    "for": Parser._for,
+    **dict.fromkeys(("reset", "barrier", "delay"), Parser._directive),
+    **dict.fromkeys(_MODIFIERS, Parser._modified),
+    **dict.fromkeys(_REFUSED, Parser._refused),
+    **dict.fromkeys(
+        (*SCALAR_TYPES, "qubit", "qreg", "creg", "array", "const", "input", "output"),
+        Parser._declaration,
+    ),
+}

@@ -1,0 +1,89 @@
+"""Reading OpenQASM text, with every failure turned into a message that gives the line."""
+
+import gc
+import re
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from qiskit import QuantumCircuit
+from qiskit.exceptions import QiskitError
+
+from partitioner.errors import InputError, InputWarning
+from partitioner.reading.qasm.assembling import assemble
+from partitioner.reading.qasm.context import Context
+from partitioner.reading.qasm.interpreter import Interpreter
+from partitioner.reading.qasm.parser import Parser
+from partitioner.reading.source import Source
+
+_VERSION = re.compile(r"\bOPENQASM\s+(\d+)")
+_ONLY_IN_VERSION_3 = re.compile(r"stdgates\.inc|\bqubit\b\s*[\[\w]|\$\d")
+_FRAMES = 20_000  # what the limits on nesting allow for
+_ONE_AT_A_TIME = threading.RLock()
+# Python's and Qiskit's ways of saying that there is no such number.
+_ARITHMETIC = (ArithmeticError, ValueError, RuntimeError, QiskitError)
+
+
+def read_qasm(source: Source, u_phase: str | None = None, *, ours: bool = False) -> QuantumCircuit:
+    """`ours` is for a distributed circuit: `epr` stays whole, and a lone bit stays loose."""
+    declared = _VERSION.search(source.text)
+    is_version_3 = declared[1] == "3" if declared else _ONLY_IN_VERSION_3.search(source.text)
+    context = Context(3 if is_version_3 else 2, u_phase)
+    with _room_to_work():
+        interpreter = Interpreter(context, whole=("epr",) if ours else ())
+        _run(source, interpreter)
+        try:
+            circuit = assemble(interpreter.record, lone_bits_are_registers=not ours)
+        except _ARITHMETIC as error:
+            raise InputError(source.about(None, _cause(error))) from None
+    for message, line in context.doubts.items():
+        warnings.warn(source.about(line, message), InputWarning, stacklevel=4)
+    return circuit
+
+
+def _run(source: Source, interpreter: Interpreter) -> None:
+    context = interpreter.context
+    parser = Parser(source.text, context.version)
+    is_parsing = True
+    try:
+        for statement in parser.program():
+            is_parsing = False
+            interpreter.run(statement)
+            is_parsing = True
+    except _ARITHMETIC as error:
+        line, cause = parser.line if is_parsing else context.line, _cause(error).rstrip(".")
+        if context.calls:
+            name, caller = context.calls[0]
+            if caller != line or not isinstance(error, InputError):
+                cause += f". So {name!r} cannot be evaluated for {source.where(caller)}"
+        raise InputError(source.about(line, cause)) from None
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, RecursionError):
+        return "blocks and definitions are nested too deeply"
+    if isinstance(error, ZeroDivisionError):
+        return "cannot evaluate this: it divides by zero"
+    text = " ".join(str(getattr(error, "message", error)).split())
+    if isinstance(error, OverflowError) and "limit" not in text:
+        text = "a number is too large"
+    return f"cannot evaluate this: {text.replace('math domain error', 'it has no real value')}"
+
+
+@contextmanager
+def _room_to_work() -> Iterator[None]:
+    """A deep stack, and no searches for garbage among millions of steps that are all needed."""
+    with _ONE_AT_A_TIME:
+        frames, collecting = sys.getrecursionlimit(), gc.isenabled()
+        sys.setrecursionlimit(max(frames, _FRAMES))
+        gc.disable()
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(frames)
+            if collecting:
+                gc.enable()
