@@ -7,6 +7,7 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import Barrier, CircuitInstruction, Qubit, Reset
+from qiskit.circuit import Gate as QiskitGate
 from qiskit.circuit.library import MCPhaseGate, MCXGate, RZGate
 
 from partitioner.limits import MAX_CONTROLS, MAX_OPERATIONS, check_limit
@@ -67,8 +68,9 @@ class Expander:
         elif isinstance(gate, Product):
             if gate.name and not controls and not inverse:
                 whole = _kept_whole(gate, len(qubits))
-                self.instructions.append(CircuitInstruction(whole, qubits))
-                return
+                if not whole.definition.parameters:  # as it has if the body names an `input`
+                    self.instructions.append(CircuitInstruction(whole, qubits))
+                    return
             for part, places in reversed(gate.steps) if inverse else gate.steps:
                 self.add(part, [qubits[place] for place in places], controls, inverse)
         elif isinstance(gate, Controlled):
@@ -190,9 +192,9 @@ def _bound_wide(name: str, controls: int, *angles: Any) -> Any:
 
 @lru_cache(maxsize=1)
 def _kept_whole(gate: Product, qubits: int) -> Any:
-    definition = circuit_of(product(gate.steps), qubits)
-    definition.name = gate.name
-    return definition.to_gate()
+    whole = QiskitGate(gate.name, qubits, list(gate.angles))
+    whole.definition = circuit_of(product(gate.steps), qubits)
+    return whole
 
 
 def _definition(name: str, angles: Sequence[Any]) -> Gate:

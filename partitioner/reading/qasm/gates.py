@@ -82,8 +82,9 @@ class Gates:
         check_limit("operations once expanded", self._least_size(name), MAX_OPERATIONS)
         known = self._used[name] = Known(*shape, lambda angles: self._make(definition, angles))
         if name in lookalikes.NAMES and shape == (len(QISKIT_GATES[name].params), 2):
-            quickly = self._for_every_angle(name, known.make) if known.angles else None
-            return known._replace(make=quickly or lookalikes.use_by_use(name, known.make))
+            if quickly := self._as_standard(name, known.make):
+                return known._replace(make=quickly)
+            self._whole += (name,)
         return known
 
     def _make(self, definition: syntax.GateDefinition, angles: list[Any]) -> Gate:
@@ -91,7 +92,8 @@ class Gates:
         key = (definition.name, *[a if type(a) is float else (id(a),) for a in angles])
         if key not in self._made:
             gate = self._context.inside(definition.name, lambda: self._body(definition, angles))
-            gate.name = definition.name if definition.name in self._whole else None
+            if definition.name in self._whole and all(type(a) is float for a in angles):
+                gate.name, gate.angles = definition.name, angles
             if len(self._made) > _REMEMBERED:
                 self._made.clear()
             self._made[key] = gate, angles
@@ -110,13 +112,13 @@ class Gates:
             self._least[name] = min(max(1, len(body.statements) - len(calls) + sum(sizes)), 10**18)
         return self._least[name]
 
-    def _for_every_angle(self, name: str, make: lookalikes.Make) -> lookalikes.Make | None:
+    def _as_standard(self, name: str, make: lookalikes.Make) -> lookalikes.Make | None:
         """Trying the body on angles that the file never gives it must leave no trace."""
         context = self._context
         doubts, line, depth = context.doubts, context.line, len(context.calls)
         context.doubts = {}
         try:
-            quickly = lookalikes.for_every_angle(name, make)
+            quickly = lookalikes.as_standard(name, make)
         except (InputError, ArithmeticError, ValueError, RuntimeError):
             quickly = None
         if UNBOUND_POWER_DOUBT in context.doubts:

@@ -2,12 +2,12 @@
 
 A name proves nothing, so the matrices are compared. If every angle in the body is linear in the
 gate's parameter, the matrix is an analytic function of that, and agreement at a few generic values
-settles it for all. Otherwise each use is compared: older Qiskit wrote one value into the body.
+settles it for all. Otherwise the gate stays whole, for lowering to compare use by use: older Qiskit
+wrote one value into the body.
 """
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,14 +27,14 @@ _ACCURACY = 1e-14
 _LARGEST = 100  # gates in the body
 
 
-def for_every_angle(name: str, make: Make) -> Make | None:
-    """A quick way to make a gate of one angle, if it is always the standard one."""
-    parameter = Parameter("angle")
-    unbound = make([parameter])
+def as_standard(name: str, make: Make) -> Make | None:
+    """A quick way to make the gate, if it is the standard one whatever its angle."""
+    count, parameter = len(QISKIT_GATES[name].params), Parameter("angle")
+    unbound = make([parameter] * count)
     if unbound.size > _LARGEST or not _is_linear(circuit_of(unbound, 2), parameter):
         return None
-    gates = [make([angle]) for angle in _SAMPLES]
-    found = [_phase(name, gate, (angle,)) for gate, angle in zip(gates, _SAMPLES, strict=True)]
+    gates = [make([angle] * count) for angle in _SAMPLES]
+    found = [_phase(name, gate, [a] * count) for gate, a in zip(gates, _SAMPLES, strict=True)]
     phases = [phase for phase in found if phase is not None]
     if len(phases) < len(found):
         return None
@@ -45,43 +45,26 @@ def for_every_angle(name: str, make: Make) -> Make | None:
     drift, drift_slope = gates[0].drift, (gates[-1].drift - gates[0].drift) / _SAMPLES[-1]
 
     def quickly(angles: list[Any]) -> Gate:
-        (angle,) = angles
-        number = angle if isinstance(angle, float) else math.nan
-        gate = Standard(name, angles, drift + drift_slope * number if drift_slope else drift)
-        return _with_phase(gate, phases[0] + slope * angle if slope else phases[0])
+        gate = Standard(name, angles, drift)
+        if drift_slope:
+            gate.drift += drift_slope * angles[0] if isinstance(angles[0], float) else math.nan
+        if not (phases[0] or slope or gate.drift):
+            return gate
+        phase = phases[0] + slope * angles[0] if slope else phases[0]
+        return product([(gate, (0, 1)), global_phase(phase)])
 
     return quickly
 
 
-def use_by_use(name: str, make: Make) -> Make:
-    @lru_cache(maxsize=1000)
-    def compared(*angles: float) -> Gate:
-        own = make(list(angles))
-        phase = _phase(name, own, angles)
-        return own if phase is None else _with_phase(Standard(name, angles, own.drift), phase)
-
-    return lambda angles: compared(*angles) if _are_bound(angles) else make(angles)
-
-
-def _phase(name: str, own: Gate, angles: tuple[float, ...]) -> float | None:
+def _phase(name: str, own: Gate, angles: list[float]) -> float | None:
     """The global phase by which `own` differs from the standard gate, if that is all."""
-    if own.size > _LARGEST or (circuit := circuit_of(own, 2)).parameters:
+    if (circuit := circuit_of(own, 2)).parameters:
         return None
     ours, theirs = Operator(QISKIT_GATES[name].base_class(*angles)).data, Operator(circuit).data
     phase = float(np.angle(np.vdot(ours, theirs)))
     if np.abs(ours * np.exp(1j * phase) - theirs).max() > _ACCURACY:
         return None
     return phase if abs(phase) > _ACCURACY / 10 else 0.0
-
-
-def _with_phase(gate: Standard, phase: Any) -> Gate:
-    if _are_bound([phase]) and not phase and not gate.drift:
-        return gate
-    return product([(gate, (0, 1)), global_phase(phase)])
-
-
-def _are_bound(angles: list[Any]) -> bool:
-    return all(isinstance(angle, float) for angle in angles)
 
 
 def _is_linear(circuit: Any, parameter: Parameter) -> bool:

@@ -46,6 +46,7 @@ class Product(Gate):
     uses: int
     drift: float
     name: str | None = None
+    angles: Sequence[float] = ()
 
 
 @dataclass(slots=True, eq=False)
