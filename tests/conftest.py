@@ -14,6 +14,7 @@ from harness.sweep.supervisor import UnfinishedError
 from harness.sweep.worker import Calls
 from partitioner import partition
 
+os.environ["QDK_PYTHON_TELEMETRY"] = "none"  # or it reports its use to Microsoft
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 

@@ -6,6 +6,7 @@ between releases.
 
 from collections.abc import Sequence
 from os import PathLike
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -34,6 +35,7 @@ from partitioner.circuit.rules import RULES
 from partitioner.errors import InputError
 from partitioner.limits import MAX_CLBITS, MAX_QUBITS, MAX_SIMULATED_QUBITS, check_limit
 from partitioner.reading.files import check_u_phase, read_circuit
+from partitioner.reading.qpy_files import DAMAGED, is_qpy
 from partitioner.reading.unitaries import unitary_circuit
 
 CircuitLike: TypeAlias = QuantumCircuit | str | PathLike[str]
@@ -78,6 +80,10 @@ def lower(
         return _lower(loaded, lowering)
     except InputError as error:
         raise InputError(f"{circuit}: {error}") from None
+    except (ValueError, TypeError, LookupError):
+        if not is_qpy(Path(circuit)):  # from which Qiskit loads parts that do not fit together
+            raise
+        raise InputError(f"{circuit}: the QPY file cannot be used ({DAMAGED}).") from None
 
 
 def _lower(circuit: QuantumCircuit, lowering: str) -> LayeredCircuit:

@@ -68,7 +68,9 @@ def binary(op: str, a: Value, b: Value, fractional: bool = False) -> Value:
             return result
     a, b = plain(a), plain(b)
     if op in COMPARISONS:
-        return COMPARISONS[op](*[x if isinstance(x, complex) else known(x) for x in (a, b)])
+        if op in ("==", "!=") and complex in (type(a), type(b)):
+            return COMPARISONS[op](cast(a, "complex", None), cast(b, "complex", None))
+        return COMPARISONS[op](known(a), known(b))
     if isinstance(a, int) and isinstance(b, int):
         return _on_integers(op, a, b, fractional)
     if op == "%":

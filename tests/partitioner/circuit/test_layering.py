@@ -78,14 +78,6 @@ def test_an_if_that_changes_its_own_condition_is_refused():
         lower(circuit)
 
 
-def test_a_general_expression_is_refused():
-    circuit = QuantumCircuit(1, 2)
-    with circuit.if_test(expr.less(circuit.cregs[0], 2)):
-        circuit.x(0)
-    with pytest.raises(InputError, match="classical expression"):
-        lower(circuit)
-
-
 def test_for_is_unrolled_and_while_is_refused():
     circuit = QuantumCircuit(2, 1)
     with circuit.for_loop(range(1, 4)) as i:

@@ -16,15 +16,6 @@ BELL = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="circuit.qasm"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return lower(tmp_path / name)
-
-    return read
-
-
 def bell():
     circuit = QuantumCircuit(2)
     circuit.h(0)
@@ -137,7 +128,7 @@ def doubling(times, first="x a;"):
         (V3 + "qubit q;\nconst float a = 3 / 2;", "line 4: .*divides integers"),
         (
             V3
-            + "qubit[9] q;\npow(0.5) @ ctrl(8) @ x "
+            + "qubit[9] q; gate wide a, b, c, d, e, f, g, h, i { x a; }\npow(0.5) @ wide "
             + ",".join(f"q[{i}]" for i in range(9))
             + ";",
             "line 4: .*fractional power",
