@@ -21,7 +21,7 @@ _BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16
 # A pragma or an annotation runs to the end of its line, so a `/*` in it opens no comment.
 _STRING_OR_COMMENT = re.compile(
     r""""[^"\n]*"|'[^'\n]*'|//.*|/\*(?s:.*?)(?:\*/|\Z)"""
-    r"|(?:#pragma|\n[ \t]*+(?:pragma(?=[ \t])|@\w))(?:[^/\n]|/(?!/))*+"
+    r"|(?:pragma(?<!\wpragma)[ \t]|[\n;{}][ \t]*+@\w)(?:[^/\n]|/(?!/))*+"
 )
 _OPENQASM = re.compile(r"\b(?:OPENQASM|include|qreg|qubit)\b|\$\d")
 _INCLUDE = re.compile(r"""\binclude\s*(["'])([^\n]*?)\1\s*;""")
@@ -74,7 +74,8 @@ def read_bytes(path: Path) -> bytes:
 def load_source(path: Path, data: bytes) -> Source:
     source, text = Source(), _decode(path, data)
     if not _OPENQASM.search(text) and _STRING_OR_COMMENT.sub("", text).strip("\ufeff \t\r\n"):
-        raise located(path, None, "this is not OpenQASM or QPY: export the circuit as one of them")
+        line = _line_at(text, len(text) - len(text.lstrip()))
+        raise located(path, line, "this is not OpenQASM or QPY: export the circuit as one of them")
     _splice(source, path, data, (), [])
     return source
 

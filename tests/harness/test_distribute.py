@@ -217,3 +217,27 @@ def test_an_impossible_network_exits_2_and_changes_nothing(options, cause):
     before, done = files(), command(f"in.qasm {options}")
     assert (done.exit_code, done.stderr.count("\n"), files()) == (2, 1, before)
     assert cause in done.stderr
+
+
+def test_verify_checks_the_text_that_is_written(monkeypatch):
+    dumps, before = qasm3.dumps, files()
+    for right, wrong in (("  z ", "  x "), ("cp(", "cp(-"), ("reset", "rest")):
+        spoilt = lambda *a, old=right, new=wrong, **k: dumps(*a, **k).replace(old, new, 1)  # noqa: E731
+        monkeypatch.setattr(qasm3, "dumps", spoilt)
+        done = command("in.qasm --qpus 2 -o out.qasm --verify")
+        assert (done.exit_code, done.stderr[:19], files()) == (1, "Verification failed", before)
+
+
+@pytest.mark.parametrize(("options", "warnings"), [("", 1), ("--capacity 50", 0)])
+def test_idle_qubits_that_inflate_the_default_capacity_are_reported(options, warnings):
+    Path("in.qasm").write_text("OPENQASM 3; h $98; cx $98, $99; delay[1ns] $0; barrier;")
+    done = command(f"in.qasm --qpus 2 --json {options}")
+    assert json.loads(done.stdout)["ebits"] == 0
+    assert done.stderr.count("Warning: 98 of the 100 qubits are idle") == warnings
+
+
+@pytest.mark.parametrize(("options", "warnings"), [("", 1), ("--u-phase spec", 0)])
+def test_the_phase_of_u_is_reported_unless_it_is_chosen(options, warnings):
+    Path("in.qasm").write_text("OPENQASM 3; ctrl @ U(1, 2, 3) $0, $1;")
+    done = command(f"in.qasm --qpus 2 {options}")
+    assert (done.exit_code, done.stderr.count("Warning: in.qasm, line 1: ")) == (0, warnings)

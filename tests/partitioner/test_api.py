@@ -1,8 +1,10 @@
+import warnings
+
 import pytest
 from qiskit import QuantumCircuit
 
 from harness import families
-from partitioner import InputError, Network, PlacementError, lower, partition
+from partitioner import InputError, InputWarning, Network, PlacementError, lower, partition
 from tests.samples import Fixed
 
 METHODS = pytest.mark.parametrize("method", ["fm", "mlfm_w", "mlfm_b", "mlfm_r"])
@@ -40,3 +42,13 @@ def test_an_impossible_request_names_its_cause(request_, cause):
 def test_a_method_cannot_report_a_count_of_its_own():
     with pytest.raises(PlacementError, match="returned int"):
         partition(QuantumCircuit(2), 2, Fixed(0))
+
+
+def test_idle_qubits_are_reported_only_if_they_raise_the_default_capacity():
+    circuit = QuantumCircuit(7)
+    circuit.cx(0, range(1, 6))
+    with warnings.catch_warnings(action="error", category=InputWarning):
+        partition(circuit, 2, "mlfm_r")
+        partition(circuit, 7, "mlfm_r", capacity=2)
+        with pytest.raises(InputWarning, match=r"1 of the 7 qubits are idle.* from 1 to 2"):
+            partition(circuit, 7, "mlfm_r")

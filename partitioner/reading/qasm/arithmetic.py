@@ -81,6 +81,13 @@ def binary(op: str, a: Value, b: Value, fractional: bool = False) -> Value:
     return FIELD[op](a, b)
 
 
+def rounds_upwards(a: Value, b: Value) -> bool:
+    """Whether dividing integers towards 0, as C does, differs from dividing them downwards."""
+    if not (isinstance(a, int | Sized) and isinstance(b, int | Sized)):
+        return False
+    return plain(a) * plain(b) < 0 and plain(a) % plain(b) != 0
+
+
 def _on_integers(op: str, a: int, b: int, fractional: bool) -> int | float:
     if op in ("/", "%"):
         quotient = abs(a) // abs(b) * (-1 if (a < 0) != (b < 0) else 1)  # towards 0, as in C
@@ -212,7 +219,7 @@ FUNCTIONS: dict[str, tuple[Callable[..., Value], tuple[int, ...]]] = {
     **{f"arc{f}": (_analytic(f"a{f}", f"arc{f}"), (1,)) for f in ("sin", "cos", "tan")},
     "floor": (lambda x: float(math.floor(known(x))), (1,)),
     "ceiling": (lambda x: float(math.ceil(known(x))), (1,)),
-    "mod": (lambda a, b: binary("%", a, b), (2,)),
+    "mod": (lambda a, b: known(a) % known(b), (2,)),  # with the divisor's sign, as in the QDK
     "popcount": (lambda x: (x if type(x) is int and x >= 0 else pattern(x)[0]).bit_count(), (1,)),
     "rotl": (lambda x, n: _rotated(x, whole(n, "a rotation")), (2,)),
     "rotr": (lambda x, n: _rotated(x, -whole(n, "a rotation")), (2,)),

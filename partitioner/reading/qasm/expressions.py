@@ -16,6 +16,10 @@ from partitioner.reading.qasm.syntax import Expression
 from partitioner.reading.qasm.values import Sized, UnboundAngle, Value, described, whole
 
 UNSET = object()
+_TOWARDS_ZERO = (
+    "`/` and `%` on a negative integer round towards 0, as in C: -7 / 2 is -3, and -7 % 2 is -1. "
+    "For Python's results, write floor(-7.0 / 2) and mod(-7, 2)"
+)
 _UNWRAPPED = (
     "an unbound `angle` cannot be taken modulo 2π, so it is read as a `float`. "
     "Declare it as one if that is meant"
@@ -172,6 +176,8 @@ class Evaluator:
             else:
                 if isinstance(b, UnboundAngle) or (isinstance(a, UnboundAngle) and op != "/"):
                     self.context.doubt(_UNWRAPPED)
+                elif op in ("/", "%") and arithmetic.rounds_upwards(a, b):
+                    self.context.doubt(_TOWARDS_ZERO)
                 a = arithmetic.binary(op, a, b, fractional)
         return a
 
@@ -211,19 +217,9 @@ class Evaluator:
         arguments = [
             self.value(a, scope, fractional and node.name != "floor") for a in node.arguments
         ]
-        if node.name == "floor" and not isinstance(arguments[0], MEASURED):
-            self._check_floor(node.arguments[0], arguments[0], scope)
         if any(isinstance(argument, MEASURED) for argument in arguments):
             return self.measured.function(node.name, arguments)
         return function(*arguments)
-
-    def _check_floor(self, node: Expression, value: Value, scope: Scope) -> None:
-        """`floor(7 / 2)` is 3 however it is read, but `floor(-7 / 2)` is not surely −3."""
-        if type(node) is syntax.Chain and len(node.rest) == 1 and node.rest[0][0] == "/":
-            parts = (node.first, node.rest[0][1])
-            if type(value) is int and all(type(part) in (int, str) for part in parts):
-                a, b = (values.plain(self.value(part, scope)) for part in parts)
-                arithmetic.binary("/", a, b, fractional=a * b < 0)
 
     def _index(self, node: syntax.Index, scope: Scope, _: bool) -> Value:
         target, index = self.value(node.target, scope), node.indices[0]

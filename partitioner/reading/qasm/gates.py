@@ -1,5 +1,6 @@
 """Which gate a name stands for. A file's own definition always wins."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import Any
@@ -92,12 +93,23 @@ class Gates:
         key = (definition.name, *[a if type(a) is float else (id(a),) for a in angles])
         if key not in self._made:
             gate = self._context.inside(definition.name, lambda: self._body(definition, angles))
+            self._check_for_stims_mistake(definition.name, gate)
             if definition.name in self._whole and all(type(a) is float for a in angles):
                 gate.name, gate.angles = definition.name, angles
             if len(self._made) > _REMEMBERED:
                 self._made.clear()
             self._made[key] = gate, angles
         return self._made[key][0]
+
+    def _check_for_stims_mistake(self, name: str, gate: Product) -> None:
+        if name in library.MISWRITTEN_BY_STIM and len(gate.steps) == 1:
+            (only, _), quarters = gate.steps[0], library.MISWRITTEN_BY_STIM[name]
+            only = only.steps[0][0] if isinstance(only, Product) and only.steps else only
+            if list(getattr(only, "angles", ())) == [n * math.pi / 2 for n in quarters]:
+                self._context.doubt(
+                    f"{name!r} is read as the file defines it, which is not Stim's gate of that "
+                    "name. If Stim wrote the file, export circuit.decomposed() instead"
+                )
 
     def _least_size(self, name: str) -> int:
         """What a gate expands to at least, so that definitions that double are refused at once."""

@@ -75,6 +75,7 @@ DELAY = _fixed(1, BARRIER, angles=1)
 _QISKIT = {name: _standard(name) for name in QISKIT_GATES if name != "global_phase"}
 _QISKIT |= _renamed(CX="cx", phase="p", cphase="cp", rc3x="rcccx", c3sqrtx="c3sx") | {
     "id": _fixed(None, product([])),  # PennyLane puts one on many qubits
+    "hyz": _fixed(1, Standard("u", (pi / 2,) * 3)),  # Stim's H_YZ, which it forgets to define
     "u0": _fixed(1, product([]), angles=1),
     "c3x": _fixed(4, controlled((1,) * 3, Standard("x"))),
     "c4x": _fixed(5, controlled((1,) * 4, Standard("x"))),
@@ -102,6 +103,16 @@ BRAKET |= {
     "gpi": _made_of(1, lambda phi: [("u", (0,), pi, phi, pi - phi)]),
     "gpi2": _made_of(1, lambda phi: [("r", (0,), pi / 2, phi)]),
     "ms": _made_of(2, _molmer_sorensen),
+}
+
+# Stim 1.16 defines these as a `U` with the given quarter turns, which is not the gate of that name.
+MISWRITTEN_BY_STIM = {
+    **dict.fromkeys(("cnxyz", "czyx", "sydg"), (1, 1, 1)),
+    "cxynz": (1, 1, -1),
+    "cznyx": (1, -1, 1),
+    "hnxy": (1, 0, -1),
+    "hnxz": (1, 1, 0),
+    "hxy": (1, 0, 1),
 }
 
 HEADERS = {"qelib1.inc": _QISKIT, "stdgates.inc": _QISKIT}

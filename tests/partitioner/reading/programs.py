@@ -19,6 +19,9 @@ QUBITS = 4
 class Program:
     """`features` are those of `EVERYTHING` that may occur, and "dynamic" for measurements."""
 
+    ANGLE_WIDTHS = ("", "[5]", "[20]")
+    CAST_DECIMALS = 2
+
     def __init__(self, seed, features=EVERYTHING, gates=STANDARD, header='include "stdgates.inc";'):
         self.rng, self.features, self.gates = random.Random(seed), features, dict(gates)
         self.floats, self.integers, self.angles, self.names = [], [], [], 0
@@ -46,6 +49,12 @@ class Program:
         chosen = self.rng.choice(allowed)
         return (chosen if callable(chosen) else chosen[1])()
 
+    def takes(self, gate, modifier):
+        return True
+
+    def argument(self):
+        return self.real()
+
     def name(self, stem):
         self.names += 1
         return f"{stem}_{self.names}"
@@ -61,7 +70,7 @@ class Program:
             lambda: f"{rng.randint(1, 3)} ** {rng.randint(0, 2)}",
             ("casts", lambda: f"mod({deeper()}, {rng.randint(1, 4)})"),
             ("casts", lambda: f"int({deeper()} / {rng.randint(1, 3)})"),
-            ("casts", lambda: f"int({rng.uniform(0, 5):.2f})"),
+            ("casts", lambda: f"int[8]({rng.uniform(0, 5):.{self.CAST_DECIMALS}f})"),
             ("bits", lambda: f"(int((-{deeper()} - 1) / 2) + (-7 % 3) + 1) ** 2"),
             ("bits", lambda: f"uint[3]({deeper()})"),
             ("bits", lambda: f"(int[3]({deeper()}) + 4)"),
@@ -102,7 +111,7 @@ class Program:
         value = self.integer() if kind == "int" else self.real()
         {"float": self.floats, "int": self.integers, "angle": self.angles}[kind].append(name)
         if kind == "angle":
-            return f"const angle{self.rng.choice(['', '[5]', '[20]'])} {name} = {value} + 0.01;"
+            return f"const angle{self.rng.choice(self.ANGLE_WIDTHS)} {name} = {value} + 0.01;"
         return f"const {kind} {name} = {value};"
 
     def gate(self, qubits):
@@ -113,6 +122,8 @@ class Program:
         modifiers = []
         for _ in range(rng.choice([0, 0, 1, 1, 2, 3])):
             word = rng.choice(["inv", "pow", "ctrl", "negctrl"])
+            if not self.takes(name, word):
+                continue
             if word == "pow":
                 word = (
                     f"pow({rng.choice([-2, 0, 2, 3, *[0.5, -0.3] * ('roots' in self.features)])})"
@@ -123,7 +134,7 @@ class Program:
                 word, width = word if count == 1 else f"{word}({count})", width + count
             modifiers.append(f"{word} @ ")
         use_angle = lambda: self.angles and rng.random() < 0.3  # noqa: E731
-        values = ", ".join(self.angle() if use_angle() else self.real() for _ in range(angles))
+        values = ", ".join(self.angle() if use_angle() else self.argument() for _ in range(angles))
         call = f"{name}({values})" if angles else name
         return f"{''.join(modifiers)}{call} {', '.join(rng.sample(qubits, width))};"
 

@@ -109,7 +109,7 @@ def rotate(x, n):
 FUNCTIONS = {name: getattr(math, name) for name in ("sin", "cos", "tan", "exp", "log", "sqrt")}
 FUNCTIONS |= {"arcsin": math.asin, "arccos": math.acos, "arctan": math.atan, "rotl": rotate}
 FUNCTIONS |= {"floor": np.floor, "ceiling": np.ceil, "rotr": lambda x, n: rotate(x, -n)}
-FUNCTIONS |= {"popcount": lambda x: bin(x).count("1"), "mod": lambda a, b: binary("%", a, b)}
+FUNCTIONS |= {"popcount": lambda x: bin(x).count("1"), "mod": operator.mod}
 OPERATORS = {"+": "add", "-": "sub", "*": "mul", "/": "truediv", "**": "pow", "&": "and_"}
 OPERATORS |= {"|": "or_", "^": "xor", "<<": "lshift", ">>": "rshift", "==": "eq", "!=": "ne"}
 OPERATORS |= {"<": "lt", "<=": "le", ">": "gt", ">=": "ge"}

@@ -15,6 +15,8 @@ from partitioner import InputError, InputWarning, LayeredCircuit, Network, lower
 from tests.partitioner.reading import slow_qasm
 from tests.partitioner.reading.programs import EVERYTHING, QUBITS, Program
 
+pytestmark = pytest.mark.filterwarnings("ignore::partitioner.InputWarning")
+
 
 @pytest.mark.parametrize("seed", range(60))
 def test_a_program_has_its_unitary_under_either_phase_and_a_difference_is_told(read, seed):
@@ -26,7 +28,9 @@ def test_a_program_has_its_unitary_under_either_phase_and_a_difference_is_told(r
         ends.append(wanted)
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as told:
         assert read(text).content_hash == read(text, u_phase="qiskit").content_hash
-    assert told or np.isclose(abs(np.vdot(*ends)), 1, rtol=0, atol=1e-12)
+    assert any("u_phase" in str(w.message) for w in told) or np.isclose(
+        abs(np.vdot(*ends)), 1, rtol=0, atol=1e-12
+    )
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -80,13 +84,15 @@ FORMS = (
 )
 SAMPLES = (
     """OPENQASM 2.0; include "hqslib1.inc"; opaque delay(t) a; qreg q[3]; creg c[2];
-    gate rzz(t) a, b { cx a, b; u1(t) b; cx a, b; } gate g(t, u) a { barrier a; U(t^2, -u, ln(2)) a; }
+    gate rzz(t) a, b { cx a, b; u1(t) b; cx a, b; }
+    gate g(t, u) a { barrier a; U(t^2, -u, ln(2)) a; }
     rzz(0.3) q[0], q[1]; g(pi / 2, 1) q; U1q(1, 2) q[2]; delay(3) q[0]; measure q[0] -> c[1];
     if (c == 2) ZZ q[1], q[2]; if (c[1] == 1) gphase(0.1) q[0]; reset q;""",
     """OPENQASM 3; input float t; input angle[8] a; input array[float, 2] v; qubit[3] q; bit[2] c;
     array[int[8], 2, 2] m = {{0, 1}, {2, 1}}; const complex z = 1 + 2im; duration d = 3ns; bit f;
     def pick(readonly array[int[8], #dim = 2] n, bit b) -> int { return n[1, 0] + sizeof(n); }
-    rx(sin(t) * v[1] + real(z)) q[m[0][1]]; pow(2) @ ctrl @ rz(a / 2) q[0], q[1]; delay[2 * d] q;
+    rx(sin(t) * v[1] + real(z)) q[m[0][1]]; pow(2) @ ctrl @ rz(a / 2) q[0], q[1];
+    delay[2 * d] q;
     #pragma braket unitary([[0, 1.0im], [1.0im, 0]]) q[0]
     c = measure q[0:1]; bool e = c[0] && c[1]; for bit b in c { if (b != e) ms(1, t, 3) q[0], q[2]; }
     f = measure q[2]; if (pick(m, f) * uint[2](c) > 3) { negctrl @ gphase(t) q[1]; }""",
@@ -116,7 +122,6 @@ def outcome(read, content):
         return InputError
 
 
-@pytest.mark.filterwarnings("ignore::partitioner.InputWarning")
 @pytest.mark.parametrize("seed", range(12))
 def test_a_mutated_file_gives_a_circuit_or_an_input_error(read, seed, capfd):
     rng = random.Random(seed)

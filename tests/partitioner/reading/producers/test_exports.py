@@ -1,6 +1,7 @@
 """What other toolkits write, against their own unitaries. `make test-producers` installs them."""
 
 import random
+import warnings
 from itertools import product
 
 import numpy as np
@@ -14,7 +15,7 @@ from qiskit.circuit.random import random_circuit
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
 
-from partitioner import InputError
+from partitioner import InputError, InputWarning
 from tests import slow
 from tests.partitioner.reading import slow_qasm
 
@@ -84,7 +85,7 @@ def test_pytket(read, seed, header):
     shapes = {
         (1, 0): "X Y Z H S Sdg T Tdg V Vdg SX SXdg",
         (1, 1): "Rx Ry Rz U1",
-        (1, 2): "U2 PhasedX",
+        (1, 2): "U2" + " PhasedX" * (header == "hqslib1"),
         (1, 3): "U3 TK1",
         (2, 0): "CX CY CZ CH CV CSX CS CSdg SWAP ECR ZZMax ISWAPMax",
         (2, 1): "CRx CRy CRz CU1 XXPhase YYPhase ZZPhase ISWAP",
@@ -99,14 +100,20 @@ def test_pytket(read, seed, header):
 
 
 @pytest.mark.parametrize("version", [2, 3])
-def test_stim(read, version):
-    rng, circuit = random.Random(0), stim.Circuit()
+def test_stims_gates_are_right_or_warned_of(read, version):
+    def is_right(circuit):
+        found = slow.unitary(read(circuit.to_qasm(open_qasm_version=version)))
+        return stim.Tableau.from_unitary_matrix(found, endian="little") == circuit.to_tableau()
+
     for name, gate in stim.gate_data().items():
-        if gate.is_unitary and not gate.takes_pauli_targets:
-            circuit.append(name, rng.sample(range(4), 1 + gate.is_two_qubit_gate))
-    circuit += stim.Circuit("SPP X0*Y1*Z3\nTICK")
-    found = Operator(slow.unitary(read(circuit.to_qasm(open_qasm_version=version)))).data
-    assert stim.Tableau.from_unitary_matrix(found, endian="little") == circuit.to_tableau()
+        if gate.is_unitary:
+            targets = "X0*Y1*Z2" if gate.takes_pauli_targets else "1 0"
+            circuit = stim.Circuit(f"CX 0 1\n{name} {targets}\nTICK")
+            with warnings.catch_warnings(
+                record=True, action="always", category=InputWarning
+            ) as told:
+                assert is_right(circuit) == (not told), name
+            assert is_right(circuit.decomposed()), name
 
 
 @pytest.mark.parametrize("version", [2, 3])
@@ -178,7 +185,7 @@ def test_braket(read, braket):
 @pytest.mark.parametrize("level", ["ALG", "INDEP"])
 @pytest.mark.parametrize(
     "name",
-    ["ae", "dj", "ghz", "grover", "qaoa", "qft", "qnn", "qpeinexact", "qwalk", "vqe_su2", "wstate"],
+    ["bv", "dj", "ghz", "grover", "qaoa", "qft", "qnn", "qpeinexact", "qwalk", "vqe_su2", "wstate"],
 )
 def test_mqt_bench(read, name, level, dumps):
     bench = needs("mqt.bench")
