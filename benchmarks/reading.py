@@ -102,7 +102,8 @@ def against_version_2(path: Path) -> list[Check]:
         path.write_text(qasm3.dumps(circuit))
         three = median_seconds(partial(lower, path))
         path.write_text(qasm2.dumps(circuit))
-        two, qiskits = map(median_seconds, (partial(lower, path), lambda: lower(by_qiskit())))
+        two = median_seconds(partial(lower, path))
+        qiskits = median_seconds(lambda: lower(by_qiskit()))
         rows.append((name, three, three / two, three / qiskits))
     markdown(
         ("Circuit", "OpenQASM 3 (s)", "÷ OpenQASM 2", "÷ the same by Qiskit's parser"),

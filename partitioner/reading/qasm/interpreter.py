@@ -22,8 +22,8 @@ from partitioner.reading.qasm.selection import Wires, distinct
 from partitioner.reading.qasm.steps import Broadcast, Product, product, rows
 from partitioner.reading.qasm.values import Duration, UnboundAngle, Value
 
-_PER_STATEMENT = 10  # what each statement of the file adds to the limit on unrolling
-_CALL = 4  # what a call counts for, in statements
+_PER_STATEMENT = 20  # what each statement of the file adds to the limit on unrolling
+_CALL, _ARGUMENT, _LOOP = 4, 2, 2  # what these count for, in statements
 
 
 class _Returned(Exception):
@@ -238,6 +238,7 @@ class Interpreter:
     def _for(self, node: syntax.For, scope: Scope) -> None:
         evaluator = self._evaluator
         members, count = self._members(node, scope)
+        self.context.spend(_LOOP)
         self.context.afford(count * max(1, node.body.least))
         is_plain = isinstance(members, range) and node.type == syntax.Type("int")
         self._loops += 1
@@ -278,7 +279,7 @@ class Interpreter:
             raise InputError(
                 f"{routine.name!r} takes {len(routine.parameters)} arguments, not {len(given)}"
             )
-        self.context.spend(_CALL)
+        self.context.spend(_CALL + _ARGUMENT * len(given))
         evaluator, record, qubits = self._evaluator, self.record, list[int]()
         scope = Scope(self._globals if self._gate_qubits is None else self._seen_by_gates)
         for (declared, name), node in zip(routine.parameters, given, strict=True):

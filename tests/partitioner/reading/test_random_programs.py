@@ -94,7 +94,8 @@ SAMPLES = (
     rx(sin(t) * v[1] + real(z)) q[m[0][1]]; pow(2) @ ctrl @ rz(a / 2) q[0], q[1];
     delay[2 * d] q;
     #pragma braket unitary([[0, 1.0im], [1.0im, 0]]) q[0]
-    c = measure q[0:1]; bool e = c[0] && c[1]; for bit b in c { if (b != e) ms(1, t, 3) q[0], q[2]; }
+    c = measure q[0:1]; bool e = c[0] && c[1];
+    for bit b in c { if (b != e) ms(1, t, 3) q[0], q[2]; }
     f = measure q[2]; if (pick(m, f) * uint[2](c) > 3) { negctrl @ gphase(t) q[1]; }""",
 )
 
