@@ -181,15 +181,16 @@ def partition(
     )
 
 
-def warn_of_idle_qubits(circuit: LayeredCircuit, qpus: int) -> None:
+def warn_of_idle_qubits(circuit: LayeredCircuit, qpus: int, name: str | None = None) -> None:
     """To be called when the capacity is the default, which counts qubits that do nothing too."""
     used = np.unique(circuit.operations.qubits)
     busy = int(np.count_nonzero(used >= 0))
     needed, given = default_capacity(busy, qpus), default_capacity(circuit.qubits, qpus)
     if busy and qpus > 1 and needed < given:
+        owner = f" of {name}" if name else ""
         warnings.warn(
-            f"{circuit.qubits - busy} of the {circuit.qubits} qubits are idle, and inflate the "
-            f"default capacity from {needed} to {given}, so the count may be too low. "
+            f"{circuit.qubits - busy} of the {circuit.qubits} qubits{owner} are idle, and inflate "
+            f"the default capacity from {needed} to {given}, so the count may be too low. "
             "Remove them from the circuit, or set the capacity.",
             InputWarning,
             stacklevel=3,

@@ -45,7 +45,7 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     circuit = get_circuit(as_json(request.circuit), request.lowering, request.folders)
     network = _network(request, circuit.qubits)
     if request.capacity is None and "path" not in request.network:
-        warn_of_idle_qubits(circuit, network.qpus)
+        warn_of_idle_qubits(circuit, network.qpus, request.columns()["circuit"])
     python = interpreter(method) if isinstance(method, PytketDqc) else None
     code = code_version_with(request.circuit, request.method, pytket_python=python)
     machine = network_columns(network)

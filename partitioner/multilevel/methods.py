@@ -29,7 +29,7 @@ from partitioner.static.blocks import filled_in_order
 _COARSENINGS = {"none": uncoarsened, "window": window, "block": block, "recursive": recursive}
 _PASSES_PER_LEVEL = 10
 _FLAT_MOVE_SHARE = 0.125
-_MAX_MOVES = 500_000_000  # each takes 16 bytes
+_MAX_MOVES = 500_000_000  # each takes about 20 bytes
 
 
 @dataclass(frozen=True, kw_only=True)

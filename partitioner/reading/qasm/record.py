@@ -15,6 +15,7 @@ from partitioner.reading.qasm.steps import (
     Logic,
     Standard,
     Step,
+    rows,
 )
 
 
@@ -181,7 +182,8 @@ def _logic(test: int, diagram: Diagram, *branches: list[Step]) -> tuple[Logic, i
     """The test, and how often lowering will repeat a branch at most."""
     parity, times = diagram.parity(test), 1
     for steps, holds in zip(branches, (test, diagram.negated(test)), strict=True):
-        gates = [(what.name if type(what) is Standard else None, on) for what, on in steps]
+        plain = [row for step in steps for row in rows(step)] if parity else []
+        gates = [(what.name if type(what) is Standard else None, on) for what, on in plain]
         if steps:
             is_cheap = parity and undoes_itself(gates)
             times = max(times, len(parity if parity and is_cheap else diagram.cases(holds)))

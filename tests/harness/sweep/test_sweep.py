@@ -11,7 +11,7 @@ from analysis.tables import records
 from harness import families
 from harness.store.schema import SCHEMA
 from harness.sweep.main import main
-from partitioner import MultilevelFM, lower, partition
+from partitioner import InputWarning, MultilevelFM, lower, partition
 from tests.rows import read_rows
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -203,3 +203,13 @@ def test_a_network_file_gives_the_qpus_and_an_edit_is_another_cell(capsys):
     assert list(run(f"{command} comm_qubits=2").comm_qubits[2]) == [2, 2, 2]
     run(f"{command} qpus=4", code=2)
     assert "lab.yaml has 3 QPUs, not 4" in capsys.readouterr().err
+
+
+def test_a_sweep_reports_doubts_and_takes_the_phase_of_u():
+    Path("wide.qasm").write_text("OPENQASM 3; ctrl @ U(1, 2, 3) $8, $9;")
+    command = "circuit=file circuit.path=wide.qasm method=naive qpus=2"
+    with pytest.warns(InputWarning) as told:
+        run(command)
+    assert ["u_phase" in str(w.message) for w in told] == [True, False]
+    assert "8 of the 10 qubits of wide are idle" in str(told[1].message)
+    assert run(f"{command} +circuit.u_phase=spec capacity=5").circuit_hash.nunique() == 2

@@ -218,7 +218,7 @@ def test_a_header_beside_the_file_wins_over_the_built_in_one(read, tmp_path):
 
 def test_a_wide_parity_costs_one_gate_for_each_bit(read):
     parity = " ^ ".join(f"c[{i}]" for i in range(40))
-    assert len(read(f"{V3}qubit q; bit[40] c; if (!({parity})) x q;").operations) == 40
+    assert len(read(f"{V3}qubit[2] q; bit[40] c; if (!({parity})) x q;").operations) == 80
     assert len(read(f"{V3}qubit q; bit[40] c; if (c < 0xAAAAAAAAAA) t q;").operations) == 20
 
 
