@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 import traceback
 from contextlib import redirect_stdout
@@ -94,8 +95,9 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
     result = _contained(circuit, network, method, seed)
     files, warnings, verification = {}, [], None
     if request.output:
-        files[Path(request.output)] = result.to_qasm().encode()
-        warnings = _renamings(circuit)
+        program = result.to_qasm()
+        files[Path(request.output)] = program.encode()
+        warnings = _renamings(circuit) + _beyond_qiskit(program)
     if request.verify:
         name = request.output
         written = _read_back(name, files[Path(name)]) if name else None
@@ -181,6 +183,12 @@ def _renamings(circuit: LayeredCircuit) -> list[str]:
     if first := next(iter(renamed.parameters.values()), None):
         sentences.append(f"The parameters are renamed, from {first} on, but they keep their order.")
     return sentences
+
+
+def _beyond_qiskit(program: str) -> list[str]:
+    if not re.search(r"^ *(?:U|cp)\(.*(?:\*\*|\w\()", program, re.MULTILINE):
+        return []
+    return ["Qiskit cannot load the file, as it has functions or powers of unbound parameters."]
 
 
 def _why_not_optimal(report: dict[str, Any]) -> str:

@@ -15,6 +15,7 @@ MAX_CONTROLS = 500  # that modifiers put on one gate: n of them lower to 4n² op
 MAX_MATRIX_QUBITS = 8  # of a gate whose power has to be worked out from its matrix
 MAX_MATRIX_USES = 10**8  # gates that such a power stands for: each adds a rounding error
 MAX_WIDTH = 4096  # bits of a number in a file
+MAX_EXPRESSION = 100_000  # characters of an unbound angle, which each definition could double
 MAX_TESTED_BITS = 256  # of a condition, unless it compares one register with a number
 MAX_CASES = 4096  # into which a condition is split
 

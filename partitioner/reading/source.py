@@ -23,7 +23,7 @@ _STRING_OR_COMMENT = re.compile(
     r""""[^"\n]*"|'[^'\n]*'|//.*|/\*(?s:.*?)(?:\*/|\Z)"""
     r"|(?:pragma(?<!\wpragma)[ \t]|[\n;{}][ \t]*+@\w)(?:[^/\n]|/(?!/))*+"
 )
-_OPENQASM = re.compile(r"\b(?:OPENQASM|include|qreg|qubit)\b|\$\d")
+_OPENQASM = re.compile(r"\b(?:OPENQASM|include|qreg|qubit|gate)\b|\$\d")
 _INCLUDE = re.compile(r"""\binclude\s*(["'])([^\n]*?)\1\s*;""")
 _UNDECODED = re.compile("[\udc80-\udcff\0]")
 _ODD_SPACE = re.compile("[\u00a0\u202f\u2009\ufeff\u200b\f\x1a]")  # left by editors and pasting

@@ -5,17 +5,17 @@ perhaps followed by a flip. So those gates may run in any order, each on a copy 
 flipped as often as the original had been. Segments are worked out here afresh, from the angles.
 """
 
-import cmath
 import math
 from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from partitioner.circuit.layered import TOLERANCE, LayeredCircuit
 from partitioner.circuit.operations import BARRIER, CP, MEASURE, RESET, U
 from partitioner.errors import VerificationError
-from partitioner.verification.parameters import Names, sample_values
+from partitioner.verification.parameters import NO_VALUE, TRIALS, Names, sample_values
 from partitioner.verification.wiring import Step
 
 DIAGONAL, ANTI_DIAGONAL, ANCHOR = range(3)
@@ -127,14 +127,19 @@ def _same(wanted: Any, found: Any, names: Names) -> bool:
     """Numbers must be equal, however small. Expressions may have been through a file."""
     if wanted == found:
         return True
-    symbolic = hasattr(wanted, "parameters") or hasattr(found, "parameters")
-    return symbolic and all(
-        cmath.isclose(_sample(wanted, {}, trial), _sample(found, names, trial), rel_tol=1e-12)
-        for trial in (0, 1)
+    if not (hasattr(wanted, "parameters") or hasattr(found, "parameters")):
+        return False
+    values = ((trial, _sample(wanted, {}, trial)) for trial in TRIALS)
+    usable = list(islice((pair for pair in values if not math.isnan(pair[1])), 2))
+    return bool(usable) and all(
+        math.isclose(value, _sample(found, names, trial), rel_tol=1e-12) for trial, value in usable
     )
 
 
-def _sample(angle: Any, names: Names, trial: int) -> complex:
+def _sample(angle: Any, names: Names, trial: int) -> float:
     if not hasattr(angle, "parameters"):
-        return complex(angle)
-    return complex(angle.bind(sample_values(angle, names, trial)))
+        return float(angle)
+    try:
+        return float(angle.bind(sample_values(angle, names, trial)))
+    except NO_VALUE:
+        return math.nan

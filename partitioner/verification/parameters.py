@@ -5,12 +5,17 @@ import re
 from typing import Any
 
 from qiskit import QuantumCircuit
+from qiskit.exceptions import QiskitError
 
 from partitioner.circuit.layered import LayeredCircuit, parameters_of
 from partitioner.errors import VerificationError
 
 Names = dict[str, str]  # from the distributed circuit's name to the original's
 
+# An angle such as sqrt(t - 1) has a value only in some of these.
+_RANGES = ((0.1, 0.9), (0.1, 0.9), (1.1, 3), (-0.9, -0.1), (0.001, 0.01), (10, 100), (-100, -10))
+TRIALS = range(len(_RANGES))
+NO_VALUE = (ArithmeticError, RuntimeError, TypeError, QiskitError)  # how binding then fails
 _PLACE = re.compile(r"in([0-9]{1,18})_")
 
 
@@ -28,6 +33,6 @@ def original_names(circuit: QuantumCircuit, lowered: LayeredCircuit) -> Names:
 def sample_values(holder: Any, names: Names, trial: int) -> dict[Any, float]:
     """A value for each parameter of a circuit or an expression."""
     return {
-        p: random.Random(f"{names.get(p.name, p.name)!a} {trial}").uniform(0.1, 0.9)
+        p: random.Random(f"{names.get(p.name, p.name)!a} {trial}").uniform(*_RANGES[trial])
         for p in holder.parameters
     }

@@ -8,6 +8,7 @@ likely in both, and the final states equal.
 import operator
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -19,8 +20,8 @@ from qiskit.quantum_info import Clifford, Operator
 
 from partitioner.compiled import Array
 from partitioner.errors import VerificationError
-from partitioner.verification.parameters import Names, sample_values
-from partitioner.verification.state import State
+from partitioner.verification.parameters import NO_VALUE, TRIALS, Names, sample_values
+from partitioner.verification.state import State, TooLargeError
 from partitioner.verification.wiring import Wiring
 
 _TOLERANCE = 1e-7  # lets the rounding of many thousands of gates add up
@@ -59,7 +60,8 @@ def simulate(
         return outcomes[bit][-1]
 
     expected = _Run(State(vector, list(range(original.num_qubits))), sample)
-    expected.block(_bound(original, {}), range(original.num_qubits), range(original.num_clbits))
+    trial, bound = _first_with_values(original)
+    expected.block(bound, range(original.num_qubits), range(original.num_clbits))
     likelihood = expected.log_likelihood(range(original.num_clbits))
 
     def follow(bit: int, probability: float) -> int:
@@ -70,7 +72,7 @@ def simulate(
         return outcomes[bit].pop(0)
 
     found = _Run(State(vector, wiring.initial), follow)
-    distributed = _bound(wiring.circuit, wiring.parameter_names)
+    distributed = _bound(wiring.circuit, wiring.parameter_names, trial)
     found.block(distributed, wiring.qubit_numbers, wiring.clbit_numbers)
     difference = found.log_likelihood(range(original.num_clbits)) - likelihood
     if any(outcomes.values()) or abs(difference) > 100 * _TOLERANCE:
@@ -100,8 +102,15 @@ def _distance(wanted: Array, found: Array, with_phase: bool) -> float:
     return float(np.linalg.norm(ours @ ours.conj().T - theirs @ theirs.conj().T))
 
 
-def _bound(circuit: QuantumCircuit, names: Names) -> QuantumCircuit:
-    values = sample_values(circuit, names, 0)
+def _first_with_values(circuit: QuantumCircuit) -> tuple[int, QuantumCircuit]:
+    for trial in TRIALS:
+        with suppress(*NO_VALUE):
+            return trial, _bound(circuit, {}, trial)
+    raise TooLargeError  # nor can it be simulated if no values suit all its angles
+
+
+def _bound(circuit: QuantumCircuit, names: Names, trial: int) -> QuantumCircuit:
+    values = sample_values(circuit, names, trial)
     return circuit.assign_parameters(values) if values else circuit
 
 

@@ -241,3 +241,13 @@ def test_the_phase_of_u_is_reported_unless_it_is_chosen(options, warnings):
     Path("in.qasm").write_text("OPENQASM 3; ctrl @ U(1, 2, 3) $0, $1;")
     done = command(f"in.qasm --qpus 2 {options}")
     assert (done.exit_code, done.stderr.count("Warning: in.qasm, line 1: ")) == (0, warnings)
+
+
+@pytest.mark.parametrize(
+    ("angle", "warnings"), [("2 * (t - 1)", 0), ("sqrt(t - 1)", 1), ("arccos(9 * t)", 1)]
+)
+def test_an_angle_with_a_narrow_domain_verifies_but_is_beyond_qiskit(angle, warnings):
+    Path("in.qasm").write_text(f"OPENQASM 3; input float t; ry({angle}) $0; cz $0, $1;")
+    done = command("in.qasm --qpus 2 -o out.qasm --verify --json")
+    assert json.loads(done.stdout)["simulated"]
+    assert done.stderr.count("Qiskit cannot load") == warnings

@@ -18,10 +18,21 @@ from partitioner.reading.qasm.steps import (
 
 
 def apply_gate(call: syntax.GateCall, gates: Gates, evaluator: Evaluator, scope: Scope) -> None:
+    if call.name in evaluator.subroutines and call.name not in gates:
+        raise InputError(f"{call.name!r} is a subroutine, not a gate: write {call.name}(…);")
     known = gates.named(call.name)
     if len(call.arguments) != known.angles:
         raise InputError(f"{call.name!r} takes {known.angles} angles, not {len(call.arguments)}")
-    gate = known.make([evaluator.radians(argument, scope) for argument in call.arguments])
+    angles, depth = [], len(evaluator.context.calls)
+    for place, argument in enumerate(call.arguments):
+        try:
+            angles.append(evaluator.radians(argument, scope))
+        except InputError:
+            # Qiskit passes amplitudes and Pauli strings to gates whose bodies have them built in.
+            if place not in known.unused or len(evaluator.context.calls) > depth:
+                raise
+            angles.append(0.0)
+    gate = known.make(angles)
     qubits = known.qubits or 0
     if call.modifiers:
         gate, qubits = _modified(gate, qubits, call.modifiers, evaluator, scope)
@@ -49,7 +60,8 @@ def _modified(
                 raise InputError(f"the number of controls must be at least 1, not {count}")
             controls += count
             check_limit("controls on one gate", controls, MAX_CONTROLS)
-            gate = modifiers.with_controls((int(word == "ctrl"),) * count, gate, context)
+            states = (int(word == "ctrl"),) * count
+            gate = modifiers.with_controls(states, gate, qubits + controls - count, context)
         else:
             exponent = values.known(evaluator.constant(argument, scope, "a power", True))
             exponent = -1 if word == "inv" else exponent
@@ -75,8 +87,6 @@ def apply_directive(
     operands = [evaluator.wires(operand, scope, True) for operand in directive.operands]
     if name == "reset" and (gate_qubits is not None or not operands):
         raise InputError("`reset` needs a qubit, and cannot be in a gate: make that a `def`")
-    if name == "nop":
-        return
     if not operands:
         if gate_qubits is None:
             everywhere = BARRIER_ON_ALL if name == "barrier" else DELAY_ON_ALL

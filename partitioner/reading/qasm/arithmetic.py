@@ -75,6 +75,8 @@ def binary(op: str, a: Value, b: Value, fractional: bool = False) -> Value:
         return _on_integers(op, a, b, fractional)
     if op == "%":
         return math.fmod(known(a), known(b))
+    if complex in (type(a), type(b)):
+        a, b = cast(a, "complex", None), cast(b, "complex", None)
     a, b = (float(x) if isinstance(x, int) else x for x in (a, b))
     if op == "**":
         return math.pow(a, b) if isinstance(a, float) and isinstance(b, float) else a**b
@@ -111,12 +113,19 @@ def _check_width(bits: int) -> None:
         raise OverflowError(f"an integer has more than the limit of {MAX_WIDTH:,} bits")
 
 
+def as_mask(value: Value, other: Value) -> Value:
+    """In `c | ~2`, the negative integer stands for as many bits as `c` has."""
+    is_mask = type(value) is int and value < 0 and isinstance(other, Sized)
+    return with_pattern(other, value) if is_mask and other.kind != "int" else value
+
+
 def _bitwise(op: str, a: Value, b: Value) -> Value:
     if isinstance(a, Angle) and isinstance(b, Angle) and a.width == b.width:
         return with_pattern(a, BITWISE[op](pattern(a)[0], pattern(b)[0]))
     for value in (a, b):
         if not isinstance(value, int | Sized):
             raise InputError(f"`{op}` works on bits, not on {described(value)}; `**` is a power")
+    a, b = as_mask(a, b), as_mask(b, a)
     number = BITWISE[op](plain(a), plain(b))
     if isinstance(a, bool) and isinstance(b, bool):
         return bool(number)

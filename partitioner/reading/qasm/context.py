@@ -20,7 +20,7 @@ class Context:
         self.line = 1
         self.doubts: dict[str, int] = {}
         self.calls: list[tuple[str, int]] = []  # each name, and the line that calls it
-        self.powers: dict[tuple[float, Gate], Gate] = {}  # those that needed a matrix
+        self.powers: dict[tuple[object, Gate], Gate] = {}  # made from matrices, by modifier
         self.allowance = MAX_UNROLLED
 
     def doubt(self, message: str) -> None:

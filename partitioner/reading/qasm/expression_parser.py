@@ -23,7 +23,7 @@ from partitioner.reading.qasm.values import Duration, Sized
 _LEVELS = ("++", "||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %")
 _PRECEDENCE = {op: level for level, ops in enumerate(_LEVELS, 1) for op in ops.split()}
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9}
-_SUFFIXES = {*_SECONDS, "dt", "im"}
+_SUFFIXES = {*_SECONDS, "dt", "im", "j"}  # Qiskit writes Python's `j`
 _DIGITS = {*"0123456789"}
 _BIT_STRING = re.compile('"[01]+(_[01]+)*"')
 
@@ -31,6 +31,10 @@ _BIT_STRING = re.compile('"[01]+(_[01]+)*"')
 class ExpressionParser(Cursor):
     terms = 0  # parsed so far, as a measure of how long they take to evaluate
     _version_2_angle = False  # in which every number is a float, and `^` is a power
+
+    def __init__(self, text: str, version: int) -> None:
+        super().__init__(text, version)
+        self.mentioned: set[str] = set()  # the names in expressions
 
     def expression(self, least: int = 1) -> Expression:
         """One whose operators bind at least as tightly as level `least`."""
@@ -156,6 +160,7 @@ class ExpressionParser(Cursor):
         if token.isidentifier():
             self.take()
             if not self.accept("("):
+                self.mentioned.add(token)
                 return token
             arguments = self.nested(lambda: self.listed(self.expression, ")"))
             self.take()
@@ -194,7 +199,7 @@ class ExpressionParser(Cursor):
         if self.token not in _SUFFIXES:
             return number
         suffix = self.take()
-        if suffix == "im":
+        if suffix in ("im", "j"):
             return complex(0, number)
         return Duration(float(number) * _SECONDS.get(suffix, 1), "dt" if suffix == "dt" else "s")
 

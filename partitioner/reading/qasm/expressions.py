@@ -1,6 +1,7 @@
 """Evaluating expressions."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,7 +52,7 @@ class Evaluator:
 
     def __init__(self, context: Context, record: Record) -> None:
         self.context, self.record = context, record
-        self.measured = Measured()
+        self.measured = Measured(context.doubt if context.version == 3 else lambda _: None)
         self.subroutines: dict[str, Callable[[list[Expression], Scope], Value]] = {}
         self._by_kind: dict[type, Callable[[Any, Scope, bool], Value]] = {
             str: self._name,
@@ -88,10 +89,14 @@ class Evaluator:
         return value if type(value) is float and value - value == 0 else values.real(value)
 
     def wires(self, node: Expression, scope: Scope, quantum: bool) -> Wires:
-        value = self.value(node, scope)
+        is_unset = not quantum and type(node) is str and scope.get(node) is UNSET
+        value = None if is_unset else self.value(node, scope)
         if type(value) is not Wires or value.quantum != quantum:
-            wanted = "a qubit" if quantum else "a `bit` that is declared without a value"
-            raise InputError(f"{wanted} is needed here, and {_named(node)} is not one")
+            if quantum:
+                raise InputError(f"a qubit is needed here, and {_named(node)} is not one")
+            raise InputError(
+                f"{_named(node)} cannot be measured into: declare it as a `bit`, with no value"
+            )
         return value
 
     def typed(self, node: Expression, declared: syntax.Type, scope: Scope) -> Value:
@@ -129,6 +134,10 @@ class Evaluator:
         try:
             value = scope[name]
         except KeyError:
+            if name == "ms":  # as Stim's feedback calls its own register
+                with suppress(KeyError):
+                    if type(scope["rec"]) is Wires:
+                        return scope["rec"]
             raise InputError(f"{name!r} is not declared, or cannot be seen from here") from None
         if value is UNSET:
             raise InputError(f"{name!r} has no value: give it one where it is declared")
@@ -241,6 +250,7 @@ class Evaluator:
             return Wires(target.quantum, picked(numbers, places))
         values.pattern(target.like if isinstance(target, Word) else self._bits_of(target))
         word = self.measured.word(target)
+        self.context.spend(len(word.digits) // 32)
         places = self._places(index, scope, len(word.digits), _named(node.target))
         if isinstance(places, int):
             part = Word((word.digits[places],), False)

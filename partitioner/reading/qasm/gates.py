@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from partitioner.errors import InputError
@@ -81,7 +82,7 @@ class Gates:
                 )
             return known
         check_limit("operations once expanded", self._least_size(name), MAX_OPERATIONS)
-        known = self._used[name] = Known(*shape, lambda angles: self._make(definition, angles))
+        known = self._used[name] = Known(*shape, partial(self._make, definition), definition.unused)
         if name in lookalikes.NAMES and shape == (len(QISKIT_GATES[name].params), 2):
             if quickly := self._as_standard(name, known.make):
                 return known._replace(make=quickly)

@@ -24,6 +24,10 @@ from partitioner.reading.qasm.values import Duration, UnboundAngle, Value
 
 _PER_STATEMENT = 20  # what each statement of the file adds to the limit on unrolling
 _CALL, _ARGUMENT, _LOOP = 4, 2, 2  # what these count for, in statements
+_FOR_STIM = {
+    **dict.fromkeys(("dets", "obs"), "; Stim leaves these out with skip_dets_and_obs=True"),
+    "rec": "; Stim needs none for inverted measurements with open_qasm_version=2",
+}
 
 
 class _Returned(Exception):
@@ -120,8 +124,8 @@ class Interpreter:
 
     def _alias(self, alias: syntax.Alias, scope: Scope) -> None:
         value = self._evaluator.value(alias.value, scope)
-        if isinstance(value, MEASURED) and not isinstance(value, Wires):
-            raise InputError("`let` names qubits or bits, and not an expression in them")
+        if not isinstance(value, Wires | tuple):
+            raise InputError("`let` names qubits, bits or an array: for a value, use `const`")
         self._bind(alias.name, value, scope)
 
     def _declaration(self, node: syntax.Declaration, scope: Scope) -> None:
@@ -345,8 +349,8 @@ def _is_result(value: Value, call: Mark) -> bool:
 
 
 def _assigning(target: syntax.Expression) -> InputError:
-    is_stims = getattr(target, "target", None) in ("dets", "obs")
-    return InputError(ASSIGNING + "; Stim leaves these out with skip_dets_and_obs=True" * is_stims)
+    register = getattr(target, "target", None)
+    return InputError(ASSIGNING + _FOR_STIM.get(register if type(register) is str else "", ""))
 
 
 def _refuse(refusal: syntax.Refusal, _: Scope) -> None:

@@ -34,6 +34,7 @@ class Known(NamedTuple):
     angles: int
     qubits: int | None
     make: Callable[[list[Any]], Gate]
+    unused: tuple[int, ...] = ()  # the places of angles that make no difference
 
 
 def _standard(name: str) -> Known:
@@ -76,6 +77,7 @@ _QISKIT = {name: _standard(name) for name in QISKIT_GATES if name != "global_pha
 _QISKIT |= _renamed(CX="cx", phase="p", cphase="cp", rc3x="rcccx", c3sqrtx="c3sx") | {
     "id": _fixed(None, product([])),  # PennyLane puts one on many qubits
     "hyz": _fixed(1, Standard("u", (pi / 2,) * 3)),  # Stim's H_YZ, which it forgets to define
+    **_renamed(X="x", Y="y", Z="z"),  # in Stim's feedback
     "u0": _fixed(1, product([]), angles=1),
     "c3x": _fixed(4, controlled((1,) * 3, Standard("x"))),
     "c4x": _fixed(5, controlled((1,) * 4, Standard("x"))),
@@ -127,7 +129,7 @@ def without_header(version: int) -> dict[str, Known]:
     always = {"U": _standard("u"), "gphase": Known(1, None, partial(Standard, "global_phase"))}
     if version == 2:
         return always | {name: _QISKIT[name] for name in _LATE_ADDITIONS.split()}
-    return always | _QISKIT | BRAKET
+    return always | _QISKIT | BRAKET | {"nop": _fixed(None, product([]))}
 
 
 def euler_gates(by_specification: bool) -> dict[str, Known]:

@@ -41,10 +41,16 @@ class Word:
 
 MEASURED = (Wires, Word, Equality)
 
+_OVERFLOW = (
+    "this test goes beyond a register's width, where Qiskit wraps around and the specification "
+    "does not. Only arithmetic on a `bit` register itself is wrapped. Cast to a wider `uint` to "
+    "avoid that, or cast the result to have it"
+)
+
 
 class Measured:
-    def __init__(self) -> None:
-        self.diagram = Diagram()
+    def __init__(self, doubt: Callable[[str], None]) -> None:
+        self.diagram, self._doubt = Diagram(), doubt
 
     def word(self, value: Value) -> Word:
         if isinstance(value, Word):
@@ -78,6 +84,9 @@ class Measured:
         return Word(tuple(map(self.diagram.negated, operand.digits)), operand.like)
 
     def binary(self, op: str, a: Value, b: Value) -> Value:
+        if op in arithmetic.COMPARISONS:
+            self._check_reach(op, a, b)
+            self._check_reach(op, b, a)
         if op in ("==", "!="):
             bits, number = (b, a) if isinstance(b, Wires) else (a, b)
             if isinstance(bits, Wires) and not bits.quantum and isinstance(number, int | Sized):
@@ -99,7 +108,28 @@ class Measured:
                     width, places = len(word.digits), min(places, len(word.digits))
                     left, right = (FALSE,) * places + word.digits, word.widened(2 * width)[places:]
                     return Word((left if op == "<<" else right)[:width], word.like)
-        return self.tried(lambda x, y: arithmetic.binary(op, x, y), a, b)
+        exact = self.tried(lambda x, y: arithmetic.binary(op, x, y), a, b)
+        if op == "<<" and type(a) is int:  # to which Qiskit gives a width that it does not write
+            self._doubt(_OVERFLOW)
+        return self._wrapped(exact, a, b) if op in ("+", "-", "*", "/") else exact
+
+    def _wrapped(self, exact: Word, *operands: Value) -> Word:
+        """The specification has no arithmetic on `bit` registers, so there it is Qiskit's."""
+        registers = [like for like in map(_unsigned_type, operands) if like]
+        if not registers or type(exact.like) is not int:
+            return exact
+        width = max(like.width for like in registers)
+        is_bits = any(like.kind == "bit" for like in registers)
+        wrapped = Word(exact.widened(width), Sized("bit", width, 0))
+        if self._compared("==", wrapped, exact) != TRUE:
+            self._doubt(_OVERFLOW)
+        return wrapped if is_bits else exact
+
+    def _check_reach(self, op: str, register: Value, number: Value) -> None:
+        """Qiskit writes `c == ~2`, and means as many bits as `c` has."""
+        like = _unsigned_type(register) if type(number) is int and number not in (0, 1) else None
+        if like and (number < 0 or (number >> like.width and op in ("==", "!="))):
+            self._doubt(_OVERFLOW)
 
     def cast(self, value: Value, kind: str, width: int | None) -> Value:
         if not isinstance(value, MEASURED):
@@ -156,6 +186,8 @@ class Measured:
 
     def _bitwise(self, op: str, a: Value, b: Value) -> Word | None:
         x, y, diagram = self.word(a), self.word(b), self.diagram
+        if type(a) is int or type(b) is int:
+            x, y = (self.word(arithmetic.as_mask(v, w.like)) for v, w in ((a, y), (b, x)))
         combine = {"&": diagram.both, "|": diagram.either, "^": diagram.differ}[op]
         width = 1 + max(len(x.digits), len(y.digits))
         exact = Word(tuple(map(combine, x.widened(width), y.widened(width))), 0)
@@ -166,6 +198,13 @@ class Measured:
         has_bare_integer = int in (type(x.like), type(y.like))
         fits = self._compared("==", fitted, exact) == TRUE
         return fitted if fits or not has_bare_integer else None
+
+
+def _unsigned_type(value: Value) -> Sized | None:
+    if isinstance(value, Wires):
+        return None if value.lone else Sized("bit", len(value.numbers), 0)
+    like = value.like if isinstance(value, Word) else None
+    return like if isinstance(like, Sized) and like.kind != "int" else None
 
 
 def _is_integer(value: Value) -> bool:

@@ -8,6 +8,7 @@ from math import pi
 from typing import Any
 
 import numpy as np
+from qiskit import QuantumCircuit
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Operator
 from scipy.linalg import schur
@@ -24,6 +25,7 @@ from partitioner.reading.qasm.expanding import (
     circuit_of,
     gate_of,
 )
+from partitioner.reading.qasm.lookalikes import NAMES as ONE_CP
 from partitioner.reading.qasm.steps import (
     Controlled,
     Gate,
@@ -45,14 +47,46 @@ UNBOUND_POWER_DOUBT = (
     "a fractional power of a rotation by an unbound angle is read as scaling that angle, "
     "which is right while the angle lies between −π and π"
 )
+_MOST_COMPARED_QUBITS = 4
 _ROUNDING = 1e-12
 _AXES = {"x": ("rx", pi), "y": ("ry", pi), "sx": ("rx", pi / 2), "sxdg": ("rx", -pi / 2)}
 
 
-def with_controls(states: tuple[int, ...], gate: Gate, context: Context) -> Gate:
+def with_controls(states: tuple[int, ...], gate: Gate, qubits: int, context: Context) -> Gate:
+    """`qubits` are those of `gate`."""
     if not _is_whole_turns(gate.drift):
         _doubt_u_phase(context)
-    return controlled(states, gate)
+    if not isinstance(gate, Product) or gate.matrix is None:
+        return controlled(states, gate)
+    if (states, gate) not in context.powers:
+        context.powers[states, gate] = _controlled_power(states, gate, qubits, context)
+    return context.powers[states, gate]
+
+
+def _controlled_power(
+    states: tuple[int, ...], gate: Product, qubits: int, context: Context
+) -> Gate:
+    """The cheapest way. Controlling each gate of a matrix's decomposition seldom is."""
+    count, total = len(states), len(states) + qubits
+    ways: list[Gate] = [controlled(states, way) for way in (gate, gate.repeated) if way]
+    if total > _MOST_COMPARED_QUBITS:
+        return min(ways, key=lambda way: way.size)
+    context.spend(4**total)
+    where = sum(state << place for place, state in enumerate(states))
+    matrix = np.eye(2**total, dtype=complex)
+    matrix[where :: 2**count, where :: 2**count] = gate.matrix
+    best = min([*ways, from_matrix(matrix)], key=lambda way: _cost(circuit_of(way, total)))
+    result = product([(best, range(total))])
+    result.uses, result.matrix, result.repeated = gate.uses, matrix, ways[1] if ways[1:] else None
+    return result
+
+
+def _cost(circuit: QuantumCircuit) -> int:
+    """About how many CP gates it lowers to."""
+    wide = [instruction for instruction in circuit.data if len(instruction.qubits) > 1]
+    return sum(
+        1 if i.name in ONE_CP else _cost(i.operation.definition or QuantumCircuit()) for i in wide
+    )
 
 
 def power(exponent: int | float, gate: Gate, qubits: int, context: Context) -> Gate:
@@ -64,8 +98,9 @@ def power(exponent: int | float, gate: Gate, qubits: int, context: Context) -> G
         base, count = BASES[gate.name]
         gate = controlled((1,) * count, Standard(base, gate.angles))
     if isinstance(gate, Controlled):
-        inner = power(exponent, gate.gate, qubits - len(gate.states), context)
-        return controlled(gate.states, inner)
+        targets = qubits - len(gate.states)
+        inner = power(exponent, gate.gate, targets, context)
+        return with_controls(gate.states, inner, targets, context)
     if isinstance(gate, Standard) and (scaled := _scaled(exponent, gate, context)):
         return scaled
     if isinstance(exponent, float):
@@ -128,7 +163,11 @@ def _by_matrix(exponent: int | float, gate: Gate, qubits: int, context: Context)
     check_limit("gates multiplied into one power", uses, MAX_MATRIX_USES)
     triangle, basis = schur(Operator(circuit).data, output="complex")
     phases = np.array([_principal(phase) for phase in np.angle(np.diag(triangle))])
-    result = from_matrix((basis * np.exp(1j * exponent * phases)) @ basis.conj().T)
+    matrix = (basis * np.exp(1j * exponent * phases)) @ basis.conj().T
+    result = from_matrix(matrix)
+    result.matrix = matrix
+    if isinstance(exponent, int) and abs(exponent) * gate.size <= 4 ** (qubits + 1):
+        result.repeated = _repeated(exponent, gate)
     result.uses, result.drift = uses, exponent * gate.drift
     if isinstance(exponent, float):
         drifts = [exponent * (_principal(phase + gate.drift) - phase) for phase in phases]

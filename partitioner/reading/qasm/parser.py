@@ -4,6 +4,7 @@ The parsers on offer are too slow, or know only part of the language: see docs/b
 one also takes OpenQASM 2, and what other toolkits write beyond either grammar.
 """
 
+import re
 from collections.abc import Callable, Iterator
 
 from partitioner.errors import InputError
@@ -53,6 +54,8 @@ _TERMS_PER_STATEMENT = 16  # a longer statement counts as several towards the li
 
 
 class Parser(ExpressionParser):
+    _has_gate_named_opaque = False
+
     def program(self) -> Iterator[Statement]:
         """One statement at a time, so that a long file is never held as a tree."""
         while self.token != END:
@@ -68,6 +71,7 @@ class Parser(ExpressionParser):
         if token.isidentifier() and (token != "pragma" or self.version == 2):
             return self._named(line)
         if token.startswith(("#pragma", "pragma")):
+            self.mentioned.update(re.findall(r"\w+", token))
             return Pragma(line, self.take().partition("pragma")[2].strip())
         if token == "{":
             return self._block()
@@ -138,9 +142,7 @@ class Parser(ExpressionParser):
             return self._end(Assignment(line, target, self._value()))
         if self.token in _UPDATES:
             return self._skipped(Refusal(line, ASSIGNING))
-        if name == "nop" and self.version == 3:  # a keyword only since version 3.2
-            return Directive(line, name, self._operands(line))
-        if name == "opaque":
+        if name == "opaque" and not self._has_gate_named_opaque:  # no keyword in version 3
             return self._definition(line, opaque=True)
         return GateCall(line, name, [], self._operands(line), None)
 
@@ -203,7 +205,11 @@ class Parser(ExpressionParser):
         qubits = self.listed(self.name, ";" if opaque else "{")
         if opaque:
             return self._end(GateDefinition(line, name, parameters, qubits, None))
-        return GateDefinition(line, name, parameters, qubits, self._braces())
+        self._has_gate_named_opaque |= name == "opaque"
+        self.mentioned = set()
+        body = self._braces()
+        unused = tuple(i for i, name in enumerate(parameters) if name not in self.mentioned)
+        return GateDefinition(line, name, parameters, qubits, body, unused)
 
     def _subroutine(self, line: int) -> Statement:
         def parameter() -> tuple[Type, str]:

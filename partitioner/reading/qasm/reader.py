@@ -38,7 +38,7 @@ def read_qasm(source: Source, u_phase: str | None = None, *, ours: bool = False)
             circuit = assemble(interpreter.record, lone_bits_are_registers=not ours)
         except _ARITHMETIC as error:
             raise InputError(source.about(None, _cause(error))) from None
-    for message, line in context.doubts.items():
+    for message, line in () if ours else context.doubts.items():
         warnings.warn(source.about(line, message), InputWarning, stacklevel=4)
     return circuit
 

@@ -39,7 +39,11 @@ class Standard(Gate):
 
 @dataclass(slots=True, eq=False)
 class Product(Gate):
-    """Gates in order, on the positions of its own qubits. With a `name`, it is kept whole."""
+    """Gates in order, on the positions of its own qubits. With a `name`, it is kept whole.
+
+    A power also keeps its `matrix`, and itself as a `repeated` gate, as either may be cheaper to
+    control.
+    """
 
     steps: Sequence[tuple[Gate, Sequence[int]]]
     size: int
@@ -47,6 +51,8 @@ class Product(Gate):
     drift: float
     name: str | None = None
     angles: Sequence[float] = ()
+    matrix: Any = None
+    repeated: Gate | None = None
 
 
 @dataclass(slots=True, eq=False)

@@ -95,7 +95,7 @@ class GateCall(Statement):
 
 @dataclass(slots=True)
 class Directive(Statement):
-    """`reset`, `barrier`, `delay` or `nop`."""
+    """`reset`, `barrier` or `delay`."""
 
     name: str
     operands: list[Expression]
@@ -128,12 +128,13 @@ class Alias(Statement):
 
 @dataclass(slots=True)
 class GateDefinition(Statement):
-    """An opaque gate has no body."""
+    """An opaque gate has no body. `unused` has the places of parameters that it never names."""
 
     name: str
     parameters: list[str]
     qubits: list[str]
     body: Block | None
+    unused: tuple[int, ...] = ()
 
 
 @dataclass(slots=True)

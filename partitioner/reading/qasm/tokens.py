@@ -29,17 +29,17 @@ _Item = TypeVar("_Item")
 class Cursor:
     """`token` is the next one to be used, and `line` is its line."""
 
-    def __init__(self, text: str, version: int, first_line: int = 1) -> None:
+    def __init__(self, text: str, version: int) -> None:
         self.version = version
         self.keywords = KEYWORDS[version]
-        self.line = first_line
+        self.line = 1
         self._depth = 0
         self._next = self._tokens(text).__next__
         self.token = self._next()
 
     def _tokens(self, text: str) -> Iterator[str]:
         pattern = _TOKEN[self.version]
-        for number, line in enumerate(StringIO(text), self.line):
+        for number, line in enumerate(StringIO(text), 1):
             if len(line) > 100_000:  # all its tokens at once would fill the memory
                 self.line = number
                 yield from (match[0] for match in pattern.finditer(line))

@@ -13,6 +13,7 @@ import numpy as np
 from qiskit.circuit import ParameterExpression
 
 from partitioner.errors import InputError
+from partitioner.limits import MAX_EXPRESSION, check_limit
 
 Value = Any
 
@@ -107,6 +108,7 @@ def real(value: Value) -> Value:
     number = plain(value)
     if isinstance(number, ParameterExpression):
         if number.parameters:
+            check_limit("characters in one unbound angle", len(str(number)), MAX_EXPRESSION)
             return number
         number = number.numeric()
     if isinstance(number, complex):

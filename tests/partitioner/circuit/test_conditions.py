@@ -1,12 +1,14 @@
 """Qiskit's classical expressions as conditions, judged by Aer and by plain Python."""
 
+import warnings
+
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, qasm3
 from qiskit.circuit.classical import expr, types
 from qiskit_aer import AerSimulator
 
-from partitioner import InputError, lower, partition
+from partitioner import InputError, InputWarning, lower, partition
 
 BITWISE = (expr.bit_and, expr.bit_or, expr.bit_xor)
 COMPARISONS = (
@@ -70,16 +72,21 @@ def test_a_branch_runs_just_when_it_does_in_aer(seed):
         (lambda c: expr.equal(expr.cast(c, types.Bool()), True), lambda n: n > 0),
         (lambda c: expr.equal(expr.cast(c, types.Uint(2)), 1), lambda n: n % 4 == 1),
         (lambda c: expr.less(expr.sub(c, 2), 3), lambda n: (n - 2) % 8 < 3),
+        (lambda c: expr.equal(expr.add(expr.add(c, 1), 2), 1), lambda n: n == 6),
         (lambda c: expr.equal(expr.mul(c, 3), 1), lambda n: n == 3),
         (lambda c: expr.equal(expr.shift_left(c, 1), 2), lambda n: n % 4 == 1),
         (lambda c: expr.index(expr.bit_not(expr.shift_right(c, 1)), 1), lambda n: n < 4),
     ],
 )
-def test_arithmetic_and_casts_keep_their_widths(test, meaning):
+def test_arithmetic_and_casts_keep_their_widths(test, meaning, tmp_path):
     circuit = prepared(0)
     with circuit.if_test(expr.cast(test(circuit.cregs[0]), types.Bool())):
         circuit.t(3)
     assert [runs(lower(circuit), n) for n in range(8)] == [meaning(n) for n in range(8)]
+    (tmp_path / "c.qasm").write_text(qasm3.dumps(circuit))
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        from_file = lower(tmp_path / "c.qasm")
+    assert [runs(from_file, n) for n in range(8)] == [meaning(n) for n in range(8)]
     result = partition(circuit, 2, "mlfm_r", capacity=2)
     assert all(result.verify(seed=seed).simulated for seed in range(8))
 

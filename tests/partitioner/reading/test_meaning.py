@@ -55,6 +55,8 @@ def outcomes(lowered):
         ("const int i = 0; { const int i = 1; x q[i]; } x q[i + 3];", "1010"),
         ("pragma all /* of\nx q[0]; /* a comment */\n@note x q[2];\nx q[1];", "0011"),
         ("box[2us] { x q[0]; nop q[1]; delay[1e2 ns] q; barrier; }", "0001"),
+        ("gate nop a { x a; } nop q[2]; gate opaque a { x a; } opaque q[0];", "0101"),
+        ("x q[0]; c[0] = measure q[0]; if ((c | ~2) == 13) x q[1];", "0011"),
         ("gate x a { } x q[0]; ctrl @ y q[1], q[2];", "0000"),
         ("def rx(qubit a) { x a; } rx(q[0]); rx(pi) q[1];", "0011"),
         ("def never() { while (true) { } } x q[0];", "0001"),
@@ -135,6 +137,10 @@ def test_the_phase_of_u_is_qiskits_with_a_warning_unless_it_is_chosen(read):
         ),
         ("input angle t; rz(-t / 2) q[0];", "modulo 2π"),
         ("input float t; pow(0.5) @ rz(t) q[0];", "scaling that angle"),
+        ("if (c + 1 == 0) x q;", "beyond a register's width"),
+        ("if (uint[2](c) * 3 > 4) x q;", "beyond a register's width"),
+        ("if (c == ~2) x q;", "beyond a register's width"),
+        ("if (uint[8](c) * 3 > 4 && c < 4) x q;", None),
         ("x q[-3 / 2];", "towards 0"),
         ("#pragma braket noise bit_flip(0.1) q[0]", "noise is left out"),
         ("pow(3) @ myx q[0]; inv @ U(1, 2, 3) q[0];", None),
@@ -204,6 +210,15 @@ def test_dialects(read, text, gate, angles):
     wanted = QuantumCircuit(2)
     getattr(wanted, gate)(*angles, 0, 1)
     assert np.allclose(slow.unitary(read(text)), Operator(wanted).data)
+
+
+@pytest.mark.parametrize(
+    ("gate", "most"),
+    [("pow(2) @ g", 4), ("pow(64) @ g", 4), ("pow(0.5) @ swap", 9), ("pow(2) @ cu(1, 2, 3, 4)", 8)],
+)
+def test_a_controlled_power_is_no_dearer_than_its_matrix(read, gate, most):
+    text = V3 + "qubit[3] q; gate g a, b { cx a, b; rz(0.3) b; cx a, b; }"
+    assert len(read(f"{text} ctrl @ {gate} q[0], q[1], q[2];").gates) <= most
 
 
 def test_qiskits_delays_are_barriers(read):

@@ -56,6 +56,15 @@ def chain(length):
         ("int i = 0; i += 1;", "assigning .* use a `const`"),
         ("c[0] = c[1] ^ c[2];", "assigning .* into the `if`"),
         ("bit b = c[0];", "assigning"),
+        ("def f(qubit a) { } f q[0];", r"write f\(…\)"),
+        ("bool b; b = measure q[0];", "declare it as a `bit`"),
+        ("input float t; rx(t * 2im) q;", "unbound input"),
+        (
+            "input float t; gate g0(t) a { rx(t) a; }"
+            + "".join(f"gate g{i + 1}(t) a {{ g{i}(sin(t) + cos(t)) a; }}" for i in range(60))
+            + "g60(t) q[0];",
+            "characters in one unbound angle",
+        ),
         ("int i; x q[i];", "has no value"),
         ("input int n;", "make 'n' a `const`"),
         ("input float t; if (t > 0) x q;", "only be used in a gate's angles"),

@@ -41,6 +41,10 @@ def test_qiskit(read, seed, dumps):
     circuit = random_circuit(5, 10, seed=seed)
     circuit.append(library.RYGate(0.3).control(3, ctrl_state=5, annotated=False), range(4))
     circuit.append(library.QFTGate(4), [4, 2, 0, 1])
+    circuit.append(library.PauliGate("XY"), [1, 3])
+    circuit.append(library.StatePreparation([0.6j, 0, 0.48, -0.64j]), [2, 0])
+    if dumps is qasm2.dumps:  # Qiskit cannot write this one in version 3
+        circuit.append(library.DiagonalGate([1, 1j, -1j, 1]), [4, 0])
     circuit.compose(library.quantum_volume(3, 2, seed), [0, 3, 4], inplace=True)
     assert matches(read(dumps(circuit)), Operator(circuit).data, first_is_highest=False)
 
@@ -128,6 +132,17 @@ def test_stims_measurements_have_its_outcomes(read, version):
     assert likely == pytest.approx(dict.fromkeys(sampled, 1 / len(sampled)))
     with pytest.raises(InputError, match="skip_dets_and_obs=True"):
         read(circuit.to_qasm(open_qasm_version=3))
+
+
+def test_stims_feedback(read):
+    circuit = stim.Circuit("H 0 1\nM 0 1\nCX rec[-2] 2\nCY rec[-1] 2\nCZ rec[-1] 0\nM 2")
+    lowered = read(circuit.to_qasm(open_qasm_version=3))
+    found = {
+        bits
+        for bits, state in slow_qasm.lowered_branches(lowered, slow_qasm.zero_state(3))
+        if np.abs(state).max() > 1e-9
+    }
+    assert found == {tuple(shot.tolist()) for shot in circuit.compile_sampler(seed=0).sample(99)}
 
 
 @SEEDS
