@@ -47,6 +47,10 @@ UNBOUND_POWER_DOUBT = (
     "a fractional power of a rotation by an unbound angle is read as scaling that angle, "
     "which is right while the angle lies between −π and π"
 )
+_PRINCIPAL_DOUBT = (
+    "a fractional power of so large a rotation is that of its matrix, and does not just scale the "
+    "angle. If scaling is meant, write the scaled angle"
+)
 _MOST_COMPARED_QUBITS = 4
 _ROUNDING = 1e-12
 _AXES = {"x": ("rx", pi), "y": ("ry", pi), "sx": ("rx", pi / 2), "sxdg": ("rx", -pi / 2)}
@@ -144,8 +148,11 @@ def _scaled(exponent: int | float, gate: Standard, context: Context) -> Gate | N
         if not isinstance(angle, float):
             context.doubt(UNBOUND_POWER_DOUBT)
         elif name in PHASES:
+            if abs(_principal(angle) - angle) > pi:
+                context.doubt(_PRINCIPAL_DOUBT)
             angle = _principal(angle)
         elif abs(angle) > 2 * pi - _ROUNDING:
+            context.doubt(_PRINCIPAL_DOUBT)
             return None
     return Standard(name, (angle * float(exponent),))
 

@@ -33,6 +33,9 @@ class ForBraket(Program):
     It raises each gate of a definition to the power, and `ctrl @ s` can differ from `cphaseshift`.
     """
 
+    def argument(self):
+        return f"0.01 + {self.real()}"  # at rx(2π), rounding decides which root it takes
+
     def takes(self, gate, modifier):
         if modifier == "pow":
             return gate in STANDARD and STANDARD[gate][1] == 1
