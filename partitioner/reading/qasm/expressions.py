@@ -138,7 +138,7 @@ class Evaluator:
                 with suppress(KeyError):
                     if type(scope["rec"]) is Wires:
                         return scope["rec"]
-            raise InputError(f"{name!r} is not declared, or cannot be seen from here") from None
+            raise InputError(f"{name!r} is not defined, or cannot be seen from here") from None
         if value is UNSET:
             raise InputError(f"{name!r} has no value: give it one where it is declared")
         if type(value) is Snapshot:
