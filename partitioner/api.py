@@ -183,8 +183,8 @@ def partition(
 
 def warn_of_idle_qubits(circuit: LayeredCircuit, qpus: int, name: str | None = None) -> None:
     """To be called when the capacity is the default, which counts qubits that do nothing too."""
-    used = np.unique(circuit.operations.qubits)
-    busy = int(np.count_nonzero(used >= 0))
+    operands = circuit.operations.qubits
+    busy = int(np.count_nonzero(np.bincount(operands[operands >= 0])))
     needed, given = default_capacity(busy, qpus), default_capacity(circuit.qubits, qpus)
     if busy and qpus > 1 and needed < given:
         owner = f" of {name}" if name else ""

@@ -9,7 +9,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
     AnnotatedOperation,
@@ -36,16 +35,17 @@ from partitioner.errors import InputError
 from partitioner.limits import MAX_CLBITS, MAX_QUBITS, MAX_SIMULATED_QUBITS, check_limit
 from partitioner.reading.files import check_u_phase, read_circuit
 from partitioner.reading.qpy_files import DAMAGED, is_qpy
-from partitioner.reading.unitaries import unitary_circuit
+from partitioner.reading.unitaries import phase_between, unitary_circuit
+from partitioner.reading.unsupported import INSTEAD_OF
 
 CircuitLike: TypeAlias = QuantumCircuit | str | PathLike[str]
 
 _STANDARD_GATES = get_standard_gate_name_mapping()
 _UNSUPPORTED = {
-    "while_loop": ("`while`", "use a `for` loop over a fixed range, with an `if` inside"),
-    "switch_case": ("`switch`", "write it with `if` and `else`"),
-    "break_loop": ("`break`", "shorten the loop's range, or put its body into an `if`"),
-    "continue_loop": ("`continue`", "put the rest of the loop's body into an `if`"),
+    "while_loop": ("`while`", INSTEAD_OF["while"]),
+    "switch_case": ("`switch`", INSTEAD_OF["switch"]),
+    "break_loop": ("`break`", INSTEAD_OF["break"]),
+    "continue_loop": ("`continue`", INSTEAD_OF["continue"]),
     "store": ("Assignment to a classical variable", "put the expression into the `if` instead"),
 }
 
@@ -160,14 +160,11 @@ class _Walk:
             ours, theirs = Operator(standard.base_class(*gate.params)).data, Operator(gate).data
         except (TypeError, ValueError, QiskitError):  # other parameters, unbound ones, or no matrix
             return None
-        if ours.shape != theirs.shape:
-            return None
-        phase = np.angle(np.vdot(ours, theirs))
-        if np.abs(ours * np.exp(1j * phase) - theirs).max() > 1e-14:
+        if ours.shape != theirs.shape or (phase := phase_between(ours, theirs)) is None:
             return None
         if gate.name == "swap" and (self.out.condition or not self.relabel_swaps):
             return None  # its own definition will do
-        self.out.phase(float(phase))
+        self.out.phase(phase)
         return gate.name
 
     def _compound(

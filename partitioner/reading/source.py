@@ -37,16 +37,16 @@ class Source:
     _first_lines: list[int] = field(default_factory=list)
     _origins: list[tuple[Path, int]] = field(default_factory=list)
 
-    def where(self, line: int | None) -> str:
+    def origin(self, line: int | None) -> tuple[Path, int | None]:
         """The file and line behind a line of `text`, counted from 1; or else the main file."""
         if line is None:
-            return str(self._origins[0][0])
+            return self._origins[0][0], None
         piece = max(0, bisect.bisect_right(self._first_lines, line) - 1)
         path, first = self._origins[piece]
-        return f"{path}, line {first + line - self._first_lines[piece]}"
+        return path, first + line - self._first_lines[piece]
 
-    def about(self, line: int | None, cause: str) -> str:
-        return f"{self.where(line)}: {cause.strip().rstrip('.')}."
+    def error(self, line: int | None, cause: str) -> InputError:
+        return located(*self.origin(line), cause)
 
     def append(self, text: str, path: Path, line: int) -> None:
         self.text += "\n" if self._origins else ""
@@ -76,14 +76,14 @@ def load_source(path: Path, data: bytes) -> Source:
     if not _OPENQASM.search(text) and _STRING_OR_COMMENT.sub("", text).strip("\ufeff \t\r\n"):
         line = _line_at(text, len(text) - len(text.lstrip()))
         raise located(path, line, "this is not OpenQASM or QPY: export the circuit as one of them")
-    _splice(source, path, data, (), [])
+    _splice(source, path, text, (), [])
     return source
 
 
 def _splice(
-    source: Source, path: Path, data: bytes, parents: tuple[Path, ...], included: list[Path]
+    source: Source, path: Path, text: str, parents: tuple[Path, ...], included: list[Path]
 ) -> None:
-    text = _clean(path, data)
+    text = _clean(path, text)
     parents = (*parents, path.resolve())
     done = 0
     for include in _INCLUDE.finditer(text):
@@ -100,7 +100,7 @@ def _splice(
         if len(included) > _MAX_INCLUDES or len(source.text) > MAX_FILE_BYTES or len(parents) > 50:
             raise located(path, line, "the includes are too many, too large or nested too deeply")
         source.append(text[done : include.start()], path, _line_at(text, done))
-        _splice(source, target, read_bytes(target), parents, included)
+        _splice(source, target, _decode(target, read_bytes(target)), parents, included)
         done = include.end()
     source.append(text[done:], path, _line_at(text, done))
 
@@ -110,9 +110,9 @@ def read_text(path: Path) -> str:
     return _fully_decoded(path, _decode(path, read_bytes(path)))
 
 
-def _clean(path: Path, data: bytes) -> str:
+def _clean(path: Path, text: str) -> str:
     # Comments may be in any code page, as they are gone first. Anything else would be a guess.
-    text = re.sub("\r+\n|\r", "\n", _decode(path, data))
+    text = re.sub("\r+\n|\r", "\n", text)
     text = _STRING_OR_COMMENT.sub(partial(_without_comment, path), text)
     return _ODD_SPACE.sub(" ", _fully_decoded(path, text))
 

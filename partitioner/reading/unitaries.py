@@ -16,7 +16,14 @@ from scipy.linalg import cossin, schur
 from partitioner.compiled import Array
 
 _ACCURACY = 1e-12
+ROUNDING = 1e-14  # between two spellings of one small gate
 _EXCHANGED = [0, 2, 1, 3]  # the basis states with the two qubits exchanged
+
+
+def phase_between(ours: Array, theirs: Array) -> float | None:
+    """The global phase that turns `ours` into `theirs`, if that is all that they differ by."""
+    phase = float(np.angle(np.vdot(ours, theirs)))
+    return None if np.abs(ours * np.exp(1j * phase) - theirs).max() > ROUNDING else phase
 
 
 def unitary_circuit(gate: UnitaryGate) -> QuantumCircuit:

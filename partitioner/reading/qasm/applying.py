@@ -77,11 +77,8 @@ def _each(gate: Gate, operands: list[Wires], record: Record) -> None:
         record.add(Broadcast(gate), [operand.numbers for operand in operands], count * gate.size)
 
 
-def apply_directive(
-    directive: syntax.Directive, evaluator: Evaluator, scope: Scope, gate_qubits: int | None
-) -> None:
-    """`gate_qubits` is the number of qubits of the gate that is being defined, if one is."""
-    name, record = directive.name, evaluator.record
+def apply_directive(directive: syntax.Directive, evaluator: Evaluator, scope: Scope) -> None:
+    name, record, gate_qubits = directive.name, evaluator.record, evaluator.record.gate_qubits
     if directive.duration is not None:
         evaluator.typed(directive.duration, syntax.Type("duration"), scope)
     operands = [evaluator.wires(operand, scope, True) for operand in directive.operands]

@@ -107,7 +107,7 @@ class _Assembler:
         if not holds:
             bodies.reverse()
         qubits = list(dict.fromkeys(q for body in bodies for each in body for q in each.qubits))
-        if not qubits and not any(bodies):
+        if not any(bodies):
             return
         clbits = [need for need in needs if isinstance(need, Clbit)]
         blocks = []

@@ -13,6 +13,7 @@ from partitioner.reading.qasm.context import Context
 from partitioner.reading.qasm.measured import MEASURED, Measured, Word
 from partitioner.reading.qasm.record import Mark, Record
 from partitioner.reading.qasm.selection import Wires, distinct, picked, position, positions
+from partitioner.reading.qasm.steps import Equality
 from partitioner.reading.qasm.syntax import Expression
 from partitioner.reading.qasm.values import Sized, UnboundAngle, Value, described, whole
 
@@ -64,7 +65,6 @@ class Evaluator:
             syntax.Physical: lambda node, *_: record.physical_qubit(node.qubit),
             syntax.Listed: self._array,
             syntax.Measurement: self._measurement,
-            syntax.Range: _misplaced_range,
         }
 
     def value(self, node: Expression, scope: Scope, fractional: bool = False) -> Value:
@@ -100,8 +100,11 @@ class Evaluator:
         return value
 
     def typed(self, node: Expression, declared: syntax.Type, scope: Scope) -> Value:
-        fractional = declared.kind in ("float", "angle", "complex")
-        return self.cast(self.value(node, scope, fractional), declared, scope)
+        return self.cast(self.value(node, scope, declared.fractional), declared, scope)
+
+    def size(self, declared: syntax.Type, scope: Scope) -> int:
+        """How many qubits or bits a type has."""
+        return 1 if declared.width is None else self.integer(declared.width, scope, "a size")
 
     def cast(self, value: Value, declared: syntax.Type, scope: Scope) -> Value:
         width = None
@@ -248,7 +251,11 @@ class Evaluator:
             if not isinstance(places, range):
                 distinct(places, "the index set")
             return Wires(target.quantum, picked(numbers, places))
-        values.pattern(target.like if isinstance(target, Word) else self._bits_of(target))
+        if isinstance(target, Equality):
+            raise InputError("the result of a test has no index")
+        values.pattern(
+            target.like if isinstance(target, Word) else target
+        )  # refuses one with no bits
         word = self.measured.word(target)
         self.context.spend(len(word.digits) // 32)
         places = self._places(index, scope, len(word.digits), _named(node.target))
@@ -259,11 +266,6 @@ class Evaluator:
         if isinstance(target, MEASURED):
             return part
         return part.constant(sum(digit << place for place, digit in enumerate(part.digits)))
-
-    def _bits_of(self, value: Value) -> Value:
-        if isinstance(value, MEASURED):
-            raise InputError("the result of a test has no index")
-        return value
 
     def _elements(self, array: Value, indices: list[Expression], scope: Scope, name: str) -> Value:
         if not indices:
@@ -294,10 +296,6 @@ class Evaluator:
             for bound in (node.start, node.step, node.end)
         )
         return start, 1 if step is None else step, end
-
-
-def _misplaced_range(*_: object) -> Value:
-    raise InputError("a range can only be an index, or what a loop runs over")
 
 
 def _named(node: Expression) -> str:

@@ -19,7 +19,7 @@ from partitioner.reading.qasm.measured import MEASURED, Word
 from partitioner.reading.qasm.parser import ASSIGNING
 from partitioner.reading.qasm.record import Mark, Record
 from partitioner.reading.qasm.selection import Wires, distinct
-from partitioner.reading.qasm.steps import Broadcast, Product, product, rows
+from partitioner.reading.qasm.steps import Product, product, rows
 from partitioner.reading.qasm.values import Duration, UnboundAngle, Value
 
 _PER_STATEMENT = 20  # what each statement of the file adds to the limit on unrolling
@@ -43,11 +43,10 @@ class Interpreter:
         self._globals = Scope(CONSTANTS)
         self._seen_by_gates = Scope(CONSTANTS)  # the globals, but for qubits and bits
         self._loops = 0
-        self._gate_qubits: int | None = None  # while a gate's body runs
         self._subroutine: tuple[syntax.Subroutine, int] | None = None  # and the `if`s around it
         self._by_kind: dict[type, Callable[[Any, Scope], object]] = {
             syntax.GateCall: lambda s, scope: apply_gate(s, self._gates, self._evaluator, scope),
-            syntax.Directive: self._directive,
+            syntax.Directive: lambda s, scope: apply_directive(s, self._evaluator, scope),
             syntax.Assignment: self._assignment,
             syntax.Declaration: self._declaration,
             syntax.Alias: self._alias,
@@ -85,9 +84,6 @@ class Interpreter:
             self._by_kind[type(statement)](statement, scope)
         context.line = outer_line
 
-    def _directive(self, directive: syntax.Directive, scope: Scope) -> None:
-        apply_directive(directive, self._evaluator, scope, self._gate_qubits)
-
     def _define(self, statement: Any, scope: Scope) -> None:
         if scope is not self._globals:
             raise InputError("`gate`, `def` and `include` belong at the top level, in no block")
@@ -104,16 +100,14 @@ class Interpreter:
         scope, record = Scope(self._seen_by_gates), self.record
         scope.update(zip(definition.parameters, angles, strict=True))
         scope.update((name, Wires(True, (i,), True)) for i, name in enumerate(definition.qubits))
-        outer = self._gate_qubits, self._subroutine, record.in_gate
-        self._gate_qubits, self._subroutine, record.in_gate = len(definition.qubits), None, True
+        outer = record.gate_qubits, self._subroutine
+        record.gate_qubits, self._subroutine = len(definition.qubits), None
         try:
             statements = definition.body.statements if definition.body else ()
             steps, _ = record.collected(lambda: self._statements(statements, scope))
         finally:
-            self._gate_qubits, self._subroutine, record.in_gate = outer
-        if any(type(what) is Broadcast for what, _ in steps):
-            steps = [row for step in steps for row in rows(step)]
-        return product(steps)
+            record.gate_qubits, self._subroutine = outer
+        return product([row for step in steps for row in rows(step)])
 
     def _bind(self, name: str, value: Value, scope: Scope) -> None:
         if name in scope:
@@ -151,9 +145,7 @@ class Interpreter:
         self._bind(node.name, value, scope)
 
     def _size(self, node: syntax.Declaration, scope: Scope) -> int:
-        if node.type.width is None:
-            return 1
-        size = self._evaluator.integer(node.type.width, scope, "a size")
+        size = self._evaluator.size(node.type, scope)
         if size < 0:
             raise InputError(f"the size of {node.name!r} cannot be negative")
         return size
@@ -190,10 +182,10 @@ class Interpreter:
                 record.rename(value.numbers, bits.numbers, call)
             elif isinstance(value, MEASURED) and is_global:
                 raise InputError(ASSIGNING)
-            elif isinstance(
-                value := evaluator.cast(value, node.type, scope), MEASURED
-            ) or values.plain(value):
-                return evaluator.stored(value)
+            else:
+                value = evaluator.cast(value, node.type, scope)
+                if isinstance(value, MEASURED) or values.plain(value):
+                    return evaluator.stored(value)
         if is_global:
             record.registers[node.name] = bits
         return bits
@@ -264,7 +256,7 @@ class Interpreter:
                 raise InputError("a loop's range needs a start, an end, and a step that is not 0")
             members = range(start, end + (1 if step > 0 else -1), step)
             return members, max(0, (end - start) // step + 1)
-        fractional = node.type is not None and node.type.kind in ("float", "angle", "complex")
+        fractional = node.type is not None and node.type.fractional
         value = self._evaluator.value(node.values, scope, fractional)
         if isinstance(value, Wires) and not value.quantum:
             value = tuple(Wires(False, (bit,), True) for bit in value.numbers)
@@ -285,23 +277,18 @@ class Interpreter:
             )
         self.context.spend(_CALL + _ARGUMENT * len(given))
         evaluator, record, qubits = self._evaluator, self.record, list[int]()
-        scope = Scope(self._globals if self._gate_qubits is None else self._seen_by_gates)
+        scope = Scope(self._globals if record.gate_qubits is None else self._seen_by_gates)
         for (declared, name), node in zip(routine.parameters, given, strict=True):
             if declared.kind == "qubit":
                 value = evaluator.wires(node, outer, quantum=True)
-                size = (
-                    1
-                    if declared.width is None
-                    else evaluator.integer(declared.width, scope, "a size")
-                )
+                size = evaluator.size(declared, scope)
                 if len(value.numbers) != size:
                     raise InputError(f"{name!r} stands for {size} qubits, not {len(value.numbers)}")
                 value = Wires(True, value.numbers, declared.width is None)
                 qubits += value.numbers
             else:
-                fractional = declared.kind in ("float", "angle", "complex")
-                value = evaluator.cast(evaluator.value(node, outer, fractional), declared, scope)
-                value = evaluator.stored(value)
+                value = evaluator.value(node, outer, declared.fractional)
+                value = evaluator.stored(evaluator.cast(value, declared, scope))
             self._bind(name, value, scope)
         self.context.spend(len(distinct(qubits, f"the call of {routine.name!r}")) // 64)
         state = self._subroutine, record.first_own_bit
@@ -329,13 +316,12 @@ class Interpreter:
             raise InputError(f"`return` does not fit what {routine.name!r} is declared to return")
         if declared is None:
             raise _Returned(None)
-        value = evaluator.value(node.value, scope, declared.kind in ("float", "angle", "complex"))
-        if declared.kind in ("bit", "bool") and isinstance(value, Wires) and not value.quantum:
-            width = declared.width
-            if len(value.numbers) == (
-                1 if width is None else evaluator.integer(width, scope, "a size")
-            ):
-                raise _Returned(Wires(False, value.numbers, width is None))
+        value = evaluator.value(node.value, scope, declared.fractional)
+        is_bits = (
+            declared.kind in ("bit", "bool") and isinstance(value, Wires) and not value.quantum
+        )
+        if is_bits and len(value.numbers) == evaluator.size(declared, scope):
+            raise _Returned(Wires(False, value.numbers, declared.width is None))
         raise _Returned(evaluator.cast(value, declared, scope))
 
 

@@ -10,20 +10,19 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from qiskit.circuit import Parameter
 from qiskit.quantum_info import Operator
 
 from partitioner.reading.qasm.expanding import circuit_of
 from partitioner.reading.qasm.library import QISKIT_GATES
 from partitioner.reading.qasm.steps import Gate, Standard, global_phase, product
+from partitioner.reading.unitaries import ROUNDING, phase_between
 
 NAMES = {"cx", "cz", "cs", "csdg", "csx", "swap", "cp", "cu1", "crx", "cry", "crz"}
 NAMES |= {"rxx", "ryy", "rzz", "rzx"}
 Make = Callable[[list[Any]], Gate]
 
 _SAMPLES = (0.0, 0.1, 0.8376491, -2.1730957, 5.4412083)
-_ACCURACY = 1e-14
 _LARGEST = 100  # gates in the body
 
 
@@ -40,7 +39,7 @@ def as_standard(name: str, make: Make) -> Make | None:
         return None
     slope = round(4 * math.remainder(phases[1] - phases[0], math.tau) / _SAMPLES[1]) / 4
     for angle, phase in zip(_SAMPLES, phases, strict=True):
-        if abs(math.remainder(phases[0] + slope * angle - phase, math.tau)) > _ACCURACY:
+        if abs(math.remainder(phases[0] + slope * angle - phase, math.tau)) > ROUNDING:
             return None
     drift, drift_slope = gates[0].drift, (gates[-1].drift - gates[0].drift) / _SAMPLES[-1]
 
@@ -61,10 +60,8 @@ def _phase(name: str, own: Gate, angles: list[float]) -> float | None:
     if (circuit := circuit_of(own, 2)).parameters:
         return None
     ours, theirs = Operator(QISKIT_GATES[name].base_class(*angles)).data, Operator(circuit).data
-    phase = float(np.angle(np.vdot(ours, theirs)))
-    if np.abs(ours * np.exp(1j * phase) - theirs).max() > _ACCURACY:
-        return None
-    return phase if abs(phase) > _ACCURACY / 10 else 0.0
+    phase = phase_between(ours, theirs)
+    return phase if phase is None or abs(phase) > ROUNDING / 10 else 0.0
 
 
 def _is_linear(circuit: Any, parameter: Parameter) -> bool:

@@ -134,12 +134,11 @@ def _scaled(exponent: int | float, gate: Standard, context: Context) -> Gate | N
     name, is_whole = gate.name, isinstance(exponent, int)
     if is_whole and name in ("x", "y", "z", "h", "swap", "id"):
         return _repeated(int(exponent) % 2, gate)
+    times = math.remainder(exponent % 8 if is_whole else exponent, 8)  # every period divides 8
     if name in FIXED_PHASES:
-        return Standard(
-            "p", (math.remainder(exponent % 8 if is_whole else exponent, 8) * FIXED_PHASES[name],)
-        )
+        return Standard("p", (times * FIXED_PHASES[name],))
     if name in _AXES:
-        angle = math.remainder(exponent % 8 if is_whole else exponent, 8) * _AXES[name][1]
+        angle = times * _AXES[name][1]
         return product([(Standard(_AXES[name][0], (angle,)), (0,)), global_phase(angle / 2)])
     if name not in ROTATIONS and name not in PHASES:
         return None

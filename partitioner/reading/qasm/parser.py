@@ -33,6 +33,7 @@ from partitioner.reading.qasm.syntax import (
     Type,
 )
 from partitioner.reading.qasm.tokens import END, SCALAR_TYPES
+from partitioner.reading.unsupported import INSTEAD_OF
 
 ASSIGNING = (
     "assigning to a classical variable is not supported, except from `measure`: "
@@ -40,12 +41,7 @@ ASSIGNING = (
 )
 _PULSES = "is not supported, as pulses are not gates: remove it, and define gates with `gate`"
 _REFUSED = {
-    "while": "is not supported: use a `for` loop over a fixed range, with an `if` inside",
-    "switch": "is not supported: write it with `if` and `else`",
-    "break": "is not supported: shorten the loop's range, or put its body into an `if`",
-    "continue": "is not supported: put the rest of the loop's body into an `if`",
-    "end": "is not supported: put the rest of the program into an `if`",
-    "extern": "is not supported: write the function as a `def`",
+    **{word: f"is not supported: {advice}" for word, advice in INSTEAD_OF.items()},
     **dict.fromkeys(("cal", "defcal", "defcalgrammar"), _PULSES),
 }
 _UPDATES = {"+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "**=", "++"}

@@ -37,9 +37,9 @@ def read_qasm(source: Source, u_phase: str | None = None, *, ours: bool = False)
         try:
             circuit = assemble(interpreter.record, lone_bits_are_registers=not ours)
         except _ARITHMETIC as error:
-            raise InputError(source.about(None, _cause(error))) from None
+            raise source.error(None, _cause(error)) from None
     for message, line in () if ours else context.doubts.items():
-        warnings.warn(source.about(line, message), InputWarning, stacklevel=4)
+        warnings.warn(str(source.error(line, message)), InputWarning, stacklevel=4)
     return circuit
 
 
@@ -57,8 +57,9 @@ def _run(source: Source, interpreter: Interpreter) -> None:
         if context.calls:
             name, caller = context.calls[0]
             if caller != line or not isinstance(error, InputError):
-                cause += f". So {name!r} cannot be evaluated for {source.where(caller)}"
-        raise InputError(source.about(line, cause)) from None
+                path, number = source.origin(caller)
+                cause += f". So {name!r} cannot be evaluated for {path}, line {number}"
+        raise source.error(line, cause) from None
 
 
 def _cause(error: Exception) -> str:

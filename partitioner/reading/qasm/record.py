@@ -34,6 +34,7 @@ class Record:
         registers: The global ones, by name.
         renamed: The bit that took the place of a subroutine's own, when that was returned.
         tested: The bits that each enclosing `if` tests.
+        gate_qubits: Those of the gate whose body is being evaluated, if one is.
         first_own_bit: A subroutine may measure only into the bits from here on.
     """
 
@@ -41,7 +42,8 @@ class Record:
         self.steps: list[Step] = []
         self.size = 0
         self.qubits = self.bits = self.first_own_bit = 0
-        self.is_physical = self.in_gate = False
+        self.is_physical = False
+        self.gate_qubits: int | None = None
         self.registers: dict[str, Wires] = {}
         self.renamed: dict[int, int] = {}
         self.tested: list[set[int]] = []
@@ -70,7 +72,7 @@ class Record:
             raise InputError("declared qubits and physical ones, such as $0, cannot be mixed")
 
     def _check_outside_gates(self, action: str) -> None:
-        if self.in_gate:
+        if self.gate_qubits is not None:
             raise InputError(f"a gate cannot {action}: make it a `def`")
 
     def new_bits(self, count: int) -> range:
@@ -182,12 +184,17 @@ def _logic(test: int, diagram: Diagram, *branches: list[Step]) -> tuple[Logic, i
     """The test, and how often lowering will repeat a branch at most."""
     parity, times = diagram.parity(test), 1
     for steps, holds in zip(branches, (test, diagram.negated(test)), strict=True):
-        plain = [row for step in steps for row in rows(step)] if parity else []
-        gates = [(what.name if type(what) is Standard else None, on) for what, on in plain]
         if steps:
-            is_cheap = parity and undoes_itself(gates)
-            times = max(times, len(parity if parity and is_cheap else diagram.cases(holds)))
+            cases = parity if parity and _undoes_itself(steps) else diagram.cases(holds)
+            times = max(times, len(cases))
     return Logic(parity or diagram.cases(test)), times
+
+
+def _undoes_itself(steps: list[Step]) -> bool:
+    plain = [row for step in steps for row in rows(step)]
+    return undoes_itself(
+        [(what.name if type(what) is Standard else None, on) for what, on in plain]
+    )
 
 
 def _stale_test() -> InputError:

@@ -14,6 +14,10 @@ class Type:
     width: Expression = None
     shape: list[Expression] | None = None
 
+    @property
+    def fractional(self) -> bool:
+        return self.kind in ("float", "angle", "complex")
+
 
 @dataclass(slots=True)
 class Range:
