@@ -78,6 +78,8 @@ def binary(op: str, a: Value, b: Value, fractional: bool = False) -> Value:
     if complex in (type(a), type(b)):
         a, b = cast(a, "complex", None), cast(b, "complex", None)
     a, b = (float(x) if isinstance(x, int) else x for x in (a, b))
+    if isinstance(a, ParameterExpression) or isinstance(b, ParameterExpression):
+        a, b = (real(x) if isinstance(x, float) else x for x in (a, b))  # Qiskit takes no infinity
     if op == "**":
         return math.pow(a, b) if isinstance(a, float) and isinstance(b, float) else a**b
     return FIELD[op](a, b)

@@ -58,6 +58,7 @@ def chain(length):
         ("bit b = c[0];", "assigning"),
         ("def f(qubit a) { } f q[0];", r"write f\(…\)"),
         ("bool b; b = measure q[0];", "declare it as a `bit`"),
+        *[(f"input float t; rx(t {op} 1e999) q;", "not finite") for op in ("+", "*", "/", "**")],
         ("input float t; rx(t * 2im) q;", "unbound input"),
         (
             "input float t; gate g0(t) a { rx(t) a; }"
