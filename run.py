@@ -3,7 +3,7 @@
 import sys
 
 try:
-    from harness.sweep.main import main
+    from ebitlab.sweep.main import main
 except ModuleNotFoundError as missing:
     sys.exit(f"{missing}: run `make setup`, then `. .venv/bin/activate`.")
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.report import Check, markdown, verdict
-from harness import qasmbench
-from harness.families import cp_fraction
+from ebitlab.circuits import qasmbench
+from ebitlab.families import cp_fraction
 from partitioner import partition
 
 SIZES, QPUS, REPEATS = (128, 256, 512), 4, 5

@@ -12,12 +12,13 @@ from rich.console import Console
 from rich.progress import track
 
 from benchmarks.report import Check, at_most, markdown, verdict
-from harness import families, qasmbench
-from harness.building import method_named
+from ebitlab import families
+from ebitlab.cells.building import method_named
+from ebitlab.circuits import qasmbench
 from partitioner import LayeredCircuit, lower, partition
 from partitioner.api import resolve_method
 
-PUBLISHED = Path(__file__).parents[1] / "analysis"
+PUBLISHED = Path(__file__).parents[1] / "ebitlab" / "analysis"
 METHODS = ["fm", "mlfm_w", "mlfm_b", "mlfm_r"]
 SLOW_SECONDS = 5
 

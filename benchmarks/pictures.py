@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.cells import fields
-from analysis.figures.overview import draw_price
-from analysis.figures.style import rendered
-from analysis.paper.experiments import compared, split
-from harness.families import cp_fraction
+from ebitlab.analysis.cells import fields
+from ebitlab.analysis.figures.overview import draw_price
+from ebitlab.analysis.figures.style import rendered
+from ebitlab.analysis.paper.experiments import compared, split
+from ebitlab.families import cp_fraction
 from partitioner import draw_hypergraph, partition
 
 DOCS = Path(__file__).parents[1] / "docs"

@@ -12,10 +12,10 @@ from pathlib import Path
 import pandas as pd
 from hydra.core.override_parser.types import Quote, QuotedString
 
-from harness.sweep.main import main as sweep
-from harness.terminal import INTERRUPTED, REFUSED, say
+from ebitlab.output.terminal import INTERRUPTED, REFUSED, say
+from ebitlab.sweep.main import main as sweep
 
-_PUBLISHED = Path(__file__).parents[1] / "analysis" / "published.csv"
+_PUBLISHED = Path(__file__).parents[1] / "ebitlab" / "analysis" / "published.csv"
 
 
 def steps() -> list[list[str]]:

@@ -15,7 +15,8 @@ from qiskit import QuantumCircuit, qasm2, qasm3
 
 from benchmarks.extraction import EBITLAB, seconds
 from benchmarks.report import Check, at_most, markdown, verdict
-from harness import families, qasmbench
+from ebitlab import families
+from ebitlab.circuits import qasmbench
 from partitioner import lower
 from partitioner.reading.qasm.parser import Parser
 

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from harness.provenance import provenance
+from ebitlab.provenance.origin import provenance
 
 
 class Check(NamedTuple):

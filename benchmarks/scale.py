@@ -10,8 +10,8 @@ from statistics import median
 from typing import NamedTuple
 
 from benchmarks.report import Check, at_most, markdown, verdict
-from harness import qasmbench
-from harness.families import cp_fraction
+from ebitlab.circuits import qasmbench
+from ebitlab.families import cp_fraction
 from partitioner import lower, partition
 
 LARGE = (1000, 1000)

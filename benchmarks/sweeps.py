@@ -10,10 +10,10 @@ import pandas as pd
 
 from benchmarks.extraction import EBITLAB, command_seconds, seconds
 from benchmarks.report import at_most, verdict
-from harness.identity import digest
-from harness.store.files import read_whole
-from harness.store.schema import table_of
-from harness.store.writing import Store
+from ebitlab.provenance.identity import digest
+from ebitlab.store.files import read_whole
+from ebitlab.store.schema import table_of
+from ebitlab.store.writing import Store
 
 CELLS, LARGE, REPEATS = 500, 100_000, 3
 

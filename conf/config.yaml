@@ -19,6 +19,7 @@ store: runs/local
 rerun: false # compute a cell even if the store has it
 timeout: 3600 # seconds for each cell, or null for no limit
 memory_gb: null # resident memory for each cell, or null for no limit
+suspended_seconds: 60 # how long a sweep waits for nothing but suspended SLURM tasks, or null
 quick: false # run an experiment on its `quick_grid`
 quick_grid: {}
 
@@ -28,7 +29,7 @@ hydra:
       method: anneal,mlfm_r,fgp_roee,mtkahypar # swept when a multirun names no method
   callbacks:
     start:
-      _target_: harness.sweep.lifetime.Start
+      _target_: ebitlab.sweep.lifetime.Start
   # The store holds everything worth keeping, so Hydra leaves no folders behind. Only SLURM's
   # jobs get one that lasts, in runs/jobs, since other machines must see it.
   output_subdir: null

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import add
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -78,6 +79,11 @@ class Result:
     def final_layout(self) -> list[str]:
         """Where each input qubit ends."""
         return list(map(str, self._layout.final))
+
+    @property
+    def physical_qubits(self) -> tuple[int, ...]:
+        """What each QPU needs in all: its data qubits that are ever used, and `comm_qubits`."""
+        return tuple(map(add, self._layout.data_qubits, self.comm_qubits))
 
     def to_circuit(self, *, decompose: bool = True) -> QuantumCircuit:
         """The distributed circuit: `epr`, local gates, measurements and feed-forward.

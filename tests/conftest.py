@@ -7,11 +7,11 @@ import pytest
 from hypothesis import settings
 
 from baselines import FgpRoee
-from harness import families, qasmbench
-from harness.identity import _plug_in_hash
-from harness.sweep import job
-from harness.sweep.supervisor import UnfinishedError
-from harness.sweep.worker import Calls
+from ebitlab import families
+from ebitlab.cells import job
+from ebitlab.cells.supervisor import LocalWorker
+from ebitlab.circuits import qasmbench
+from ebitlab.provenance.identity import _plug_in_hash
 from partitioner import partition
 
 os.environ["QDK_PYTHON_TELEMETRY"] = "none"  # or it reports its use to Microsoft
@@ -30,26 +30,10 @@ def suite(monkeypatch):
     return SUITE.resolve()
 
 
-class LocalWorker:
-    running = False
-
-    def __init__(self, notify):
-        self.calls = Calls()
-
-    def call(self, name, *arguments, seconds, gigabytes):
-        status, value = self.calls.answer(name, arguments)
-        if status != "ok":
-            raise UnfinishedError(status, value)
-        return value
-
-    def close(self):
-        pass
-
-
 @pytest.fixture
 def in_process(monkeypatch, tmp_path):
     """Compute cells here. A worker takes seconds to start, and these tests are not about it."""
-    monkeypatch.setattr(job, "Worker", LocalWorker)
+    monkeypatch.setattr(job, "Worker", lambda notify: LocalWorker())
     monkeypatch.setattr(sys, "path", list(sys.path))
     monkeypatch.setattr(sys, "dont_write_bytecode", True)  # it misses an edit within a second
     yield

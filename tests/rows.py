@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from harness.identity import digest
-from harness.store.files import as_frame
-from harness.store.schema import table_of
-from harness.store.writing import Store
+from ebitlab.provenance.identity import digest
+from ebitlab.store.files import as_frame
+from ebitlab.store.schema import table_of
+from ebitlab.store.writing import Store
 
 PUPPET = """
 import ctypes, os, subprocess, time

@@ -5,8 +5,13 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-ABOVE = {"harness", "baselines", "analysis", "benchmarks", "conf", "hydra", "omegaconf", "pandas"}
+ABOVE = {"ebitlab", "baselines", "benchmarks", "hydra", "omegaconf", "pandas"}
 PLACING = ("multilevel", "anneal", "exact", "static")
+RUNNING = ("cells", "sweep", "library", "tracking", "commands")
+
+
+def parts(*names):
+    return {f"ebitlab.{name}" for name in names}
 
 
 def stages(*names):
@@ -17,7 +22,11 @@ def stages(*names):
     ("folder", "forbidden"),
     [
         ("partitioner", ABOVE),
-        ("analysis", {"partitioner", "baselines", "harness", "hydra"}),
+        ("ebitlab/analysis", {"partitioner", "baselines", "hydra", *parts(*RUNNING, "store")}),
+        ("ebitlab/store", parts(*RUNNING)),
+        ("ebitlab/cells", parts("sweep", "library", "tracking", "commands")),
+        ("ebitlab/library", {"hydra", *parts("sweep", "tracking", "commands")}),
+        ("ebitlab/sweep", parts("library", "tracking", "commands")),
         ("baselines", ABOVE - {"baselines"}),
         ("partitioner/reading", stages("circuit", *PLACING, "linking", "extraction")),
         ("partitioner/networks", stages(*PLACING, "linking", "extraction")),
@@ -30,12 +39,13 @@ def stages(*names):
 )
 def test_imports_follow_the_data(folder, forbidden):
     imported = {name for path in (ROOT / folder).rglob("*.py") for name in imports(path)}
-    assert imported & {"numpy", "qiskit"}
+    assert imported & {"numpy", "qiskit", "psutil"}
     assert not [name for name in imported for bad in forbidden if f"{name}.".startswith(f"{bad}.")]
 
 
 def test_no_modules_import_each_other_in_a_circle():
-    paths = [path for path in (ROOT / "partitioner").rglob("*.py") if path.stem != "__init__"]
+    paths = [*(ROOT / "partitioner").rglob("*.py"), *(ROOT / "ebitlab").rglob("*.py")]
+    paths = [path for path in paths if path.stem != "__init__"]
     graph = {
         ".".join(path.relative_to(ROOT).with_suffix("").parts): imports(path) for path in paths
     }

@@ -4,17 +4,18 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 
-from harness import families
-from harness.building import bundled_methods, method_named
+from ebitlab import families
+from ebitlab.cells.building import method_named
+from ebitlab.configs import bundled
 from partitioner import Exact, Network, SkipError, lower, partition
 from tests.samples import random_circuit, random_network, with_random_limits, write_manual_example
 
 
-@pytest.fixture(params=[*(m for m in bundled_methods() if "pytket" not in m), "the manual's"])
+@pytest.fixture(params=[*(m for m in bundled("method") if "pytket" not in m), "the manual's"])
 def method(request, tmp_path):
     if request.param == "exact":  # cut short at once, since only then does a large answer repeat
         return Exact(time_limit=0)
-    own = request.param not in bundled_methods()
+    own = request.param not in bundled("method")
     return method_named(str(write_manual_example(tmp_path)) if own else request.param)
 
 

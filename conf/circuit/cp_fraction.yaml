@@ -1,4 +1,4 @@
-_target_: harness.families.cp_fraction
+_target_: ebitlab.families.cp_fraction
 qubits: 32
 fraction: 0.5
 depth: null # null: as many layers as qubits

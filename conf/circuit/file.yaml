@@ -1,2 +1,2 @@
-_target_: harness.families.file
-path: ???
+_target_: ebitlab.families.file
+path: ??? # a file, a folder or a glob

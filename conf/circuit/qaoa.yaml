@@ -1,4 +1,4 @@
-_target_: harness.families.qaoa
+_target_: ebitlab.families.qaoa
 qubits: 32
 edge_probability: 0.5
 rounds: 1

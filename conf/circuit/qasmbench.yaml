@@ -1,3 +1,3 @@
-_target_: harness.qasmbench.load
+_target_: ebitlab.families.qasmbench
 name: adder_n28
 final_measurements: false # the paper removes them

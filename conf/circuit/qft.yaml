@@ -1,2 +1,2 @@
-_target_: harness.families.qft
+_target_: ebitlab.families.qft
 qubits: 32

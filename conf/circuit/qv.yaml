@@ -1,4 +1,4 @@
-_target_: harness.families.qv
+_target_: ebitlab.families.qv
 qubits: 32
 depth: null # null: as many layers as qubits
 seed: ${seed}

@@ -62,7 +62,7 @@ def cool(
     sampler, best = sampler_for(problem, state, rng), NO_ENERGY
     for plan in plans(recipe, sweeps, state.free.size, state.home.size, floor):
         if best > floor:
-            price, best = _sweeps(problem, state, sampler, plan, found, price, best)
+            price, best = run_sweeps(problem, state, sampler, plan, found, price, best)
     return found if best < NO_ENERGY else None
 
 
@@ -89,7 +89,7 @@ def steered(price: float, excess: int, plan: Plan, sweep: int) -> float:
 
 
 @kernel
-def _sweeps(
+def run_sweeps(
     problem: Problem,
     state: State,
     sampler: Sampler,

@@ -19,11 +19,14 @@ from partitioner.anneal.candidates import (
     judged,
     skipped_levels,
 )
+from partitioner.anneal.cooling import cool, run_sweeps
 from partitioner.anneal.fitting import Fitting
 from partitioner.anneal.search import WARM, Job, Search
 from partitioner.anneal.slicing import sliced
+from partitioner.anneal.state import problem_of, state_of
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.compiled.beside import compiled_beside
 from partitioner.errors import SkipError, real_number, whole_number
 from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.network import Network
@@ -87,9 +90,18 @@ def _starts(own: Layering, seed: int) -> dict[str, Candidate]:
 
 @cache
 def _compile_kernels() -> None:
-    own, rng = Layering(warm_up_circuit(), Network([2, 2])), np.random.default_rng(0)
-    by_paths(_starts(own, 0)["mlfm_r"], WARM, 1, 0, rng)
-    by_blocks(sliced(own.circuit, 2), own.network, 1, rng)
+    with compiled_beside(run_sweeps, _compile_sampler):  # which takes as long as all the rest
+        own, rng = Layering(warm_up_circuit(), Network([2, 2])), np.random.default_rng(0)
+        start = _starts(own, 0)["mlfm_r"]
+        by_blocks(sliced(own.circuit, 2), own.network, 1, rng)
+    by_paths(start, WARM, 1, 0, rng)
+
+
+def _compile_sampler() -> None:
+    circuit = warm_up_circuit()
+    problem = problem_of(circuit, Network([3, 3]))
+    home, site = np.zeros((circuit.depth, 3), np.int8), np.zeros(2, np.int8)
+    cool(problem, state_of(problem, home, site), WARM, 1, 0, np.random.default_rng(0))
 
 
 @cache

@@ -66,7 +66,8 @@ def _merge_runs(angles: Array, plain: Array, follower: Array) -> tuple[Array, fl
             continue
         keep[first] = True
         if length > 1:
-            angles[first] = _euler_angles(a, b, noise)
+            # Assigning to the row would take Numba seconds to compile.
+            angles[first, 0], angles[first, 1], angles[first, 2] = _euler_angles(a, b, noise)
             phase += run_phase - (angles[first, 1] + angles[first, 2]) / 2
     return keep, phase
 

@@ -66,10 +66,9 @@ def lower(
     >>> len(lower(circuit).gates), len(lower(circuit, "paper").gates)
     (1, 3)
     """
-    if not isinstance(lowering, str) or lowering not in RULES:
-        raise InputError(f"Unknown lowering {lowering!r}: choose native or paper.")
+    check_lowering(lowering)
     check_u_phase(u_phase)
-    if any(kind.__module__.startswith("pytket.") for kind in type(circuit).__mro__):
+    if is_pytkets(circuit):
         from partitioner.reading.from_pytket import from_pytket  # pytket is optional
 
         circuit = from_pytket(circuit)
@@ -84,6 +83,15 @@ def lower(
         if not is_qpy(Path(circuit)):  # from which Qiskit loads parts that do not fit together
             raise
         raise InputError(f"{circuit}: the QPY file cannot be used ({DAMAGED}).") from None
+
+
+def check_lowering(lowering: object) -> None:
+    if not isinstance(lowering, str) or lowering not in RULES:
+        raise InputError(f"Unknown lowering {lowering!r}: choose native or paper.")
+
+
+def is_pytkets(circuit: object) -> bool:
+    return any(kind.__module__.startswith("pytket.") for kind in type(circuit).__mro__)
 
 
 def _lower(circuit: QuantumCircuit, lowering: str) -> LayeredCircuit:

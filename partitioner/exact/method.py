@@ -1,7 +1,6 @@
 """The method `exact`."""
 
 from dataclasses import dataclass, replace
-from importlib import import_module
 
 from partitioner.anneal.method import Anneal
 from partitioner.bounds import lower_bound
@@ -31,7 +30,9 @@ class Exact:
         real_number("time_limit", self.time_limit, 0, 10**7)
 
     def warm_up(self) -> None:
-        import_module("partitioner.exact.program")
+        from partitioner.exact.program import start_solver
+
+        start_solver()
         Anneal().warm_up()
 
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement:

@@ -15,13 +15,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import csr_array
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.segments import Segments, segments_of
 from partitioner.compiled import Array
 from partitioner.errors import SkipError
+from partitioner.exact.solver import milp
 from partitioner.networks.network import Network
 from partitioner.placement import Placement
 
@@ -99,6 +100,10 @@ class Program:
             home=x[home].argmax(axis=2)[self._latest_kept],
             site=x[site].argmax(axis=1)[self._pair_of_gate],
         )
+
+
+def start_solver() -> None:
+    milp(np.ones(1))
 
 
 def _number(nodes: tuple[int, int], segments: int, pairs: int, qpus: int) -> _Variables:

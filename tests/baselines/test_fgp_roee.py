@@ -5,7 +5,7 @@ from qiskit import QuantumCircuit
 
 from baselines import FgpRoee, Naive
 from baselines.fgp_roee import _add_pull, _exchange_best, _first_split, _machine
-from harness import families
+from ebitlab import families
 from partitioner import Network, lower, partition
 from partitioner.static.blocks import filled_in_order
 from tests.samples import random_circuit, random_network, seeds

@@ -6,7 +6,8 @@ from hypothesis import given
 from qiskit import QuantumCircuit
 
 from baselines import MtKaHyPar
-from harness import families, qasmbench
+from ebitlab import families
+from ebitlab.circuits import qasmbench
 from partitioner import SkipError, lower, partition
 from partitioner.static import hypergraph
 from tests import slow

@@ -14,8 +14,9 @@ from qiskit.circuit import Parameter
 from baselines import PytketDqc
 from baselines.pytket.adapter import unitary_gates
 from baselines.pytket.child import _use_positive_weights
-from harness import families, qasmbench
-from harness.sweep.main import main
+from ebitlab import families
+from ebitlab.circuits import qasmbench
+from ebitlab.sweep.main import main
 from partitioner import InputError, Network, SkipError, lower
 
 GOOD = {"ebits": 7, "seconds": 0.5, "home": [0, 0, 1, 1], "two_qubit_gates": 5, "versions": {}}

@@ -3,7 +3,7 @@ import warnings
 import pytest
 from qiskit import QuantumCircuit
 
-from harness import families
+from ebitlab import families
 from partitioner import InputError, InputWarning, Network, PlacementError, lower, partition
 from tests.samples import Fixed
 

@@ -8,7 +8,7 @@ import pytest
 
 import partitioner
 from baselines import FgpRoee, MtKaHyPar
-from harness import families
+from ebitlab import families
 from partitioner import Anneal, Network, api, partition
 
 CALLER = """

@@ -4,7 +4,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba
 from qiskit import QuantumCircuit
 
-from harness import families
+from ebitlab import families
 from partitioner import draw_hypergraph, lower, partition
 from partitioner.drawing.canvas import SKY, VERMILION, spread
 from tests.samples import Fixed, random_circuit, random_network, random_placement

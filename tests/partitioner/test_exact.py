@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from harness import families
+from ebitlab import families
 from partitioner import Anneal, Exact, InputError, Network, SkipError, lower, partition
 from partitioner.bounds import lower_bound
 from partitioner.exact.program import Program

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 
-from harness import families
+from ebitlab import families
 from partitioner import lower, partition
 from partitioner.anneal.candidates import by_blocks
 from partitioner.anneal.slicing import repeated_share, sliced

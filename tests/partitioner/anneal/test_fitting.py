@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from baselines import FgpRoee
-from harness import families
+from ebitlab import families
 from partitioner import Anneal, Network, lower, partition
 from partitioner.anneal import rationing
 from partitioner.anneal.candidates import Layering, by_labels, by_order, judged

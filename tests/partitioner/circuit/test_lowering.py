@@ -17,7 +17,8 @@ from qiskit.circuit.library import (
 )
 from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random_unitary
 
-from harness import families, qasmbench
+from ebitlab import families
+from ebitlab.circuits import qasmbench
 from partitioner import InputError, lower
 from partitioner.circuit.operations import CP, U
 from tests import slow

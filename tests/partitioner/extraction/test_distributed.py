@@ -12,7 +12,7 @@ from qiskit.circuit.library import HamiltonianGate, efficient_su2
 from qiskit.quantum_info import random_statevector, state_fidelity
 from qiskit_aer import AerSimulator
 
-from harness import families
+from ebitlab import families
 from partitioner import Anneal, InputError, Network, Placement, lower, partition
 from partitioner.linking.linking import link
 from partitioner.linking.schedule import PARK

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from qiskit import QuantumCircuit
 
-from harness import families
+from ebitlab import families
 from partitioner import lower
 from partitioner.multilevel.grouping import group_gates
 from partitioner.multilevel.hypergraph import contract, edges_of

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from qiskit import QuantumCircuit
 
-from harness import families
+from ebitlab import families
 from partitioner import InputError, MultilevelFM, lower, partition
 from partitioner.multilevel.grouping import group_gates
 from tests import slow

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from harness import families
+from ebitlab import families
 from partitioner import InputError, Network, partition
 from partitioner.networks.trees import graph_of, steiner_tree
 from tests import slow

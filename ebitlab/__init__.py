@@ -1,0 +1,86 @@
+"""Distribute quantum circuits over QPUs, and compare the methods that do so.
+
+These names are the whole public API. Each is imported when it is first used, so that the command's
+help is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ebitlab import clashes, forwarding
+
+if TYPE_CHECKING:
+    from baselines import FgpRoee, MtKaHyPar, Naive, PytketDqc
+    from ebitlab import families
+    from ebitlab.library.methods import partition
+    from ebitlab.library.results import plot, read_results, table
+    from ebitlab.library.study import benchmark
+    from partitioner import (
+        Anneal,
+        Exact,
+        InputError,
+        InputWarning,
+        LayeredCircuit,
+        Method,
+        MultilevelFM,
+        Network,
+        Placement,
+        PlacementError,
+        Result,
+        SkipError,
+        VerificationError,
+        draw_hypergraph,
+        lower,
+    )
+
+__version__ = "0.1.0"
+__all__ = [
+    "Anneal",
+    "Exact",
+    "FgpRoee",
+    "InputError",
+    "InputWarning",
+    "LayeredCircuit",
+    "Method",
+    "MtKaHyPar",
+    "MultilevelFM",
+    "Naive",
+    "Network",
+    "Placement",
+    "PlacementError",
+    "PytketDqc",
+    "Result",
+    "SkipError",
+    "VerificationError",
+    "__version__",
+    "benchmark",
+    "draw_hypergraph",
+    "families",
+    "lower",
+    "partition",
+    "plot",
+    "read_results",
+    "table",
+]
+_HOMES = {
+    "partition": "ebitlab.library.methods",
+    "benchmark": "ebitlab.library.study",
+    **dict.fromkeys(("plot", "read_results", "table"), "ebitlab.library.results"),
+    **dict.fromkeys(("FgpRoee", "MtKaHyPar", "Naive", "PytketDqc"), "baselines"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'ebitlab' has no attribute {name!r}")
+    if name == "families":
+        return import_module("ebitlab.families")
+    return getattr(import_module(_HOMES.get(name, "partitioner")), name)
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+clashes.check_imports()
+forwarding.install()

@@ -1,0 +1,175 @@
+"""A paper's table: a line for each problem, a column for each method, and the best in bold."""
+
+import json
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import pandas as pd
+
+from ebitlab.analysis.cells import complete, effective, latest_code
+from ebitlab.analysis.export import Best, Entry, Sheet
+from ebitlab.analysis.physical import crowding
+from ebitlab.analysis.tables import labelled, naturally, records, with_physical
+
+Versions = Literal["latest", "all", "mixed"]
+
+VALUES = {
+    "ebits": "E-bits",
+    "seconds": "Seconds",
+    "peak_comm_qubits": "Peak communication qubits on a QPU",
+    "physical_qubits": "Capacity plus communication qubits, on the QPU that needs most",
+    "teleportations": "State teleportations",
+    "distributed_depth": "Depth of the distributed circuit",
+}
+_PROBLEM = ["circuit", "qubits", "qpus"]
+_MARKS = {
+    "*": "* The method's own count, which no circuit of ours backs.",
+    "†": "† From earlier code than the method's latest, which has not run this problem.",
+    "‡": "‡ Over other seeds than the rest of its line, so it is not ranked.",
+}
+_SIZE = ["qubits", "capacities", "comm_qubits", "links", "circuit_hash"]
+
+
+class _Figure(NamedTuple):
+    """One method on one problem. With a `status`, some cell did not finish and there is no mean."""
+
+    mean: float
+    deviation: float
+    samples: frozenset[str]
+    marks: str
+    status: str
+
+
+@dataclass(frozen=True, repr=False)
+class ByMethod:
+    """`figures` has a dict of methods for each circuit, number of qubits and number of QPUs."""
+
+    methods: list[str]
+    figures: dict[tuple[Any, ...], dict[str, _Figure]]
+    notes: list[str]
+    is_time: bool
+
+    def sheet(self) -> Sheet:
+        lines = []
+        for problem, found in self.figures.items():
+            ranked = [
+                f.mean for f in found.values() if "‡" not in f.marks and not math.isnan(f.mean)
+            ]
+            best = min(ranked) if len(ranked) > 1 else None
+            lines.append([*problem, *(self._entry(found.get(name), best) for name in self.methods)])
+        return Sheet(["circuit", "qubits", "QPUs", *self.methods], lines, self.notes)
+
+    def to_pandas(self) -> pd.DataFrame:
+        lines = []
+        for problem, found in self.figures.items():
+            pairs = (found[name][:2] if name in found else (None, None) for name in self.methods)
+            lines.append([*problem, *(number for pair in pairs for number in pair)])
+        columns = [name + end for name in self.methods for end in ("", "_std")]
+        frame = pd.DataFrame(lines, columns=[*_PROBLEM, *columns])
+        return frame.astype({"qubits": "Int64", "qpus": "Int64"} | dict.fromkeys(columns, float))
+
+    def _entry(self, figure: _Figure | None, best: float | None) -> Entry:
+        if figure is None or math.isnan(figure.mean):
+            return Entry((figure and figure.status) or "–")
+        if self.is_time:
+            digits = max(0, 2 - math.floor(math.log10(max(figure.mean, 1e-4))))
+        else:
+            digits = int(len(figure.samples) > 1 or not figure.mean.is_integer())
+        spread = "" if math.isnan(figure.deviation) else f" ± {figure.deviation:.{digits}f}"
+        is_best = figure.mean == best and "‡" not in figure.marks
+        return (Best if is_best else Entry)(f"{figure.mean:.{digits}f}{spread}{figure.marks}")
+
+
+def in_versions(rows: pd.DataFrame, versions: Versions) -> tuple[pd.DataFrame, str]:
+    """The rows to show, and a sentence that says which those are."""
+    if versions != "latest":
+        mixed = versions == "mixed"
+        return rows, f"Versions of the code are {'averaged together' if mixed else 'kept apart'}."
+    kept = latest_code(rows)
+    count = len(rows) - len(kept)
+    left_out = f": {count} row{'s' * (count > 1)} of earlier code left out" if count else ""
+    return kept, f"Each method's latest code is shown{left_out}."
+
+
+def by_method(rows: pd.DataFrame, value: str, versions: Versions) -> ByMethod:
+    rows, which = in_versions(complete(rows), versions)
+    cells = _cells(rows, versions)
+    is_built = cells.depth.notna() | (cells.status == "ok")
+    newest = cells[is_built].groupby(["family", "method"]).code_version.last()
+    found = {}
+    ordered = cells.sort_values(_PROBLEM, key=naturally)
+    for problem, line in ordered.groupby(_PROBLEM, dropna=False, sort=False):
+        figures = {}
+        for method, own in line.groupby("method"):
+            code = newest.get((own.family.iloc[0], method))
+            is_stale = versions == "latest" and code not in (None, *own.code_version)
+            figures[str(method)] = _figure(own, value, is_stale)
+        circuit, *sizes = problem
+        found[circuit, *(None if pd.isna(n) else int(n) for n in sizes)] = _ranked(figures)
+    marks = "".join(figure.marks for line in found.values() for figure in line.values())
+    has_seeds = any(len(f.samples) > 1 for line in found.values() for f in line.values())
+    what = VALUES[value] + ": mean ± standard deviation over seeds" * has_seeds
+    notes = [f"{what}, with the best in bold.", which]
+    notes += [sentence for mark, sentence in _MARKS.items() if mark in marks]
+    if value == "seconds" and cells.hardware.nunique() > 1:
+        notes.append("These times are from different hardware, so they do not compare.")
+    if value in ("ebits", "physical_qubits") and (
+        crowded := crowding(records(cells), "comm_qubits")
+    ):
+        notes.append(crowded)
+    return ByMethod(sorted(set(cells.method), key=str.casefold), found, notes, value == "seconds")
+
+
+def _cells(rows: pd.DataFrame, versions: Versions) -> pd.DataFrame:
+    """Labelled, oldest first, with one row for each sample: of repeats, a failure counts."""
+    rows = _sized(with_physical(rows)).sort_values("created", kind="stable")
+    rows = rows.assign(method_params=rows.method_params.map(effective))
+    seeds = [json.loads(params).get("seed") for params in rows.circuit_params]
+    cells = labelled(rows, mix_versions=versions != "all").assign(
+        sample=[f"{a}/{b}" for a, b in zip(rows.seed, seeds, strict=True)],
+        unfinished=rows.status != "ok",
+    )
+    same = [*_PROBLEM, "method", "sample", "code_version"]
+    kept = cells.sort_values("unfinished", kind="stable").drop_duplicates(same, keep="last")
+    return kept.sort_values("created", kind="stable")
+
+
+def _sized(rows: pd.DataFrame) -> pd.DataFrame:
+    """A cell that ended before its circuit was built joins the line that its neighbours are on."""
+    if rows.circuit_hash.notna().all():
+        return rows
+    plain, sizes = records(rows), {}
+    keys = [
+        (row["circuit"], row["circuit_params"], row["lowering"], row["network"], row["qpus"])
+        for row in plain
+    ]
+    for key, row in zip(keys, plain, strict=True):
+        if row["circuit_hash"]:
+            sizes[key] = {column: row[column] for column in _SIZE}
+    filled = [
+        row if row["circuit_hash"] else row | sizes.get(key, {})
+        for key, row in zip(keys, plain, strict=True)
+    ]
+    return pd.DataFrame(filled, dtype=object).astype({"qubits": "Int64", "qpus": "Int64"})
+
+
+def _figure(cells: pd.DataFrame, value: str, is_stale: bool) -> _Figure:
+    """A mean over the cells that happened to finish would not compare with another."""
+    if unfinished := sorted(set(cells.status) - {"ok"}):
+        return _Figure(math.nan, math.nan, frozenset(), "", ", ".join(unfinished))
+    values = pd.to_numeric(cells[value]).astype(float)
+    marks = "*" * bool(cells.self_reported.any()) + "†" * is_stale
+    mean, deviation = (float(x) for x in (values.mean(skipna=False), values.std(skipna=False)))
+    return _Figure(mean, deviation, frozenset(cells["sample"]), marks * (not math.isnan(mean)), "")
+
+
+def _ranked(figures: dict[str, _Figure]) -> dict[str, _Figure]:
+    """Only those that ran on the line's usual seeds are set against one another."""
+    counts = Counter(figure.samples for figure in figures.values() if figure.samples)
+    usual = max(counts, key=lambda samples: (counts[samples], len(samples)), default=None)
+    return {
+        name: one._replace(marks=one.marks + "‡") if one.samples and one.samples != usual else one
+        for name, one in figures.items()
+    }

@@ -1,0 +1,116 @@
+"""From a store's rows to *cells*: one line for each problem, method and sample, with labels."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from ebitlab.analysis.labels import circuit_labels, method_labels
+from ebitlab.analysis.tables import labelled, records
+
+INSTANCE = ["problem", "sample"]
+_FIGURES = ["ebits", "peak_comm_qubits", "distributed_depth", "seconds", "two_qubit_gates"]
+_WITHOUT_EFFECT = ("timeout", "python", "workers", "trace")  # on a count that was reached
+_SMALL_LOSS = 0.8  # a method that keeps this share of the instances joins without a new set
+_LATER_COLUMNS = {"experiment": None, "network": "all_to_all", "links": None, "comm_qubits": None}
+
+
+def complete(rows: pd.DataFrame) -> pd.DataFrame:
+    """With the columns that pandas does not find in a store of schema version 1."""
+    return rows.assign(**{k: v for k, v in _LATER_COLUMNS.items() if k not in rows})
+
+
+def tidy(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows, labelled, without repeats and without those of superseded code.
+
+    `circuit` and `method` gain the settings that tell their rows apart. `problem` is the circuit
+    with its size and network, and `sample` the seeds. Where several versions of the code ran a
+    method on a problem, the one that wrote last is kept. A row that failed before its circuit was
+    built has no problem, and is left out.
+    """
+    rows = complete(rows[rows.circuit_hash.notna()])
+    rows = latest_code(rows).sort_values("created", kind="stable")
+    rows = rows.assign(method_params=rows.method_params.map(effective))
+    plain = records(rows)
+    circuits = circuit_labels(plain)
+    cells = rows.assign(
+        circuit=circuits,
+        problem=[
+            f"{c}, {r['qubits']} qubits, {r['qpus']} QPUs"
+            for c, r in zip(circuits, plain, strict=True)
+        ],
+        method=method_labels(plain, mix_versions=True),
+        sample=[f"{row['seed']}/{json.loads(row['circuit_params']).get('seed')}" for row in plain],
+        fraction=pd.to_numeric(setting(rows.circuit_params, "fraction"), errors="coerce"),
+    ).astype(dict.fromkeys(_FIGURES, float) | {"qubits": int, "qpus": int})
+    cells[["verified", "self_reported"]] = cells[["verified", "self_reported"]].isin([True])
+    # Of repeats, a failure counts most, since it may be one of verification.
+    rank = 1 * (cells.status == "ok") + 1 * cells.verified + 3 * (cells.status == "failed")
+    cells = cells.loc[rank.sort_values(kind="stable").index]
+    return cells.drop_duplicates([*INSTANCE, "method"], keep="last").sort_index()
+
+
+def latest_code(rows: pd.DataFrame) -> pd.DataFrame:
+    """Without the rows of code that other code has since followed on that problem and method.
+
+    A row that ended before its circuit was built does not know its code, and is kept.
+    """
+    built = complete(rows[rows.circuit_hash.notna()]).sort_values("created", kind="stable")
+    named = labelled(built.assign(method_params=built.method_params.map(effective)), True)
+    last = named.groupby(["circuit", "qubits", "qpus", "method"]).code_version.transform("last")
+    return rows.drop(built.index[built.code_version != last])
+
+
+def setting(params: pd.Series, key: str, default: Any = None) -> pd.Series:
+    """One value from each config of a column such as `method_params`."""
+    found = {text: json.loads(text).get(key, default) for text in params.unique()}
+    return pd.Series([found[text] for text in params], params.index, object)
+
+
+def common(cells: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
+    """These methods' cells, on just the instances that all of them finished."""
+    methods = set(methods)
+    finished = cells[cells.method.isin(methods) & (cells.status == "ok")]
+    return finished[finished.groupby(INSTANCE).method.transform("size") == len(methods)]
+
+
+def fields(cells: pd.DataFrame) -> list[list[str]]:
+    """Ever larger sets of methods that can be compared, on ever fewer instances.
+
+    One method that ran on little would otherwise shrink every other comparison to that little.
+    """
+    finished = cells[cells.status == "ok"]
+    ran = {m: set(zip(g.problem, g["sample"], strict=True)) for m, g in finished.groupby("method")}
+    found: list[list[str]] = []
+    field: list[str] = []
+    shared: set[tuple[str, str]] = set()
+    for method in sorted(ran, key=lambda method: -len(ran[method])):
+        narrower = shared & ran[method] if field else ran[method]
+        if narrower:
+            if len(narrower) < _SMALL_LOSS * len(shared) and len(field) > 1:
+                found.append(field)
+            field, shared = [*field, method], narrower
+    return [*found, field] if len(field) > 1 else found
+
+
+def spread(cells: pd.DataFrame, keys: list[str], column: str) -> pd.DataFrame:
+    """The `mean`, `low` and `high` of each group. A group with an unfinished cell has none."""
+    groups = cells.assign(unfinished=cells.status != "ok").groupby(keys, dropna=False)
+    found = groups[column].agg(mean="mean", low="min", high="max").astype(float)
+    return found.where(~groups.unfinished.any(), axis=0).reset_index()
+
+
+def quartiles(cells: pd.DataFrame, keys: list[str], column: str) -> pd.DataFrame:
+    """Like `spread`, with the median and the middle half: for times that one pause would swamp.
+
+    >>> quartiles(pd.DataFrame({"n": 1, "t": [1, 2, 3, 4, 99]}), ["n"], "t").iloc[0].tolist()
+    [1.0, 3.0, 2.0, 4.0]
+    """
+    groups, shares = cells.groupby(keys)[column], {"mean": 0.5, "low": 0.25, "high": 0.75}
+    return pd.DataFrame({name: groups.quantile(q) for name, q in shares.items()}).reset_index()
+
+
+def effective(params: str) -> str:
+    """A method's config without the settings that cannot change a count."""
+    return json.dumps({k: v for k, v in json.loads(params).items() if k not in _WITHOUT_EFFECT})

@@ -1,0 +1,177 @@
+"""Pairing the cells of two sets of results, and telling a regression from noise."""
+
+import json
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from ebitlab.analysis.labels import cell_names, network_key
+from ebitlab.analysis.tables import records
+
+_TOO_BRIEF = 0.01  # seconds; below this, a time is mostly noise
+_NO_EBITS = 0.5  # stands for 0 in a ratio
+
+Row = dict[str, Any]
+
+
+class Ratio(NamedTuple):
+    """A geometric mean of new ÷ base, and its 95% confidence interval if there are two pairs."""
+
+    mean: float
+    low: float | None
+    high: float | None
+
+    def __str__(self) -> str:
+        interval = "" if self.low is None else f" ({self.low:.3f} to {self.high:.3f})"
+        return f"{self.mean:.3f}{interval}"
+
+
+class Group(NamedTuple):
+    """The paired cells of one circuit's name and one method."""
+
+    circuit: str
+    method: str
+    pairs: int
+    ebits: Ratio
+    seconds: Ratio | None
+    regressions: list[str]
+
+
+@dataclass
+class Comparison:
+    """`faults` and `notes` are sentences. A fault or a regression fails the comparison."""
+
+    groups: list[Group] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    changed_circuits: int = 0
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.faults) or any(group.regressions for group in self.groups)
+
+
+def compare(
+    base: pd.DataFrame,
+    new: pd.DataFrame,
+    ebits_tolerance: float,
+    time_tolerance: float | None,
+) -> Comparison:
+    """Neither has `rival_versions`. With no `time_tolerance`, times are left out.
+
+    E-bits repeat exactly, so their mean decides. Times do not, so the whole interval must be beyond
+    the tolerance.
+    """
+    result = Comparison()
+    before, after = _by_cell([records(base), records(new)])
+    pairs = defaultdict(list)
+    names = cell_names(list(before.values()))
+    for (key, old), name in zip(before.items(), names, strict=True):
+        now = after.get(key)
+        if now is None:
+            result.faults.append(f"Missing ({name}).")
+        elif old["status"] != "ok":
+            result.notes.append(f"Not finished in base ({name}): it is now {now['status']}.")
+        elif now["status"] != "ok":
+            result.faults.append(f"Newly {now['status']} ({name}): {now['message']}")
+        elif not _same_circuit(old, now):
+            result.changed_circuits += 1
+            result.notes.append(f"Not comparable ({name}): the circuit has changed.")
+        else:
+            pairs[old["circuit"], key[-1]].append((old, now))
+    added = [row for key, row in after.items() if key not in before]
+    for row, name in zip(added, cell_names(added), strict=True):
+        if row["status"] in ("failed", "timeout"):
+            result.faults.append(f"Newly {row['status']} ({name}): {row['message']}")
+    if added:
+        result.notes.append(f"Cells that only new has: {len(added)}.")
+    for (circuit, method), group in sorted(pairs.items()):
+        result.groups.append(_judged(circuit, method, group, ebits_tolerance, time_tolerance))
+    elsewhere = sum(a["machine"] != b["machine"] for group in pairs.values() for a, b in group)
+    if elsewhere and time_tolerance is not None:
+        result.notes.append(
+            f"Cells whose times are from different machines, left out: {elsewhere}."
+        )
+    return result
+
+
+def ratio_of(base: list[float], new: list[float]) -> Ratio:
+    """Student's interval on the logarithms.
+
+    >>> print(ratio_of([10, 10, 20], [11, 12, 22]))
+    1.132 (1.000 to 1.283)
+    """
+    logs = np.log(np.divide(new, base))
+    if len(logs) < 2:
+        return Ratio(math.exp(logs[0]), None, None)
+    margin = stdtrit(len(logs) - 1, 0.975) * logs.std(ddof=1) / math.sqrt(len(logs))
+    return Ratio(*np.exp(logs.mean() + np.array([0, -margin, margin])).tolist())
+
+
+def _judged(
+    circuit: str,
+    method: str,
+    pairs: list[tuple[Row, Row]],
+    ebits_tolerance: float,
+    time_tolerance: float | None,
+) -> Group:
+    ebits = ratio_of(
+        *([row["ebits"] or _NO_EBITS for row in side] for side in zip(*pairs, strict=True))
+    )
+    regressions = ["more e-bits"] if ebits.mean > 1 + ebits_tolerance + 1e-12 else []
+    timed = [
+        (old["seconds"], now["seconds"])
+        for old, now in pairs
+        if old["machine"] == now["machine"] and max(old["seconds"], now["seconds"]) >= _TOO_BRIEF
+    ]
+    seconds = None
+    if timed and time_tolerance is not None:
+        seconds = ratio_of(*np.maximum(timed, 1e-6).T)
+        if seconds.low is not None and seconds.low > 1 + time_tolerance:
+            regressions.append("slower")
+    return Group(circuit, method, len(pairs), ebits, seconds, regressions)
+
+
+def rival_versions(rows: pd.DataFrame) -> list[str]:
+    """The versions of the code that ran a family and method which another version ran too."""
+    rows = rows[rows.circuit_hash.notna()]
+    counts = rows.groupby(["family", "method"]).code_version.transform("nunique")
+    return list(rows.code_version[counts > 1].unique())
+
+
+def _same_circuit(old: Row, now: Row) -> bool:
+    """Processors round angles differently, so between machines only the structure can be held."""
+    column = "circuit_hash" if old["machine"] == now["machine"] else "structure_hash"
+    return old[column] == now[column]
+
+
+def _by_cell(sides: list[list[Row]]) -> list[dict[tuple[Any, ...], Row]]:
+    """Each side's rows by what was asked, with the method's label last.
+
+    A method's settings count only if a side has it with several. So a changed default is compared.
+    Likewise a file's path counts only if a side has several files of its name.
+    """
+    varied = set()
+    for rows in sides:
+        seen: dict[tuple[str, str | None], set[str]] = defaultdict(set)
+        for row in rows:
+            for setting, value in json.loads(row["method_params"]).items():
+                seen[row["method"], setting].add(repr(value))
+            seen[row["circuit"], None].add(repr(json.loads(row["circuit_params"]).get("path")))
+        varied |= {key for key, values in seen.items() if len(values) > 1}
+
+    def key(row: Row) -> tuple[Any, ...]:
+        circuit = json.loads(row["circuit_params"])
+        ignored = ("_target_",) if (row["circuit"], None) in varied else ("_target_", "path")
+        source = repr(sorted(item for item in circuit.items() if item[0] not in ignored))
+        settings = json.loads(row["method_params"]).items()
+        shown = [f"{name}={value}" for name, value in settings if (row["method"], name) in varied]
+        problem = (row["circuit"], source, row["lowering"], network_key(row))
+        return *problem, row["seed"], " ".join([row["method"], *shown])
+
+    return [{key(row): row for row in rows} for rows in sides]

@@ -1,0 +1,114 @@
+"""Names for the lines of a table. Rows that differ in more than their seed get different ones."""
+
+import json
+import math
+import zlib
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+Rows = Sequence[Mapping[str, Any]]
+
+_parsed = lru_cache(maxsize=4096)(json.loads)
+
+
+def circuit_labels(rows: Rows) -> list[str]:
+    """Tables have columns of their own for the numbers of qubits and of QPUs."""
+    contents, wirings = defaultdict(set), defaultdict(set)
+    for row in rows:
+        wirings[row.get("network"), row.get("qpus")].add(links_of(row))
+        contents[_source(row)].add(row.get("circuit_hash"))
+    settings = []
+    for row in rows:
+        own = _circuit_settings(row["circuit_params"]).items()
+        values = {key: value for key, value in own if key not in ("qubits", "seed")}
+        values |= {"lowering": row["lowering"], **network_settings(row)}
+        is_read = "path" in values or "name" in values
+        if is_read and row.get("circuit_hash") and len(contents[_source(row)] - {None}) > 1:
+            values["content"] = row["circuit_hash"][:8]  # the file has been edited
+        if len(wirings[row.get("network"), row.get("qpus")]) > 1:  # likewise a network's
+            values["links"] = f"{zlib.crc32(repr(links_of(row)).encode()):08x}"
+        settings.append(values)
+    return _labels(rows, "circuit", settings)
+
+
+def method_labels(rows: Rows, mix_versions: bool = False) -> list[str]:
+    settings = [
+        _parsed(row["method_params"]) | ({} if mix_versions else {"code": row["code_version"][:8]})
+        for row in rows
+    ]
+    return _labels(rows, "method", settings)
+
+
+def cell_names(rows: Rows) -> list[str]:
+    """Each row's cell in words. One that failed before its circuit was built has no size."""
+    names = []
+    for row, circuit, method in zip(rows, circuit_labels(rows), method_labels(rows), strict=True):
+        size = [f"{row['qubits']} qubits", f"{row['qpus']} QPUs"] if row.get("qubits") else []
+        names.append(", ".join([circuit, *size, method, f"seed {row['seed']}"]))
+    return names
+
+
+def _source(row: Mapping[str, Any]) -> tuple[str, str]:
+    return repr(_circuit_settings(row["circuit_params"])), row["lowering"]
+
+
+@lru_cache(maxsize=4096)
+def _circuit_settings(params: str) -> dict[str, Any]:
+    """A bundled family's `_target_` is no setting, and is not the same in every release."""
+    settings = json.loads(params)
+    if str(settings.get("_target_")).startswith(("harness.", "ebitlab.")):
+        del settings["_target_"]
+    return settings
+
+
+def network_settings(row: Mapping[str, Any]) -> dict[str, Any]:
+    """As they would be given to a sweep, with None for each default."""
+    capacity, name = _per_qpu(row.get("capacities")), row.get("network")
+    if capacity is not None and capacity == row["qubits"] // row["qpus"] + 1:
+        capacity = None
+    return {
+        "capacity": capacity,
+        "network": None if name == "all_to_all" else name,
+        "comm_qubits": _per_qpu(row.get("comm_qubits")),
+    }
+
+
+def links_of(row: Mapping[str, Any]) -> tuple[tuple[int, ...], ...]:
+    """Empty if every two QPUs are linked."""
+    links = row.get("links")
+    return () if links is None else tuple(tuple(map(int, link)) for link in links)
+
+
+def network_key(row: Mapping[str, Any]) -> tuple[Any, ...]:
+    """Equal for two rows just if their networks are."""
+    capacities = None if row["capacities"] is None else tuple(map(int, row["capacities"]))
+    return capacities, links_of(row), repr(network_settings(row))
+
+
+def _per_qpu(values: Sequence[Any] | None) -> Any:
+    """One number if all the QPUs have the same. pandas reads a missing entry as NaN."""
+    if values is None:
+        return None
+    numbers = [None if value is None or math.isnan(value) else int(value) for value in values]
+    return numbers if len(set(numbers)) > 1 else numbers[0]
+
+
+def _labels(rows: Rows, column: str, settings: list[dict[str, Any]]) -> list[str]:
+    """Each row's name, with those settings that differ among the rows of that name."""
+    distinct: dict[str, dict[str, dict[str, Any]]] = defaultdict(dict)
+    texts = list(map(repr, settings))
+    for row, text, values in zip(rows, texts, settings, strict=True):
+        distinct[row[column]][text] = values
+    label = {}
+    for name, variants in distinct.items():
+        keys = dict.fromkeys(key for values in variants.values() for key in values)
+        varied = [k for k in keys if len({repr(v.get(k, ...)) for v in variants.values()}) > 1]
+        for text, values in variants.items():
+            shown = {key: values[key] for key in varied if key in values}
+            words = (
+                f"{key}={'default' if value is None else value}" for key, value in shown.items()
+            )
+            label[name, text] = " ".join([name, *words])
+    return [label[row[column], text] for row, text in zip(rows, texts, strict=True)]

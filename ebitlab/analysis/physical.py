@@ -1,0 +1,33 @@
+"""The qubits that hardware must have for a row: e-bits are not the whole price."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+
+def physical_qubits(row: Mapping[str, Any]) -> int | None:
+    """Capacity plus communication qubits, on the QPU that needs most."""
+    return max((data + comm for data, comm in _per_qpu(row)), default=None)
+
+
+def crowding(rows: Iterable[Mapping[str, Any]], setting: str) -> str | None:
+    """A sentence about the worst QPU, if any has more communication qubits than data qubits.
+
+    >>> print(crowding([{"capacities": [2, 9], "comm_qubits_used": [2, 22]}], "--comm-qubits"))
+    ... # doctest: +ELLIPSIS
+    Communication qubits outnumber data qubits: a QPU needs 22 beside its 9, so 31 physical ...
+    """
+    crowded = [(comm, data) for row in rows for data, comm in _per_qpu(row) if comm > data]
+    if not crowded:
+        return None
+    comm, data = max(crowded)
+    return (
+        f"Communication qubits outnumber data qubits: a QPU needs {comm} beside its {data}, so "
+        f"{comm + data} physical qubits. {setting} limits them, which may cost e-bits."
+    )
+
+
+def _per_qpu(row: Mapping[str, Any]) -> list[tuple[int, int]]:
+    used = row.get("comm_qubits_used")
+    if used is None:
+        return []
+    return [(int(data), int(comm)) for data, comm in zip(row["capacities"], used, strict=True)]

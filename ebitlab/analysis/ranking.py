@@ -1,0 +1,58 @@
+"""Methods against one another, always on the instances that all of them finished."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ebitlab.analysis.cells import INSTANCE, common
+
+_LEAST = {"ebits": 0.5, "seconds": 1e-6}  # what stands for 0 in a ratio
+_STATUSES = {"ok": "finished", "timeout": "timed out", "skipped": "skipped", "failed": "failed"}
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    return float(np.exp(np.log(np.fromiter(values, float)).mean()))
+
+
+def ebit_ratios(ebits: pd.Series, reference: pd.Series) -> pd.Series:
+    return ebits.clip(lower=_LEAST["ebits"]) / reference.clip(lower=_LEAST["ebits"])
+
+
+def over_best(shared: pd.DataFrame, column: str) -> pd.Series:
+    """Each cell's figure over the least on its instance."""
+    values = shared[column].clip(lower=_LEAST[column])
+    return values / values.groupby([shared[key] for key in INSTANCE]).transform("min")
+
+
+def standings(cells: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
+    """A line for each method, the fewest e-bits first. Ties are wins for all."""
+    shared = common(cells, methods)
+    groups = shared.assign(ratio=over_best(shared, "ebits")).groupby("method")
+    table = pd.DataFrame(
+        {
+            "instances": groups.size(),
+            "e-bits ÷ best": groups.ratio.agg(geometric_mean),
+            "best on (%)": groups.ratio.agg(lambda ratios: 100 * (ratios == 1).mean()),
+            "mean peak communication qubits": groups.peak_comm_qubits.mean(),
+            "median seconds": groups.seconds.median(),
+        }
+    )
+    return table.sort_values("e-bits ÷ best", kind="stable").reset_index()
+
+
+def profile(cells: pd.DataFrame, methods: Iterable[str], column: str) -> pd.DataFrame:
+    """Dolan and Moré's performance profile: the `share` of instances within `ratio` of the best."""
+    shared = common(cells, methods)
+    ratios = shared[["method"]].assign(ratio=over_best(shared, column))
+    share = ratios.groupby("method").ratio.rank(method="max", pct=True)
+    return ratios.assign(share=share).drop_duplicates().sort_values(["method", "ratio"])
+
+
+def coverage(cells: pd.DataFrame) -> pd.DataFrame:
+    """What became of each method's cells. `not run` are instances that only others were given."""
+    counts = pd.crosstab(cells.method, cells.status).reindex(columns=list(_STATUSES), fill_value=0)
+    table = counts.rename(columns=_STATUSES).rename_axis(columns=None)
+    table["not run"] = len(cells[INSTANCE].drop_duplicates()) - counts.sum(axis=1)
+    table["verified"] = cells.groupby("method").verified.sum()
+    return table.reset_index()

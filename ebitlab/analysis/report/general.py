@@ -1,0 +1,112 @@
+"""The parts of a report that suit any rows."""
+
+import json
+from functools import partial
+
+import pandas as pd
+
+from ebitlab.analysis.cells import fields, latest_code, tidy
+from ebitlab.analysis.figures.overview import (
+    MOST_ROWS_DRAWN,
+    draw_price,
+    draw_problems,
+    draw_profile,
+)
+from ebitlab.analysis.labels import cell_names
+from ebitlab.analysis.ranking import coverage, standings
+from ebitlab.analysis.report.blocks import Block, Plot, Section, Table
+from ebitlab.analysis.tables import averaged, records
+
+_OWN_COUNTS = (
+    "pytket-dqc's counts are its own. No circuit of ours backs them, so they are not verified and "
+    "have no communication qubits."
+)
+
+
+def comparison(cells: pd.DataFrame, name: str, by: str | None) -> list[Block]:
+    """Standings and profiles for the methods that can be compared, and what was left out."""
+    sets = fields(cells)
+    blocks = [_standings(cells, methods) for methods in sets]
+    if not sets:
+        blocks.append("No two methods finished the same instance, so there is nothing to rank.")
+    for number, methods in enumerate(sets[:1] + sets[1:][-1:], 1):
+        blocks.append(
+            Plot(
+                f"{name}_profile" + f"_{number}" * (number > 1),
+                f"Performance profile of {len(methods)} methods, on the instances that all of them "
+                "finished. Higher and further left is better.",
+                partial(draw_profile, cells, methods),
+            )
+        )
+    if sets and by and cells[by].nunique() <= MOST_ROWS_DRAWN:
+        blocks.append(
+            Plot(
+                f"{name}_price",
+                "E-bits beside their price, on the instances that all these methods finished. "
+                "A dot is the mean, and a bar the range.",
+                partial(draw_price, cells, sets[0], by),
+            )
+        )
+    return blocks + outcomes(cells)
+
+
+def _standings(cells: pd.DataFrame, methods: list[str]) -> Block:
+    table = standings(cells, methods)
+    return Table(f"On the instances that all {len(methods)} of these methods finished", table)
+
+
+def outcomes(cells: pd.DataFrame) -> list[Block]:
+    blocks: list[Block] = [Table("What became of the cells", coverage(cells))]
+    return blocks + [_OWN_COUNTS] * bool((cells.self_reported & (cells.status == "ok")).any())
+
+
+def own_rows(rows: pd.DataFrame, title: str) -> Section:
+    blocks: list[Block] = []
+    if len(cells := tidy(rows)):
+        few = cells.problem.nunique() <= MOST_ROWS_DRAWN
+        if few and (cells.status == "ok").any():
+            caption = (
+                "A dot is the mean over seeds, and a bar their range. A method with an unfinished "
+                "seed has no dot."
+            )
+            blocks.append(Plot("problems", caption, partial(draw_problems, cells)))
+        blocks += comparison(cells, "methods", None if few else "circuit")
+        means = averaged(latest_code(rows[rows.circuit_hash.notna()])).dropna(axis=1, how="all")
+        blocks.append(Table("Means over seeds, with median seconds", means, folded=not few))
+        if cells.hardware.nunique() > 1:
+            blocks.append("These rows are from different hardware, so their times do not compare.")
+    return Section("rows", title, blocks or ["No cell got as far as building its circuit."])
+
+
+def unfinished(rows: pd.DataFrame) -> list[Section]:
+    left = rows[rows.status != "ok"]
+    if left.empty:
+        return []
+    plain = records(rows)
+    names = [
+        name for name, row in zip(cell_names(plain), plain, strict=True) if row["status"] != "ok"
+    ]
+    table = left[["experiment", "status", "message"]].assign(cell=names)
+    table = table[["experiment", "cell", "status", "message"]].dropna(axis=1, how="all")
+    shown = Table(f"{len(table):,} without a count", table, folded=len(table) > 12)
+    return [Section("unfinished", "Timeouts, skips and failures", [shown])]
+
+
+def origin(rows: pd.DataFrame) -> Section:
+    edited = rows.dirty.isin([True]).map({True: " with edits", False: ""})
+    rows = rows.assign(commit=rows.commit.str[:10] + edited, versions=rows.versions.map(_versions))
+    table = rows.groupby(["commit", "hardware", "versions"], dropna=False, as_index=False).agg(
+        rows=("status", "size"), last=("created", "max")
+    )
+    table = table.sort_values("last").assign(last=lambda t: t["last"].dt.strftime("%Y-%m-%d"))
+    rule = (
+        "Where several versions of the code ran one method on one problem, the means, figures "
+        "and rankings use the one that wrote last. An instance is a problem and a seed. Ratios are "
+        "geometric means, in which 0 e-bits count as 0.5."
+    )
+    return Section("origin", "Origin", [Table("The code and the machines", table), rule])
+
+
+def _versions(versions: object) -> str:
+    named = json.loads(versions) if isinstance(versions, str) else {}
+    return ", ".join(f"{name} {version}" for name, version in named.items())

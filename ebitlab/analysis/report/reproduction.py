@@ -1,0 +1,177 @@
+"""The parts of a report that set our measurements beside the paper."""
+
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ebitlab.analysis.cells import fields
+from ebitlab.analysis.figures import ablations
+from ebitlab.analysis.figures.scaling import draw_scaling, draw_suite
+from ebitlab.analysis.paper import ablation_claims, comparison_claims
+from ebitlab.analysis.paper.ablations import passes, sampled, variants
+from ebitlab.analysis.paper.beside import agreement, point_by_point
+from ebitlab.analysis.paper.discrepancies import DISCREPANCIES, evidence_of
+from ebitlab.analysis.paper.experiments import compared, published, published_fractions
+from ebitlab.analysis.paper.fractions import fraction_table, reduction, with_mean
+from ebitlab.analysis.paper.verdicts import Experiments, verdicts
+from ebitlab.analysis.ranking import standings
+from ebitlab.analysis.report.blocks import Block, Heading, Plot, Section, Table
+from ebitlab.analysis.report.general import comparison, outcomes
+
+CLAIMS = comparison_claims.CLAIMS + ablation_claims.CLAIMS
+_SOURCE = (
+    "Published figures are from F. Burt, K.-C. Chen and K. K. Leung, “A Multilevel Framework for "
+    "Partitioning Quantum Circuits”, Quantum (2026), arXiv:2503.19082. They are labelled as such, "
+    "and drawn hollow on a tinted ground. They are means over other random instances than ours. "
+    "Their times are from an Apple M3 Pro, and for MLFM-R cover the passes alone. Everything else "
+    "was measured with ebitlab."
+)
+_COMPARED = {
+    "cp_scaling": "CP-fraction, with a QPU for every eight qubits",
+    "cp_large": "Large CP-fraction",
+    "qft": "Quantum Fourier transform",
+    "qaoa": "QAOA",
+    "qv": "Quantum volume",
+    "qasmbench": "QASMBench",
+    "coarseners": "The coarseners, by size",
+}
+_MEANS = "A line is the mean over seeds, and a band their range."
+_SMALL = "CP-fraction, p = 0.5, 32 qubits on 4 QPUs."
+_ABLATIONS: dict[str, tuple[str, str, Callable[[pd.DataFrame], Figure]]] = {
+    "coarsener_passes": (
+        "The coarseners, pass by pass",
+        f"{_SMALL} {_MEANS} For times they are the median and the middle half. A level's first "
+        "pass includes setting it up.",
+        ablations.draw_coarsener_passes,
+    ),
+    "grouping": ("Grouping on CP-fraction", "32 qubits on 4 QPUs.", ablations.draw_grouping),
+    "grouping_qft": ("Grouping on QFT", f"4 QPUs. {_MEANS}", ablations.draw_grouping_qft),
+    "exploration": (
+        "Exploratory FM",
+        f"{_SMALL} {_MEANS}",
+        ablations.draw_exploration,
+    ),
+    "move_cap": (
+        "The cap on moves",
+        f"{_SMALL} The paper's best range is tinted. {_MEANS}",
+        ablations.draw_move_cap,
+    ),
+    "distribution": (
+        "The output of an extracted circuit",
+        "Both circuits are sampled in Qiskit Aer. An error bar is one standard error.",
+        ablations.draw_distribution,
+    ),
+}
+
+
+def sections(experiments: Experiments) -> list[Section]:
+    if not experiments.keys() & {*_COMPARED, *_ABLATIONS}:
+        return []
+    found = [_verdicts(experiments)]
+    if (cells := compared(experiments)) is not None:
+        overall = comparison(cells, "overall", "experiment")
+        found += [_fractions(experiments), Section("overall", "All the comparisons", overall)]
+    found += [_beside(name, experiments[name]) for name in _COMPARED if name in experiments]
+    found += [_ablation(name, experiments[name]) for name in _ABLATIONS if name in experiments]
+    return [*found, _discrepancies(experiments)]
+
+
+def _verdicts(experiments: Experiments) -> Section:
+    table = verdicts(CLAIMS, experiments)
+    tally = ", ".join(f"{n} {verdict}" for verdict, n in table.verdict.value_counts().items())
+    return Section(
+        "claims", "The paper's claims", [_SOURCE, Table(f"Of {len(table)}: {tally}", table)]
+    )
+
+
+def _fractions(experiments: Experiments) -> Section:
+    theirs = published_fractions().set_index("benchmark")
+    blocks: list[Block] = [
+        "The e-bit fraction is e-bits ÷ two-qubit gates, averaged over a benchmark's points. The "
+        "headline compares the means of the benchmarks. As in the paper, pytket is PE, or P on "
+        "CP-large and QV. Our counts enter only if their circuits were verified.",
+        Table(
+            f"Published: MLFM-R is {reduction(theirs.mlfm_r, theirs.pytket):.1f}% below pytket",
+            with_mean(theirs),
+        ),
+        "The last line is the mean of the published ones. The paper prints 0.2224 for pytket's, "
+        "which gives its 35%. Its QFT line, and apparently its QAOA line, are over every eighth "
+        "size, while its plots and our grid have every sixteenth. That makes ours about 6% higher.",
+    ]
+    if len(ours := fraction_table(experiments)):
+        blocks.append(Table("Measured", with_mean(ours)))
+    if len(both := fraction_table(experiments, with_pytket=True)):
+        methods = [m for m in both.drop(columns=["points", "grid", "pytket"]).dropna(axis=1)]
+        below = ", ".join(f"{m} {reduction(both[m], both.pytket):.1f}%" for m in methods)
+        caption = f"Measured, on the instances that pytket-dqc finished too. Below pytket: {below}"
+        blocks.append(Table(caption, with_mean(both)))
+    return Section("ebit_fraction", "The e-bit fraction and the headline", blocks)
+
+
+def _beside(name: str, cells: pd.DataFrame) -> Section:
+    theirs = published(name)
+    if name == "qasmbench":
+        caption, draw = (
+            "A dot is the mean over seeds, and a bar their range.",
+            partial(draw_suite, cells, theirs),
+        )
+    else:
+        facet = "fraction" if name in ("cp_scaling", "coarseners") else "qpus"
+        caption = f"{_MEANS} A point with an unfinished seed is left out, and × marks a timeout."
+        draw = partial(draw_scaling, cells, theirs, facet)
+    blocks: list[Block] = []
+    if (cells.status == "ok").any():
+        blocks += [Plot(name, caption, draw)]
+        blocks += [
+            Table(
+                "Measured, on the instances that all of these finished", standings(cells, methods)
+            )
+            for methods in fields(cells)[:1]
+        ]
+        blocks += [
+            Table(
+                "Our e-bits ÷ published ones, and the speed-up where theirs took 5 s or more",
+                agreement(name, cells),
+            ),
+            Table("Mean e-bits, point by point", point_by_point(name, cells), folded=True),
+        ]
+    return Section(name, _COMPARED[name], blocks + outcomes(cells))
+
+
+def _ablation(name: str, cells: pd.DataFrame) -> Section:
+    title, caption, draw = _ABLATIONS[name]
+    if name == "distribution":
+        drawn = table = sampled(cells)
+    else:
+        shared = variants(cells)
+        drawn = passes(cells) if name in ("coarsener_passes", "exploration") else shared
+        table = shared.groupby(["problem", "method"], as_index=False).agg(
+            **{
+                "seeds": ("ebits", "size"),
+                "e-bits": ("ebits", "mean"),
+                "median seconds": ("seconds", "median"),
+            }
+        )
+    blocks: list[Block] = [Plot(name, caption, partial(draw, cells))] * bool(len(drawn))
+    blocks += [Table("Means", table, folded=len(table) > 6)] * bool(len(table))
+    return Section(
+        name,
+        title,
+        blocks + outcomes(cells) * bool((cells.status != "ok").any()) or ["Nothing to show."],
+    )
+
+
+def _discrepancies(experiments: Experiments) -> Section:
+    blocks: list[Block] = [
+        "What is said here of the authors' code comes from running it outside ebitlab. The tables "
+        "come from this store."
+    ]
+    for discrepancy in DISCREPANCIES:
+        table = evidence_of(discrepancy, experiments)
+        blocks += [Heading(discrepancy.title), discrepancy.account]
+        blocks.append(
+            "This store has no rows that bear on it." if table is None else Table("", table)
+        )
+    return Section("discrepancies", "Discrepancies", blocks)

@@ -1,0 +1,76 @@
+"""Choosing rows, and averaging them over seeds."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from ebitlab.analysis.labels import circuit_labels, method_labels
+from ebitlab.analysis.physical import physical_qubits
+
+_LABELLED_BY = [
+    *("circuit", "circuit_params", "circuit_hash", "lowering", "qubits", "qpus", "capacities"),
+    *("network", "links", "comm_qubits", "method", "method_params", "code_version"),
+]
+_BY_PREFIX = ("commit", "code_version", "machine", "circuit_hash", "cell_id")
+
+
+def records(rows: pd.DataFrame) -> list[dict]:
+    """Plain values, with None for a missing one."""
+    return rows.astype(object).where(rows.notna(), None).to_dict("records")
+
+
+def naturally(column: pd.Series) -> pd.Series:
+    """A key for sorting, by which qft_8 comes before qft_16."""
+    if pd.api.types.is_numeric_dtype(column):
+        return column
+    return column.astype(str).str.replace(r"[0-9]+", lambda digits: digits[0].zfill(20), regex=True)
+
+
+def matching(rows: pd.DataFrame, column: str, values: Iterable[str]) -> pd.DataFrame:
+    """The rows whose `column` reads as any of `values`. A hash may be cut short."""
+    values, cells = tuple(values), rows[column]
+    if column in _BY_PREFIX:
+        return rows[cells.str.startswith(values, na=False)]
+    if pd.api.types.is_bool_dtype(cells):
+        return rows[cells.astype(str).str.lower().isin([value.lower() for value in values])]
+    if pd.api.types.is_float_dtype(cells):
+        return rows[cells.isin(pd.to_numeric(list(values), errors="coerce")) & cells.notna()]
+    return rows[cells.astype(str).isin(values)]
+
+
+def labelled(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
+    """With `circuit` and `method` extended by the settings that tell their rows apart."""
+    plain = records(rows.filter(_LABELLED_BY))
+    return rows.assign(circuit=circuit_labels(plain), method=method_labels(plain, mix_versions))
+
+
+def with_physical(rows: pd.DataFrame) -> pd.DataFrame:
+    counts = map(physical_qubits, records(rows[["capacities", "comm_qubits_used"]]))
+    return rows.assign(physical_qubits=pd.array(list(counts), "Int64"))
+
+
+def averaged(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
+    """One line per problem and method, with each code version apart unless `mix_versions`.
+
+    A line with an unfinished cell has no figures, since the cells that happened to finish would
+    not compare with another line's. Nor has one from several kinds of machine a time.
+    """
+    rows = labelled(with_physical(rows), mix_versions).assign(unfinished=rows.status != "ok")
+    # A cell that was run with and without verifying is one sample, and a failure of either counts.
+    sample = ["circuit", "circuit_params", "qpus", "method", "seed", "code_version"]
+    rows = rows.sort_values("unfinished", kind="stable").drop_duplicates(sample, keep="last")
+    lines = rows.groupby(["circuit", "qubits", "qpus", "method"], dropna=False).agg(
+        cells=("status", "size"),
+        unfinished=("unfinished", "sum"),
+        ebits=("ebits", "mean"),
+        ebits_std=("ebits", "std"),
+        self_reported=("self_reported", "any"),
+        peak_comm_qubits=("peak_comm_qubits", "mean"),
+        physical_qubits=("physical_qubits", "max"),
+        seconds=("seconds", "median"),
+        processors=("hardware", "nunique"),
+    )
+    figures = ["ebits", "ebits_std", "peak_comm_qubits", "physical_qubits", "seconds"]
+    lines[figures] = lines[figures].astype(float).where(lines.unfinished == 0, axis=0)
+    lines["seconds"] = lines.seconds.where(lines.pop("processors") <= 1)
+    return lines.reset_index()

@@ -1,0 +1,1 @@
+"""Computing cells in worker processes, for a sweep and for `benchmark` alike."""

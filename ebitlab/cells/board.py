@@ -1,0 +1,128 @@
+"""What the user sees of a sweep: a progress bar, each problem as it arises, and the summary."""
+
+import sys
+import threading
+import time
+from contextlib import nullcontext
+
+from tqdm import tqdm
+
+from ebitlab.analysis.export import printable
+from ebitlab.analysis.labels import cell_names
+from ebitlab.analysis.physical import crowding
+from ebitlab.cells.job import Outcome
+from ebitlab.cells.summary import summary_table
+from ebitlab.output.terminal import FAILED, REFUSED, plain_console
+from ebitlab.store.schema import Row
+
+News = Outcome | str | int  # a string is a notice, and a number is of cells added to the total
+
+_LOG_SECONDS = 5  # without a terminal, progress is a line at most this often
+
+
+class Board:
+    def __init__(self, shows_progress: bool = True) -> None:
+        self.outcomes: list[Outcome] = []
+        self.total = 1
+        self._said: set[str] = set()
+        self._code = 0
+        self._logged = time.monotonic()
+        self._console = plain_console(stderr=True)
+        can_redraw = self._console.is_terminal or _is_notebook()
+        self._draws = shows_progress and can_redraw
+        self._logs = shows_progress and not can_redraw
+        self._bar: tqdm | None = None
+        self._lock = threading.RLock()  # a thread brings the news of other processes
+
+    @property
+    def rows(self) -> list[Row]:
+        return [outcome.row for outcome in self.outcomes if outcome.row]
+
+    def start(self, total: int) -> None:
+        self.total = total
+        if self._draws:
+            self._bar = tqdm(total=total, unit="cell", leave=not self._console.is_terminal)
+
+    def hear(self, news: News) -> None:
+        with self._lock:
+            if isinstance(news, str):
+                self.say(news)
+            elif isinstance(news, int):
+                self.total += news
+            else:
+                self._count(news)
+
+    def _count(self, outcome: Outcome) -> None:
+        self.outcomes.append(outcome)
+        if outcome.refusal:
+            self.complain(outcome.refusal, REFUSED)
+        if outcome.row and outcome.row["status"] in ("failed", "timeout"):
+            self._code = max(self._code, FAILED)
+            if self.total > 1:
+                self.say(_unfinished([outcome.row])[0])
+        if self._bar is not None:
+            self._bar.total = self.total
+            self._bar.update()
+        done, now = len(self.outcomes), time.monotonic()
+        due = done == self.total or now - self._logged > _LOG_SECONDS
+        if due and self.total > 1 and outcome.row and self._logs:
+            self._logged = now
+            self.say(f"{done}/{self.total} cells")
+
+    def say(self, sentence: str) -> None:
+        """Once, however many cells give rise to it."""
+        if sentence not in self._said:
+            self._said.add(sentence)
+            with nullcontext() if self._bar is None else tqdm.external_write_mode(sys.stderr):
+                self._console.print(printable(sentence), soft_wrap=True)
+
+    def warn(self, sentence: str) -> None:
+        self.say(f"Warning: {sentence}")
+
+    def complain(self, sentence: str, code: int) -> None:
+        self._code = max(self._code, code)
+        self.say(f"Error: {sentence}")
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+        self._bar = None
+
+    def summarise(self, table: bool) -> int:
+        """Return the exit code."""
+        output, rows = plain_console(stderr=False), self.rows
+        if table and (identified := [row for row in rows if "circuit_hash" in row]):
+            output.print(summary_table(identified))
+            if crowded := crowding(identified, "comm_qubits=N"):
+                output.print(crowded, soft_wrap=True)
+        for line in _unfinished(rows) + self._tally():
+            output.print(printable(line), soft_wrap=True)
+        return self._code
+
+    def _tally(self) -> list[str]:
+        stores = ", ".join(sorted({outcome.store for outcome in self.outcomes if outcome.store}))
+        reused = sum(outcome.reused for outcome in self.outcomes)
+        overruled = sum(outcome.overruled for outcome in self.outcomes)
+        saved = sum(bool(outcome.store) for outcome in self.outcomes) - reused - overruled
+        counts = {
+            "Saved {} in {}": saved,
+            "Reused {} from {} (rerun=true computes them again)": reused,
+            "Kept {} in {} that finished earlier and did not now": overruled,
+            "Could not save {}": sum(not outcome.store for outcome in self.outcomes if outcome.row),
+        }
+        return [line.format(f"{n} row{'s' * (n > 1)}", stores) for line, n in counts.items() if n]
+
+
+def _is_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
+def _unfinished(rows: list[Row]) -> list[str]:
+    """A line for each row that is not `ok`."""
+    named = zip(rows, cell_names(rows), strict=True)
+    return sorted(
+        f"{row['status'].capitalize()} ({name}): {row['message']}"
+        for row, name in named
+        if row["status"] != "ok"
+    )

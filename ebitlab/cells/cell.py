@@ -1,0 +1,121 @@
+"""One cell of a sweep: a circuit, a network, a method and a seed. This runs in the worker."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from types import SimpleNamespace
+
+from baselines import Naive, PytketDqc
+from baselines.pytket.adapter import interpreter
+from ebitlab.cells.building import build, build_method
+from ebitlab.cells.parcels import Parcel
+from ebitlab.cells.request import Request
+from ebitlab.cells.sampling import check_samplable, outcomes
+from ebitlab.output.plain import as_json
+from ebitlab.provenance.identity import code_version_with, digest, packages_in, structure_hash
+from ebitlab.provenance.origin import provenance
+from ebitlab.store.schema import Row, network_columns
+from partitioner import LayeredCircuit, Method, Network, lower, partition
+from partitioner.api import warm_up, warn_of_idle_qubits
+from partitioner.bounds import lower_bound
+from partitioner.networks.request import network_for, network_in_file
+from partitioner.placement import warm_up_circuit
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A request that is known to be possible. `columns` are all that is known before it runs."""
+
+    request: Request
+    circuit: LayeredCircuit
+    network: Network
+    method: Method | PytketDqc
+    columns: Row
+
+
+def lowered_circuit(
+    circuit_json: str, parcel: Parcel | None, lowering: str, folders: tuple[Path, ...]
+) -> LayeredCircuit:
+    """Build and lower a circuit. Its config is a string, so that a worker can cache by it."""
+    circuit = parcel.open() if parcel else build("circuit", json.loads(circuit_json), folders)
+    if isinstance(circuit, LayeredCircuit):
+        return replace(circuit)  # which makes its arrays read-only again
+    return lower(circuit, lowering)
+
+
+def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cell:
+    """Raises `InputError` if the request is impossible."""
+    parcel = request.method_parcel
+    method = parcel.open() if parcel else build_method(request.method, request.folders)
+    source = (as_json(request.circuit), request.circuit_parcel)
+    circuit = get_circuit(*source, request.lowering, request.folders)
+    network = _network(request, circuit.qubits)
+    is_sized = "path" in request.network or isinstance(request.qpus, Network)
+    if request.capacity is None and not is_sized:
+        warn_of_idle_qubits(circuit, network.qpus, request.columns()["circuit"])
+    python = interpreter(method) if isinstance(method, PytketDqc) else None
+    packages = {*packages_in(request.circuit)}
+    packages.update(parcel.packages if parcel else packages_in(request.method))
+    code = code_version_with(packages, parcel.code if parcel else None, pytket_python=python)
+    machine = network_columns(network)
+    inputs = (circuit.content_hash, machine, request.method, request.seed)
+    columns = {
+        **request.columns(),
+        **provenance(),
+        "cell_id": digest(*inputs, request.extras, code, length=32),
+        "code_version": code,
+        "circuit_hash": circuit.content_hash,
+        "structure_hash": structure_hash(circuit),
+        "qubits": circuit.qubits,
+        "depth": circuit.depth,
+        "two_qubit_gates": len(circuit.gates),
+        **machine,
+        "lower_bound": lower_bound(circuit, network),
+        "self_reported": isinstance(method, PytketDqc),
+    }
+    return Cell(request, circuit, network, method, columns)
+
+
+def _network(request: Request, qubits: int) -> Network:
+    spec, limits = request.network, request.comm_qubits
+    if isinstance(request.qpus, Network):
+        return network_for(qubits, request.qpus)
+    if "path" in spec:
+        return network_in_file(qubits, str(spec["path"]), request.qpus, request.capacity, limits)
+    return network_for(qubits, request.qpus, request.capacity, spec["shape"], limits)
+
+
+def get_ready(method: Method | PytketDqc, network: Network) -> None:
+    limit = None if network.ideal else 2
+    partition(warm_up_circuit(), Network([2, 2], comm_qubits=limit), Naive())  # loads the linking
+    warm_up(method, network)
+
+
+def figures(cell: Cell) -> Row:
+    """Run a cell whose method is warm."""
+    request = cell.request
+    if isinstance(cell.method, PytketDqc):
+        ebits, seconds, details = cell.method.report(cell.circuit, cell.network, request.seed)
+        return {"ebits": ebits, "seconds": seconds, "details": as_json(details)}
+    if request.shots:
+        check_samplable(cell.circuit)
+    already_warm = SimpleNamespace(place=cell.method.place)
+    result = partition(cell.circuit, cell.network, already_warm, request.seed)
+    distributed = result.to_circuit() if request.extract else None
+    if request.verify:
+        result.verify(distributed, seed=request.seed)
+    counts = outcomes(result, distributed, request.shots, request.seed) if request.shots else None
+    objective = result.placement.objective
+    return {
+        "ebits": result.ebits,
+        "objective": None if objective is None else float(objective),
+        "peak_comm_qubits": result.peak_comm_qubits,
+        "comm_qubits_used": list(result.comm_qubits),
+        "teleportations": result.teleportations,
+        "distributed_depth": None if distributed is None else distributed.depth(),
+        "verified": request.verify,
+        "seconds": result.seconds,
+        "details": as_json(result.placement.details),
+        "outcomes": counts and as_json(counts),
+    }

@@ -1,0 +1,94 @@
+"""What is asked of a cell, as values that can be sent to a worker."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ebitlab.cells.parcels import Parcel
+from ebitlab.output.plain import as_json
+from ebitlab.provenance.identity import digest
+from ebitlab.store.schema import Row
+from partitioner.errors import flag, real_number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """`circuit` and `method` are configs with a `_target_`, which may be in one of `folders`.
+
+    Where a parcel holds the object itself, its config only describes it.
+    """
+
+    experiment: str | None = None
+    family: str = ""
+    circuit_name: str | None = None
+    circuit: dict[str, Any] = field(default_factory=dict)
+    circuit_parcel: Parcel | None = None
+    lowering: str
+    method_name: str = ""
+    method: dict[str, Any] = field(default_factory=dict)
+    method_parcel: Parcel | None = None
+    qpus: Any = None
+    capacity: Any
+    network: dict[str, Any]
+    comm_qubits: Any
+    seed: int = 0
+    extract: bool
+    verify: bool
+    shots: int = 0
+    folders: tuple[Path, ...] = ()
+    cwd: Path = field(default_factory=Path.cwd)
+
+    @property
+    def can_travel(self) -> bool:
+        return all(parcel.data for parcel in (self.circuit_parcel, self.method_parcel) if parcel)
+
+    def stand_in(self) -> str:
+        """The `cell_id` of a cell that ends before it has an identity: a hash of what was asked."""
+        machine = (self.qpus, self.capacity, self.network, self.comm_qubits)
+        return digest(self.columns(), machine, self.extras, length=32)
+
+    @property
+    def extras(self) -> tuple[bool, bool, int]:
+        """What is done with the placement, besides counting."""
+        return self.extract, self.verify, self.shots
+
+    def columns(self) -> Row:
+        """Those that the config alone gives."""
+        spec = self.circuit
+        name = Path(str(spec["path"])).stem if "path" in spec else spec.get("name", self.family)
+        return {
+            "experiment": self.experiment and _storable(self.experiment),
+            "circuit": _storable(self.circuit_name or name),
+            "family": _storable(self.family),
+            "circuit_params": as_json(spec),
+            "lowering": self.lowering,
+            "network": _storable(self.network.get("shape") or Path(str(self.network["path"])).stem),
+            "method": _storable(self.method_name),
+            "method_params": as_json(self.method),
+            "seed": self.seed,
+            "verified": False,
+        }
+
+
+@dataclass(frozen=True)
+class Handling:
+    """The settings that do not change what a cell computes."""
+
+    store: Any
+    rerun: bool
+    timeout: float | None
+    memory_gb: float | None
+    keeps_refusals: bool = False  # an impossible cell gives a failed row, and not an error
+
+
+def checked_handling(store: object, rerun: object, timeout: object, memory_gb: object) -> Handling:
+    seconds, gigabytes = (
+        None if value is None else real_number(key, value, 0.001, 10**9)
+        for key, value in (("timeout", timeout), ("memory_gb", memory_gb))
+    )
+    return Handling(store, flag("rerun", rerun), seconds, gigabytes)
+
+
+def _storable(name: object) -> str:
+    """A file's name need not be valid Unicode, and a parquet string must."""
+    return str(name).encode(errors="backslashreplace").decode()

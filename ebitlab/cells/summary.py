@@ -1,0 +1,91 @@
+"""The table that closes a run."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from statistics import fmean, median, stdev
+from typing import Any
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from ebitlab.analysis.export import printable
+from ebitlab.analysis.labels import circuit_labels, method_labels
+from ebitlab.analysis.physical import physical_qubits
+from ebitlab.store.schema import Row
+
+
+def summary_table(rows: Sequence[Row]) -> Table:
+    """A block for each problem and a line for each method. Only seeds are averaged over."""
+    problems: dict[tuple[Any, ...], dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
+    for row, circuit, method in zip(rows, circuit_labels(rows), method_labels(rows), strict=True):
+        problems[row["circuit"], row["qubits"], row["qpus"], circuit][method].append(row)
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for heading in (
+        "circuit",
+        "qubits",
+        "CP",
+        "QPUs",
+        "bound",
+        "method",
+        "e-bits",
+        "vs best",
+        "comm",
+        "physical",
+        "seconds",
+    ):
+        is_name = heading in ("circuit", "method")
+        table.add_column(heading, justify="left" if is_name else "right", overflow="fold")
+    for (_, qubits, qpus, circuit), by_method in sorted(problems.items()):
+        everything = [row for group in by_method.values() for row in group]
+        problem = [circuit, str(qubits), _mean(everything, "two_qubit_gates"), str(qpus)]
+        problem.append(_mean(everything, "lower_bound"))
+        finished = [group for group in by_method.values() if _all_ok(group)]
+        best = min((fmean(row["ebits"] for row in group) for group in finished), default=0.0)
+        for method, group in sorted(by_method.items()):
+            cells = [*problem, method, *_figures(group, best)]
+            table.add_row(*(Text(printable(cell)) for cell in cells))
+            problem = [""] * len(problem)
+        table.add_section()
+    table.caption = (
+        "bound: no placement has fewer e-bits\ncomm: peak communication qubits on one QPU\n"
+        "physical: capacity plus communication qubits, on the QPU that needs most"
+    )
+    if any(map(_proved, rows)):
+        table.caption += "\n†: proved optimal in the circuit's own layers"
+    if any(row["self_reported"] and row["status"] == "ok" for row in rows):
+        table.caption += "\n*: the method's own count, which no circuit of ours backs"
+    if any(len(group) > 1 for by_method in problems.values() for group in by_method.values()):
+        table.caption += "\nOver seeds: mean ± standard deviation, and median seconds"
+    return table
+
+
+def _figures(group: list[Row], best: float) -> list[str]:
+    if not _all_ok(group):  # a mean over the cells that happened to finish would not compare
+        others = Counter(row["status"] for row in group if row["status"] != "ok")
+        return [", ".join(f"{count} {status}" for status, count in others.items()), *[""] * 4]
+    ebits = [row["ebits"] for row in group]
+    spread = f" ± {stdev(ebits):.1f}" if len(ebits) > 1 else ""
+    mean = fmean(ebits)
+    excess = "best" if mean == best else f"+{mean / best - 1:.1%}" if best else "–"
+    seconds = median(row["seconds"] for row in group)
+    mark, comm = ("*", "–") if group[0]["self_reported"] else ("", _mean(group, "peak_comm_qubits"))
+    physical = str(max(physical_qubits(row) or 0 for row in group) or "–")
+    mark += "†" if all(map(_proved, group)) else ""
+    if not group[0]["self_reported"] and all(row["ebits"] == row["lower_bound"] for row in group):
+        excess = "optimal"
+    return [_mean(group, "ebits") + spread + mark, excess, comm, physical, f"{seconds:.3f}"]
+
+
+def _proved(row: Row) -> bool:
+    return json.loads(row.get("details") or "{}").get("optimal") is True
+
+
+def _all_ok(group: list[Row]) -> bool:
+    return all(row["status"] == "ok" for row in group)
+
+
+def _mean(rows: list[Row], column: str) -> str:
+    return f"{fmean(row[column] for row in rows):.1f}".removesuffix(".0")

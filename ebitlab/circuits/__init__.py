@@ -1,0 +1,1 @@
+"""Where circuits come from, other than a generator."""

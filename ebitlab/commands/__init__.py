@@ -1,0 +1,1 @@
+"""The `ebitlab` command and its subcommands."""

@@ -1,0 +1,280 @@
+"""The `ebitlab` command. Each subcommand imports what it needs, so that help is instant."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ebitlab import __version__
+from ebitlab.tracking import EBITS_TOLERANCE, TIME_TOLERANCE
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"ebitlab {__version__}")
+        raise typer.Exit()
+
+
+@app.callback()
+def ebitlab(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Partition quantum circuits over several QPUs, and benchmark the methods that do so."""
+
+
+@app.command(
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+    add_help_option=False,
+)
+def run(context: typer.Context) -> None:
+    """Run a cell or a sweep, as in: ebitlab run -m circuit=qv qpus=2,4"""
+    from ebitlab.sweep.main import main
+
+    raise typer.Exit(main(context.args))
+
+
+@app.command()
+def partition(
+    file: Annotated[Path, typer.Argument(help="An OpenQASM 2, OpenQASM 3 or QPY file.")],
+    qpus: Annotated[
+        int | None, typer.Option(help="The number of QPUs, from 1 to 64, unless a file gives them.")
+    ] = None,
+    capacity: Annotated[
+        str | None,
+        typer.Option(
+            help="Data qubits on each QPU: one number, or one per QPU as in 5,3,3.",
+            show_default="qubits // qpus + 1",
+        ),
+    ] = None,
+    network: Annotated[
+        str, typer.Option(help="all_to_all, line, ring, grid, star, or a YAML or JSON file.")
+    ] = "all_to_all",
+    comm_qubits: Annotated[
+        str | None,
+        typer.Option(
+            help="Communication qubits on each QPU: one number from 2, or one per QPU.",
+            show_default="no limit",
+        ),
+    ] = None,
+    method: Annotated[
+        str, typer.Option(help="anneal, exact, mlfm_r, fgp_roee, …, or your own YAML file.")
+    ] = "anneal",
+    effort: Annotated[
+        float | None,
+        typer.Option(help="More gives `anneal` more time, for fewer e-bits.", show_default="1"),
+    ] = None,
+    seed: Annotated[int, typer.Option(help="The source of every random choice.")] = 0,
+    lowering: Annotated[str, typer.Option(help="native, or paper for its gate counts.")] = "native",
+    u_phase: Annotated[
+        str | None,
+        typer.Option(
+            help="Whose global phase OpenQASM 3's U has: qiskit or spec.",
+            show_default="qiskit, with a warning where it matters",
+        ),
+    ] = None,
+    output: Annotated[
+        str | None, typer.Option("--output", "-o", help="Write the distributed OpenQASM 3 here.")
+    ] = None,
+    plot: Annotated[str | None, typer.Option(help="Draw it into this PNG, SVG or PDF.")] = None,
+    verify: Annotated[
+        bool, typer.Option("--verify", help="Prove the circuit right first.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Distribute the circuit in FILE, and say what it costs."""
+    from ebitlab.commands.machine import Machine
+    from ebitlab.commands.partition import Request, distribute
+
+    machine = Machine(qpus, capacity, network, comm_qubits)
+    request = Request(
+        file, machine, method, effort, seed, lowering, output, plot, verify, as_json, u_phase
+    )
+    raise typer.Exit(distribute(request))
+
+
+_History = Annotated[Path, typer.Option(help="The folder of tracked runs.")]
+_HISTORY, _STORE = Path("runs/history"), Path("runs/local")
+
+
+@app.command()
+def results(
+    store: Annotated[Path, typer.Argument(help="A store's folder, or one of its files.")] = _STORE,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(help="Keep rows with column=value or column=a,b. Repeatable."),
+    ] = None,
+    columns: Annotated[str | None, typer.Option(help="The columns to show, as a,b,c.")] = None,
+    summary: Annotated[bool, typer.Option("--summary", help="Average over seeds.")] = False,
+    by_method: Annotated[
+        bool,
+        typer.Option(
+            "--by-method",
+            help="Circuits × methods: mean ± standard deviation over seeds, and the best in bold.",
+        ),
+    ] = False,
+    value: Annotated[
+        str | None,
+        typer.Option(
+            help="What --by-method shows: ebits, seconds, peak_comm_qubits, physical_qubits, "
+            "teleportations or distributed_depth.",
+            show_default="ebits",
+        ),
+    ] = None,
+    all_versions: Annotated[
+        bool,
+        typer.Option(
+            "--all-versions", help="Average each version of the code, not just the latest."
+        ),
+    ] = False,
+    mix_versions: Annotated[
+        bool, typer.Option("--mix-versions", help="Average over versions of the code too.")
+    ] = False,
+    form: Annotated[
+        str | None, typer.Option("--format", help="table, csv, markdown or latex.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write this .csv, .md or .tex file.")
+    ] = None,
+) -> None:
+    """List, filter, average or export the rows of a store."""
+    from ebitlab.commands import stores
+
+    def show() -> int:
+        view = stores.View(
+            where=where or [],
+            columns=columns,
+            summary=summary,
+            by_method=by_method,
+            value=value,
+            all_versions=all_versions,
+            mix_versions=mix_versions,
+        )
+        return stores.results(store, view, form, output)
+
+    _finish(show)
+
+
+@app.command()
+def report(
+    store: Annotated[
+        Path | None,
+        typer.Argument(
+            help="A store's folder, or one of its files.",
+            show_default="runs/local, or else runs/reference",
+        ),
+    ] = None,
+    output: Annotated[
+        str, typer.Option("--output", "-o", help="The page to write.")
+    ] = "report.html",
+    figures: Annotated[
+        Path | None, typer.Option(help="Also write each figure into this folder, as PDF and PNG.")
+    ] = None,
+) -> None:
+    """Write one self-contained HTML page about a store."""
+    from ebitlab.commands.report import write_report
+
+    _finish(lambda: write_report(store, output, figures))
+
+
+@app.command()
+def merge(
+    sources: Annotated[list[Path], typer.Argument(help="Stores, which are left as they are.")],
+    into: Annotated[Path, typer.Option(help="The store that gains their rows. It may be new.")],
+) -> None:
+    """Add the rows of other stores to one, each cell once."""
+    from ebitlab.commands import stores
+
+    _finish(lambda: stores.merge(into, sources))
+
+
+@app.command()
+def compact(store: Annotated[Path, typer.Argument(help="A store's folder.")] = _STORE) -> None:
+    """Pack a store's rows into a few files."""
+    from ebitlab.commands import stores
+
+    _finish(lambda: stores.compact(store))
+
+
+@app.command()
+def track(
+    overrides: Annotated[
+        list[str] | None,
+        typer.Argument(
+            help="Your own methods or suite, as for `ebitlab run -m`: method=mine circuit=file "
+            "circuit.path=FOLDER. The run is then filed under the commit of your repository.",
+            show_default=False,
+        ),
+    ] = None,
+    config_dir: Annotated[
+        Path | None, typer.Option("--config-dir", "-cd", help="The folder of your own configs.")
+    ] = None,
+    history: _History = _HISTORY,
+    rerun: Annotated[bool, typer.Option("--rerun", help="Run cells that it has again.")] = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Then compare e-bits with runs/baseline.parquet.")
+    ] = False,
+    update_baseline: Annotated[
+        bool, typer.Option("--update-baseline", help="Then make this run that baseline.")
+    ] = False,
+) -> None:
+    """Run the bundled suite or your own, and add it to the history."""
+    from ebitlab.tracking import suite
+
+    _finish(
+        lambda: suite.track(overrides or [], config_dir, history, rerun, check, update_baseline)
+    )
+
+
+@app.command()
+def compare(
+    base: Annotated[str, typer.Argument(help="A store, STORE@VERSION, or a tracked commit.")],
+    new: Annotated[str, typer.Argument(help="The same.")],
+    history: _History = _HISTORY,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print Markdown.")] = False,
+    ebits_tolerance: Annotated[
+        float, typer.Option(help="The rise that still passes.")
+    ] = EBITS_TOLERANCE,
+    time_tolerance: Annotated[float, typer.Option(help="The same for time.")] = TIME_TOLERANCE,
+    times: Annotated[bool, typer.Option(help="Compare times too.")] = True,
+) -> None:
+    """Compare two sets of results. Exit 1 on a regression, or a failed or missing cell."""
+    from ebitlab.tracking.history import rows_named
+    from ebitlab.tracking.verdict import report
+
+    tolerances = (ebits_tolerance, time_tolerance if times else None)
+    _finish(
+        lambda: report(rows_named(base, history), rows_named(new, history), *tolerances, markdown)
+    )
+
+
+@app.command()
+def chart(
+    history: _History = _HISTORY,
+    machine: Annotated[
+        str | None, typer.Option(help="Whose runs to draw.", show_default="this one")
+    ] = None,
+    output: Annotated[
+        str, typer.Option("--output", "-o", help="The PNG, SVG or PDF to write.")
+    ] = "history.png",
+) -> None:
+    """Draw e-bits and time over the tracked commits."""
+    from ebitlab.tracking import chart
+
+    _finish(lambda: chart.chart(history, machine, output))
+
+
+def _finish(command: Callable[[], int]) -> None:
+    from ebitlab.output.terminal import exit_code_of
+
+    raise typer.Exit(exit_code_of(command))

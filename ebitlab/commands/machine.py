@@ -1,0 +1,49 @@
+"""A network as the command line gives it."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from partitioner import InputError, Network
+from partitioner.networks.request import network_for, network_in_file
+from partitioner.networks.shapes import SHAPES
+
+
+@dataclass(frozen=True)
+class Machine:
+    """The options of `ebitlab partition`. `network` is a shape's name, or else a file's."""
+
+    qpus: int | None
+    capacity: str | None
+    network: str
+    comm_qubits: str | None
+
+    @property
+    def is_file(self) -> bool:
+        return self.network not in SHAPES
+
+    def sized_for(self, qubits: int) -> Network:
+        capacity = _numbers("--capacity", self.capacity)
+        limits = _numbers("--comm-qubits", self.comm_qubits)
+        if self.is_file:
+            if not Path(self.network).suffix and not os.path.lexists(self.network):
+                raise InputError(
+                    f"Unknown network {self.network!r}: choose from {', '.join(SHAPES)}, "
+                    "or name a YAML or JSON file."
+                )
+            return network_in_file(qubits, self.network, self.qpus, capacity, limits)
+        if self.qpus is None:
+            raise InputError("Give --qpus, or a file as --network.")
+        return network_for(qubits, self.qpus, capacity, self.network, limits)
+
+
+def _numbers(option: str, text: str | None) -> int | list[int] | None:
+    if text is None:
+        return None
+    try:
+        numbers = [int(part) for part in text.strip("[]").split(",")]
+    except ValueError:
+        raise InputError(
+            f"{option} takes a number, or one per QPU as in 5,3,3; not {text!r}."
+        ) from None
+    return numbers if len(numbers) > 1 else numbers[0]

@@ -1,0 +1,174 @@
+"""`ebitlab results`, `ebitlab merge` and `ebitlab compact`."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from ebitlab.analysis.by_method import Versions, in_versions
+from ebitlab.analysis.export import Best, Line, Sheet, printable, to_csv, to_markdown, to_text
+from ebitlab.analysis.latex import to_latex
+from ebitlab.analysis.tables import averaged, labelled, matching, records
+from ebitlab.library.results import table_of_methods
+from ebitlab.output.files import write_files
+from ebitlab.output.terminal import FAILED, plain_console, print_table, say
+from ebitlab.store.files import as_frame, read_store, read_whole
+from ebitlab.store.writing import Store
+from partitioner.errors import InputError
+
+_WITH_NOTES = {"markdown": to_markdown, "latex": to_latex}
+_SUFFIXES = {".csv": "csv", ".md": "markdown", ".tex": "latex"}
+_USUAL = [
+    "circuit",
+    "qubits",
+    "qpus",
+    "method",
+    "seed",
+    "status",
+    "ebits",
+    "peak_comm_qubits",
+    "seconds",
+]
+_MOST_LINES = 500  # in a terminal
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    """The options of `ebitlab results`."""
+
+    where: Sequence[str]
+    columns: str | None
+    summary: bool
+    by_method: bool
+    value: str | None
+    all_versions: bool
+    mix_versions: bool
+
+    def __post_init__(self) -> None:
+        if self.by_method and (self.summary or self.columns):
+            raise InputError(
+                "--by-method has columns of its own: leave out --summary and --columns."
+            )
+        if self.value and not self.by_method:
+            raise InputError("--value is a setting of --by-method.")
+        if self.all_versions and self.mix_versions:
+            raise InputError("Give --all-versions or --mix-versions, not both.")
+
+    @property
+    def versions(self) -> Versions:
+        return "mixed" if self.mix_versions else "all" if self.all_versions else "latest"
+
+
+def results(store: Path, view: View, form: str | None, output: Path | None) -> int:
+    form = _format(form, output)
+    if output and output.resolve().is_relative_to(store.resolve()):
+        raise InputError(f"Cannot write {output}: pandas could then no longer read the store.")
+    table, damage = read_store(store)
+    rows = as_frame(table)
+    for condition in view.where:
+        column, equals, values = condition.partition("=")
+        if not equals:
+            raise InputError(f"--where takes column=value or column=a,b; not {condition!r}.")
+        rows = matching(rows, _known(column, rows), [values, *filter(None, values.split(","))])
+    if view.by_method:
+        pivot = table_of_methods(rows, view.value or "ebits", view.versions)
+        sheet = pivot.sheet() if form != "csv" else Sheet(*_lines(pivot.to_pandas()), pivot.notes)
+    else:
+        sheet = _listing(rows, view, form)
+    _show(sheet, form, output)
+    for sentence in damage:
+        say(f"Error: {sentence} Its rows are left out.")
+    return FAILED if damage else 0
+
+
+def _listing(rows: pd.DataFrame, view: View, form: str) -> Sheet:
+    notes = []
+    if view.summary or view.mix_versions:
+        chosen, note = in_versions(rows, view.versions)
+        notes = [note] * (len(chosen) < len(rows) or form != "csv")
+        rows = averaged(chosen, view.mix_versions)
+    elif form != "csv" and not view.columns:
+        rows = labelled(rows)[_USUAL + ["self_reported"] * bool(rows.self_reported.any())]
+    if view.columns:
+        names = dict.fromkeys(view.columns.split(","))
+        rows = rows[[_known(name.strip(), rows) for name in names]]
+    return Sheet(*_lines(rows), notes)
+
+
+def merge(target: Path, sources: Sequence[Path]) -> int:
+    added, warnings = [read_whole(source) for source in sources], list[str]()
+    count = Store(target, warnings.append).compact(added)
+    return _reported(f"Read {sum(map(len, added))} rows. {target} now has {count}.", warnings)
+
+
+def compact(store: Path) -> int:
+    if not store.is_dir():
+        raise InputError(f"There is no folder {store}.")
+    warnings: list[str] = []
+    count = Store(store, warnings.append).compact()
+    return _reported(f"Packed {count} rows in {store}.", warnings)
+
+
+def _reported(sentence: str, damage: list[str]) -> int:
+    for warning in damage:
+        say(f"Error: {warning}")
+    say(sentence)
+    return FAILED if damage else 0
+
+
+def _format(form: str | None, output: Path | None) -> str:
+    if form is None and output:
+        if output.suffix.lower() not in _SUFFIXES:
+            raise InputError(f"Give --format, or let {output} end in {', '.join(_SUFFIXES)}.")
+        return _SUFFIXES[output.suffix.lower()]
+    choices = ["table"] * (not output) + [*_SUFFIXES.values()]
+    if form is not None and form not in choices:
+        raise InputError(f"Unknown format {form!r}: choose from {', '.join(choices)}.")
+    return form or "table"
+
+
+def _known(column: str, rows: pd.DataFrame) -> str:
+    if column not in rows:
+        raise InputError(f"There is no column {column!r}: choose from {', '.join(rows)}.")
+    return column
+
+
+def _lines(rows: pd.DataFrame) -> tuple[list[str], list[Line]]:
+    return list(rows), [
+        [x if isinstance(x, str | int | float | None) else str(_listed(x)) for x in row.values()]
+        for row in records(rows)
+    ]
+
+
+def _show(sheet: Sheet, form: str, output: Path | None) -> None:
+    headings, lines, notes = sheet
+    if form == "table":
+        _print(sheet)
+        return
+    text = to_csv(headings, lines) if form == "csv" else _WITH_NOTES[form](*sheet)
+    if output:
+        # Excel reads a file as UTF-8 only if it starts with a byte-order mark.
+        write_files({output: text.encode("utf-8-sig" if form == "csv" else "utf-8")})
+    else:
+        sys.stdout.write(text)
+    for note in notes if form == "csv" else ():
+        say(note)
+
+
+def _print(sheet: Sheet) -> None:
+    headings, lines, notes = sheet
+    console, shown = plain_console(stderr=False), lines[-_MOST_LINES:]
+    if not console.is_terminal and any(isinstance(x, Best) for line in shown for x in line):
+        sys.stdout.write(to_text(headings, shown, notes))
+    else:
+        print_table(headings, shown)
+        for note in notes:
+            console.print(printable(note), soft_wrap=True)
+    if len(shown) < len(lines):
+        say(f"These are the last {len(shown)} of {len(lines)}: use --where, or another --format.")
+
+
+def _listed(value: object) -> object:
+    return value.tolist() if hasattr(value, "tolist") else value

@@ -1,0 +1,1 @@
+"""The functions that `import ebitlab` adds to those of `partitioner`."""

@@ -1,0 +1,98 @@
+"""How the commands speak to the terminal."""
+
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from numba.core import event
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ebitlab.analysis.export import Best, Line, is_text_column, printable, shown
+from partitioner.compiled.dispatchers import Kernel, Part
+from partitioner.errors import InputError, InputWarning
+
+FAILED, REFUSED, INTERRUPTED = 1, 2, 130  # exit codes
+_PROGRESS_SECONDS = 2
+
+
+def plain_console(stderr: bool) -> Console:
+    """A console that takes no user's text for markup. A log has no edge to fold tables at."""
+    console = Console(
+        stderr=stderr, markup=False, highlight=False, emoji=False, force_jupyter=False
+    )
+    if not console.is_terminal:
+        console.width = 1000
+    return console
+
+
+def say(sentence: str) -> None:
+    """One line on standard error."""
+    plain_console(stderr=True).print(printable(sentence), soft_wrap=True)
+
+
+def print_table(headings: Sequence[str], lines: Sequence[Line]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for i, heading in enumerate(headings):
+        is_text = is_text_column(lines, i)
+        table.add_column(Text(heading), justify="left" if is_text else "right", overflow="fold")
+    for line in lines:
+        table.add_row(*(Text(shown(x), "bold" if isinstance(x, Best) else "") for x in line))
+    plain_console(stderr=False).print(table)
+
+
+def exit_code_of(command: Callable[[], int]) -> int:
+    """Run a command, with bad input as one sentence."""
+    try:
+        return command()
+    except InputError as error:
+        say(f"Error: {error}")
+        return REFUSED
+
+
+@contextmanager
+def announce_compiling(say: Callable[[str], object]) -> Iterator[None]:
+    """Explain the pause if a kernel of ours is compiled rather than loaded, and show it moving."""
+
+    class Notice(event.Listener):
+        count, spoke = 0, 0.0
+
+        def on_start(self, compiling: Any) -> None:
+            dispatcher, now = compiling.data["dispatcher"], time.monotonic()
+            if not isinstance(dispatcher, Kernel | Part):
+                return
+            stage = dispatcher.py_func.__module__.removeprefix("partitioner.")
+            if not self.count:
+                self.spoke = now
+                say(f"Compiling kernels that are not in the cache yet, starting with {stage}.")
+            elif now - self.spoke > _PROGRESS_SECONDS:
+                self.spoke = now
+                say(f"  {self.count} functions so far, now {stage}")
+            self.count += 1
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Notice()):
+        yield
+
+
+@contextmanager
+def announce_doubts(say: Callable[[str], object]) -> Iterator[None]:
+    """Give each different `InputWarning` once, as a plain sentence."""
+    said, show_others = set[str](), warnings.showwarning
+
+    def show(message: Any, category: Any, *rest: Any) -> None:
+        if not issubclass(category, InputWarning):
+            show_others(message, category, *rest)
+        elif str(message) not in said:
+            said.add(str(message))
+            say(f"Warning: {message}")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield

@@ -1,0 +1,1 @@
+"""The code and the machine behind a result."""

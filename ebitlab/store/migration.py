@@ -1,0 +1,30 @@
+"""Rows of an earlier schema, as rows of this one."""
+
+import pyarrow as pa
+
+from ebitlab.store.schema import SCHEMA, SCHEMA_VERSION
+
+# What each version added, with the value that is true of every earlier row.
+_ADDED: dict[int, dict[str, object]] = {
+    2: {
+        "experiment": None,
+        "network": "all_to_all",
+        "links": None,
+        "comm_qubits": None,
+        "outcomes": None,
+    },
+}
+
+
+def migrated(table: pa.Table) -> pa.Table:
+    """A table that has the columns of no version is returned as it is."""
+    missing: dict[str, object] = {}
+    for version in range(SCHEMA_VERSION, 1, -1):
+        missing |= _ADDED[version]
+        if sorted([*table.schema.names, *missing]) == sorted(SCHEMA.names):
+            table = table.drop_columns("schema_version")
+            for name, value in (missing | {"schema_version": SCHEMA_VERSION}).items():
+                column = pa.array([value] * len(table), SCHEMA.field(name).type)
+                table = table.append_column(name, column)
+            break
+    return table

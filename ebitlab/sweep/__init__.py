@@ -1,0 +1,1 @@
+"""Sweeps: Hydra makes the jobs and launches them, and each job runs its cells."""

@@ -1,0 +1,67 @@
+"""Experiments: configs that bring their own grid. Hydra can take only one to a sweep."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob
+from hydra.errors import HydraException
+from omegaconf import DictConfig, OmegaConf, open_dict
+
+from ebitlab import configs
+from partitioner.errors import InputError
+
+_KEY = "experiment="
+BUNDLED = configs.bundled("experiment")
+_GROUPS = {
+    "all": BUNDLED,
+    "paper": [name for name in BUNDLED if name not in ("comm_qubits", "topology")],
+    "ebit_fraction": ["cp_scaling", "cp_large", "qft", "qaoa", "qv", "qasmbench"],
+}
+
+
+def one_by_one(arguments: Sequence[str]) -> dict[str | None, list[str]]:
+    """A command line for each experiment that is named, or this one alone.
+
+    An experiment is a sweep, with or without `-m`.
+
+    >>> one_by_one(["experiment=qft,qv", "seed=3"])
+    {'qft': ['seed=3', 'experiment=qft', '-m'], 'qv': ['seed=3', 'experiment=qv', '-m']}
+    """
+    named = [argument for argument in arguments if argument.startswith(_KEY)]
+    others = [argument for argument in arguments if argument not in named]
+    with suppress(HydraException):  # Hydra will meet it again, and say what is wrong
+        if named:
+            if not (names := _names(named[-1])):
+                raise InputError(f"{named[-1]} gives no value, so there is no cell to run.")
+            return {name: [*others, _KEY + name, "-m"] for name in names}
+    return {None: list(arguments)}
+
+
+def _names(argument: str) -> list[str]:
+    override = OverridesParser.create().parse_override(argument)
+    if isinstance(pattern := override.value(), Glob):
+        return pattern.filter(BUNDLED)
+    several = override.is_discrete_sweep()
+    names = override.sweep_string_iterator() if several else [argument.removeprefix(_KEY)]
+    return [member for name in names for member in _GROUPS.get(name, [name])]
+
+
+def settle_grid(config: DictConfig) -> None:
+    """Apply `quick`, and vary the method fastest, so that a circuit is built only once."""
+    grid = config.hydra.sweeper.get("params")
+    if not isinstance(grid, DictConfig):
+        return
+    axes = dict(grid)
+    if config.get("quick") is True and isinstance(smaller := config.get("quick_grid"), DictConfig):
+        axes |= dict(smaller)
+    with open_dict(config.hydra.sweeper):
+        config.hydra.sweeper.params = dict(sorted(axes.items(), key=lambda a: a[0] == "method"))
+
+
+def _quotient(dividend: object, divisor: int) -> int:
+    """At least 1. Whoever owns a dividend that is no number complains about it."""
+    return max(1, dividend // divisor) if isinstance(dividend, int) else 1
+
+
+OmegaConf.register_new_resolver("quotient", _quotient, replace=True)

@@ -1,0 +1,65 @@
+"""From a job's config to the cells that it asks for."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ebitlab.cells.request import Handling, Request, checked_handling
+from ebitlab.circuits.files import circuit_files, is_file_family, names_several
+from partitioner.api import checked_seed
+from partitioner.errors import InputError, flag, whole_number
+
+_HANDLING = ("store", "rerun", "timeout", "memory_gb")
+_KEYS = (
+    *("circuit", "method", "qpus", "capacity", "seed", "lowering", "extract", "verify"),
+    *("network", "comm_qubits", "shots", *_HANDLING),
+)
+
+
+def read_config(
+    config: Mapping[str, Any], choices: Mapping[str, str], folders: tuple[Path, ...]
+) -> tuple[Request, Handling]:
+    """From a resolved config and the names of its groups."""
+    for key in _KEYS:
+        if key not in config:
+            raise InputError(f"The setting {key} cannot be removed.")
+    for group in ("circuit", "method"):
+        if not isinstance(config[group], dict):
+            raise InputError(f"The {group} config needs a `_target_`.")
+    network = config["network"]
+    given = [key for key, value in network.items() if value] if isinstance(network, dict) else []
+    if given not in (["shape"], ["path"]) or len(network) > 1:
+        raise InputError("The network config needs a `shape` or a `path`, and nothing else.")
+    smaller = config.get("quick_grid")
+    if flag("quick", config.get("quick", False)) and not (smaller and isinstance(smaller, dict)):
+        raise InputError("quick=true needs an experiment that has a `quick_grid`.")
+    verify = flag("verify", config["verify"])
+    shots = whole_number("shots", config["shots"], 0, 10**7)
+    request = Request(
+        experiment=choices.get("experiment"),
+        family=choices["circuit"],
+        circuit=config["circuit"],
+        lowering=str(config["lowering"]),
+        method_name=choices["method"],
+        method=config["method"],
+        qpus=config["qpus"],
+        capacity=config["capacity"],
+        network=config["network"],
+        comm_qubits=config["comm_qubits"],
+        seed=checked_seed(config["seed"]),
+        extract=flag("extract", config["extract"]) or verify or shots > 0,
+        verify=verify,
+        shots=shots,
+        folders=folders,
+    )
+    return request, checked_handling(*(config[key] for key in _HANDLING))
+
+
+def file_by_file(request: Request) -> list[Request]:
+    """A cell for each file, if its circuit is a folder or a glob."""
+    spec = request.circuit
+    if not (is_file_family(spec.get("_target_")) and names_several(str(spec.get("path")))):
+        return [request]
+    paths = circuit_files(str(spec["path"]))
+    return [replace(request, circuit=spec | {"path": path}) for path in paths]

@@ -1,0 +1,74 @@
+"""`ebitlab track`: the bundled suite or a user's, and the committed baseline that it is held to."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ebitlab.output.files import write_files
+from ebitlab.output.terminal import say
+from ebitlab.provenance.origin import provenance
+from ebitlab.store.files import as_frame, encode, read_whole
+from ebitlab.store.writing import Store
+from ebitlab.sweep.grid import literally
+from ebitlab.sweep.main import main
+from ebitlab.tracking import EBITS_TOLERANCE
+from ebitlab.tracking.history import folder_for_this_run
+from ebitlab.tracking.repository import work_here
+from ebitlab.tracking.verdict import report
+from partitioner.errors import InputError
+
+BASELINE = Path("runs/baseline.parquet")
+_FAMILIES = "circuit=cp_fraction,qft,qv,qaoa"
+_METHODS = "method=anneal,fm,mlfm_w,mlfm_b,mlfm_r,fgp_roee,mtkahypar,naive"
+SUITE: tuple[tuple[str, ...], ...] = (
+    (_FAMILIES, "circuit.qubits=32", "qpus=2,4", "seed=0,1,2,3", _METHODS),
+    (_FAMILIES, "circuit.qubits=5", "qpus=2", "seed=0,1", "method=exact"),
+    (_FAMILIES, "circuit.qubits=24", "network=line", "method=anneal,mlfm_r"),
+    (_FAMILIES, "circuit.qubits=24", "comm_qubits=2", "method=anneal,mlfm_r"),
+)
+
+
+def track(
+    overrides: Sequence[str],
+    config_dir: Path | None,
+    history: Path,
+    rerun: bool,
+    check: bool,
+    update_baseline: bool,
+) -> int:
+    if check and update_baseline:
+        raise InputError("Give --check or --update-baseline, not both.")
+    baseline = as_frame(read_whole(BASELINE)) if check else None
+    if overrides or config_dir:
+        suite = [_own_suite(overrides, config_dir)]
+        work = work_here(history)
+        if work.edits:
+            say(f"Warning: {work.edits[0]} is not committed, so this is filed as a run with edits.")
+        folder = folder_for_this_run(history, (suite, work.state), work.commit, bool(work.edits))
+    else:
+        suite, now = list(SUITE), provenance()
+        folder = folder_for_this_run(history, SUITE, now["commit"], now["dirty"])
+    if update_baseline and not (BASELINE.parent.is_dir() or BASELINE.parent in history.parents):
+        raise InputError(f"Cannot write {BASELINE}: there is no folder {BASELINE.parent} here.")
+    for line in suite:
+        arguments = ["-m", *line, f"store={literally(str(folder))}", f"rerun={rerun}"]
+        if code := main(arguments, table=bool(overrides)):
+            return code
+    Store(folder, say).compact()
+    if update_baseline:
+        write_files({BASELINE: encode(read_whole(folder))})
+        say(f"Wrote {BASELINE}: commit it.")
+    if baseline is None:
+        return 0
+    if code := report(baseline, as_frame(read_whole(folder)), EBITS_TOLERANCE, None, strict=True):
+        say("If the change is meant, track with --update-baseline, and commit the result.")
+    return code
+
+
+def _own_suite(overrides: Sequence[str], config_dir: Path | None) -> tuple[str, ...]:
+    """If they name no circuits, the overrides change the first line of the bundled suite."""
+    keys = {override.partition("=")[0].lstrip("+~") for override in overrides}
+    if ours := sorted(keys & {"store", "rerun"}):
+        raise InputError(f"`ebitlab track` sets {ours[0]} itself: see --history and --rerun.")
+    usual = () if keys & {"circuit", "experiment"} else SUITE[0]
+    kept = [line for line in usual if line.partition("=")[0] not in keys]
+    return (*kept, *overrides, *([f"--config-dir={config_dir}"] if config_dir else []))

@@ -1,0 +1,51 @@
+"""`ebitlab compare`: printing a comparison, and its exit code."""
+
+import sys
+
+import pandas as pd
+
+from ebitlab.analysis.comparison import compare
+from ebitlab.analysis.export import markdown_text, printable, to_markdown
+from ebitlab.output.terminal import FAILED, print_table
+from partitioner.errors import real_number
+
+_HEADINGS = ("circuit", "method", "cells", "e-bits, new ÷ base", "time, new ÷ base", "regression")
+_MOST_SENTENCES = 20
+
+
+def report(
+    base: pd.DataFrame,
+    new: pd.DataFrame,
+    ebits_tolerance: float,
+    time_tolerance: float | None,
+    markdown: bool = False,
+    strict: bool = False,
+) -> int:
+    """With `strict`, a changed circuit fails too."""
+    real_number("--ebits-tolerance", ebits_tolerance, 0, 1000)
+    real_number("--time-tolerance", time_tolerance or 0, 0, 1000)
+    result = compare(base, new, ebits_tolerance, time_tolerance)
+    lines = [
+        (*group[:3], str(group.ebits), str(group.seconds or "–"), ", ".join(group.regressions))
+        for group in result.groups
+    ]
+    regressed = sum(bool(group.regressions) for group in result.groups)
+    verdict = (
+        f"Regressions: {regressed}. Cells that are missing or newly fail: {len(result.faults)}."
+    )
+    sentences = [*_shortened(result.notes), *_shortened(result.faults), verdict]
+    explained = "Ratios are geometric means over paired cells, with 95% intervals."
+    sentences.insert(0, explained if lines else "No cell could be compared.")
+    if markdown:
+        table = to_markdown(_HEADINGS, lines) + "\n" if lines else ""
+        sys.stdout.write(table + "".join(f"- {markdown_text(line)}\n" for line in sentences))
+    else:
+        if lines:
+            print_table(_HEADINGS, lines)
+        sys.stdout.write("".join(f"{printable(line)}\n" for line in sentences))
+    return FAILED if result.failed or (strict and result.changed_circuits) else 0
+
+
+def _shortened(sentences: list[str]) -> list[str]:
+    rest = len(sentences) - _MOST_SENTENCES
+    return sentences if rest <= 1 else [*sentences[:_MOST_SENTENCES], f"… and {rest} more."]

@@ -1,1 +1,0 @@
-"""The benchmarking harness. Its interface is the command line, the config keys and the store."""

@@ -1,1 +1,0 @@
-"""Running cells: Hydra launches jobs, and each job has a worker process do the computing."""

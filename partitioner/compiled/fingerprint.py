@@ -1,0 +1,132 @@
+"""A hash of what a live object is and does, which is the same in every process.
+
+A function counts by its bytecode and by whatever it refers to, not by its file, line or comments.
+"""
+
+import copyreg
+import dis
+import hashlib
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, cached_property
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
+from typing import Any
+
+import numpy as np
+
+_PLAIN = (bool, int, float, complex, str, bytes, type(None), type(...))
+# What Python itself leaves in a class.
+_BOOKKEEPING = {
+    *("__dict__", "__weakref__", "__doc__", "__module__", "__annotations__", "__slotnames__"),
+    *("__firstlineno__", "__dataclass_fields__", "__dataclass_params__", "_abc_impl"),
+}
+
+
+def fingerprint(value: object, by_name: Callable[[str], bool]) -> str:
+    """Modules for whose name `by_name` is true, and their functions and classes, are only named.
+
+    >>> def scaled(factor):
+    ...     return fingerprint(lambda x: factor * x, by_name=lambda module: False)
+    >>> scaled(2) == scaled(2), scaled(2) == scaled(3)
+    (True, False)
+    """
+    return _Walk(by_name).digest(value)
+
+
+class _Walk:
+    def __init__(self, by_name: Callable[[str], bool]) -> None:
+        self._by_name = by_name
+        self._seen: dict[int, tuple[object, str]] = {}  # it holds them, so no id is used again
+
+    def digest(self, value: object) -> str:
+        if type(value) in _PLAIN:
+            text = hex(value) if type(value) is int else repr(value)
+        elif id(value) in self._seen:
+            return self._seen[id(value)][1]
+        else:
+            self._seen[id(value)] = value, "circle"
+            text = " ".join([type(value).__name__, *map(self.digest, self._parts(value))])
+        found = hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:24]
+        if id(value) in self._seen:
+            self._seen[id(value)] = value, found
+        return found
+
+    def _parts(self, value: Any) -> Iterator[object]:
+        if type(value) in (tuple, list):
+            yield from value
+        elif type(value) in (set, frozenset):
+            yield from sorted(_Walk(self._by_name).digest(member) for member in value)
+        elif type(value) in (dict, MappingProxyType):
+            yield from value.items()
+        elif type(value) is np.ndarray and not value.dtype.hasobject:
+            yield from (str(value.dtype), value.shape, hashlib.sha256(value.tobytes()).digest())
+        elif isinstance(value, ModuleType):
+            self._by_name(value.__name__)
+            yield value.__name__
+        elif isinstance(value, CodeType):
+            yield from (value.co_code, value.co_names, value.co_varnames, value.co_consts)
+            yield value.co_exceptiontable
+        elif isinstance(value, type | FunctionType):
+            yield from self._definition(value)
+        elif isinstance(value, staticmethod | classmethod):
+            yield value.__func__
+        elif isinstance(value, property):
+            yield from (value.fget, value.fset)
+        elif isinstance(value, cached_property):
+            yield value.func
+        elif "__wrapped__" in getattr(value, "__dict__", ()):  # a kernel, or a cached function
+            yield from (value.__wrapped__, getattr(value, "targetoptions", None))
+        else:
+            yield from _state(value)
+
+    def _definition(self, value: type | FunctionType) -> Iterator[object]:
+        yield from (value.__module__, value.__qualname__)
+        # The name of a lambda, or of what a function has made, does not tell it apart.
+        if self._by_name(str(value.__module__)) and "<" not in value.__qualname__:
+            return
+        if isinstance(value, type):
+            yield value.__bases__
+            yield {key: item for key, item in vars(value).items() if key not in _BOOKKEEPING}
+        else:
+            yield from (value.__code__, value.__defaults__, value.__kwdefaults__)
+            yield from self._referred_to(value)
+
+    def _referred_to(self, function: FunctionType) -> Iterator[object]:
+        names, attributes = _names(function.__code__)
+        waiting = [function.__globals__[name] for name in names if name in function.__globals__]
+        for cell in function.__closure__ or ():
+            try:
+                waiting.append(cell.cell_contents)
+            except ValueError:  # it has no value yet
+                continue
+        modules = set()
+        for value in waiting:
+            yield value
+            if isinstance(value, ModuleType) and value not in modules:
+                modules.add(value)
+                if not self._by_name(value.__name__):
+                    waiting += [vars(value)[name] for name in attributes if name in vars(value)]
+
+
+@cache
+def _names(code: CodeType) -> tuple[list[str], list[str]]:
+    """The globals and the attributes that it reads, with those of the functions inside it."""
+    read = {(i.opname, i.argval) for i in dis.get_instructions(code) if i.opcode in dis.hasname}
+    inner = [_names(constant) for constant in code.co_consts if isinstance(constant, CodeType)]
+    names = {name for action, name in read if action in ("LOAD_GLOBAL", "LOAD_NAME")}
+    return (
+        sorted(names.union(*(found for found, _ in inner))),
+        sorted(set(code.co_names).union(*(found for _, found in inner))),
+    )
+
+
+def _state(value: Any) -> Iterator[object]:
+    """What pickling would keep. Of a lock or an open file, that is nothing."""
+    reducers: Mapping[type, Callable[[Any], Any]] = copyreg.dispatch_table
+    try:
+        reduced = (
+            reducers[type(value)](value) if type(value) in reducers else value.__reduce_ex__(4)
+        )
+    except Exception:
+        return
+    for part in [reduced] if isinstance(reduced, str) else reduced:
+        yield list(part) if isinstance(part, Iterator) else part

@@ -1,0 +1,116 @@
+import json
+import sys
+from itertools import product
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from hydra import compose, initialize_config_dir
+from hydra.core.override_parser.overrides_parser import OverridesParser
+
+from ebitlab.analysis.paper.ablations import counts, same_distribution
+from ebitlab.analysis.paper.experiments import COMPARISONS, published, split
+from ebitlab.configs import FOLDER
+from ebitlab.sweep.experiments import BUNDLED, one_by_one, settle_grid
+from ebitlab.sweep.main import main
+from tests.rows import read_rows
+
+pytestmark = pytest.mark.usefixtures("in_process")
+
+
+def grid_of(name, *overrides):
+    with initialize_config_dir(str(FOLDER), version_base="1.3"):
+        config = compose("config", [f"experiment={name}", *overrides], return_hydra_config=True)
+    settle_grid(config)
+    axes = OverridesParser.create().parse_overrides(
+        [f"{key}={values}" for key, values in config.hydra.sweeper.params.items()]
+    )
+    return config, {
+        o.key_or_group: list(o.sweep_iterator()) if o.is_sweep_override() else [o.value()]
+        for o in axes
+    }
+
+
+@pytest.mark.parametrize("name", [*COMPARISONS, "coarseners"])
+def test_an_experiments_grid_is_the_published_one(name):
+    config, grid = grid_of(name)
+    theirs = published(name).fillna({"fraction": 0})
+    which = theirs.circuit if name == "qasmbench" else theirs.qubits
+    ours = set()
+    for size, fraction in product(
+        grid.get("circuit.name") or grid["circuit.qubits"],
+        grid.get("circuit.fraction", [config.circuit.get("fraction", 0)]),
+    ):
+        config.circuit["name" if name == "qasmbench" else "qubits"] = size
+        ours |= {(size, fraction, qpus) for qpus in grid.get("qpus", [config.qpus])}
+    assert ours == set(zip(which, theirs.fraction, theirs.qpus, strict=True))
+    assert (grid["seed"], config.lowering, config.verify) == ([0, 1, 2, 3, 4], "paper", True)
+
+
+@pytest.mark.parametrize("name", BUNDLED)
+def test_a_quick_grid_is_part_of_the_full_one(name):
+    full, quick = grid_of(name)[1], grid_of(name, "quick=true")[1]
+    assert list(quick)[-1] == "method"
+    assert all(set(quick[key]) <= set(values) for key, values in full.items())
+    assert quick != full
+
+
+def test_groups_of_experiments():
+    assert list(one_by_one(["experiment=ebit_fraction"])) == list(COMPARISONS)
+    assert list(one_by_one(["experiment=glob(cp_*)"])) == ["cp_large", "cp_scaling"]
+    assert {*one_by_one(["experiment=all"])} - {*one_by_one(["experiment=paper"])} == {
+        "comm_qubits",
+        "topology",
+    }
+
+
+def test_overrides_narrow_each_experiment_and_a_shared_cell_is_computed_once(capsys):
+    assert (
+        main(
+            ["experiment=cp_scaling,coarseners", "circuit.qubits=24", "seed=1", "method=fm,mlfm_r"]
+        )
+        == 0
+    )
+    rows = read_rows()
+    assert rows.experiment.value_counts().to_dict() == {"cp_scaling": 8, "coarseners": 2}
+    assert (set(rows.qpus), set(rows.verified), rows.cell_id.nunique()) == ({3}, {True}, 8)
+    assert "Reused 2 rows" in capsys.readouterr().out
+    experiments, others = split(rows)
+    assert (list(experiments), len(others)) == (["cp_scaling", "coarseners"], 0)
+
+
+def test_an_experiment_of_ones_own():
+    Path("mine/experiment").mkdir(parents=True)
+    grid = "{hydra: {sweeper: {params: {qpus: '2,3', method: naive}}}, circuit: {qubits: 6}}"
+    Path("mine/experiment/small.yaml").write_text(f"# @package _global_\n{grid}")
+    assert main(["--config-dir", "mine", "experiment=small"]) == 0
+    assert read_rows()[["experiment", "qpus"]].values.tolist() == [["small", 2], ["small", 3]]
+
+
+def test_the_sampled_outputs_agree_and_reversed_ones_would_not():
+    assert main(["experiment=distribution", "method=mlfm_r", "shots=600"]) == 0
+    table = counts(read_rows().outcomes[0])
+    assert list(table.sum()) == [600, 600]
+    assert same_distribution(table) > 0.01
+    reverse = pd.concat([table.original, table.distributed.rename(lambda bits: bits[::-1])], axis=1)
+    assert same_distribution(reverse.fillna(0)) < 1e-6
+
+
+def test_outcomes_follow_swaps_and_ignore_the_users_own_bits():
+    gates = "x q[0]; measure q[0] -> c[0]; cx q[0], q[1]; swap q[0], q[3];"
+    Path("c.qasm").write_text(f'OPENQASM 2.0; include "qelib1.inc"; qreg q[4]; creg c[2]; {gates}')
+    assert (
+        main(["circuit=file", "circuit.path=c.qasm", "capacity=1", "method=naive", "shots=5"]) == 0
+    )
+    assert json.loads(read_rows().outcomes[0]) == {
+        "original": {"1010": 5},
+        "distributed": {"1010": 5},
+    }
+
+
+def test_what_cannot_be_sampled_is_skipped(monkeypatch):
+    assert main(["circuit=qft", "method=naive", "shots=5"]) == 0
+    monkeypatch.setitem(sys.modules, "qiskit_aer", None)
+    assert main(["circuit=qft", "circuit.qubits=4", "method=naive", "shots=5"]) == 0
+    large, missing = read_rows().message
+    assert "up to 12 qubits" in large and "needs Qiskit Aer" in missing

@@ -1,0 +1,126 @@
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from ebitlab.commands.cli import app
+from ebitlab.configs import bundled
+from ebitlab.provenance.origin import provenance
+from ebitlab.store.files import as_frame, read_whole
+from ebitlab.tracking import suite
+from ebitlab.tracking.history import runs_of_machine
+from tests.rows import read_rows, row, store_of
+
+ROOT = Path(__file__).parents[3]
+HERE = provenance()["machine"]
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def command(line):
+    return CliRunner().invoke(app, line.split())
+
+
+def tracked(commit, machine=HERE, **changes):
+    rows = [row(seed, machine=machine, **changes) for seed in range(4)]
+    store_of(f"runs/history/{commit}-c0dec0de-{machine}", rows)
+
+
+@pytest.mark.usefixtures("in_process")
+def test_the_same_code_passes_the_gate_and_a_planted_regression_does_not(monkeypatch):
+    def track(options, *overrides):
+        cells = ("circuit=cp_fraction", "circuit.qubits=24", "seed=0,1,2", "method=mlfm_r")
+        monkeypatch.setattr(suite, "SUITE", [(*cells, *overrides)])
+        return command(f"track {options}")
+
+    Path("runs").mkdir()
+    assert track("--update-baseline --history runs/it's,é=").exit_code == 0
+    (folder,) = Path("runs/it's,é=").iterdir()
+    assert folder.name.startswith(provenance()["commit"][:12]) and folder.name.endswith(HERE)
+    assert read_rows(folder).equals(read_rows("runs/baseline.parquet"))
+    again = track("--check")
+    assert (again.exit_code, "Saved 3 rows" in again.stdout) == (0, True)
+    assert "1.000 (1.000 to 1.000)" in again.stdout
+    worse = track("--check", "method.skip_levels=2")
+    assert (worse.exit_code, "more e-bits" in worse.stdout) == (1, True)
+    assert "--update-baseline" in worse.stderr
+    changed = read_rows("runs/baseline.parquet").assign(circuit_hash="other")
+    changed.to_parquet("runs/baseline.parquet")
+    unchecked = track("--check")
+    assert (unchecked.exit_code, "No cell could be compared" in unchecked.stdout) == (1, True)
+
+
+def test_a_store_with_several_versions_needs_a_choice():
+    store_of("s", [row(ebits=100), row(ebits=120, code_version="beef" * 4)])
+    refused = command("compare s@c0de s")
+    assert (refused.exit_code, "(c0dec0de, beefbeef, oldest first)" in refused.stderr) == (2, True)
+    assert [command(f"compare s@{a} s@{b}").exit_code for a, b in ("cb", "bc")] == [1, 0]
+
+
+def test_the_committed_baseline_covers_every_generated_family_and_bundled_method():
+    rows = as_frame(read_whole(ROOT / suite.BASELINE))
+    families = {path.stem for path in (ROOT / "conf" / "circuit").glob("*.yaml")}
+    assert set(zip(rows.family, rows.method, strict=True)) == {
+        (family, method)
+        for family in families - {"file", "qasmbench"}
+        for method in bundled("method")
+        if "pytket" not in method
+    }
+    assert set(rows.status) == {"ok"}
+
+
+def test_commits_name_this_machines_run_without_edits():
+    tracked("aaaaaaaaaaaa")
+    tracked("bbbbbbbbbbbb", ebits=110)
+    tracked("bbbbbbbbbbbb", machine="0" * 12, ebits=500)
+    tracked("bbbbbbbbbbbb+edits", ebits=900)
+    worse, better = command("compare aaaaaaa bbbbbbb --markdown"), command("compare bbbb aaaa")
+    assert (worse.exit_code, better.exit_code) == (1, 0)
+    assert (
+        "| qv | anneal | 4 | 1.100 (1.100 to 1.100) | 1.000 (1.000 to 1.000) | more" in worse.stdout
+    )
+    assert command("compare aaaa bbbb --ebits-tolerance 0.2").exit_code == 0
+
+
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git checkout")
+def test_git_resolves_a_name():
+    tracked(provenance()["commit"][:12])
+    store_of("slow", [row(seed, machine=HERE, seconds=3.0) for seed in range(4)])
+    assert command("compare HEAD slow").exit_code == 1
+    assert command("compare HEAD slow --no-times").exit_code == 0
+
+
+def test_the_chart_has_one_machines_runs_in_order():
+    for commit in ("cccccccccccc", "cccccccccccc+edits", "aaaaaaaaaaaa"):
+        tracked(commit)
+    tracked("bbbbbbbbbbbb", machine="0" * 12)
+    assert list(runs_of_machine(Path("runs/history"), None)) == ["ccccccc", "ccccccc+", "aaaaaaa"]
+    assert command("chart").exit_code == command("chart --machine 000 -o a.svg").exit_code == 0
+    assert Path("history.png").read_bytes().startswith(b"\x89PNG")
+    assert "bbbbbbb" in Path("a.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("compare aaaa0 gone", "'gone' is no store"),
+        ("compare aaaa aaaa0", "Several tracked commits"),
+        ("compare empty aaaa0", "no rows in empty"),
+        ("compare aaaa0 aaaa1 --ebits-tolerance -1", "--ebits-tolerance must be"),
+        ("chart --history empty", "Nothing is tracked"),
+        ("chart --machine zz", "Choose one machine"),
+        ("chart -o a.doc", "must end in"),
+        ("track --check", "no store at runs/baseline.parquet"),
+        ("track --check --update-baseline", "not both"),
+    ],
+)
+def test_bad_input_exits_2_with_one_line(line, cause):
+    tracked("aaaa00000000")
+    tracked("aaaa11111111")
+    Path("empty").mkdir()
+    done = command(line)
+    assert (done.exit_code, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+    assert cause in done.stderr
