@@ -29,6 +29,7 @@ _MARKS = {
     "†": "† From earlier code than the method's latest, which has not run this problem.",
     "‡": "‡ Over other seeds than the rest of its line, so it is not ranked.",
 }
+_LIMIT = "comm_qubits (--comm-qubits for `ebitlab partition`)"
 _SIZE = ["qubits", "capacities", "comm_qubits", "links", "circuit_hash"]
 
 
@@ -49,9 +50,11 @@ class ByMethod:
     methods: list[str]
     figures: dict[tuple[Any, ...], dict[str, _Figure]]
     notes: list[str]
+    warning: str | None
     is_time: bool
 
-    def sheet(self) -> Sheet:
+    def sheet(self, warns: bool = False) -> Sheet:
+        """The warning is for whoever ran the cells, and not for a paper."""
         lines = []
         for problem, found in self.figures.items():
             ranked = [
@@ -59,7 +62,8 @@ class ByMethod:
             ]
             best = min(ranked) if len(ranked) > 1 else None
             lines.append([*problem, *(self._entry(found.get(name), best) for name in self.methods)])
-        return Sheet(["circuit", "qubits", "QPUs", *self.methods], lines, self.notes)
+        notes = [*self.notes, self.warning] if warns and self.warning else self.notes
+        return Sheet(["circuit", "qubits", "QPUs", *self.methods], lines, notes)
 
     def to_pandas(self) -> pd.DataFrame:
         lines = []
@@ -115,11 +119,9 @@ def by_method(rows: pd.DataFrame, value: str, versions: Versions) -> ByMethod:
     notes += [sentence for mark, sentence in _MARKS.items() if mark in marks]
     if value == "seconds" and cells.hardware.nunique() > 1:
         notes.append("These times are from different hardware, so they do not compare.")
-    if value in ("ebits", "physical_qubits") and (
-        crowded := crowding(records(cells), "comm_qubits")
-    ):
-        notes.append(crowded)
-    return ByMethod(sorted(set(cells.method), key=str.casefold), found, notes, value == "seconds")
+    names = cells.method.drop_duplicates()
+    methods = list(names.sort_values(key=lambda column: naturally(column).str.casefold()))
+    return ByMethod(methods, found, notes, crowding(records(cells), _LIMIT), value == "seconds")
 
 
 def _cells(rows: pd.DataFrame, versions: Versions) -> pd.DataFrame:

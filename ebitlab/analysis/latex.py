@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
-from ebitlab.analysis.export import Best, Line, is_text_column, shown
+from ebitlab.analysis.export import Best, Entry, Line, is_text_column, shown
 
 _ESCAPES = str.maketrans(
     {
@@ -34,9 +34,11 @@ _PAGE_WIDTH, _PAGE_HEIGHT = 340, 480  # points; a caption and the notes get the 
 _WIDEST_EMS = 15  # longer text is wrapped
 _PIECE = 12  # characters, between the places where it may be
 # Computer Modern's widths in ems, rounded up. Other characters count as a capital M.
-_EMS = {" .,:;!'`il[]": 0.3, "fj()-rstI": 0.4, "0123456789acegoz/_*–†‡": 0.5, "bdhknpquvxy": 0.56}
+_EMS = {" .,:;!'`il[]": 0.34, "fj()-rstI": 0.4, "0123456789acegoz/_*–†‡": 0.5, "bdhknpquvxy": 0.56}
 _EM_OF = {c: ems for characters, ems in _EMS.items() for c in characters} | {"±": 0.78, "w": 0.73}
 _BOLD = 1.15
+_LONGEST_WORD = 20
+_RULE = r"\hline"
 
 
 class _Size(NamedTuple):
@@ -56,38 +58,61 @@ _SIZES = (
 
 
 def to_latex(headings: Sequence[str], lines: Iterable[Line], notes: Sequence[str] = ()) -> str:
-    rows = [headings, *lines]
-    needed = [max(_ems(row[i]) for row in rows) for i in range(len(headings))]
-    is_text = [is_text_column(rows[1:], i) for i in range(len(headings))]
-    wraps = [ems > _WIDEST_EMS for ems in needed]
-    if _points(needed, _SIZES[0]) <= _PAGE_WIDTH:
-        wraps = [False] * len(needed)
-    widths = [_WIDEST_EMS if wrap else ems for ems, wrap in zip(needed, wraps, strict=True)]
-    size = next((size for size in _SIZES if _points(widths, size) <= _PAGE_WIDTH), _SIZES[1])
+    body = list(lines)
+    widths, wraps = _widths(headings, body)
+    heights = [
+        max([1, *(_height(x) for x, w in zip(line, wraps, strict=True) if w)]) for line in body
+    ]
+    head = max((len(_stacked(heading)) for heading in headings), default=1)
+    narrow = [size for size in _SIZES if _points(widths, size) <= _PAGE_WIDTH] or [_SIZES[1]]
+    size = next((s for s in narrow if (head + sum(heights)) * s.line <= _PAGE_HEIGHT), narrow[0])
     keys = len(list(takewhile(lambda heading: heading in _KEYS, headings)))
     parts = []
     for columns in _across(widths, keys, size):
-        kinds = [f"p{{{_WIDEST_EMS}em}}" if wraps[i] else "rl"[is_text[i]] for i in columns]
-        heights = [max(_height(row[i]) if wraps[i] else 1 for i in columns) for row in rows]
-        head, *body = (
-            " & ".join(_cell(row[i], wraps[i]) for i in columns) + r" \\" for row in rows
-        )
-        for page in _down(body, heights[1:], _PAGE_HEIGHT / size.line - heights[0]):
-            rule, start = r"\hline", rf"\begin{{tabular}}{{{''.join(kinds)}}}"
-            parts.append("\n".join([start, rule, head, rule, *page, rule, r"\end{tabular}"]))
+        kinds = [
+            f"p{{{_WIDEST_EMS}em}}" if wraps[i] else "rl"[is_text_column(body, i)] for i in columns
+        ]
+        start = [rf"\begin{{tabular}}{{{''.join(kinds)}}}", _RULE]
+        start += [_line(_heading(headings[i]) for i in columns), _RULE]
+        rows = [_line(_cell(line[i], wraps[i]) for i in columns) for line in body]
+        for page in _down(rows, heights, _PAGE_HEIGHT / size.line - head):
+            parts.append("\n".join([*start, *page, _RULE, r"\end{tabular}"]))
     text = "\n\n\\medskip\\noindent\n".join(parts) + "\n"
     if size.command:
         text = (
             f"{{{size.command}\\setlength{{\\tabcolsep}}{{{size.padding}pt}}\\noindent\n{text}}}\n"
         )
     if notes:
-        below = " ".join(_cell(note, False) for note in notes)
+        below = " ".join(map(_cell, notes))
         text += f"\n\\smallskip\\noindent{{\\footnotesize\\raggedright {below}\\par}}\n"
     return text
 
 
-def _cell(value: object, wraps: bool) -> str:
-    text = shown(value)
+def _widths(headings: Sequence[str], body: list[Line]) -> tuple[list[float], list[bool]]:
+    """Each column's in ems, and whether its text is wrapped. It is not if the table fits."""
+    tops = [max(map(_ems, _stacked(heading))) for heading in headings]
+    needed = [max([top, *(_ems(line[i]) for line in body)]) for i, top in enumerate(tops)]
+    fits = _points(needed, _SIZES[0]) <= _PAGE_WIDTH
+    wraps = [not fits and ems > _WIDEST_EMS for ems in needed]
+    return [ems if fits else min(ems, _WIDEST_EMS) for ems in needed], wraps
+
+
+def _line(cells: Iterable[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _stacked(heading: str) -> list[str]:
+    """A method's settings go below its name."""
+    return re.findall(rf"\S{{1,{_LONGEST_WORD}}}", shown(heading)) or [""]
+
+
+def _heading(heading: str) -> str:
+    words = list(map(_cell, _stacked(heading)))
+    return words[0] if len(words) == 1 else r"\shortstack[r]{\strut " + r"\\".join(words) + "}"
+
+
+def _cell(value: object, wraps: bool = False) -> str:
+    text = _tight(value)
     if not isinstance(value, str):
         return text
     if wraps:
@@ -99,8 +124,12 @@ def _cell(value: object, wraps: bool) -> str:
     return rf"{{\bfseries\boldmath {text}}}" if isinstance(value, Best) else text
 
 
+def _tight(value: object) -> str:
+    return value.replace(" ± ", "±") if isinstance(value, Entry) else shown(value)
+
+
 def _ems(value: object) -> float:
-    return sum(_EM_OF.get(c, 0.92) for c in shown(value)) * (
+    return sum(_EM_OF.get(c, 0.92) for c in _tight(value)) * (
         _BOLD if isinstance(value, Best) else 1
     )
 

@@ -22,7 +22,7 @@ def crowding(rows: Iterable[Mapping[str, Any]], setting: str) -> str | None:
     comm, data = max(crowded)
     return (
         f"Communication qubits outnumber data qubits: a QPU needs {comm} beside its {data}, so "
-        f"{comm + data} physical qubits. {setting} limits them, which may cost e-bits."
+        f"{comm + data} physical qubits. Limit them with {setting}, which may cost e-bits."
     )
 
 

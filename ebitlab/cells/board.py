@@ -25,6 +25,7 @@ class Board:
         self.outcomes: list[Outcome] = []
         self.total = 1
         self._said: set[str] = set()
+        self._causes: set[tuple[str, str]] = set()
         self._code = 0
         self._logged = time.monotonic()
         self._console = plain_console(stderr=True)
@@ -58,7 +59,10 @@ class Board:
             self.complain(outcome.refusal, REFUSED)
         if outcome.row and outcome.row["status"] in ("failed", "timeout"):
             self._code = max(self._code, FAILED)
-            if self.total > 1:
+            # What stops a circuit from being built stops all of its cells.
+            cause = (outcome.row["circuit"], outcome.row["message"])
+            if self.total > 1 and ("circuit_hash" in outcome.row or cause not in self._causes):
+                self._causes.add(cause)
                 self.say(_unfinished([outcome.row])[0])
         if self._bar is not None:
             self._bar.total = self.total

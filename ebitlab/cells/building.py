@@ -57,6 +57,8 @@ def _instantiated(spec: dict[str, Any]) -> Any:
     from hydra.errors import InstantiationException  # slow to import, and a caller may not need it
     from hydra.utils import instantiate
 
+    if "${" in str(spec.get("path")):  # a file's name, which Hydra would take for a reference
+        spec = spec | {"path": Path(str(spec["path"]))}
     try:
         return instantiate(spec, _convert_="all")
     except (InstantiationException, OmegaConfBaseException) as error:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from ebitlab.analysis.by_method import Versions, in_versions
-from ebitlab.analysis.export import Best, Line, Sheet, printable, to_csv, to_markdown, to_text
+from ebitlab.analysis.export import Entry, Line, Sheet, printable, to_csv, to_markdown, to_text
 from ebitlab.analysis.latex import to_latex
 from ebitlab.analysis.tables import averaged, labelled, matching, records
 from ebitlab.library.results import table_of_methods
@@ -74,10 +74,12 @@ def results(store: Path, view: View, form: str | None, output: Path | None) -> i
         rows = matching(rows, _known(column, rows), [values, *filter(None, values.split(","))])
     if view.by_method:
         pivot = table_of_methods(rows, view.value or "ebits", view.versions)
-        sheet = pivot.sheet() if form != "csv" else Sheet(*_lines(pivot.to_pandas()), pivot.notes)
+        numbers = Sheet(*_lines(pivot.to_pandas()), pivot.notes[1:])
+        _show(numbers if form == "csv" else pivot.sheet(), form, output)
+        if pivot.warning:
+            say(f"Warning: {pivot.warning}")
     else:
-        sheet = _listing(rows, view, form)
-    _show(sheet, form, output)
+        _show(_listing(rows, view, form), form, output)
     for sentence in damage:
         say(f"Error: {sentence} Its rows are left out.")
     return FAILED if damage else 0
@@ -160,7 +162,7 @@ def _show(sheet: Sheet, form: str, output: Path | None) -> None:
 def _print(sheet: Sheet) -> None:
     headings, lines, notes = sheet
     console, shown = plain_console(stderr=False), lines[-_MOST_LINES:]
-    if not console.is_terminal and any(isinstance(x, Best) for line in shown for x in line):
+    if not console.is_terminal and any(isinstance(x, Entry) for line in shown for x in line):
         sys.stdout.write(to_text(headings, shown, notes))
     else:
         print_table(headings, shown)

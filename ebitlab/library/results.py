@@ -38,10 +38,10 @@ class Table:
         return self._figures.to_pandas()
 
     def __repr__(self) -> str:
-        return to_text(*self._figures.sheet()).rstrip("\n")
+        return to_text(*self._figures.sheet(warns=True)).rstrip("\n")
 
     def _repr_html_(self) -> str:
-        return to_html(*self._figures.sheet())
+        return to_html(*self._figures.sheet(warns=True))
 
 
 def read_results(store: str | PathLike[str]) -> pd.DataFrame:

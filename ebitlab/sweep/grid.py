@@ -39,7 +39,7 @@ def sweep_over_files(config: DictConfig) -> None:
         hydra.sweeper.params = {_PATH: "''", **_defaults(config)}
         others = [line for line in _given(config) if not line.startswith(f"{_PATH}=")]
         choices = ",".join(map(literally, dict.fromkeys(files)))
-        hydra.overrides.task = [*others, f"{_PATH}=choice({choices})"]
+        hydra.overrides.task = [*others, f"{_PATH}={choices}"]
 
 
 def count_cells(config: DictConfig) -> int:

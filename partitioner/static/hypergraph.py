@@ -69,9 +69,7 @@ def _library() -> tuple[Any, Any]:
     try:
         import mtkahypar
     except ImportError:
-        raise SkipError(
-            "Mt-KaHyPar is not installed: run `pip install mtkahypar` (it has no Windows wheel)."
-        ) from None
+        raise SkipError("Mt-KaHyPar is not installed: run `pip install mtkahypar`.") from None
     return mtkahypar, mtkahypar.initialize(1, False)
 
 

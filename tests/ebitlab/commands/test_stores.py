@@ -74,7 +74,11 @@ def test_an_edited_file_is_not_averaged_with_its_earlier_self():
 @pytest.mark.parametrize("options", ["", "--summary", "--summary --where method=none"])
 def test_the_table_and_each_kind_of_file(options):
     assert "peak_comm_qubits" in command(f"results {options}").stdout
-    for name, start in (("a.csv", '\ufeff"c'), ("a.md", "| circuit |"), ("a.tex", "{\\")):
+    for name, start in (
+        ("a.csv", '\ufeff"c'),
+        ("a.md", "| circuit |"),
+        ("a.tex", ("{\\", r"\begin{tab")),
+    ):
         assert command(f"results {options} -o {name}").exit_code == 0
         assert Path(name).read_text("utf-8").startswith(start)
 
