@@ -6,6 +6,7 @@ several `tabular`s, each of which repeats the headings and the columns that name
 
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
@@ -35,9 +36,12 @@ _WIDEST_EMS = 15  # longer text is wrapped
 _PIECE = 12  # characters, between the places where it may be
 # Computer Modern's widths in ems, rounded up. Other characters count as a capital M.
 _EMS = {" .,:;!'`il[]": 0.34, "fj()-rstI": 0.4, "0123456789acegoz/_*–†‡": 0.5, "bdhknpquvxy": 0.56}
-_EM_OF = {c: ems for characters, ems in _EMS.items() for c in characters} | {"±": 0.78, "w": 0.73}
+_EM_OF = {c: ems for characters, ems in _EMS.items() for c in characters} | {
+    "±": 0.78,
+    "w": 0.73,
+    "W": 1.03,
+}
 _BOLD = 1.15
-_LONGEST_WORD = 20
 _RULE = r"\hline"
 
 
@@ -103,7 +107,10 @@ def _line(cells: Iterable[str]) -> str:
 
 def _stacked(heading: str) -> list[str]:
     """A method's settings go below its name."""
-    return re.findall(rf"\S{{1,{_LONGEST_WORD}}}", shown(heading)) or [""]
+    lines = []
+    for word in shown(heading).split():
+        lines += textwrap.wrap(word, _PIECE) if _ems(word) > _WIDEST_EMS else [word]
+    return lines or [""]
 
 
 def _heading(heading: str) -> str:

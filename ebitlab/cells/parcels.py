@@ -1,8 +1,10 @@
 """Live objects on their way to a worker. A class from a notebook has no file to be imported."""
 
+import io
 import pickle
 import sys
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ import cloudpickle
 from ebitlab.provenance.identity import OUR_PACKAGES, is_installed
 from partitioner.compiled.fingerprint import fingerprint
 
+_CACHED = type(lru_cache(int))
 _LONGEST_LIST = 16  # to be shown as a setting
 
 
@@ -39,11 +42,24 @@ class Parcel:
         return isinstance(other, Parcel) and self.data == other.data and self.kept is other.kept
 
 
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        """cloudpickle leaves a function under `functools.cache` to be found by its name."""
+        if type(value) is _CACHED and not _is_importable(value.__module__):
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
+
+
 def parcel_of(value: object) -> Parcel:
     try:
-        return Parcel(cloudpickle.dumps(value))
+        _Pickler(buffer := io.BytesIO()).dump(value)
     except Exception:
         return Parcel(None, value)
+    return Parcel(buffer.getvalue())
 
 
 def method_parcel(method: object) -> tuple[Parcel, dict[str, Any]]:

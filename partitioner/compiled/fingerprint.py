@@ -6,6 +6,7 @@ A function counts by its bytecode and by whatever it refers to, not by its file,
 import copyreg
 import dis
 import hashlib
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, cached_property
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
@@ -80,8 +81,7 @@ class _Walk:
 
     def _definition(self, value: type | FunctionType) -> Iterator[object]:
         yield from (value.__module__, value.__qualname__)
-        # The name of a lambda, or of what a function has made, does not tell it apart.
-        if self._by_name(str(value.__module__)) and "<" not in value.__qualname__:
+        if self._by_name(str(value.__module__)) and _goes_by_its_name(value):
             return
         if isinstance(value, type):
             yield value.__bases__
@@ -105,6 +105,16 @@ class _Walk:
                 modules.add(value)
                 if not self._by_name(value.__name__):
                     waiting += [vars(value)[name] for name in attributes if name in vars(value)]
+
+
+def _goes_by_its_name(value: type | FunctionType) -> bool:
+    """Unlike a lambda, or what a function has made."""
+    if "<" in value.__qualname__ or isinstance(value, FunctionType):
+        return "<" not in value.__qualname__
+    found: object = sys.modules.get(value.__module__)
+    for name in value.__qualname__.split("."):
+        found = getattr(found, name, None)
+    return found is value or value.__module__ == "builtins"
 
 
 @cache

@@ -10,48 +10,112 @@ import partitioner
 from baselines import FgpRoee, MtKaHyPar
 from ebitlab import families
 from partitioner import Anneal, Network, api, partition
+from partitioner.anneal import cooling, method
+from partitioner.compiled.dispatchers import Kernel
 
+CALLEE = """
+from typing import NamedTuple
+from partitioner.compiled import kernel, step
+import constants
+
+class Pair(NamedTuple):
+    a: int
+    b: int
+
+@step
+def callee(pair):
+    return pair.a * constants.SCALE + 1
+
+@kernel
+def bystander():
+    return 7
+"""
 CALLER = """
-from partitioner.callee import callee
+from callee import Pair, bystander, callee
 from partitioner.compiled import kernel
 
 @kernel
-def caller():
-    return callee()
+def caller(pair):
+    return callee(pair)
 
-print(caller(), sum(caller.stats.cache_hits.values()))
+print(caller(Pair(1, 2)), bystander())
+print(*(f.__name__ for f in (caller, bystander) if f.stats.cache_misses))
 """
+BOTH = "caller bystander"
+BYTECODE = shutil.ignore_patterns("__pycache__")
 
 
 @pytest.fixture
-def run_with_callee(tmp_path):
-    package = tmp_path / "partitioner"
-    package.mkdir()
-    shutil.copy(Path(partitioner.__file__).with_name("compiled.py"), package)
-    (package / "__init__.py").touch()
-    (package / "caller.py").write_text(CALLER)
+def run(tmp_path):
+    """Two kernels in a new process: their values, those that were compiled, and what was said."""
+    compiled = Path(partitioner.__file__).with_name("compiled")
+    shutil.copytree(compiled, tmp_path / "partitioner" / "compiled", ignore=BYTECODE)
+    (tmp_path / "partitioner" / "__init__.py").touch()  # which spares importing Qiskit
+    for name, text in (("caller", CALLER), ("callee", CALLEE), ("constants", "SCALE = 10")):
+        (tmp_path / f"{name}.py").write_text(text)
 
-    def run(value, cache):
-        body = f"from partitioner.compiled import kernel\n@kernel\ndef callee(): return {value}\n"
-        (package / "callee.py").write_text(body)
-        command = [sys.executable, "-B", "-m", "partitioner.caller"]
-        env = os.environ | {"EBITLAB_CACHE_DIR": str(cache)}
-        output = subprocess.check_output(command, cwd=tmp_path, env=env, text=True)
-        assert not list(package.rglob("*.nb?")), "nothing may be written into the install"
-        return output.split()
+    def run(first="", **env):
+        command = [sys.executable, "-B", "-c", f"{first}\nimport caller"]
+        env = os.environ | {"EBITLAB_CACHE_DIR": str(tmp_path / "cache")} | env
+        done = subprocess.run(command, cwd=tmp_path, env=env, text=True, capture_output=True)
+        assert done.returncode == 0, done.stderr
+        assert not list(tmp_path.rglob("__pycache__")), "nothing may be written into the install"
+        return (*done.stdout.splitlines(), done.stderr)
 
     return run
 
 
 @pytest.mark.slow
-def test_an_edit_to_a_callee_in_another_file_is_seen(run_with_callee, tmp_path):
-    outputs = [run_with_callee(value, tmp_path / "cache") for value in (1, 1, 2)]
-    assert outputs == [["1", "0"], ["1", "1"], ["2", "0"]]
+def test_an_edit_recompiles_just_the_kernels_that_it_can_affect(run, tmp_path):
+    assert [run(), run()] == [("11 7", BOTH, ""), ("11 7", "", "")]
+    for name, old, new, values, compiled in (
+        ("callee", "import constants", "import constants\n\n# a comment\nOTHER = 1", "11 7", ""),
+        ("callee", "+ 1", "+ 2", "12 7", "caller"),
+        ("constants", "10", "20", "22 7", "caller"),
+        ("callee", "a: int\n    b: int", "b: int\n    a: int", "42 7", "caller"),
+        ("callee", "return 7", "return 8", "42 8", "bystander"),
+    ):
+        path = tmp_path / f"{name}.py"
+        path.write_text(path.read_text().replace(old, new))
+        assert run() == (values, compiled, "")
 
 
-def test_kernels_run_without_a_writable_cache(run_with_callee, tmp_path):
+@pytest.mark.slow
+def test_a_damaged_file_is_compiled_again_and_replaced(run, tmp_path):
+    run()
+    paths = sorted((tmp_path / "cache").rglob("*.kernel"))
+    sound = [path.read_bytes() for path in paths]
+    flipped = [data[:5000] + bytes([data[5000] ^ 1]) + data[5001:] for data in sound]
+    for damaged in ([b"", sound[1][:999]], flipped, sound[::-1]):
+        for path, data in zip(paths, damaged, strict=True):
+            path.write_bytes(data)
+        assert run() == ("11 7", BOTH, "")
+    assert run() == ("11 7", "", "")
+
+
+@pytest.mark.slow
+def test_each_processor_has_files_of_its_own(run):
+    other = {"NUMBA_CPU_NAME": "generic"}
+    assert [run()[1], run(**other)[1], run()[1], run(**other)[1]] == [BOTH, BOTH, "", ""]
+
+
+def test_kernels_run_without_a_writable_cache(run, tmp_path):
     (tmp_path / "file").touch()
-    assert run_with_callee(1, tmp_path / "file" / "cache") == ["1", "0"]
+    *output, said = run(EBITLAB_CACHE_DIR=str(tmp_path / "file" / "cache"))
+    assert (output, said.count("\n"), "EBITLAB_CACHE_DIR" in said) == (["11 7", BOTH], 1, True)
+
+
+def test_kernels_run_on_a_full_disk_and_leave_no_scraps(run, tmp_path):
+    *output, said = run("import resource as r; r.setrlimit(r.RLIMIT_FSIZE, (1000, 1000))")
+    assert (output, said.count("\n"), "cannot be kept" in said) == (["11 7", BOTH], 1, True)
+    assert not list((tmp_path / "cache" / "kernels").iterdir())
+
+
+def test_what_is_compiled_beside_is_what_anneal_calls():
+    Anneal().warm_up()
+    before = list(cooling.run_sweeps.signatures)
+    method._compile_sampler()
+    assert cooling.run_sweeps.signatures == before
 
 
 def test_nothing_is_compiled_or_loaded_inside_a_timing():
@@ -66,13 +130,13 @@ def signatures_added():
         ours = [
             m for name, m in sys.modules.items() if name.startswith(("partitioner.", "baselines."))
         ]
-        return sum(len(getattr(f, "signatures", ())) for m in ours for f in vars(m).values())
+        return sum(len(f.signatures) for m in ours for f in vars(m).values() if type(f) is Kernel)
 
     added = []
 
     class Watched:
-        def __init__(self, method):
-            self.method, self.warm_up = method, method.warm_up
+        def __init__(self, placer):
+            self.method, self.warm_up = placer, placer.warm_up
 
         def place(self, *arguments):
             before = signatures()
@@ -80,9 +144,9 @@ def signatures_added():
             added.append(signatures() - before)
             return placement
 
-    for method in (*api._METHODS.values(), FgpRoee(), MtKaHyPar()):
+    for placer in (*api._METHODS.values(), FgpRoee(), MtKaHyPar()):
         for circuit in (families.qft(1), families.qft(2), families.qv(6)):
-            partition(circuit, 2, Watched(method))
+            partition(circuit, 2, Watched(placer))
     for shape, limit in (("line", None), ("all_to_all", 2), ("ring", 2)):
         api.warm_up(Anneal(), network := Network([3] * 4, shape, limit))
         partition(families.cp_fraction(11, 0.9), network, Watched(Anneal(effort=0.1)))

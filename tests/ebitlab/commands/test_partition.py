@@ -2,10 +2,14 @@ import errno
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy
 from qiskit.circuit import Parameter
@@ -183,7 +187,7 @@ def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
     command = "partition in.qasm --qpus=2 --json --method=mtkahypar"  # it has the fewest kernels
     arguments = ("from ebitlab.commands.cli import app; app()", *command.split())
     runs = [in_new_process(*arguments, EBITLAB_CACHE_DIR=str(tmp_path / "cache")) for _ in range(2)]
-    assert [run.stderr.partition(".")[0] for run in runs] == ["Compiling kernels", ""]
+    assert (runs[0].stderr.count("Compiling kernels"), runs[1].stderr) == (1, "")
     assert [json.loads(run.stdout)["ebits"] for run in runs] == [2, 2]
 
 
@@ -253,3 +257,35 @@ def test_an_angle_with_a_narrow_domain_verifies_but_is_beyond_qiskit(angle, warn
     done = command("in.qasm --qpus 2 -o out.qasm --verify --json")
     assert json.loads(done.stdout)["simulated"]
     assert done.stderr.count("Qiskit cannot load") == warnings
+
+
+def test_it_gives_the_physical_qubits_and_says_when_most_are_for_communication():
+    qasm2.dump(families.qft(32), "in.qasm")
+    done = command("in.qasm --qpus 4 -o out.qasm --json")
+    sizes = [0] * 4
+    for register in qasm3.load("out.qasm").qregs:
+        sizes[int(register.name[3])] += len(register)
+    assert json.loads(done.stdout)["physical_qubits"] == sizes
+    assert f"so {max(sizes)} physical qubits. Limit them with --comm-qubits" in done.stderr
+    limited = command("in.qasm --qpus 4 --comm-qubits 2 --method mlfm_r")
+    assert ("Physical qubits       1" in limited.stdout, limited.stderr) == (True, "")
+
+
+@pytest.mark.slow
+def test_ctrl_c_stops_exact_and_its_solver():
+    qasm2.dump(families.cp_fraction(14, 0.7), "in.qasm")
+    Path("slow.yaml").write_text("_target_: partitioner.Exact\ntime_limit: 600")
+    line = "-m ebitlab partition in.qasm --qpus 3 --method slow.yaml -o out.qasm"
+    process = psutil.Popen([sys.executable, *line.split()], stderr=subprocess.PIPE)
+    try:
+        while not any(child.cpu_times().user > 3 for child in process.children()):
+            assert process.poll() is None
+            time.sleep(0.2)
+        solvers = process.children()
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(30), process.stderr.read()) == (130, b"")
+        assert not any(solver.is_running() for solver in solvers)
+        assert Path("out.qasm").read_text() == "precious"
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()

@@ -1,3 +1,4 @@
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from ebitlab.store.files import as_frame, read_whole
 from ebitlab.tracking import suite
 from ebitlab.tracking.history import runs_of_machine
 from tests.rows import read_rows, row, store_of
+from tests.samples import write_manual_example
 
 ROOT = Path(__file__).parents[3]
 HERE = provenance()["machine"]
@@ -124,3 +126,43 @@ def test_bad_input_exits_2_with_one_line(line, cause):
     done = command(line)
     assert (done.exit_code, done.stdout, done.stderr.count("\n")) == (2, "", 1)
     assert cause in done.stderr
+
+
+def git(*arguments):
+    command = ["git", "-c", "user.name=A", "-c", "user.email=a@example.org", *arguments]
+    return subprocess.check_output(command, text=True).strip()
+
+
+@pytest.mark.slow
+def test_a_users_method_is_tracked_by_their_commits_and_gated():
+    settings = write_manual_example(Path())
+    own = "track --config-dir mine method=dealer circuit=qft circuit.qubits=12 qpus=2 seed=0,1"
+    refused = command(own)
+    assert (refused.exit_code, "git init" in refused.stderr) == (2, True)
+    git("init", "-q")
+    commits = []
+    for edit in ("", "# harmless\n", "worse"):
+        text = settings.read_text()
+        settings.write_text(text.replace("true", "false") if edit == "worse" else text + edit)
+        git("add", "mine")
+        git("commit", "-qm", "A change")
+        commits.append(git("rev-parse", "HEAD")[:12])
+        Path("table.tex").touch()  # output is no edit
+        assert command(own).exit_code == 0
+    assert {path.name.partition("-")[0] for path in Path("runs/history").iterdir()} == {*commits}
+    assert command("compare HEAD~2 HEAD~1").exit_code == 0
+    worse = command("compare HEAD~1 HEAD")
+    assert (worse.exit_code, "more e-bits" in worse.stdout) == (1, True)
+    settings.write_text(text)
+    assert "dealer.yaml is not committed" in command(own).stderr
+    assert command("compare HEAD~1 HEAD").exit_code == 1, "a run with edits is not the commit's"
+    labels = list(runs_of_machine(Path("runs/history"), None))
+    assert labels == [*(commit[:7] for commit in commits), commits[-1][:7] + "+"]
+
+
+def test_own_methods_alone_run_on_the_bundled_circuits():
+    line = suite._own_suite(["method=mine", "qpus=3"], None)
+    assert [key for key in line if key.startswith(("method", "qpus"))] == ["method=mine", "qpus=3"]
+    assert suite.SUITE[0][0] in line
+    assert suite._own_suite(["experiment=wide"], None) == ("experiment=wide",)
+    assert "--history" in command("track store=x").stderr

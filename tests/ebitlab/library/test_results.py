@@ -1,0 +1,120 @@
+import json
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+from ebitlab import InputError, plot, read_results, table
+from ebitlab.analysis.export import Best
+from ebitlab.analysis.latex import to_latex
+from ebitlab.commands.cli import app
+from tests.rows import frame_of, row, store_of
+
+RUNS = Path(__file__).parents[3] / "runs"
+LATER = "beef" * 4
+
+
+def seeds(*ebits, **columns):
+    return [row(seed, ebits=count, **columns) for seed, count in enumerate(ebits)]
+
+
+def lines(rows, **options):
+    text = table(frame_of(rows), **options).to_markdown()
+    return [line[2:-2].split(" | ") for line in text.splitlines() if line.startswith("| ")][2:]
+
+
+def test_the_mean_the_deviation_and_the_best():
+    rows = seeds(10, 20, 30) + seeds(19, 20, 21, method="fm") + seeds(5, 50, 20, method="mine")
+    assert lines(rows) == [["qv", "32", "4", "**20.0 ± 10.0**", "**20.0 ± 1.0**", "25.0 ± 22.9"]]
+    numbers = table(frame_of(rows)).to_pandas().iloc[0]
+    assert (numbers.anneal, numbers.anneal_std, numbers["mine"]) == (20, 10, 25)
+    assert "[20.0 ± 1.0]" in str(table(frame_of(rows)))
+
+
+def test_only_like_is_ranked_against_like():
+    rows = seeds(10, 20) + seeds(11, 21, method="b") + seeds(1, method="c")
+    rows += [row(0, method="d", ebits=1), row(1, method="d", ebits=None, status="timeout")]
+    assert lines(rows)[0][3:] == ["**15.0 ± 7.1**", "16.0 ± 7.1", "1‡", "timeout"]
+
+
+def test_a_cell_that_was_lost_before_it_had_a_size_is_not_averaged_away():
+    lost = dict.fromkeys(("circuit_hash", "qubits", "capacities", "ebits"))
+    rows = [
+        *seeds(10, 20),
+        row(0, method="b", ebits=1),
+        row(1, method="b", status="failed", **lost),
+    ]
+    assert lines(rows) == [["qv", "32", "4", "15.0 ± 7.1", "failed"]]
+
+
+def test_the_latest_code_is_shown_and_earlier_code_is_marked():
+    rows = seeds(10, 20) + seeds(7, qpus=2, capacities=[17] * 2) + seeds(60, code_version=LATER)
+    assert [line[2:] for line in lines(rows)] == [["2", "7†"], ["4", "60"]]
+    assert "latest code is shown: 2 rows of earlier code left out" in str(table(frame_of(rows)))
+    assert lines(rows, all_versions=True)[1][3:] == ["60‡", "15.0 ± 7.1"]
+
+
+def test_rows_from_before_and_after_the_move_are_one_problem():
+    rows = [
+        row(method=method, circuit_params=json.dumps({"_target_": f"{package}.families.qv"}))
+        for method, package in (("a", "harness"), ("b", "ebitlab"))
+    ]
+    assert lines(rows) == [["qv", "32", "4", "**100**", "**100**"]]
+
+
+def test_names_stay_text():
+    name = "<b>$x$|**"
+    shown = table(frame_of([row(circuit=name, method=name)]))
+    assert shown._repr_html_().count("&lt;b&gt;$x$|**") == 2
+    assert shown.to_markdown().count(r"&lt;b&gt;\$x\$\|\*\*") == 2
+
+
+def test_the_command_gives_the_same_table_and_the_physical_qubits():
+    rows = seeds(10, 20, comm_qubits_used=[1, 22, 0, 3]) + seeds(30, 40, method="fm")
+    store_of("s", rows)
+
+    def command(options):
+        return CliRunner().invoke(app, ["results", "s", "--by-method", *options.split()])
+
+    assert command("--format markdown").stdout == table(frame_of(rows)).to_markdown()
+    assert "31 physical qubits" in command("").stderr
+    numbers = command("--value physical_qubits --format csv").stdout
+    assert numbers.splitlines()[1].startswith('"qv",32,4,31.0,0.0,')
+    assert [command(bad).exit_code for bad in ("--value luck", "--summary")] == [2, 2]
+
+
+@pytest.mark.parametrize("version", ["v1", "v2"])
+@pytest.mark.parametrize("read", [read_results, pd.read_parquet])
+def test_the_stores_of_both_formats_give_a_table_and_a_figure(version, read):
+    rows = read(RUNS / "samples" / version)
+    twice = pd.concat([rows, rows])
+    assert str(table(twice)) == str(table(read_results(RUNS / "samples" / version)))
+    assert all(method in str(table(rows)) for method in rows.method)
+    assert any(axes.lines for axes in plot(twice).axes)
+
+
+@pytest.mark.parametrize("show", [table, plot])
+def test_other_things_than_rows_are_refused(show):
+    rows = frame_of([row()])
+    for bad, cause in (("s", "not str"), (rows[:0], "no rows"), (rows[["ebits"]], "lack the col")):
+        with pytest.raises(InputError, match=cause):
+            show(bad)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_tex_finds_that_every_table_fits_the_page():
+    reference = read_results(RUNS / "reference")
+    names = ("qasmbench", "cp_large", "move_cap", "topology")
+    parts = [table(reference[reference.experiment == name]).to_latex() for name in names]
+    for text in ("W" * 90, "my_long_name/" * 9, "[x] \\input{y} 5% & $z$^^5c--#~ é"):
+        parts.append(to_latex(["circuit", text, "b"], [[text, Best("1.0 ± 0.5"), text]] * 70))
+    body = "\n\n".join(parts)
+    Path("t.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}")
+    log = subprocess.check_output(["pdflatex", "-halt-on-error", "t.tex"], errors="replace")
+    assert not re.findall("Overfull.*", log)
+    assert "Output written" in log

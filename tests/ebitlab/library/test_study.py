@@ -1,0 +1,202 @@
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, qasm2
+
+import ebitlab
+from ebitlab import Anneal, InputError, MultilevelFM, Naive, Network, benchmark, families
+from ebitlab.cells.parcels import method_parcel
+from ebitlab.configs import bundled
+from ebitlab.store.schema import SCHEMA
+from ebitlab.sweep.main import main
+
+SMALL = families.qft(6)
+NOTEBOOK = """
+import abc, dataclasses, functools, os, time
+import numba, numpy as np
+import ebitlab
+
+SHIFT = 0
+
+@numba.njit
+def shifted(seed):
+    return seed + SHIFT
+
+@functools.cache
+def generator(seed):
+    return np.random.default_rng(shifted(seed))
+
+@dataclasses.dataclass
+class Dealer(abc.ABC):
+    act: str = "behave"
+    words: frozenset = frozenset({"a", "b", "c"})
+
+    def place(self, circuit, network, seed):
+        with open("calls", "a") as calls:
+            calls.write(self.act[0])
+        {"crash": os.abort, "hang": lambda: time.sleep(600)}.get(self.act, int)()
+        slots = np.repeat(np.arange(network.qpus), network.capacities)
+        home = generator(seed).permutation(slots)[: circuit.qubits]
+        homes = np.tile(home, (circuit.depth, 1))
+        return ebitlab.Placement(home=homes, site=home[circuit.pairs[:, 1]])
+
+methods = [Dealer(act) for act in ACTS]
+rows = ebitlab.benchmark(ebitlab.families.qft(6), methods, 2, store="kept", timeout=10)
+print(*rows.status)
+"""
+
+
+@pytest.mark.slow
+def test_a_class_without_a_file_is_contained_and_resumes_until_its_code_changes():
+    def run(source, acts=("behave",)):
+        Path("calls").write_text("")
+        command = [sys.executable, "-c", f"ACTS = {acts}\n{source}"]
+        return subprocess.check_output(command, text=True).split(), Path("calls").read_text()
+
+    assert run(NOTEBOOK, ("crash", "hang", "behave")) == (["failed", "timeout", "ok"], "chb")
+    assert run("\n# moved down\n" + NOTEBOOK) == (["ok"], "")
+    assert run(NOTEBOOK.replace("SHIFT = 0", "SHIFT = 1")) == (["ok"], "b")
+    assert "1 row of earlier code left out" in str(ebitlab.table(ebitlab.read_results("kept")))
+
+
+@pytest.mark.usefixtures("in_process")
+def test_it_computes_the_very_cells_of_a_sweep(capsys):
+    methods = ["fgp_roee", MultilevelFM(coarsening="window"), Anneal(effort=0.5)]
+    rows = benchmark(families.qft(qubits=8), methods, qpus=[2, 3], seeds=2, store="s")
+    assert list(rows) == SCHEMA.names
+    assert rows.equals(ebitlab.read_results("s"))
+    assert list(rows.method[:3]) == ["fgp_roee", "mlfm_w", "anneal"]
+    expected = ebitlab.partition(families.qft(8), 3, "fgp_roee", seed=1).ebits
+    assert rows.query("qpus == 3 and seed == 1 and method == 'fgp_roee'").ebits.item() == expected
+    cells = "-m circuit=qft circuit.qubits=8 qpus=2,3 seed=0,1 store=s"
+    for method in ("method=fgp_roee,mlfm_w", "method=anneal method.effort=0.5"):
+        assert main([*cells.split(), *method.split()]) == 0
+        assert "Saved" not in capsys.readouterr().out
+
+
+@pytest.mark.usefixtures("in_process")
+def test_every_way_of_giving_circuits():
+    Path("c").mkdir()
+    for name in ("a10", "a9", ".hidden"):
+        qasm2.dump(SMALL, f"c/{name}.qasm")
+    lowered = ebitlab.lower(SMALL, "paper")
+    for circuits, names in (
+        ("c", "a9 a10"),
+        (Path("c"), "a9 a10"),
+        ("c/*0.qasm", "a10"),
+        ("c/a9.qasm", "a9"),
+        (["c", "c/a9.qasm", SMALL, lowered], "a9 a10 qft_6 circuit"),
+        ((families.qv(4, seed=s) for s in (0, 1)), "qv_4#1 qv_4#2"),
+        ([QuantumCircuit(2), QuantumCircuit(3)], "circuit#1 circuit#2"),
+        ({"mine": SMALL, "theirs": Path("c/a9.qasm")}, "mine theirs"),
+    ):
+        rows = benchmark(circuits, "naive", 2)
+        assert (list(rows.circuit), {*rows.status}) == (names.split(), {"ok"})
+    assert [path.name for path in Path().iterdir()] == ["c"]
+
+
+@pytest.mark.usefixtures("in_process")
+def test_whatever_stops_a_cell_is_a_row_until_it_is_put_right():
+    class Raises:
+        def place(self, circuit, network, seed):
+            raise KeyError("mine")
+
+    Path("bad.qasm").write_text("OPENQASM 2.0;\nnonsense")
+    circuits = ["bad.qasm", SMALL, families.qft(9)]
+    rows = benchmark(circuits, {"a": "naive", "b": Raises()}, 2, store="s", capacity=4)
+    assert list(rows.status) == ["failed", "failed", "ok", "failed", "failed", "failed"]
+    for index, cause in ((0, "bad.qasm, line 2"), (3, "KeyError: 'mine'"), (4, "hold only 8")):
+        assert cause in rows.message[index]
+    qasm2.dump(SMALL, "bad.qasm")
+    benchmark("bad.qasm", {"a": "naive"}, 2, store="s", capacity=4)
+    assert list(ebitlab.read_results("s").query("circuit == 'bad' and method == 'a'").status) == [
+        "ok"
+    ]
+
+
+@pytest.mark.usefixtures("in_process")
+def test_networks_and_settings_reach_the_cells():
+    line = Network([3, 3, 3], "line", comm_qubits=2)
+    given = benchmark(SMALL, "mlfm_r", line, verify=True).iloc[0]
+    named = benchmark(SMALL, "mlfm_r", 3, network="line", comm_qubits=2, verify=True).iloc[0]
+    assert (given.cell_id, given.verified) == (named.cell_id, True)
+    assert given.ebits == ebitlab.partition(SMALL, line, "mlfm_r").ebits
+
+
+def test_an_object_that_cannot_be_pickled_runs_here(capsys):
+    class Locked:
+        def __init__(self):
+            self._lock, self.seeds = threading.Lock(), []
+
+        def place(self, circuit, network, seed):
+            self.seeds.append(seed)
+            return Naive().place(circuit, network, seed)
+
+    rows = benchmark(SMALL, method := Locked(), 2, seeds=[5, 7], progress=False)
+    assert (list(rows.status), method.seeds) == (["ok", "ok"], [5, 7])
+    assert capsys.readouterr().err.count("\n") == 1
+
+
+def test_any_difference_in_an_objects_state_is_in_its_settings():
+    class Plain:
+        def __init__(self, value):
+            self._value = value
+
+    class Slotted:
+        __slots__ = ("value",)
+
+        def __init__(self, value):
+            self.value = value
+
+    class Listed(list):
+        def __init__(self, value):
+            super().__init__([value])
+
+    def values():
+        big = np.zeros(5000)
+        return [1, "1", [1], [[1]], big, big + (np.arange(5000) == 99), lambda: 1, lambda: 2, {1}]
+
+    for kind in (Plain, Slotted, Listed):
+        first, again = ([repr(method_parcel(kind(v))[1]) for v in values()] for _ in range(2))
+        assert (first, len(set(first))) == (again, len(first))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"circuits": "nowhere"}, "no file or folder nowhere"),
+        ({"circuits": "*.qasm"}, "No file matches"),
+        ({"circuits": "."}, "holds no circuit"),
+        ({"circuits": []}, "no circuits"),
+        ({"circuits": [3]}, "not int"),
+        ({"circuits": {"all": "."}}, "needs one circuit"),
+        ({"methods": []}, "no methods"),
+        ({"methods": ["magic"]}, "Unknown method 'magic'"),
+        ({"methods": [Naive]}, "an object with `place`"),
+        ({"methods": [type("M", (), {"place": f})() for f in (int, str)]}, "give a dict"),
+        ({"qpus": [2, 0]}, "from 1 to 64"),
+        ({"seeds": 0}, "number of seeds"),
+        ({"seeds": [-1]}, "The seed"),
+        ({"network": "moon"}, "Unknown network"),
+        ({"lowering": "other"}, "Unknown lowering"),
+        ({"timeout": "soon"}, "timeout must be"),
+        ({"store": __file__}, "it is a file"),
+    ],
+)
+def test_wrong_arguments_are_refused_before_anything_runs(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        benchmark(**{"circuits": SMALL, "store": "s"} | arguments)
+    assert not Path("s").exists()
+
+
+@pytest.mark.parametrize("name", bundled("method"))
+def test_partition_takes_every_bundled_name(name):
+    if name.startswith("pytket"):
+        with pytest.raises(InputError, match="use it with `benchmark`"):
+            ebitlab.partition(SMALL, 2, name)
+    else:
+        assert ebitlab.partition(families.qft(4), 2, name).verify().simulated
