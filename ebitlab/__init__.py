@@ -12,7 +12,9 @@ from ebitlab import clashes, forwarding
 if TYPE_CHECKING:
     from baselines import FgpRoee, MtKaHyPar, Naive, PytketDqc
     from ebitlab import families
+    from ebitlab.library.history import plot_history
     from ebitlab.library.methods import partition
+    from ebitlab.library.reproduction import Reproduction
     from ebitlab.library.results import plot, read_results, table
     from ebitlab.library.study import benchmark
     from partitioner import (
@@ -49,6 +51,7 @@ __all__ = [
     "Placement",
     "PlacementError",
     "PytketDqc",
+    "Reproduction",
     "Result",
     "SkipError",
     "VerificationError",
@@ -59,11 +62,14 @@ __all__ = [
     "lower",
     "partition",
     "plot",
+    "plot_history",
     "read_results",
     "table",
 ]
 _HOMES = {
     "partition": "ebitlab.library.methods",
+    "Reproduction": "ebitlab.library.reproduction",
+    "plot_history": "ebitlab.library.history",
     "benchmark": "ebitlab.library.study",
     **dict.fromkeys(("plot", "read_results", "table"), "ebitlab.library.results"),
     **dict.fromkeys(("FgpRoee", "MtKaHyPar", "Naive", "PytketDqc"), "baselines"),

@@ -25,7 +25,7 @@ def stages(*names):
         ("ebitlab/analysis", {"partitioner", "baselines", "hydra", *parts(*RUNNING, "store")}),
         ("ebitlab/store", parts(*RUNNING)),
         ("ebitlab/cells", parts("sweep", "library", "tracking", "commands")),
-        ("ebitlab/library", {"hydra", *parts("sweep", "tracking", "commands")}),
+        ("ebitlab/library", {"hydra", *parts("sweep", "commands")}),
         ("ebitlab/sweep", parts("library", "tracking", "commands")),
         ("baselines", ABOVE - {"baselines"}),
         ("partitioner/reading", stages("circuit", *PLACING, "linking", "extraction")),

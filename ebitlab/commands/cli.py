@@ -269,7 +269,7 @@ def chart(
     ] = "history.png",
 ) -> None:
     """Draw e-bits and time over the tracked commits."""
-    from ebitlab.tracking import chart
+    from ebitlab.commands import chart
 
     _finish(lambda: chart.chart(history, machine, output))
 

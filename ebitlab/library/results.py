@@ -68,7 +68,7 @@ def table(rows: pd.DataFrame, value: str = "ebits", *, all_versions: bool = Fals
 def table_of_methods(rows: pd.DataFrame, value: str, versions: Versions) -> ByMethod:
     if value not in VALUES:
         raise InputError(f"Unknown value {value!r}: choose from {', '.join(VALUES)}.")
-    return by_method(_checked(rows), value, versions)
+    return by_method(checked_rows(rows), value, versions)
 
 
 def plot(rows: pd.DataFrame) -> "Figure":
@@ -80,7 +80,7 @@ def plot(rows: pd.DataFrame) -> "Figure":
     # Matplotlib is slow to import.
     from ebitlab.analysis.figures.overview import MOST_ROWS_DRAWN, draw_problems, draw_profile
 
-    rows = _checked(rows)
+    rows = checked_rows(rows)
     if not (rows.status == "ok").any():
         raise InputError("No cell has finished, so there is nothing to draw: see `rows.message`.")
     cells = tidy(rows)
@@ -89,7 +89,7 @@ def plot(rows: pd.DataFrame) -> "Figure":
     return draw_problems(cells)
 
 
-def _checked(rows: pd.DataFrame) -> pd.DataFrame:
+def checked_rows(rows: pd.DataFrame) -> pd.DataFrame:
     if not isinstance(rows, pd.DataFrame):
         raise InputError(
             f"Expected rows from `benchmark` or `read_results`, not {type(rows).__name__}."

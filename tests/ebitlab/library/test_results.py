@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from ebitlab import InputError, plot, read_results, table
+from ebitlab import InputError, Reproduction, plot, read_results, table
 from ebitlab.analysis.export import Best
 from ebitlab.analysis.latex import to_latex
 from ebitlab.commands.cli import app
@@ -118,3 +118,15 @@ def test_tex_finds_that_every_table_fits_the_page():
     log = subprocess.check_output(["pdflatex", "-halt-on-error", "t.tex"], errors="replace")
     assert not re.findall("Overfull.*", log)
     assert "Output written" in log
+
+
+def test_a_reproduction_says_what_it_has():
+    rows = read_results(RUNS / "reference").query("experiment == 'qft' and method == 'mlfm_r'")
+    paper = Reproduction(rows)
+    assert {"reproduced", "not tested"} <= {*paper.verdicts().verdict}
+    with pytest.raises(InputError, match="choose from qft"):
+        paper.plot("qv")
+    with pytest.raises(InputError, match="No two methods"):
+        paper.standings()
+    with pytest.raises(InputError, match="bundled experiment"):
+        Reproduction(frame_of([row()]))

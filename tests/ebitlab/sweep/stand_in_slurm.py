@@ -1,6 +1,6 @@
 """Stand-ins for `sbatch`, `sacct`, `squeue`, `scancel` and `srun`, chosen by the first argument.
 
-The folder `queue` has a file with each task's state. `fates.json` maps a task's name to a state that
+The folder `queue` has a file with each task's state. `fates.json` maps a task to a state that
 it is given without being run, or to `TERM`: it is run, and cancelled when its method has begun.
 """
 
