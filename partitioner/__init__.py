@@ -1,4 +1,4 @@
-"""Partition quantum circuits over several QPUs. These names are the whole public API."""
+"""Partition quantum circuits over several QPUs. These names are the package's whole public API."""
 
 from partitioner.anneal.method import Anneal
 from partitioner.api import Result, draw_hypergraph, partition

@@ -5,6 +5,8 @@ from math import pi
 from pathlib import Path
 
 import numpy as np
+import pytest
+import qiskit
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 
@@ -94,3 +96,9 @@ def write_manual_example(folder):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text)
     return folder / name
+
+
+def needs_qiskit(minor, reason):
+    """For `make test-floors`."""
+    is_older = int(qiskit.__version__.split(".")[1]) < minor
+    return pytest.mark.skipif(is_older, reason=f"before 2.{minor}, Qiskit {reason}")

@@ -40,7 +40,8 @@ def build(group: str, spec: object, folders: Iterable[Path] = ()) -> Any:
         sys.path += [str(place) for place in places if str(place) not in sys.path]
         hidden = hidden_in(places)
     if (current := current_target(target)) != target:
-        sentence = f"`_target_: {target}` is deprecated: write {current}."
+        advised = current.replace("circuits.qasmbench.load", "families.qasmbench")
+        sentence = f"`_target_: {target}` is deprecated: write {advised}."
         warnings.warn(sentence, _Deprecated, stacklevel=2)
         spec = spec | {"_target_": current}
     try:

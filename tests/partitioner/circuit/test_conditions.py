@@ -9,6 +9,7 @@ from qiskit.circuit.classical import expr, types
 from qiskit_aer import AerSimulator
 
 from partitioner import InputError, InputWarning, lower, partition
+from tests.samples import needs_qiskit
 
 BITWISE = (expr.bit_and, expr.bit_or, expr.bit_xor)
 COMPARISONS = (
@@ -91,6 +92,7 @@ def test_arithmetic_and_casts_keep_their_widths(test, meaning, tmp_path):
     assert all(result.verify(seed=seed).simulated for seed in range(8))
 
 
+@needs_qiskit(5, "cannot build this circuit")
 def test_a_loops_counter_may_be_a_variable():
     circuit, counter = prepared(0), expr.Var.new("i", types.Uint(2))
     with circuit.for_loop((0, 2), counter), circuit.if_test(expr.index(circuit.cregs[0], counter)):

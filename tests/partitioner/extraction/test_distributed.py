@@ -19,6 +19,7 @@ from partitioner.linking.schedule import PARK
 from partitioner.reading.files import read_circuit
 from tests.samples import (
     Fixed,
+    needs_qiskit,
     random_circuit,
     random_network,
     random_placement,
@@ -118,6 +119,7 @@ def test_aer_agrees_on_the_final_state(seed):
         pytest.param("shor_n5", marks=pytest.mark.slow),
     ],
 )
+@needs_qiskit(3, "gives other counts for the transpiled original of qec_sm_n5")
 def test_dynamic_circuits_count_as_before_on_aer(suite, name):
     original = read_circuit(suite / "small" / name / f"{name}.qasm")
     tries = (placed_at_random(original, np.random.default_rng(s), most_qpus=2) for s in range(50))

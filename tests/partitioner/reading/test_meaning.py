@@ -14,6 +14,7 @@ from partitioner import InputError, InputWarning, lower, partition
 from partitioner.circuit.operations import BARRIER
 from tests import slow
 from tests.partitioner.reading import slow_qasm
+from tests.samples import needs_qiskit
 
 V2 = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 V3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
@@ -219,6 +220,7 @@ def test_dialects(read, text, gate, angles):
     ("gate", "most"),
     [("pow(2) @ g", 4), ("pow(64) @ g", 4), ("pow(0.5) @ swap", 9), ("pow(2) @ cu(1, 2, 3, 4)", 8)],
 )
+@needs_qiskit(5, "synthesises a matrix with more gates")
 def test_a_controlled_power_is_no_dearer_than_its_matrix(read, gate, most):
     text = V3 + "qubit[3] q; gate g a, b { cx a, b; rz(0.3) b; cx a, b; }"
     assert len(read(f"{text} ctrl @ {gate} q[0], q[1], q[2];").gates) <= most
