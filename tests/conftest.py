@@ -11,7 +11,6 @@ from ebitlab import families
 from ebitlab.cells import job
 from ebitlab.cells.supervisor import LocalWorker
 from ebitlab.circuits import qasmbench
-from ebitlab.provenance.identity import _plug_in_hash
 from partitioner import partition
 
 os.environ["QDK_PYTHON_TELEMETRY"] = "none"  # or it reports its use to Microsoft
@@ -37,7 +36,6 @@ def in_process(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "path", list(sys.path))
     monkeypatch.setattr(sys, "dont_write_bytecode", True)  # it misses an edit within a second
     yield
-    _plug_in_hash.cache_clear()
     for name, module in list(sys.modules.items()):
         if str(getattr(module, "__dict__", {}).get("__file__")).startswith(str(tmp_path)):
             del sys.modules[name]

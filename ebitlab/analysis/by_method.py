@@ -1,6 +1,5 @@
 """A paper's table: a line for each problem, a column for each method, and the best in bold."""
 
-import json
 import math
 from collections import Counter
 from dataclasses import dataclass
@@ -8,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
-from ebitlab.analysis.cells import complete, effective, latest_code
+from ebitlab.analysis.cells import by_last_use, complete, effective, latest_code, samples
 from ebitlab.analysis.export import Best, Entry, Sheet
 from ebitlab.analysis.physical import crowding
 from ebitlab.analysis.tables import labelled, naturally, records, with_physical
@@ -30,7 +29,6 @@ _MARKS = {
     "‡": "‡ Over other seeds than the rest of its line, so it is not ranked.",
 }
 _LIMIT = "comm_qubits (--comm-qubits for `ebitlab partition`)"
-_SIZE = ["qubits", "capacities", "comm_qubits", "links", "circuit_hash"]
 
 
 class _Figure(NamedTuple):
@@ -99,8 +97,8 @@ def in_versions(rows: pd.DataFrame, versions: Versions) -> tuple[pd.DataFrame, s
 
 def by_method(rows: pd.DataFrame, value: str, versions: Versions) -> ByMethod:
     rows, which = in_versions(complete(rows), versions)
-    cells = _cells(rows, versions)
-    is_built = cells.depth.notna() | (cells.status == "ok")
+    cells = _cells(rows, value, versions)
+    is_built = cells.circuit_hash.notna()
     newest = cells[is_built].groupby(["family", "method"]).code_version.last()
     found = {}
     ordered = cells.sort_values(_PROBLEM, key=naturally)
@@ -124,37 +122,15 @@ def by_method(rows: pd.DataFrame, value: str, versions: Versions) -> ByMethod:
     return ByMethod(methods, found, notes, crowding(records(cells), _LIMIT), value == "seconds")
 
 
-def _cells(rows: pd.DataFrame, versions: Versions) -> pd.DataFrame:
-    """Labelled, oldest first, with one row for each sample: of repeats, a failure counts."""
-    rows = _sized(with_physical(rows)).sort_values("created", kind="stable")
-    rows = rows.assign(method_params=rows.method_params.map(effective))
-    seeds = [json.loads(params).get("seed") for params in rows.circuit_params]
-    cells = labelled(rows, mix_versions=versions != "all").assign(
-        sample=[f"{a}/{b}" for a, b in zip(rows.seed, seeds, strict=True)],
-        unfinished=rows.status != "ok",
-    )
+def _cells(rows: pd.DataFrame, value: str, versions: Versions) -> pd.DataFrame:
+    """Labelled, oldest first, and with one row for each sample: of repeats, a failure counts."""
+    rows = by_last_use(with_physical(rows)).reset_index(drop=True)
+    if value != "seconds":
+        rows = rows.assign(method_params=rows.method_params.map(effective))
+    cells = labelled(rows, mix_versions=versions != "all").assign(sample=samples(rows))
+    failures_last = cells.loc[(cells.status != "ok").sort_values(kind="stable").index]
     same = [*_PROBLEM, "method", "sample", "code_version"]
-    kept = cells.sort_values("unfinished", kind="stable").drop_duplicates(same, keep="last")
-    return kept.sort_values("created", kind="stable")
-
-
-def _sized(rows: pd.DataFrame) -> pd.DataFrame:
-    """A cell that ended before its circuit was built joins the line that its neighbours are on."""
-    if rows.circuit_hash.notna().all():
-        return rows
-    plain, sizes = records(rows), {}
-    keys = [
-        (row["circuit"], row["circuit_params"], row["lowering"], row["network"], row["qpus"])
-        for row in plain
-    ]
-    for key, row in zip(keys, plain, strict=True):
-        if row["circuit_hash"]:
-            sizes[key] = {column: row[column] for column in _SIZE}
-    filled = [
-        row if row["circuit_hash"] else row | sizes.get(key, {})
-        for key, row in zip(keys, plain, strict=True)
-    ]
-    return pd.DataFrame(filled, dtype=object).astype({"qubits": "Int64", "qpus": "Int64"})
+    return failures_last.drop_duplicates(same, keep="last").sort_index()
 
 
 def _figure(cells: pd.DataFrame, value: str, is_stale: bool) -> _Figure:

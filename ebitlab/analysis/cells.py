@@ -4,14 +4,16 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ebitlab.analysis.labels import circuit_labels, method_labels
+from ebitlab.analysis.labels import circuit_labels, method_labels, spelt_alike
 from ebitlab.analysis.tables import labelled, records
 
 INSTANCE = ["problem", "sample"]
 _FIGURES = ["ebits", "peak_comm_qubits", "distributed_depth", "seconds", "two_qubit_gates"]
 _WITHOUT_EFFECT = ("timeout", "python", "workers", "trace")  # on a count that was reached
+_BUNDLED = ("partitioner.", "baselines.")
 _SMALL_LOSS = 0.8  # a method that keeps this share of the instances joins without a new set
 _LATER_COLUMNS = {"experiment": None, "network": "all_to_all", "links": None, "comm_qubits": None}
 
@@ -26,14 +28,14 @@ def tidy(rows: pd.DataFrame) -> pd.DataFrame:
 
     `circuit` and `method` gain the settings that tell their rows apart. `problem` is the circuit
     with its size and network, and `sample` the seeds. Where several versions of the code ran a
-    method on a problem, the one that wrote last is kept. A row that failed before its circuit was
+    method on a problem, the one that ran last is kept. A row that failed before its circuit was
     built has no problem, and is left out.
     """
     rows = complete(rows[rows.circuit_hash.notna()])
     rows = latest_code(rows).sort_values("created", kind="stable")
     rows = rows.assign(method_params=rows.method_params.map(effective))
     plain = records(rows)
-    circuits = circuit_labels(plain)
+    circuits = circuit_labels(spelt_alike(plain))
     cells = rows.assign(
         circuit=circuits,
         problem=[
@@ -41,7 +43,7 @@ def tidy(rows: pd.DataFrame) -> pd.DataFrame:
             for c, r in zip(circuits, plain, strict=True)
         ],
         method=method_labels(plain, mix_versions=True),
-        sample=[f"{row['seed']}/{json.loads(row['circuit_params']).get('seed')}" for row in plain],
+        sample=samples(rows),
         fraction=pd.to_numeric(setting(rows.circuit_params, "fraction"), errors="coerce"),
     ).astype(dict.fromkeys(_FIGURES, float) | {"qubits": int, "qpus": int})
     cells[["verified", "self_reported"]] = cells[["verified", "self_reported"]].isin([True])
@@ -56,10 +58,24 @@ def latest_code(rows: pd.DataFrame) -> pd.DataFrame:
 
     A row that ended before its circuit was built does not know its code, and is kept.
     """
-    built = complete(rows[rows.circuit_hash.notna()]).sort_values("created", kind="stable")
+    built = by_last_use(complete(rows[rows.circuit_hash.notna()]))
     named = labelled(built.assign(method_params=built.method_params.map(effective)), True)
     last = named.groupby(["circuit", "qubits", "qpus", "method"]).code_version.transform("last")
     return rows.drop(built.index[built.code_version != last])
+
+
+def by_last_use(rows: pd.DataFrame) -> pd.DataFrame:
+    """Oldest first. A row is as new as the last known run in which its code reused any."""
+    made = pd.to_datetime(rows.created, utc=True)
+    reused = rows.code_version.map(rows.attrs.get("reused", {})).astype(float)
+    seconds = (made - pd.Timestamp(0, tz="UTC")).dt.total_seconds()
+    return rows.iloc[np.lexsort((seconds, np.fmax(seconds, reused)))]
+
+
+def samples(rows: pd.DataFrame) -> list[str]:
+    """The seeds of the method and of the circuit."""
+    seeds = setting(rows.circuit_params, "seed")
+    return [f"{ours}/{its}" for ours, its in zip(rows.seed, seeds, strict=True)]
 
 
 def setting(params: pd.Series, key: str, default: Any = None) -> pd.Series:
@@ -112,5 +128,7 @@ def quartiles(cells: pd.DataFrame, keys: list[str], column: str) -> pd.DataFrame
 
 
 def effective(params: str) -> str:
-    """A method's config without the settings that cannot change a count."""
+    """A bundled method's config, without the settings that cannot change a count."""
+    if not json.loads(params).get("_target_", _BUNDLED[0]).startswith(_BUNDLED):
+        return params
     return json.dumps({k: v for k, v in json.loads(params).items() if k not in _WITHOUT_EFFECT})

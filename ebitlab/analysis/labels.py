@@ -50,6 +50,19 @@ def cell_names(rows: Rows) -> list[str]:
     return names
 
 
+def spelt_alike(rows: Rows) -> Rows:
+    """Two paths to files of one name and content are one circuit."""
+    first: dict[tuple[str, str], str] = {}
+    found = []
+    for row in rows:
+        settings = _parsed(row["circuit_params"])
+        if "path" in settings and row.get("circuit_hash"):
+            path = first.setdefault((row["circuit"], row["circuit_hash"]), settings["path"])
+            row = {**row, "circuit_params": json.dumps(settings | {"path": path})}
+        found.append(row)
+    return found
+
+
 def _source(row: Mapping[str, Any]) -> tuple[str, str]:
     return repr(_circuit_settings(row["circuit_params"])), row["lowering"]
 

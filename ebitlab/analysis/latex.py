@@ -7,14 +7,24 @@ several `tabular`s, each of which repeats the headings and the columns that name
 import math
 import re
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
 from ebitlab.analysis.export import Best, Entry, Line, is_text_column, shown
 
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"  # those that pdfLaTeX has, as mathematics
+
+
+def _greek(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    return f"$\\{name.lower() if letter.islower() else name.title()}$"
+
+
 _ESCAPES = str.maketrans(
     {
+        **{letter: _greek(letter) for letter in _GREEK},
         **{character: f"\\{character}" for character in "&%$#_{}"},
         **{character: f"{{{character}}}" for character in "[]*`'"},  # after \\, or as ligatures
         "\\": r"\textbackslash{}",

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from ebitlab.analysis.labels import circuit_labels, method_labels
+from ebitlab.analysis.labels import circuit_labels, method_labels, spelt_alike
 from ebitlab.analysis.physical import physical_qubits
 
 _LABELLED_BY = [
@@ -41,7 +41,9 @@ def matching(rows: pd.DataFrame, column: str, values: Iterable[str]) -> pd.DataF
 def labelled(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
     """With `circuit` and `method` extended by the settings that tell their rows apart."""
     plain = records(rows.filter(_LABELLED_BY))
-    return rows.assign(circuit=circuit_labels(plain), method=method_labels(plain, mix_versions))
+    return rows.assign(
+        circuit=circuit_labels(spelt_alike(plain)), method=method_labels(plain, mix_versions)
+    )
 
 
 def with_physical(rows: pd.DataFrame) -> pd.DataFrame:
@@ -57,7 +59,7 @@ def averaged(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
     """
     rows = labelled(with_physical(rows), mix_versions).assign(unfinished=rows.status != "ok")
     # A cell that was run with and without verifying is one sample, and a failure of either counts.
-    sample = ["circuit", "circuit_params", "qpus", "method", "seed", "code_version"]
+    sample = ["circuit", "circuit_params", "qubits", "qpus", "method", "seed", "code_version"]
     rows = rows.sort_values("unfinished", kind="stable").drop_duplicates(sample, keep="last")
     lines = rows.groupby(["circuit", "qubits", "qpus", "method"], dropna=False).agg(
         cells=("status", "size"),

@@ -42,7 +42,7 @@ class Board:
     def start(self, total: int) -> None:
         self.total = total
         if self._draws:
-            self._bar = tqdm(total=total, unit="cell", leave=not self._console.is_terminal)
+            self._bar = tqdm(total=total, unit="cell", leave=_is_notebook())
 
     def hear(self, news: News) -> None:
         with self._lock:

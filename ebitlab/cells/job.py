@@ -30,7 +30,6 @@ class Outcome:
     row: Row | None = None
     reused: bool = False
     overruled: bool = False  # it failed, and the store keeps an earlier success
-    killed: bool = False  # something outside ended its worker
     asked: str | None = None  # its request's stand-in
     store: str | None = None
     refusal: str | None = None
@@ -55,7 +54,7 @@ class Runner:
         row = request.columns() | provenance() | {"cell_id": stand_in}
         row["qpus"] = _count_of(request.qpus)
         worker = self.worker if request.can_travel else self._local_worker
-        was_running, killed = worker.running, False
+        was_running = worker.running
         set_up = partial(
             worker.call, seconds=_set_up_seconds(handling), gigabytes=handling.memory_gb
         )
@@ -75,7 +74,9 @@ class Runner:
                 raise InputError(str(error)) from None
             if isinstance(error, MemoryCapError) and was_running:
                 return self.run(request, handling, lost)  # earlier cells may have held the memory
-            cause, killed = lost or error, isinstance(error, KilledError)
+            if isinstance(error, KilledError) and not handling.keeps_kills:
+                raise
+            cause = lost or error
             status = "failed" if cause.status == "refused" else cause.status
             row |= {"status": status, "message": str(cause)}
         row["created"] = datetime.now(UTC)
@@ -83,7 +84,7 @@ class Runner:
             saved = self._store(request, handling).save(row)
         except InputError as error:
             return Outcome(row=row, refusal=str(error))
-        return Outcome(row=row, overruled=not saved, killed=killed, store=str(handling.store))
+        return Outcome(row=row, overruled=not saved, store=str(handling.store))
 
     def close(self) -> None:
         self.worker.close()
@@ -126,6 +127,7 @@ def _reusable(store: Store, columns: Row) -> Row | None:
     finished = [row for row in store.find(columns["cell_id"]) if row["status"] == "ok"]
     if not finished:
         return None
+    store.note_reuse(columns["code_version"])
     names = {key: columns[key] for key in NAMES}
     named = [row for row in finished if names.items() <= row.items()]
     row = (named or finished)[0] | names | {"circuit_params": columns["circuit_params"]}

@@ -1,19 +1,25 @@
 """Live objects on their way to a worker. A class from a notebook has no file to be imported."""
 
+import inspect
 import io
 import pickle
 import sys
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum
 from functools import lru_cache
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
+from ebitlab.output.plain import plain
 from ebitlab.provenance.identity import OUR_PACKAGES, is_installed
 from partitioner.compiled.fingerprint import fingerprint
 
 _CACHED = type(lru_cache(int))
+_SCALARS = (bool, int, float, str, type(None))
 _LONGEST_LIST = 16  # to be shown as a setting
 
 
@@ -84,15 +90,26 @@ def method_parcel(method: object) -> tuple[Parcel, dict[str, Any]]:
     by_name = is_importable if parcel.data else _is_library  # here, memory counts and not the disk
     packages = {name.partition(".")[0] for name, found in importable.items() if found}
     packages -= {*sys.stdlib_module_names, *OUR_PACKAGES}
-    kind = type(method)
-    settings = {
-        key: value if _is_plain(value) else f"#{fingerprint(value, by_name)[:16]}"
-        for key, value in _attributes(method).items()
-    }
+    kind, attributes = type(method), _attributes(method)
+    functions = [value for value in attributes.values() if inspect.isfunction(value)]
+    enums = [type(value) for value in attributes.values() if isinstance(value, Enum)]
+    code = fingerprint([kind, *functions, *enums], by_name)
+    settings = {key: _setting(value, by_name) for key, value in attributes.items()}
     return (
-        Parcel(parcel.data, parcel.kept, fingerprint(kind, by_name), tuple(sorted(packages))),
+        replace(parcel, code=code, packages=tuple(sorted(packages))),
         settings | {"_target_": f"{kind.__module__}.{kind.__qualname__}"},
     )
+
+
+def _setting(value: Any, by_name: Callable[[str], bool]) -> object:
+    """A function is code, so an edit to it is a new version and not another setting."""
+    if inspect.isfunction(value):
+        return f"{value.__module__}.{value.__qualname__}"
+    if isinstance(value, Enum) and _is_plain(value.value):
+        return f"{value.name}({value.value})"
+    if isinstance(value, PurePath):
+        return str(value)
+    return plain(value) if _is_plain(value) else f"#{fingerprint(value, by_name)[:16]}"
 
 
 def _attributes(method: Any) -> dict[str, object]:
@@ -107,12 +124,10 @@ def _is_ordinary(method: object) -> bool:
     return not any("__reduce__" in vars(kind) or kind.__module__ == "builtins" for kind in kinds)
 
 
-def _is_plain(value: object) -> bool:
-    if type(value) in (list, tuple) and isinstance(value, list | tuple):
-        return len(value) <= _LONGEST_LIST and all(
-            type(x) in (bool, int, float, str) for x in value
-        )
-    return type(value) in (bool, int, float, str, type(None))
+def _is_plain(value: Any) -> bool:
+    items = value if type(value) in (list, tuple) else [value]
+    scalars = (item.item() if isinstance(item, np.generic) else item for item in items)
+    return len(items) <= _LONGEST_LIST and all(type(item) in _SCALARS for item in scalars)
 
 
 def _is_importable(module: str) -> bool:

@@ -79,6 +79,7 @@ class Handling:
     timeout: float | None
     memory_gb: float | None
     keeps_refusals: bool = False  # an impossible cell gives a failed row, and not an error
+    keeps_kills: bool = True  # unless someone else, who knows the cause, will write that row
 
 
 def checked_handling(store: object, rerun: object, timeout: object, memory_gb: object) -> Handling:

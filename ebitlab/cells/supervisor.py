@@ -14,6 +14,7 @@ from typing import IO, Any, cast
 import psutil
 
 from ebitlab.cells.worker import Calls
+from ebitlab.provenance.identity import forget_plug_ins
 from partitioner.processes import python_running
 
 _POLL_SECONDS = 0.05
@@ -45,6 +46,7 @@ class LocalWorker:
 
     def __init__(self) -> None:
 
+        forget_plug_ins()
         self._calls = Calls()
 
     def call(

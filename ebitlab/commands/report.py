@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 from ebitlab.analysis.report.page import report
+from ebitlab.library.results import read_results
 from ebitlab.output.files import check_destination, write_files
 from ebitlab.output.terminal import say
-from ebitlab.store.files import as_frame, read_whole
 from partitioner.errors import InputError
 
 _LOCAL, _REFERENCE = Path("runs/local"), Path("runs/reference")
@@ -19,7 +19,7 @@ def write_report(store: Path | None, output: str, figures: Path | None) -> int:
     for path in [Path(output), figures] if figures else [Path(output)]:
         if Path(os.path.realpath(path)).is_relative_to(os.path.realpath(store)):
             raise InputError(f"Cannot write {path}: pandas could then no longer read the store.")
-    rows = as_frame(read_whole(store))
+    rows = read_results(store)
     if rows.empty:
         raise InputError(f"There are no rows in {store}.")
     if figures:

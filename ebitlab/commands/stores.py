@@ -14,7 +14,7 @@ from ebitlab.analysis.tables import averaged, labelled, matching, records
 from ebitlab.library.results import table_of_methods
 from ebitlab.output.files import write_files
 from ebitlab.output.terminal import FAILED, plain_console, print_table, say
-from ebitlab.store.files import as_frame, read_store, read_whole
+from ebitlab.store.files import as_dated_frame, read_store, read_whole
 from ebitlab.store.writing import Store
 from partitioner.errors import InputError
 
@@ -66,7 +66,7 @@ def results(store: Path, view: View, form: str | None, output: Path | None) -> i
     if output and output.resolve().is_relative_to(store.resolve()):
         raise InputError(f"Cannot write {output}: pandas could then no longer read the store.")
     table, damage = read_store(store)
-    rows = as_frame(table)
+    rows = as_dated_frame(table, store)
     for condition in view.where:
         column, equals, values = condition.partition("=")
         if not equals:

@@ -11,7 +11,7 @@ from ebitlab.analysis.cells import complete, fields, tidy
 from ebitlab.analysis.export import to_html, to_markdown, to_text
 from ebitlab.analysis.latex import to_latex
 from ebitlab.output.files import write_files
-from ebitlab.store.files import as_frame, read_whole
+from ebitlab.store.files import as_dated_frame, read_whole
 from ebitlab.store.schema import SCHEMA
 from partitioner.errors import InputError
 
@@ -50,7 +50,8 @@ def read_results(store: str | PathLike[str]) -> pd.DataFrame:
     Raises:
         InputError: There is no such store, or one of its files is damaged.
     """
-    return as_frame(read_whole(Path(store).expanduser()))
+    path = Path(store).expanduser()
+    return as_dated_frame(read_whole(path), path)
 
 
 def table(rows: pd.DataFrame, value: str = "ebits", *, all_versions: bool = False) -> Table:
@@ -97,6 +98,8 @@ def checked_rows(rows: pd.DataFrame) -> pd.DataFrame:
     rows = complete(rows)
     if missing := [name for name in SCHEMA.names if name not in rows and name != "outcomes"]:
         raise InputError(f"The rows lack the column {missing[0]!r}: keep all of the store's.")
+    if any(isinstance(capacities, str) for capacities in rows.capacities):
+        raise InputError("These rows have been through text, as in CSV: use `read_results`.")
     if rows.empty:
         raise InputError("There are no rows to show.")
     return rows.reset_index(drop=True)  # those of `pd.concat` repeat their numbers

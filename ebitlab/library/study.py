@@ -75,7 +75,7 @@ def benchmark(
     )
     axes: dict[str, list[Any]] = {
         "circuits": named_circuits(circuits),
-        "qpus": [_checked_qpus(one, capacity, network, comm_qubits) for one in _listed(qpus)],
+        "qpus": _machines(qpus, capacity, network, comm_qubits),
         "seeds": _seeds(seeds),
         "methods": entrants(methods),
     }
@@ -144,9 +144,9 @@ def _listed(values: Any) -> list[Any]:
     )
 
 
-def _checked_qpus(qpus: Any, *settings: Any) -> int | Network:
-    machine = network_for(0, qpus, *settings)
-    return qpus if isinstance(qpus, Network) else machine.qpus
+def _machines(qpus: object, *settings: Any) -> list[int | Network]:
+    checked = [(one, network_for(0, one, *settings).qpus) for one in _listed(qpus)]
+    return list(dict.fromkeys(one if isinstance(one, Network) else count for one, count in checked))
 
 
 def _seeds(seeds: object) -> list[int]:

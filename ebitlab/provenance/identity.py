@@ -82,6 +82,11 @@ def packages_in(spec: object) -> Iterator[str]:
             yield from packages_in(item)
 
 
+def forget_plug_ins() -> None:
+    """For a process that outlives an edit to one."""
+    _plug_in_hash.cache_clear()
+
+
 def is_installed(path: Path) -> bool:
     return bool({"site-packages", "dist-packages"} & {*path.parts})
 

@@ -1,6 +1,7 @@
 """Reading and encoding a store's parquet files."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from ebitlab.store.migration import migrated
 from ebitlab.store.schema import SCHEMA, SCHEMA_VERSION, without_duplicates
 from partitioner.errors import InputError
 
+REUSED = ".reused-"
 _ATTEMPTS = 20
 
 
@@ -31,6 +33,22 @@ def as_frame(table: pa.Table) -> pd.DataFrame:
     return table.to_pandas(
         types_mapper={pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}.get
     )
+
+
+def as_dated_frame(table: pa.Table, store: Path) -> pd.DataFrame:
+    """With when each version of the code last reused a row, by which tables know the latest."""
+    rows = as_frame(table)
+    rows.attrs["reused"] = reuses(store)
+    return rows
+
+
+def reuses(store: Path) -> dict[str, float]:
+    """Seconds since 1970, by `code_version`. Without a note, rows go by when they were made."""
+    found = {}
+    for path in store.glob(f"{REUSED}*"):
+        with suppress(OSError, ValueError):
+            found[path.name.removeprefix(REUSED)] = float(path.read_text())
+    return found
 
 
 def encode(table: pa.Table) -> bytes:

@@ -6,6 +6,7 @@ cells after compaction. Saving a row replaces that one file atomically, so no ro
 
 import os
 import re
+import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -19,7 +20,15 @@ import pyarrow.parquet as pq
 from filelock import FileLock
 
 from ebitlab.output.atomic import write_atomically
-from ebitlab.store.files import DamagedError, combined, encode, parquet_files, read_file, read_files
+from ebitlab.store.files import (
+    REUSED,
+    DamagedError,
+    combined,
+    encode,
+    parquet_files,
+    read_file,
+    read_files,
+)
 from ebitlab.store.schema import SCHEMA, SCHEMA_VERSION, Row, table_of, without_duplicates
 from partitioner.errors import InputError
 
@@ -39,6 +48,7 @@ class Store:
             raise InputError(f"store must be the path of a folder, not {folder!r}.")
         self._name, self._warn = folder, warn
         self._pack_of: dict[str, Path] = {}
+        self._noted: set[str] = set()
         self._generation: bytes | None = None
         self._read_pack = lru_cache(maxsize=64)(lambda path, stamp: read_file(path))
         with self._explained():
@@ -63,6 +73,13 @@ class Store:
             rows = without_duplicates(pa.concat_tables([table, table_of([row])]))
             write_atomically({path: encode(rows)})
         return row["status"] == "ok" or row["created"] in rows["created"].to_pylist()
+
+    def note_reuse(self, code_version: str) -> None:
+        """Code that an edit has gone back to is the latest, though its rows are old."""
+        if code_version not in self._noted:
+            self._noted.add(code_version)
+            with suppress(OSError):
+                write_atomically({self.folder / f"{REUSED}{code_version}": b"%f" % time.time()})
 
     def discard(self, cell_id: str) -> None:
         with self._locked():

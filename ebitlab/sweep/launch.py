@@ -19,7 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 from ebitlab import configs
 from ebitlab.cells.board import News
 from ebitlab.cells.job import Outcome, Runner
-from ebitlab.cells.supervisor import UnfinishedError
+from ebitlab.cells.supervisor import KilledError, UnfinishedError
 from ebitlab.output.atomic import write_atomically
 from ebitlab.sweep.complaints import complaint
 from ebitlab.sweep.settings import file_by_file, read_config
@@ -68,6 +68,7 @@ class Launch:
         except (InputError, OmegaConfBaseException) as error:
             self._send(Outcome(refusal=_sentence(error)))
             return None
+        handling = replace(handling, keeps_kills=bool(lost) or not self.on_slurm)
         if len(requests) > 1 and not lost:
             self._send(len(requests) - 1)
         for request in requests:
@@ -78,8 +79,8 @@ class Launch:
                 outcome = self.runner().run(request, handling, lost)
             except (InputError, OmegaConfBaseException) as error:
                 outcome = Outcome(refusal=_sentence(error))
-            if outcome.row and outcome.killed and self.on_slurm and not lost:
-                return str(outcome.row["message"])
+            except KilledError as error:
+                return str(error)
             self._send(replace(outcome, asked=asked))
         return None
 

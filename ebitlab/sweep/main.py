@@ -16,6 +16,7 @@ from yaml import YAMLError
 from ebitlab import configs
 from ebitlab.cells.building import yaml_error
 from ebitlab.output.terminal import FAILED, INTERRUPTED, REFUSED, exit_code_of, say
+from ebitlab.store.schema import Row
 from ebitlab.sweep.arguments import for_hydra
 from ebitlab.sweep.complaints import complaint
 from ebitlab.sweep.experiments import one_by_one
@@ -23,12 +24,14 @@ from ebitlab.sweep.launch import close_runners
 from ebitlab.sweep.lifetime import RefusedSweep, Sweep
 
 
-def main(arguments: Sequence[str], *, table: bool = True) -> int:
-    """Run a command line of Hydra flags and overrides, and return its exit code."""
-    return exit_code_of(lambda: _one_after_another(one_by_one(arguments), table))
+def main(arguments: Sequence[str], *, table: bool = True, rows: list[Row] | None = None) -> int:
+    """Run a command line of Hydra flags and overrides, add its `rows`, and return its exit code."""
+    return exit_code_of(lambda: _one_after_another(one_by_one(arguments), table, rows))
 
 
-def _one_after_another(commands: dict[str | None, list[str]], table: bool) -> int:
+def _one_after_another(
+    commands: dict[str | None, list[str]], table: bool, rows: list[Row] | None
+) -> int:
     worst = 0
     with _scratch() as scratch:
         for number, (experiment, command) in enumerate(commands.items(), 1):
@@ -36,6 +39,8 @@ def _one_after_another(commands: dict[str | None, list[str]], table: bool) -> in
                 say(f"Experiment {number} of {len(commands)}: {experiment}")
             sweep = Sweep(scratch, is_first=number == 1)
             worst = max(worst, _sweep(sweep, command, table and len(commands) == 1))
+            if rows is not None:
+                rows += sweep.board.rows
             if worst == INTERRUPTED:
                 break
     return worst

@@ -1,7 +1,6 @@
 """The history: a folder with one store for each commit, version of the code and machine."""
 
 import re
-from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from ebitlab.analysis.tables import matching
 from ebitlab.provenance.identity import digest
 from ebitlab.provenance.origin import provenance
 from ebitlab.provenance.revision import ask_git
-from ebitlab.store.files import as_frame, read_whole
+from ebitlab.store.files import as_dated_frame, as_frame, read_whole
 from ebitlab.tracking.repository import repository_of
 from partitioner.errors import InputError
 
@@ -86,7 +85,7 @@ def runs_of_machine(history: Path, machine: str | None) -> dict[str, pd.DataFram
     dated, root = [], repository_of({run.commit for run in runs})
     for run in runs:
         if run.machine == chosen[0] and len(rows := _rows(run)):
-            tracked = _tracked_at(rows).timestamp()
+            tracked = _tracked_at(rows)
             dated.append(
                 (_place_of(run.commit, root) or (tracked, 0), run.edited, tracked, run, rows)
             )
@@ -112,8 +111,9 @@ def _runs(history: Path) -> list[Run]:
 
 
 def _rows(run: Run) -> pd.DataFrame:
-    return as_frame(read_whole(run.folder))
+    return as_dated_frame(read_whole(run.folder), run.folder)
 
 
-def _tracked_at(rows: pd.DataFrame) -> datetime:
-    return rows.created.max() if len(rows) else pd.Timestamp(0, tz="UTC")
+def _tracked_at(rows: pd.DataFrame) -> float:
+    made = rows.created.max().timestamp() if len(rows) else 0.0
+    return max([made, *rows.attrs["reused"].values()])

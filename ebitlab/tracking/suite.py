@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ebitlab.output.files import write_files
-from ebitlab.output.terminal import say
+from ebitlab.output.terminal import INTERRUPTED, say
+from ebitlab.provenance.identity import digest
 from ebitlab.provenance.origin import provenance
 from ebitlab.store.files import as_frame, encode, read_whole
+from ebitlab.store.schema import NAMES, Row, table_of
 from ebitlab.store.writing import Store
 from ebitlab.sweep.grid import literally
 from ebitlab.sweep.main import main
@@ -38,22 +40,14 @@ def track(
     if check and update_baseline:
         raise InputError("Give --check or --update-baseline, not both.")
     baseline = as_frame(read_whole(BASELINE)) if check else None
-    if overrides or config_dir:
-        suite = [_own_suite(overrides, config_dir)]
-        work = work_here(history)
-        if work.edits:
-            say(f"Warning: {work.edits[0]} is not committed, so this is filed as a run with edits.")
-        folder = folder_for_this_run(history, (suite, work.state), work.commit, bool(work.edits))
-    else:
-        suite, now = list(SUITE), provenance()
-        folder = folder_for_this_run(history, SUITE, now["commit"], now["dirty"])
     if update_baseline and not (BASELINE.parent.is_dir() or BASELINE.parent in history.parents):
         raise InputError(f"Cannot write {BASELINE}: there is no folder {BASELINE.parent} here.")
-    for line in suite:
-        arguments = ["-m", *line, f"store={literally(str(folder))}", f"rerun={rerun}"]
-        if code := main(arguments, table=bool(overrides)):
-            return code
-    Store(folder, say).compact()
+    if overrides or config_dir:
+        code, folder = _track_own(_own_suite(overrides, config_dir), history, rerun)
+    else:
+        code, folder = _track_bundled(history, rerun)
+    if code:
+        return code
     if update_baseline:
         write_files({BASELINE: encode(read_whole(folder))})
         say(f"Wrote {BASELINE}: commit it.")
@@ -62,6 +56,41 @@ def track(
     if code := report(baseline, as_frame(read_whole(folder)), EBITS_TOLERANCE, None, strict=True):
         say("If the change is meant, track with --update-baseline, and commit the result.")
     return code
+
+
+def _track_bundled(history: Path, rerun: bool) -> tuple[int, Path]:
+    now = provenance()
+    folder = folder_for_this_run(history, SUITE, now["commit"], now["dirty"])
+    for line in SUITE:
+        if code := main(_arguments(line, folder, rerun), table=False):
+            return code, folder
+    Store(folder, say).compact()
+    return 0, folder
+
+
+def _track_own(line: Sequence[str], history: Path, rerun: bool) -> tuple[int, Path]:
+    """Code and circuits that git does not see may have changed, so the cells name the run's folder.
+
+    Until they are known, rows go to a hidden store. That is one for each state of the repository,
+    since a cell's identity does not cover a method's data files.
+    """
+    work, rows = work_here(history), list[Row]()
+    if work.edits:
+        say(f"Warning: {work.edits[0]} is not committed, so this is filed as a run with edits.")
+    staging = history / ".cells" / digest(work.commit, work.state, provenance()["machine"])
+    code = main(_arguments(line, staging, rerun), rows=rows)
+    cells = sorted((row["cell_id"], *(str(row[name]) for name in NAMES)) for row in rows)
+    folder = folder_for_this_run(history, (cells, work.state), work.commit, bool(work.edits))
+    if rows and code != INTERRUPTED:
+        store = Store(folder, say)
+        store.compact([table_of(rows)])
+        store.note_reuse(rows[0]["code_version"])
+        say(f"Tracked in {folder}")
+    return code, folder
+
+
+def _arguments(line: Sequence[str], store: Path, rerun: bool) -> list[str]:
+    return ["-m", *line, f"store={literally(str(store))}", f"rerun={rerun}"]
 
 
 def _own_suite(overrides: Sequence[str], config_dir: Path | None) -> tuple[str, ...]:

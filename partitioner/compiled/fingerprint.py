@@ -7,6 +7,7 @@ import copyreg
 import dis
 import hashlib
 import sys
+import uuid
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, cached_property
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
@@ -24,6 +25,9 @@ _BOOKKEEPING = {
 
 def fingerprint(value: object, by_name: Callable[[str], bool]) -> str:
     """Modules for whose name `by_name` is true, and their functions and classes, are only named.
+
+    It is asked about every module that is reached, by an import inside a function too. An object
+    whose state cannot be read gets a new hash every time.
 
     >>> def scaled(factor):
     ...     return fingerprint(lambda x: factor * x, by_name=lambda module: False)
@@ -74,7 +78,7 @@ class _Walk:
             yield from (value.fget, value.fset)
         elif isinstance(value, cached_property):
             yield value.func
-        elif "__wrapped__" in getattr(value, "__dict__", ()):  # a kernel, or a cached function
+        elif _only_wraps(value):
             yield from (value.__wrapped__, getattr(value, "targetoptions", None))
         else:
             yield from _state(value)
@@ -87,11 +91,13 @@ class _Walk:
             yield value.__bases__
             yield {key: item for key, item in vars(value).items() if key not in _BOOKKEEPING}
         else:
-            yield from (value.__code__, value.__defaults__, value.__kwdefaults__)
+            yield from (value.__code__, value.__defaults__, value.__kwdefaults__, vars(value))
             yield from self._referred_to(value)
 
     def _referred_to(self, function: FunctionType) -> Iterator[object]:
-        names, attributes = _names(function.__code__)
+        names, attributes, imports = _names(function.__code__)
+        for module in imports:
+            self._by_name(module)
         waiting = [function.__globals__[name] for name in names if name in function.__globals__]
         for cell in function.__closure__ or ():
             try:
@@ -117,26 +123,35 @@ def _goes_by_its_name(value: type | FunctionType) -> bool:
     return found is value or value.__module__ == "builtins"
 
 
+def _only_wraps(value: object) -> bool:
+    """A kernel or a cached function, whose own state is only what it has worked out so far."""
+    packages = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
+    return bool(packages & {"numba", "functools"}) and hasattr(value, "__wrapped__")
+
+
 @cache
-def _names(code: CodeType) -> tuple[list[str], list[str]]:
-    """The globals and the attributes that it reads, with those of the functions inside it."""
+def _names(code: CodeType) -> tuple[list[str], ...]:
+    """The globals, the attributes and the imports in it, and in the functions inside it."""
     read = {(i.opname, i.argval) for i in dis.get_instructions(code) if i.opcode in dis.hasname}
-    inner = [_names(constant) for constant in code.co_consts if isinstance(constant, CodeType)]
-    names = {name for action, name in read if action in ("LOAD_GLOBAL", "LOAD_NAME")}
-    return (
-        sorted(names.union(*(found for found, _ in inner))),
-        sorted(set(code.co_names).union(*(found for _, found in inner))),
+    own = (
+        [name for action, name in read if action in ("LOAD_GLOBAL", "LOAD_NAME")],
+        list(code.co_names),
+        [name for action, name in read if action == "IMPORT_NAME" and name],
     )
+    inner = [_names(constant) for constant in code.co_consts if isinstance(constant, CodeType)]
+    return tuple(sorted(set().union(*kind)) for kind in zip(own, *inner, strict=True))
 
 
 def _state(value: Any) -> Iterator[object]:
-    """What pickling would keep. Of a lock or an open file, that is nothing."""
+    """What pickling would keep."""
     reducers: Mapping[type, Callable[[Any], Any]] = copyreg.dispatch_table
     try:
         reduced = (
             reducers[type(value)](value) if type(value) in reducers else value.__reduce_ex__(4)
         )
     except Exception:
+        if type(value).__module__ not in ("_thread", "_io"):  # a lock or a log decides nothing
+            yield uuid.uuid4().hex
         return
     for part in [reduced] if isinstance(reduced, str) else reduced:
         yield list(part) if isinstance(part, Iterator) else part

@@ -101,7 +101,7 @@ def origin(rows: pd.DataFrame) -> Section:
     table = table.sort_values("last").assign(last=lambda t: t["last"].dt.strftime("%Y-%m-%d"))
     rule = (
         "Where several versions of the code ran one method on one problem, the means, figures "
-        "and rankings use the one that wrote last. An instance is a problem and a seed. Ratios are "
+        "and rankings use the one that ran last. An instance is a problem and a seed. Ratios are "
         "geometric means, in which 0 e-bits count as 0.5."
     )
     return Section("origin", "Origin", [Table("The code and the machines", table), rule])

@@ -41,14 +41,25 @@ def test_only_like_is_ranked_against_like():
     assert lines(rows)[0][3:] == ["**15.0 ± 7.1**", "16.0 ± 7.1", "1‡", "timeout"]
 
 
-def test_a_cell_that_was_lost_before_it_had_a_size_is_not_averaged_away():
-    lost = dict.fromkeys(("circuit_hash", "qubits", "capacities", "ebits"))
-    rows = [
-        *seeds(10, 20),
-        row(0, method="b", ebits=1),
-        row(1, method="b", status="failed", **lost),
-    ]
-    assert lines(rows) == [["qv", "32", "4", "15.0 ± 7.1", "failed"]]
+def test_an_impossible_request_has_a_line_of_its_own():
+    unbuilt = dict.fromkeys(("circuit_hash", "qubits", "capacities", "ebits"))
+    rows = [row(ebits=10), row(status="failed", **unbuilt)]
+    assert lines(rows) == [["qv", "32", "4", "10"], ["qv", "", "4", "failed"]]
+
+
+def test_only_a_bundled_methods_settings_are_known_to_leave_the_count_alone():
+    def variants(target):
+        settings = ({"_target_": target, "workers": n} for n in (1, 2))
+        return [row(method_params=json.dumps(one)) for one in settings]
+
+    assert len(lines(variants("partitioner.Anneal"))[0]) == 4
+    assert len(lines(variants("partitioner.Anneal"), value="seconds")[0]) == 5
+    assert len(lines(variants("mine.Mine"))[0]) == 5
+
+
+def test_two_paths_to_one_file_are_one_problem():
+    rows = [row(method=m, circuit_params=json.dumps({"path": f"{m}/qv.qasm"})) for m in "ab"]
+    assert lines(rows) == [["qv", "32", "4", "**100**", "**100**"]]
 
 
 def test_the_latest_code_is_shown_and_earlier_code_is_marked():
@@ -100,7 +111,12 @@ def test_the_stores_of_both_formats_give_a_table_and_a_figure(version, read):
 @pytest.mark.parametrize("show", [table, plot])
 def test_other_things_than_rows_are_refused(show):
     rows = frame_of([row()])
-    for bad, cause in (("s", "not str"), (rows[:0], "no rows"), (rows[["ebits"]], "lack the col")):
+    for bad, cause in (
+        ("s", "not str"),
+        (rows[:0], "no rows"),
+        (rows.astype(str), "CSV"),
+        (rows[["ebits"]], "lack the col"),
+    ):
         with pytest.raises(InputError, match=cause):
             show(bad)
 
@@ -111,7 +127,7 @@ def test_tex_finds_that_every_table_fits_the_page():
     reference = read_results(RUNS / "reference")
     names = ("qasmbench", "cp_large", "move_cap", "topology")
     parts = [table(reference[reference.experiment == name]).to_latex() for name in names]
-    for text in ("W" * 90, "my_long_name/" * 9, "[x] \\input{y} 5% & $z$^^5c--#~ é"):
+    for text in ("W" * 90, "my_long_name/" * 9, "[x] \\input{y} 5% & $z$^^5c--#~ é λΩ"):
         parts.append(to_latex(["circuit", text, "b"], [[text, Best("1.0 ± 0.5"), text]] * 70))
     body = "\n\n".join(parts)
     Path("t.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}")

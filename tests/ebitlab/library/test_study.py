@@ -1,7 +1,9 @@
+import functools
 import subprocess
 import sys
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -28,7 +30,8 @@ def shifted(seed):
 
 @functools.cache
 def generator(seed):
-    return np.random.default_rng(shifted(seed))
+    import helper
+    return np.random.default_rng(shifted(seed) + helper.MORE)
 
 @dataclasses.dataclass
 class Dealer(abc.ABC):
@@ -45,7 +48,7 @@ class Dealer(abc.ABC):
         return ebitlab.Placement(home=homes, site=home[circuit.pairs[:, 1]])
 
 methods = [Dealer(act) for act in ACTS]
-rows = ebitlab.benchmark(ebitlab.families.qft(6), methods, 2, store="kept", timeout=10)
+rows = ebitlab.benchmark(ebitlab.families.qv(8), methods, 2, store="kept", timeout=10)
 print(*rows.status)
 """
 
@@ -57,10 +60,16 @@ def test_a_class_without_a_file_is_contained_and_resumes_until_its_code_changes(
         command = [sys.executable, "-c", f"ACTS = {acts}\n{source}"]
         return subprocess.check_output(command, text=True).split(), Path("calls").read_text()
 
+    Path("helper.py").write_text("MORE = 0")
     assert run(NOTEBOOK, ("crash", "hang", "behave")) == (["failed", "timeout", "ok"], "chb")
     assert run("\n# moved down\n" + NOTEBOOK) == (["ok"], "")
     assert run(NOTEBOOK.replace("SHIFT = 0", "SHIFT = 1")) == (["ok"], "b")
-    assert "1 row of earlier code left out" in str(ebitlab.table(ebitlab.read_results("kept")))
+    assert run(NOTEBOOK) == (["ok"], "")
+    rows = ebitlab.read_results("kept").query("status == 'ok'")
+    first, second = rows.ebits
+    assert ebitlab.table(rows).to_pandas().Dealer.item() == first != second, "the edit is undone"
+    Path("helper.py").write_text("MORE = 100")
+    assert run(NOTEBOOK) == (["ok"], "b")
 
 
 @pytest.mark.usefixtures("in_process")
@@ -158,11 +167,45 @@ def test_any_difference_in_an_objects_state_is_in_its_settings():
 
     def values():
         big = np.zeros(5000)
-        return [1, "1", [1], [[1]], big, big + (np.arange(5000) == 99), lambda: 1, lambda: 2, {1}]
+        return [1, "1", [1], [[1]], big, big + (np.arange(5000) == 99), {1}, {1: 2}]
 
     for kind in (Plain, Slotted, Listed):
         first, again = ([repr(method_parcel(kind(v))[1]) for v in values()] for _ in range(2))
         assert (first, len(set(first))) == (again, len(first))
+
+
+def test_state_that_hides_still_tells_methods_apart():
+    class Wrapper:
+        def __init__(self, k):
+            functools.update_wrapper(self, len)
+            self.k = k
+
+    def marked(k):
+        def function():
+            pass
+
+        function.k = k
+        return function
+
+    def identity(value):
+        parcel, settings = method_parcel(SimpleNamespace(value=value))
+        return parcel.code, settings
+
+    for make in (Wrapper, marked):
+        assert identity(make(1)) == identity(make(1)) != identity(make(2))
+    unreadable = iter(x for x in "ab")
+    assert identity(unreadable) != identity(unreadable)
+
+
+def test_numpys_numbers_are_settings_and_functions_are_code():
+    class Mine:
+        def __init__(self, alpha, cost):
+            self.alpha, self.cost = alpha, cost
+
+    (one, settings), (other, same) = (
+        method_parcel(Mine(np.float64(0.5), cost)) for cost in (lambda: 1, lambda: 2)
+    )
+    assert (settings["alpha"], settings, one.code != other.code) == (0.5, same, True)
 
 
 @pytest.mark.parametrize(

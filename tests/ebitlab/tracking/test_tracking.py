@@ -2,8 +2,10 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from qiskit import qasm2
 from typer.testing import CliRunner
 
+from ebitlab import families
 from ebitlab.commands.cli import app
 from ebitlab.configs import bundled
 from ebitlab.provenance.origin import provenance
@@ -149,7 +151,9 @@ def test_a_users_method_is_tracked_by_their_commits_and_gated():
         commits.append(git("rev-parse", "HEAD")[:12])
         Path("table.tex").touch()  # output is no edit
         assert command(own).exit_code == 0
-    assert {path.name.partition("-")[0] for path in Path("runs/history").iterdir()} == {*commits}
+    assert {path.name.partition("-")[0] for path in Path("runs/history").glob("[!.]*")} == {
+        *commits
+    }
     assert command("compare HEAD~2 HEAD~1").exit_code == 0
     worse = command("compare HEAD~1 HEAD")
     assert (worse.exit_code, "more e-bits" in worse.stdout) == (1, True)
@@ -166,3 +170,24 @@ def test_own_methods_alone_run_on_the_bundled_circuits():
     assert suite.SUITE[0][0] in line
     assert suite._own_suite(["experiment=wide"], None) == ("experiment=wide",)
     assert "--history" in command("track store=x").stderr
+
+
+@pytest.mark.usefixtures("in_process")
+def test_the_gate_judges_this_runs_cells_when_files_that_git_ignores_change():
+    git("init", "-q")
+    git("commit", "-qm", "Nothing", "--allow-empty")
+    Path("c").mkdir()
+
+    def track(option, **sizes):
+        for path in Path("c").iterdir():
+            path.unlink()
+        for name, size in sizes.items():
+            qasm2.dump(families.qft(size), f"c/{name}.qasm")
+        done = command(f"track method=naive circuit=file circuit.path=c qpus=2 {option}")
+        gate = command("compare runs/baseline.parquet HEAD")
+        return done.exit_code, "Missing" in gate.stdout
+
+    assert track("--update-baseline", a=4, b=5) == (0, False)
+    assert track("--check", a=6, b=5) == (1, True)
+    assert track("--check", a=4) == (1, True)
+    assert track("--check", a=4, b=5) == (0, False)
