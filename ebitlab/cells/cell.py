@@ -15,7 +15,8 @@ from ebitlab.cells.sampling import check_samplable, outcomes
 from ebitlab.output.plain import as_json
 from ebitlab.provenance.identity import code_version_with, digest, packages_in, structure_hash
 from ebitlab.provenance.origin import provenance
-from ebitlab.store.schema import Row, network_columns
+from ebitlab.store.network import network_columns
+from ebitlab.store.schema import Row
 from partitioner import LayeredCircuit, Method, Network, lower, partition
 from partitioner.api import warm_up, warn_of_idle_qubits
 from partitioner.bounds import lower_bound

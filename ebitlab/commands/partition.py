@@ -26,7 +26,7 @@ from ebitlab.output.terminal import (
     plain_console,
     say,
 )
-from ebitlab.store.schema import network_columns
+from ebitlab.store.network import network_columns
 from partitioner import (
     Anneal,
     InputError,

@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from partitioner import Network
-
 Row = dict[str, Any]
 
 SCHEMA_VERSION = 2
@@ -60,16 +58,6 @@ SCHEMA = pa.schema(
 # One computation can go by several names, such as two files with one content. Each gets a row.
 NAMES = ("experiment", "circuit", "family", "lowering", "network", "method")
 _KEY = ["cell_id", *NAMES]
-
-
-def network_columns(network: Network) -> dict[str, Any]:
-    """`links` is None if all are there, and `comm_qubits` if none is limited."""
-    return {
-        "qpus": network.qpus,
-        "capacities": list(network.capacities),
-        "links": None if network.all_to_all else list(map(list, network.links)),
-        "comm_qubits": list(network.comm_qubits) if network.limited else None,
-    }
 
 
 def table_of(rows: list[Row]) -> pa.Table:

@@ -40,7 +40,7 @@ _LOOKS = {
     "naive": Look("#999999", "p"),
     "exact": Look("#000000", "*"),
 }
-_SPARE_COLOURS = ("#117733", "#AA4499", "#44AA99", "#CC6677", "#DDCC77", "#88CCEE")
+_SPARE_COLOURS = ("#AA4499", "#8C510A", "#7F3FBF", "#CC6677", "#DDCC77", "#88CCEE")
 _SPARE_MARKERS, _VARIANT_LINES = "hH8x+1234", ("--", ":", "-.")
 _LONGEST_LABEL = 60
 
