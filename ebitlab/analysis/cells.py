@@ -58,7 +58,11 @@ def latest_code(rows: pd.DataFrame) -> pd.DataFrame:
 
     A row that ended before its circuit was built does not know its code, and is kept.
     """
-    built = by_last_use(complete(rows[rows.circuit_hash.notna()]))
+    built = rows[rows.circuit_hash.notna()]
+    versions = built.groupby(["circuit", "method"]).code_version.transform("nunique")
+    built = by_last_use(complete(built[versions > 1]))  # labelling the others would only take time
+    if built.empty:
+        return rows
     named = labelled(built.assign(method_params=built.method_params.map(effective)), True)
     last = named.groupby(["circuit", "qubits", "qpus", "method"]).code_version.transform("last")
     return rows.drop(built.index[built.code_version != last])

@@ -55,10 +55,11 @@ def spelt_alike(rows: Rows) -> Rows:
     first: dict[tuple[str, str], str] = {}
     found = []
     for row in rows:
-        settings = _parsed(row["circuit_params"])
-        if "path" in settings and row.get("circuit_hash"):
-            path = first.setdefault((row["circuit"], row["circuit_hash"]), settings["path"])
-            row = {**row, "circuit_params": json.dumps(settings | {"path": path})}
+        if '"path"' in row["circuit_params"] and row.get("circuit_hash"):
+            settings = _parsed(row["circuit_params"])
+            path = first.setdefault((row["circuit"], row["circuit_hash"]), settings.get("path"))
+            if path != settings.get("path"):
+                row = {**row, "circuit_params": json.dumps(settings | {"path": path})}
         found.append(row)
     return found
 

@@ -28,6 +28,6 @@ def crowding(rows: Iterable[Mapping[str, Any]], setting: str) -> str | None:
 
 def _per_qpu(row: Mapping[str, Any]) -> list[tuple[int, int]]:
     used = row.get("comm_qubits_used")
-    if used is None:
+    if not isinstance(used, Iterable):  # None, or pandas' NaN
         return []
     return [(int(data), int(comm)) for data, comm in zip(row["capacities"], used, strict=True)]

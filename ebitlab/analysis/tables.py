@@ -47,8 +47,9 @@ def labelled(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
 
 
 def with_physical(rows: pd.DataFrame) -> pd.DataFrame:
-    counts = map(physical_qubits, records(rows[["capacities", "comm_qubits_used"]]))
-    return rows.assign(physical_qubits=pd.array(list(counts), "Int64"))
+    pairs = zip(rows.capacities, rows.comm_qubits_used, strict=True)
+    counts = [physical_qubits({"capacities": a, "comm_qubits_used": b}) for a, b in pairs]
+    return rows.assign(physical_qubits=pd.array(counts, "Int64"))
 
 
 def averaged(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
