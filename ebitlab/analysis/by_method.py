@@ -7,10 +7,10 @@ from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
-from ebitlab.analysis.cells import by_last_use, complete, effective, latest_code, samples
+from ebitlab.analysis.cells import by_last_use, effective, latest_code, samples
 from ebitlab.analysis.export import Best, Entry, Sheet
 from ebitlab.analysis.physical import crowding
-from ebitlab.analysis.tables import labelled, naturally, records, with_physical
+from ebitlab.analysis.tables import labelled, naturally, records, with_physical, without_repeats
 
 Versions = Literal["latest", "all", "mixed"]
 
@@ -96,7 +96,7 @@ def in_versions(rows: pd.DataFrame, versions: Versions) -> tuple[pd.DataFrame, s
 
 
 def by_method(rows: pd.DataFrame, value: str, versions: Versions) -> ByMethod:
-    rows, which = in_versions(complete(rows), versions)
+    rows, which = in_versions(rows, versions)
     cells = _cells(rows, value, versions)
     is_built = cells.circuit_hash.notna()
     newest = cells[is_built].groupby(["family", "method"]).code_version.last()
@@ -128,9 +128,8 @@ def _cells(rows: pd.DataFrame, value: str, versions: Versions) -> pd.DataFrame:
     if value != "seconds":
         rows = rows.assign(method_params=rows.method_params.map(effective))
     cells = labelled(rows, mix_versions=versions != "all").assign(sample=samples(rows))
-    failures_last = cells.loc[(cells.status != "ok").sort_values(kind="stable").index]
     same = [*_PROBLEM, "method", "sample", "code_version"]
-    return failures_last.drop_duplicates(same, keep="last").sort_index()
+    return without_repeats(cells, same, cells.status != "ok").sort_index()
 
 
 def _figure(cells: pd.DataFrame, value: str, is_stale: bool) -> _Figure:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ebitlab.analysis.labels import circuit_labels, method_labels, spelt_alike
-from ebitlab.analysis.tables import labelled, records
+from ebitlab.analysis.tables import labelled, records, without_repeats
 
 INSTANCE = ["problem", "sample"]
 _FIGURES = ["ebits", "peak_comm_qubits", "distributed_depth", "seconds", "two_qubit_gates"]
@@ -49,8 +49,7 @@ def tidy(rows: pd.DataFrame) -> pd.DataFrame:
     cells[["verified", "self_reported"]] = cells[["verified", "self_reported"]].isin([True])
     # Of repeats, a failure counts most, since it may be one of verification.
     rank = 1 * (cells.status == "ok") + 1 * cells.verified + 3 * (cells.status == "failed")
-    cells = cells.loc[rank.sort_values(kind="stable").index]
-    return cells.drop_duplicates([*INSTANCE, "method"], keep="last").sort_index()
+    return without_repeats(cells, [*INSTANCE, "method"], rank).sort_index()
 
 
 def latest_code(rows: pd.DataFrame) -> pd.DataFrame:
@@ -133,6 +132,7 @@ def quartiles(cells: pd.DataFrame, keys: list[str], column: str) -> pd.DataFrame
 
 def effective(params: str) -> str:
     """A bundled method's config, without the settings that cannot change a count."""
-    if not json.loads(params).get("_target_", _BUNDLED[0]).startswith(_BUNDLED):
+    settings = json.loads(params)
+    if "_target_" in settings and not settings["_target_"].startswith(_BUNDLED):
         return params
-    return json.dumps({k: v for k, v in json.loads(params).items() if k not in _WITHOUT_EFFECT})
+    return json.dumps({k: v for k, v in settings.items() if k not in _WITHOUT_EFFECT})

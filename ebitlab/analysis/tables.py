@@ -52,6 +52,11 @@ def with_physical(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(physical_qubits=pd.array(counts, "Int64"))
 
 
+def without_repeats(rows: pd.DataFrame, keys: list[str], weight: pd.Series) -> pd.DataFrame:
+    """Of the rows that share `keys`, the one of most `weight`, and of those the last."""
+    return rows.iloc[weight.to_numpy(int).argsort(kind="stable")].drop_duplicates(keys, keep="last")
+
+
 def averaged(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
     """One line per problem and method, with each code version apart unless `mix_versions`.
 
@@ -61,7 +66,7 @@ def averaged(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
     rows = labelled(with_physical(rows), mix_versions).assign(unfinished=rows.status != "ok")
     # A cell that was run with and without verifying is one sample, and a failure of either counts.
     sample = ["circuit", "circuit_params", "qubits", "qpus", "method", "seed", "code_version"]
-    rows = rows.sort_values("unfinished", kind="stable").drop_duplicates(sample, keep="last")
+    rows = without_repeats(rows, sample, rows.unfinished)
     lines = rows.groupby(["circuit", "qubits", "qpus", "method"], dropna=False).agg(
         cells=("status", "size"),
         unfinished=("unfinished", "sum"),

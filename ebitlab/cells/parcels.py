@@ -89,7 +89,7 @@ def method_parcel(method: object) -> tuple[Parcel, dict[str, Any]]:
             cloudpickle.unregister_pickle_by_value(module)
     by_name = is_importable if parcel.data else _is_library  # here, memory counts and not the disk
     packages = {name.partition(".")[0] for name, found in importable.items() if found}
-    packages -= {*sys.stdlib_module_names, *OUR_PACKAGES}
+    packages -= sys.stdlib_module_names
     kind, attributes = type(method), _attributes(method)
     functions = [value for value in attributes.values() if inspect.isfunction(value)]
     enums = [type(value) for value in attributes.values() if isinstance(value, Enum)]

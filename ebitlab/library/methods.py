@@ -74,21 +74,21 @@ def entrants(
 def _entrant(method: MethodLike) -> Entrant:
     if isinstance(method, str):
         return Entrant(method, _bundled(method))
-    if bundled := _nearest_first(method):
-        return Entrant(*bundled[0])
+    if bundled := _as_bundled(method):
+        return bundled
     parcel, config = method_parcel(resolve_method(method))
     return Entrant(type(method).__name__, config, parcel)
 
 
-def _nearest_first(method: Any) -> list[tuple[str, dict[str, Any]]]:
-    """An object of a bundled class, as settings of each bundled method of that class."""
+def _as_bundled(method: Any) -> Entrant | None:
+    """An object of a bundled class, as settings of the bundled method that is most like it."""
     kind, scored = type(method), []
     target = f"{kind.__module__.partition('.')[0]}.{kind.__name__}"
     for name in configs.bundled("method"):
         if (usual := _bundled(name))["_target_"] == target:
             config = usual | plain(asdict(method))
             scored.append((sum(usual.get(key) != config[key] for key in config), name, config))
-    return [(name, config) for _, name, config in sorted(scored)]
+    return Entrant(*min(scored)[1:]) if scored else None
 
 
 @cache

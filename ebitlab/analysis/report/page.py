@@ -9,7 +9,7 @@ import jinja2
 import pandas as pd
 
 from ebitlab.analysis.cells import complete
-from ebitlab.analysis.export import printable, shown
+from ebitlab.analysis.export import is_text_column, printable, shown
 from ebitlab.analysis.figures.style import rendered
 from ebitlab.analysis.paper.experiments import split
 from ebitlab.analysis.report import general, machines, reproduction
@@ -64,7 +64,7 @@ def _view(block: Block, figures: dict[str, bytes], formats: Sequence[str]) -> di
     if isinstance(block, Table):
         frame = block.frame.head(_MOST_LINES)
         lines = [list(line.values()) for line in records(frame)]
-        is_text = [any(isinstance(line[i], str) for line in lines) for i in range(frame.shape[1])]
+        is_text = [is_text_column(lines, i) for i in range(frame.shape[1])]
         return {
             "table": block,
             "headings": [printable(str(heading)) for heading in frame],
