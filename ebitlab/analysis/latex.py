@@ -133,7 +133,7 @@ def _cell(value: object, wraps: bool = False) -> str:
     if not isinstance(value, str):
         return text
     if wraps:
-        pieces = re.findall(rf"[^_/]{{0,{_PIECE - 1}}}.", text)
+        pieces = re.findall(rf"[^ =_/]{{0,{_PIECE - 1}}}.", text)
         broken = r"\allowbreak{}".join(piece.translate(_ESCAPES) for piece in pieces)
         text = rf"\rightskip=0pt plus 1fil\relax {broken}"
     else:

@@ -121,6 +121,13 @@ def test_other_things_than_rows_are_refused(show):
             show(bad)
 
 
+def test_a_long_name_is_wrapped_between_its_words():
+    name = "cp_fraction depth=20 fraction=0.5 network=line comm_qubits=2 lowering=native"
+    pieces = to_latex(["circuit", "a"], [[name, 1]]).split(r"\allowbreak{}")
+    assert len(pieces) > 2
+    assert {piece[-1] for piece in pieces[:-1]} <= set(" =_")
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_tex_finds_that_every_table_fits_the_page():
