@@ -10,6 +10,7 @@ from typing import Any
 
 Rows = Sequence[Mapping[str, Any]]
 
+_ADDED = ("lowering", "capacity", "network", "comm_qubits", "content", "links")
 _parsed = lru_cache(maxsize=4096)(json.loads)
 
 
@@ -21,7 +22,7 @@ def circuit_labels(rows: Rows) -> list[str]:
         contents[_source(row)].add(row.get("circuit_hash"))
     settings = []
     for row in rows:
-        own = _circuit_settings(row["circuit_params"]).items()
+        own = _apart("circuit", _circuit_settings(row["circuit_params"]), _ADDED).items()
         values = {key: value for key, value in own if key not in ("qubits", "seed")}
         values |= {"lowering": row["lowering"], **network_settings(row)}
         is_read = "path" in values or "name" in values
@@ -35,7 +36,8 @@ def circuit_labels(rows: Rows) -> list[str]:
 
 def method_labels(rows: Rows, mix_versions: bool = False) -> list[str]:
     settings = [
-        _parsed(row["method_params"]) | ({} if mix_versions else {"code": row["code_version"][:8]})
+        _apart("method", _parsed(row["method_params"]), ["code"])
+        | ({} if mix_versions else {"code": row["code_version"][:8]})
         for row in rows
     ]
     return _labels(rows, "method", settings)
@@ -80,7 +82,7 @@ def _circuit_settings(params: str) -> dict[str, Any]:
 def network_settings(row: Mapping[str, Any]) -> dict[str, Any]:
     """As they would be given to a sweep, with None for each default."""
     capacity, name = _per_qpu(row.get("capacities")), row.get("network")
-    if capacity is not None and capacity == row["qubits"] // row["qpus"] + 1:
+    if capacity and row.get("qubits") and capacity == row["qubits"] // row["qpus"] + 1:
         capacity = None
     return {
         "capacity": capacity,
@@ -101,6 +103,17 @@ def network_key(row: Mapping[str, Any]) -> tuple[Any, ...]:
     return capacities, links_of(row), repr(network_settings(row))
 
 
+def varied_keys(configs: Rows) -> list[str]:
+    """Those that differ among the configs, or that some lack."""
+    keys = dict.fromkeys(key for config in configs for key in config)
+    return [key for key in keys if len({repr(config.get(key, ...)) for config in configs}) > 1]
+
+
+def _apart(group: str, settings: Mapping[str, Any], taken: Sequence[str]) -> dict[str, Any]:
+    """A user's setting may have one of the names that labels add, and then gets its full key."""
+    return {f"{group}.{key}" if key in taken else key: value for key, value in settings.items()}
+
+
 def _per_qpu(values: Sequence[Any] | None) -> Any:
     """One number if all the QPUs have the same. pandas reads a missing entry as NaN."""
     if values is None:
@@ -117,8 +130,7 @@ def _labels(rows: Rows, column: str, settings: list[dict[str, Any]]) -> list[str
         distinct[row[column]][text] = values
     label = {}
     for name, variants in distinct.items():
-        keys = dict.fromkeys(key for values in variants.values() for key in values)
-        varied = [k for k in keys if len({repr(v.get(k, ...)) for v in variants.values()}) > 1]
+        varied = varied_keys(list(variants.values()))
         for text, values in variants.items():
             shown = {key: values[key] for key in varied if key in values}
             words = (

@@ -15,10 +15,13 @@ from ebitlab.cells.supervisor import (
     Worker,
 )
 from ebitlab.provenance.origin import provenance
+from ebitlab.store.network import network_columns
 from ebitlab.store.schema import NAMES, Row
 from ebitlab.store.writing import Store
+from partitioner import Network
 from partitioner.errors import InputError
 from partitioner.networks.checks import MAX_QPUS
+from partitioner.networks.request import network_for
 
 SETUP_SECONDS = 300  # importing, compiling and building the circuit get at least this long
 
@@ -51,8 +54,7 @@ class Runner:
         A cell that was `lost` elsewhere is not computed: it gets a row with that cause.
         """
         stand_in = request.stand_in()
-        row = request.columns() | provenance() | {"cell_id": stand_in}
-        row["qpus"] = _count_of(request.qpus)
+        row = request.columns() | _network_asked(request) | provenance() | {"cell_id": stand_in}
         worker = self.worker if request.can_travel else self._local_worker
         was_running = worker.running
         set_up = partial(
@@ -117,9 +119,16 @@ def _set_up_seconds(handling: Handling) -> float | None:
     return handling.timeout and max(handling.timeout, SETUP_SECONDS)
 
 
-def _count_of(qpus: object) -> int | None:
-    count = getattr(qpus, "qpus", qpus)
-    return count if type(count) is int and 0 < count <= MAX_QPUS else None
+def _network_asked(request: Request) -> Row:
+    """As much of it as is known without the circuit, whose size gives the default capacity."""
+    qpus, capacity = request.qpus, request.capacity
+    if isinstance(qpus, Network):
+        return network_columns(qpus)
+    try:
+        network = network_for(0, qpus, capacity, request.network.get("shape"), request.comm_qubits)
+    except InputError:
+        return {"qpus": qpus if type(qpus) is int and 0 < qpus <= MAX_QPUS else None}
+    return network_columns(network) | ({"capacities": None} if capacity is None else {})
 
 
 def _reusable(store: Store, columns: Row) -> Row | None:

@@ -4,7 +4,6 @@ import inspect
 import io
 import pickle
 import sys
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import lru_cache
@@ -15,10 +14,9 @@ import cloudpickle
 import numpy as np
 
 from ebitlab.output.plain import plain
-from ebitlab.provenance.identity import OUR_PACKAGES, is_installed
-from partitioner.compiled.fingerprint import fingerprint
+from ebitlab.provenance.identity import OUR_PACKAGES, installed_versions, is_installed
+from partitioner.compiled.fingerprint import CACHED_FUNCTION, fingerprint, state_and_code
 
-_CACHED = type(lru_cache(int))
 _SCALARS = (bool, int, float, str, type(None))
 _LONGEST_LIST = 16  # to be shown as a setting
 
@@ -28,7 +26,7 @@ class Parcel:
     """`data` is a pickle. Where there can be none, the object itself is kept, and cannot travel.
 
     Attributes:
-        code: A hash of the code that comes with it.
+        code: A hash of the code that comes with it, and of the versions of the libraries it uses.
         packages: Those from which the rest of its code is imported.
     """
 
@@ -51,7 +49,7 @@ class Parcel:
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         """cloudpickle leaves a function under `functools.cache` to be found by its name."""
-        if type(value) is _CACHED and not _is_importable(value.__module__):
+        if type(value) is CACHED_FUNCTION and not _is_importable(value.__module__):
             return _cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)
 
@@ -89,27 +87,34 @@ def method_parcel(method: object) -> tuple[Parcel, dict[str, Any]]:
             cloudpickle.unregister_pickle_by_value(module)
     by_name = is_importable if parcel.data else _is_library  # here, memory counts and not the disk
     packages = {name.partition(".")[0] for name, found in importable.items() if found}
-    packages -= sys.stdlib_module_names
-    kind, attributes = type(method), _attributes(method)
-    functions = [value for value in attributes.values() if inspect.isfunction(value)]
-    enums = [type(value) for value in attributes.values() if isinstance(value, Enum)]
-    code = fingerprint([kind, *functions, *enums], by_name)
-    settings = {key: _setting(value, by_name) for key, value in attributes.items()}
+    packages -= {*sys.stdlib_module_names, *OUR_PACKAGES}
+    kind, settings = type(method), {}
+    held: dict[str, list[object]] = {}
+    for key, value in _attributes(method).items():
+        state, code = state_and_code(value, by_name)
+        settings[key] = _setting(value, state)
+        held |= {key: code} if code else {}
+    others = sorted(packages - {kind.__module__.partition(".")[0]})
+    libraries = {name: versions for name in others if (versions := installed_versions(name))}
+    version = fingerprint([kind, held, libraries], by_name)
     return (
-        replace(parcel, code=code, packages=tuple(sorted(packages))),
+        replace(parcel, code=version, packages=tuple(sorted(packages - {*libraries}))),
         settings | {"_target_": f"{kind.__module__}.{kind.__qualname__}"},
     )
 
 
-def _setting(value: Any, by_name: Callable[[str], bool]) -> object:
-    """A function is code, so an edit to it is a new version and not another setting."""
-    if inspect.isfunction(value):
-        return f"{value.__module__}.{value.__qualname__}"
+def _setting(value: Any, state: str) -> object:
+    """Code is only named, so an edit to it is a new version and not another setting.
+
+    analysis/versions.py knows such a name by its brackets.
+    """
+    if inspect.isfunction(value) or inspect.isclass(value):
+        return f"{value.__module__}.{value.__qualname__}()"
     if isinstance(value, Enum) and _is_plain(value.value):
-        return f"{value.name}({value.value})"
+        return f"{type(value).__qualname__}.{value.name}({value.value})"
     if isinstance(value, PurePath):
         return str(value)
-    return plain(value) if _is_plain(value) else f"#{fingerprint(value, by_name)[:16]}"
+    return plain(value) if _is_plain(value) else f"{type(value).__name__}(#{state[:16]})"
 
 
 def _attributes(method: Any) -> dict[str, object]:

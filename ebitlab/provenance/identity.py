@@ -14,6 +14,7 @@ from pathlib import Path
 from ebitlab.forwarding import current_target
 from ebitlab.output.plain import as_json
 from partitioner import LayeredCircuit
+from partitioner.compiled.fingerprint import IMPORTERS
 
 OUR_PACKAGES = ("partitioner", "baselines", "ebitlab")
 _DECIDE_RESULTS = ("qiskit", "numpy", "numba", "scipy", "mtkahypar")
@@ -91,6 +92,13 @@ def is_installed(path: Path) -> bool:
     return bool({"site-packages", "dist-packages"} & {*path.parts})
 
 
+def installed_versions(package: str) -> list[str | None]:
+    """Those of the distributions that installed it. There are none for a user's own files."""
+    if not any(map(is_installed, _roots(package))):
+        return []
+    return [_version(name) for name in sorted(_distributions().get(package, ()))]
+
+
 @cache
 def _plug_in_hash(package: str) -> str:
     """Its source, that of the user's own modules which it imports, and installed ones' versions.
@@ -103,7 +111,7 @@ def _plug_in_hash(package: str) -> str:
         name = waiting.pop()
         roots = _roots(name) or _near(package, name)
         if any(map(is_installed, roots)) and name != package:
-            found[name] = [_version(d) for d in sorted(_distributions().get(name, ()))]
+            found[name] = installed_versions(name)
             continue
         found[name] = [source_hash(root) for root in roots]
         imported = {new for root in roots for file in source_files(root) for new in _imports(file)}
@@ -142,6 +150,15 @@ def _imports(file: Path) -> Iterator[str]:
                 yield from (alias.name.partition(".")[0] for alias in node.names)
             elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
                 yield node.module.partition(".")[0]
+            elif isinstance(node, ast.Call):
+                yield from _imported_by(node)
+
+
+def _imported_by(call: ast.Call) -> Iterator[str]:
+    """The top-level module of `import_module("name")`, if the name is written out."""
+    if getattr(call.func, "attr", getattr(call.func, "id", None)) in IMPORTERS:
+        texts = (str(node.value) for node in ast.walk(call) if isinstance(node, ast.Constant))
+        yield from filter(str.isidentifier, (text.partition(".")[0] for text in texts))
 
 
 @cache

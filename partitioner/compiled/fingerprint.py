@@ -9,12 +9,14 @@ import hashlib
 import sys
 import uuid
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, cached_property
-from types import CodeType, FunctionType, MappingProxyType, ModuleType
+from functools import cache, cached_property, lru_cache
+from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
+CACHED_FUNCTION = type(lru_cache(int))
+IMPORTERS = {"import_module", "__import__"}
 _PLAIN = (bool, int, float, complex, str, bytes, type(None), type(...))
 # What Python itself leaves in a class.
 _BOOKKEEPING = {
@@ -37,9 +39,18 @@ def fingerprint(value: object, by_name: Callable[[str], bool]) -> str:
     return _Walk(by_name).digest(value)
 
 
+def state_and_code(value: object, by_name: Callable[[str], bool]) -> tuple[str, list[object]]:
+    """A hash that leaves out the functions and classes in `value`, and then those, in order.
+
+    Those that `fingerprint` only names are named here too, and are not in the list.
+    """
+    code: list[object] = []
+    return _Walk(by_name, code).digest(value), code
+
+
 class _Walk:
-    def __init__(self, by_name: Callable[[str], bool]) -> None:
-        self._by_name = by_name
+    def __init__(self, by_name: Callable[[str], bool], aside: list[object] | None = None) -> None:
+        self._by_name, self._aside = by_name, aside
         self._seen: dict[int, tuple[object, str]] = {}  # it holds them, so no id is used again
 
     def digest(self, value: object) -> str:
@@ -72,6 +83,8 @@ class _Walk:
             yield value.co_exceptiontable
         elif isinstance(value, type | FunctionType):
             yield from self._definition(value)
+        elif isinstance(value, MethodType):
+            yield from (value.__func__, value.__self__)
         elif isinstance(value, staticmethod | classmethod):
             yield value.__func__
         elif isinstance(value, property):
@@ -87,7 +100,10 @@ class _Walk:
         yield from (value.__module__, value.__qualname__)
         if self._by_name(str(value.__module__)) and _goes_by_its_name(value):
             return
-        if isinstance(value, type):
+        if self._aside is not None:
+            self._aside.append(value)
+            yield len(self._aside)
+        elif isinstance(value, type):
             yield value.__bases__
             yield {key: item for key, item in vars(value).items() if key not in _BOOKKEEPING}
         else:
@@ -114,19 +130,19 @@ class _Walk:
 
 
 def _goes_by_its_name(value: type | FunctionType) -> bool:
-    """Unlike a lambda, or what a function has made."""
-    if "<" in value.__qualname__ or isinstance(value, FunctionType):
-        return "<" not in value.__qualname__
-    found: object = sys.modules.get(value.__module__)
+    """Unlike a lambda, what a function has made, or a wrapper that has taken another's name."""
+    found: Any = sys.modules.get(value.__module__)
     for name in value.__qualname__.split("."):
         found = getattr(found, name, None)
-    return found is value or value.__module__ == "builtins"
+    found = found.__func__ if isinstance(found, MethodType) else found
+    found = found.__wrapped__ if _only_wraps(found) else found
+    return found is value or (isinstance(value, type) and value.__module__ == "builtins")
 
 
 def _only_wraps(value: object) -> bool:
     """A kernel or a cached function, whose own state is only what it has worked out so far."""
-    packages = {kind.__module__.partition(".")[0] for kind in type(value).__mro__}
-    return bool(packages & {"numba", "functools"}) and hasattr(value, "__wrapped__")
+    is_numbas = any(kind.__module__.startswith("numba.") for kind in type(value).__mro__)
+    return type(value) is CACHED_FUNCTION or (is_numbas and hasattr(value, "__wrapped__"))
 
 
 @cache
@@ -138,6 +154,9 @@ def _names(code: CodeType) -> tuple[list[str], ...]:
         list(code.co_names),
         [name for action, name in read if action == "IMPORT_NAME" and name],
     )
+    if IMPORTERS & {*code.co_names}:  # any text may be the module's name
+        texts = (constant for constant in code.co_consts if isinstance(constant, str))
+        own[2].extend(text for text in texts if text.partition(".")[0].isidentifier())
     inner = [_names(constant) for constant in code.co_consts if isinstance(constant, CodeType)]
     return tuple(sorted(set().union(*kind)) for kind in zip(own, *inner, strict=True))
 

@@ -1,11 +1,13 @@
+import enum
 import functools
 import subprocess
 import sys
 import threading
 from pathlib import Path
-from types import SimpleNamespace
+from types import MethodType, SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from qiskit import QuantumCircuit, qasm2
 
@@ -13,6 +15,7 @@ import ebitlab
 from ebitlab import Anneal, InputError, MultilevelFM, Naive, Network, benchmark, families
 from ebitlab.cells.parcels import method_parcel
 from ebitlab.configs import bundled
+from ebitlab.provenance.identity import code_version_with, forget_plug_ins
 from ebitlab.store.schema import SCHEMA
 from ebitlab.sweep.main import main
 
@@ -191,7 +194,23 @@ def test_state_that_hides_still_tells_methods_apart():
         parcel, settings = method_parcel(SimpleNamespace(value=value))
         return parcel.code, settings
 
-    for make in (Wrapper, marked):
+    def wrapped(k):
+        return functools.wraps(families.qft)(lambda: k)
+
+    def partly_applied(k):
+        return functools.update_wrapper(functools.partial(families.qft, k), families.qft)
+
+    def bound(k):
+        return MethodType(wrapped(k), "owner")
+
+    def arranged(k):
+        one, other = lambda: 1, lambda: 2
+        return [one, other, (one, other)[k - 1]]
+
+    def member(k):
+        return enum.Enum(f"Kind{k}", "FIRST").FIRST
+
+    for make in (Wrapper, marked, wrapped, partly_applied, bound, arranged, member):
         assert identity(make(1)) == identity(make(1)) != identity(make(2))
     unreadable = iter(x for x in "ab")
     assert identity(unreadable) != identity(unreadable)
@@ -206,6 +225,51 @@ def test_numpys_numbers_are_settings_and_functions_are_code():
         method_parcel(Mine(np.float64(0.5), cost)) for cost in (lambda: 1, lambda: 2)
     )
     assert (settings["alpha"], settings, one.code != other.code) == (0.5, same, True)
+
+
+def test_a_helpers_class_is_code_and_its_state_a_setting():
+    def holding(step, k):
+        class Helper:
+            def __call__(self):
+                return self.k + step
+
+        helper = Helper()
+        helper.k = k
+        parcel, settings = method_parcel(SimpleNamespace(helper=helper))
+        return parcel.code, settings
+
+    first, edited, tuned = holding(1, 1), holding(2, 1), holding(1, 2)
+    assert (first[0] != edited[0], first[1] == edited[1]) == (True, True)
+    assert (first[0] == tuned[0], first[1] != tuned[1]) == (True, True)
+
+
+def test_a_library_counts_by_its_version_and_not_by_its_source(monkeypatch):
+    method = SimpleNamespace(weights=pd.Series([1.0]))
+    before = method_parcel(method)[0]
+    monkeypatch.setattr("importlib.metadata.version", lambda name: "another")
+    assert (before.packages, method_parcel(method)[0].code != before.code) == ((), True)
+
+
+@pytest.mark.parametrize("call", ['importlib.import_module("late")', '__import__("late")'])
+def test_a_module_that_is_imported_by_a_call_is_part_of_the_code(call, monkeypatch):
+    Path("late.py").write_text("K = 1")
+    Path("caller.py").write_text(source := f"import importlib\ndef place(): return {call}.K")
+    monkeypatch.syspath_prepend(Path.cwd())
+    exec(source, notebook := {"__name__": "__main__"})
+    assert method_parcel(SimpleNamespace(place=notebook["place"]))[0].packages == ("late",)
+    forget_plug_ins()
+    before = code_version_with(["caller"])
+    Path("late.py").write_text("K = 3")
+    forget_plug_ins()
+    assert code_version_with(["caller"]) != before
+
+
+@pytest.mark.usefixtures("in_process")
+def test_networks_that_are_too_small_keep_their_own_lines():
+    rows = benchmark(SMALL, "naive", [2, Network([2, 2]), Network([1, 2])])
+    rows = pd.concat([rows, benchmark(SMALL, "naive", 2, capacity=1)])
+    names = {f"qft_6 capacity={size}" for size in ("default", 2, [1, 2], 1)}
+    assert {*ebitlab.table(rows).to_pandas().circuit} == names
 
 
 @pytest.mark.parametrize(
