@@ -11,6 +11,7 @@ from ebitlab.analysis.cells import by_last_use, effective, latest_code, samples
 from ebitlab.analysis.export import Best, Entry, Sheet
 from ebitlab.analysis.physical import crowding
 from ebitlab.analysis.tables import labelled, naturally, records, with_physical, without_repeats
+from ebitlab.analysis.versions import newest_code
 
 Versions = Literal["latest", "all", "mixed"]
 
@@ -25,7 +26,7 @@ VALUES = {
 _PROBLEM = ["circuit", "qubits", "qpus"]
 _MARKS = {
     "*": "* The method's own count, which no circuit of ours backs.",
-    "†": "† From earlier code than the method's latest, which has not run this problem.",
+    "†": "† From earlier code than the method's latest, which has not run this case.",
     "‡": "‡ Over other seeds than the rest of its line, so it is not ranked.",
 }
 _LIMIT = "comm_qubits (--comm-qubits for `ebitlab partition`)"
@@ -98,15 +99,12 @@ def in_versions(rows: pd.DataFrame, versions: Versions) -> tuple[pd.DataFrame, s
 def by_method(rows: pd.DataFrame, value: str, versions: Versions) -> ByMethod:
     rows, which = in_versions(rows, versions)
     cells = _cells(rows, value, versions)
-    is_built = cells.circuit_hash.notna()
-    newest = cells[is_built].groupby(["family", "method"]).code_version.last()
     found = {}
     ordered = cells.sort_values(_PROBLEM, key=naturally)
     for problem, line in ordered.groupby(_PROBLEM, dropna=False, sort=False):
         figures = {}
         for method, own in line.groupby("method"):
-            code = newest.get((own.family.iloc[0], method))
-            is_stale = versions == "latest" and code not in (None, *own.code_version)
+            is_stale = versions == "latest" and all(own.code_version != own.newest_code)
             figures[str(method)] = _figure(own, value, is_stale)
         circuit, *sizes = problem
         found[circuit, *(None if pd.isna(n) else int(n) for n in sizes)] = _ranked(figures)
@@ -127,7 +125,8 @@ def _cells(rows: pd.DataFrame, value: str, versions: Versions) -> pd.DataFrame:
     rows = by_last_use(with_physical(rows)).reset_index(drop=True)
     if value != "seconds":
         rows = rows.assign(method_params=rows.method_params.map(effective))
-    cells = labelled(rows, mix_versions=versions != "all").assign(sample=samples(rows))
+    cells = labelled(rows, mix_versions=versions != "all")
+    cells = cells.assign(sample=samples(rows), newest_code=newest_code(rows))
     same = [*_PROBLEM, "method", "sample", "code_version"]
     return without_repeats(cells, same, cells.status != "ok").sort_index()
 

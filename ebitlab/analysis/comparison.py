@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ebitlab.analysis.labels import cell_names, network_key
+from ebitlab.analysis.labels import cell_names, links_of, network_settings, varied_keys
 from ebitlab.analysis.tables import records
 
 _TOO_BRIEF = 0.01  # seconds; below this, a time is mostly noise
 _NO_EBITS = 0.5  # stands for 0 in a ratio
 
 Row = dict[str, Any]
+Cells = dict[tuple[Any, ...], list[Row]]
 
 
 class Ratio(NamedTuple):
@@ -68,11 +69,10 @@ def compare(
     the tolerance.
     """
     result = Comparison()
-    before, after = _by_cell([records(base), records(new)])
+    matches, added = _matched(*_by_cell([records(base), records(new)]))
     pairs = defaultdict(list)
-    names = cell_names(list(before.values()))
-    for (key, old), name in zip(before.items(), names, strict=True):
-        now = after.get(key)
+    names = cell_names([old for _, old, _ in matches])
+    for (method, old, now), name in zip(matches, names, strict=True):
         if now is None:
             result.faults.append(f"Missing ({name}).")
         elif old["status"] != "ok":
@@ -83,8 +83,7 @@ def compare(
             result.changed_circuits += 1
             result.notes.append(f"Not comparable ({name}): the circuit has changed.")
         else:
-            pairs[old["circuit"], key[-1]].append((old, now))
-    added = [row for key, row in after.items() if key not in before]
+            pairs[old["circuit"], method].append((old, now))
     for row, name in zip(added, cell_names(added), strict=True):
         if row["status"] in ("failed", "timeout"):
             result.faults.append(f"Newly {row['status']} ({name}): {row['message']}")
@@ -137,33 +136,32 @@ def _judged(
     return Group(circuit, method, len(pairs), ebits, seconds, regressions)
 
 
-def rival_versions(rows: pd.DataFrame) -> list[str]:
-    """The versions of the code that ran a family and method which another version ran too."""
-    rows = rows[rows.circuit_hash.notna()]
-    counts = rows.groupby(["family", "method"]).code_version.transform("nunique")
-    return list(rows.code_version[counts > 1].unique())
-
-
 def _same_circuit(old: Row, now: Row) -> bool:
     """Processors round angles differently, so between machines only the structure can be held."""
     column = "circuit_hash" if old["machine"] == now["machine"] else "structure_hash"
     return old[column] == now[column]
 
 
-def _by_cell(sides: list[list[Row]]) -> list[dict[tuple[Any, ...], Row]]:
+def _matched(before: Cells, after: Cells) -> tuple[list[tuple[str, Row, Row | None]], list[Row]]:
+    """Each old row with its method's label and its new row, and the new rows that are left."""
+    matches = []
+    for key, rows in before.items():
+        offered = after.get(key, [])
+        for old in rows:
+            same = [now for now in offered if _same_circuit(old, now)]
+            matches.append((key[-1], old, next(reversed(same or offered), None)))
+    taken = {id(now) for *_, now in matches}
+    return matches, [now for rows in after.values() for now in rows if id(now) not in taken]
+
+
+def _by_cell(sides: list[list[Row]]) -> list[Cells]:
     """Each side's rows by what was asked, with the method's label last.
 
     A method's settings count only if a side has it with several. So a changed default is compared.
-    Likewise a file's path counts only if a side has several files of its name.
+    Likewise a file's path counts only if a side has several files of its name. A file that was
+    edited between runs has a row for each content, and of repeats a failure counts.
     """
-    varied = set()
-    for rows in sides:
-        seen: dict[tuple[str, str | None], set[str]] = defaultdict(set)
-        for row in rows:
-            for setting, value in json.loads(row["method_params"]).items():
-                seen[row["method"], setting].add(repr(value))
-            seen[row["circuit"], None].add(repr(json.loads(row["circuit_params"]).get("path")))
-        varied |= {key for key, values in seen.items() if len(values) > 1}
+    varied = set().union(*map(_varied, sides))
 
     def key(row: Row) -> tuple[Any, ...]:
         circuit = json.loads(row["circuit_params"])
@@ -171,7 +169,27 @@ def _by_cell(sides: list[list[Row]]) -> list[dict[tuple[Any, ...], Row]]:
         source = repr(sorted(item for item in circuit.items() if item[0] not in ignored))
         settings = json.loads(row["method_params"]).items()
         shown = [f"{name}={value}" for name, value in settings if (row["method"], name) in varied]
-        problem = (row["circuit"], source, row["lowering"], network_key(row))
+        network = (row["qpus"], links_of(row), repr(network_settings(row)))
+        problem = (row["circuit"], source, row["lowering"], network)
         return *problem, row["seed"], " ".join([row["method"], *shown])
 
-    return [{key(row): row for row in rows} for rows in sides]
+    def cells(rows: list[Row]) -> Cells:
+        found: dict[tuple[Any, ...], dict[str | None, Row]] = defaultdict(dict)
+        for row in rows:
+            contents = found[key(row)]
+            if contents.setdefault(row["circuit_hash"], row)["status"] == "ok":
+                contents[row["circuit_hash"]] = row
+        return {asked: list(contents.values()) for asked, contents in found.items()}
+
+    return list(map(cells, sides))
+
+
+def _varied(rows: list[Row]) -> set[tuple[str, str | None]]:
+    """Methods' settings that differ or are not in every row, and circuits (None) whose paths do."""
+    configs: dict[str, dict[str, Row]] = defaultdict(dict)
+    paths = defaultdict(set)
+    for row in rows:
+        configs[row["method"]][row["method_params"]] = json.loads(row["method_params"])
+        paths[row["circuit"]].add(repr(json.loads(row["circuit_params"]).get("path")))
+    settings = {(m, key) for m, own in configs.items() for key in varied_keys(list(own.values()))}
+    return {*settings, *((circuit, None) for circuit, own in paths.items() if len(own) > 1)}

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from ebitlab import configs
-from ebitlab.analysis.comparison import rival_versions
 from ebitlab.analysis.tables import matching
+from ebitlab.analysis.versions import rival_versions
 from ebitlab.provenance.identity import digest
 from ebitlab.provenance.origin import provenance
 from ebitlab.provenance.revision import ask_git

@@ -1,9 +1,12 @@
+import json
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from ebitlab.analysis.comparison import compare, ratio_of, rival_versions
+from ebitlab.analysis.comparison import compare, ratio_of
 from ebitlab.analysis.figures.history import trends
+from ebitlab.analysis.versions import rival_versions
 from ebitlab.store.files import as_frame
 from ebitlab.store.schema import table_of
 from tests.rows import row
@@ -96,7 +99,43 @@ def test_a_changed_default_is_compared_and_swept_settings_stay_apart():
     low = {"method_params": '{"effort": 0, "added": 1}'}
     assert regressions([row()], [row(**low, ebits=110)]) == {("anneal", "more e-bits")}
     swept = regressions([row(), row(**low)], [row(**low, ebits=110), row()])
-    assert swept == {("anneal effort=0", "more e-bits")}
+    assert swept == {("anneal effort=0 added=1", "more e-bits")}
+
+
+def test_a_setting_that_only_some_rows_have_keeps_them_apart():
+    both = [row(), row(method_params='{"effort": 1, "k": 3}', ebits=500)]
+    for base, new, faults in ((both, [row()], 1), ([row()], both, 0)):
+        result = compared(base, new)
+        assert ([g.ebits.mean for g in result.groups], len(result.faults)) == ([1], faults)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_file_in_two_contents_is_paired_by_content(order):
+    edited = row(circuit_hash="edited")
+    assert regressions([row(), edited][::order], [row(ebits=500)]) == {("anneal", "more e-bits")}
+    assert regressions([row()], [row(ebits=500), edited][::order]) == {("anneal", "more e-bits")}
+    assert compared([row()], [row(), edited | {"status": "failed"}][::order]).failed
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_repeat_that_did_not_verify_hides_no_failure(order):
+    assert compared([row()], [row(status="failed"), row()][::order]).failed
+
+
+def test_a_circuit_of_another_size_has_changed_and_is_not_missing():
+    result = compared([row()], [row(circuit_hash="other", qubits=40, capacities=[11] * 4)])
+    assert (result.failed, result.changed_circuits) == (False, 1)
+    assert compared([row()], [row(capacities=[11] * 4)]).faults[0].startswith("Missing")
+
+
+def test_settings_that_name_other_code_are_no_rival_version():
+    def rivals(*values):
+        configs = (json.dumps({"cost": value}) for value in values)
+        rows = [row(method_params=text, code_version=str(i)) for i, text in enumerate(configs)]
+        return rival_versions(frame(rows))
+
+    assert rivals("a.f()", "a.g()", "F(#1)", "G(#1)", {"_target_": "b.F"}, None) == []
+    assert rivals(1, 2) == rivals("F(#1)", "F(#2)") == rivals("a.f()", "a.f()") == ["0", "1"]
 
 
 def test_between_machines_a_circuit_is_known_by_its_structure():

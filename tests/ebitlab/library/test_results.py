@@ -69,6 +69,27 @@ def test_the_latest_code_is_shown_and_earlier_code_is_marked():
     assert lines(rows, all_versions=True)[1][3:] == ["60‡", "15.0 ± 7.1"]
 
 
+def test_earlier_code_is_marked_though_the_edit_changed_the_settings():
+    def ran(before, after):
+        rows = [row(method_params=json.dumps(before), ebits=5)]
+        rows += [row(method_params=json.dumps(after), ebits=25, code_version=LATER)]
+        return sorted(lines(rows)[0][3:])
+
+    for before, after in (({}, {"k": 3}), ({"k": 1}, {"k": 3}), ({}, {"cost": "a.f()"})):
+        assert ran(before, after) == ["**5†**", "25"]
+    assert ran({"cost": "a.f()"}, {"cost": "a.g()"}) == ["**5**", "25"], "both are current"
+
+
+@pytest.mark.parametrize(
+    ("column", "key"),
+    [("method", "code"), *(("circuit", key) for key in ("network", "capacity", "lowering"))],
+)
+def test_a_users_setting_may_have_any_name(column, key):
+    rows = [row(**{f"{column}_params": json.dumps({key: x})}, ebits=ord(x)) for x in "ab"]
+    shown = str(table(frame_of(rows), all_versions=True))
+    assert all(text in shown for text in (f"{column}.{key}=a", f"{column}.{key}=b", "97", "98"))
+
+
 def test_rows_from_before_and_after_the_move_are_one_problem():
     rows = [
         row(method=method, circuit_params=json.dumps({"_target_": f"{package}.families.qv"}))

@@ -185,9 +185,9 @@ def test_the_gate_judges_this_runs_cells_when_files_that_git_ignores_change():
             qasm2.dump(families.qft(size), f"c/{name}.qasm")
         done = command(f"track method=naive circuit=file circuit.path=c qpus=2 {option}")
         gate = command("compare runs/baseline.parquet HEAD")
-        return done.exit_code, "Missing" in gate.stdout
+        return done.exit_code, [x for x in ("Missing", "Not comparable") if x in gate.stdout]
 
-    assert track("--update-baseline", a=4, b=5) == (0, False)
-    assert track("--check", a=6, b=5) == (1, True)
-    assert track("--check", a=4) == (1, True)
-    assert track("--check", a=4, b=5) == (0, False)
+    assert track("--update-baseline", a=4, b=5) == (0, [])
+    assert track("--check", a=6, b=5) == (1, ["Not comparable"])
+    assert track("--check", a=4) == (1, ["Missing"])
+    assert track("--check", a=4, b=5) == (0, [])
