@@ -147,9 +147,11 @@ def _matched(before: Cells, after: Cells) -> tuple[list[tuple[str, Row, Row | No
     matches = []
     for key, rows in before.items():
         offered = after.get(key, [])
+        changed = [now for now in offered if not any(_same_circuit(old, now) for old in rows)]
         for old in rows:
-            same = [now for now in offered if _same_circuit(old, now)]
-            matches.append((key[-1], old, next(reversed(same or offered), None)))
+            found = [now for now in offered if _same_circuit(old, now)] or changed
+            alike = [now for now in found if now["status"] == old["status"]] or found
+            matches.append((key[-1], old, alike[-1] if alike else None))
     taken = {id(now) for *_, now in matches}
     return matches, [now for rows in after.values() for now in rows if id(now) not in taken]
 
@@ -158,8 +160,8 @@ def _by_cell(sides: list[list[Row]]) -> list[Cells]:
     """Each side's rows by what was asked, with the method's label last.
 
     A method's settings count only if a side has it with several. So a changed default is compared.
-    Likewise a file's path counts only if a side has several files of its name. A file that was
-    edited between runs has a row for each content, and of repeats a failure counts.
+    Likewise a file's path counts only if a side has several files of its name. A cell can have
+    several rows: a file may be edited between runs, and a repeat that verifies may end otherwise.
     """
     varied = set().union(*map(_varied, sides))
 
@@ -174,12 +176,10 @@ def _by_cell(sides: list[list[Row]]) -> list[Cells]:
         return *problem, row["seed"], " ".join([row["method"], *shown])
 
     def cells(rows: list[Row]) -> Cells:
-        found: dict[tuple[Any, ...], dict[str | None, Row]] = defaultdict(dict)
-        for row in rows:
-            contents = found[key(row)]
-            if contents.setdefault(row["circuit_hash"], row)["status"] == "ok":
-                contents[row["circuit_hash"]] = row
-        return {asked: list(contents.values()) for asked, contents in found.items()}
+        found: Cells = defaultdict(list)
+        for row in {(key(row), row["circuit_hash"], row["status"]): row for row in rows}.values():
+            found[key(row)].append(row)
+        return found
 
     return list(map(cells, sides))
 

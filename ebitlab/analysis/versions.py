@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import pandas as pd
 
-# A config's `_target_`, and how an object's settings name a function or a helper's class.
+# A config's `_target_`, and how an object's settings name the code that they hold.
 _CODE_NAME = re.compile(r'"_target_": "([^"]*)"|"([^"(]+)\((?:#\w+)?\)"')
 _RUN = ["family", "method", "method_params", "code_version"]
 

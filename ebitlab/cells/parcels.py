@@ -4,9 +4,10 @@ import inspect
 import io
 import pickle
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -14,7 +15,7 @@ import cloudpickle
 import numpy as np
 
 from ebitlab.output.plain import plain
-from ebitlab.provenance.identity import OUR_PACKAGES, installed_versions, is_installed
+from ebitlab.provenance.identity import OUR_PACKAGES, installed_source, is_installed
 from partitioner.compiled.fingerprint import CACHED_FUNCTION, fingerprint, state_and_code
 
 _SCALARS = (bool, int, float, str, type(None))
@@ -26,7 +27,7 @@ class Parcel:
     """`data` is a pickle. Where there can be none, the object itself is kept, and cannot travel.
 
     Attributes:
-        code: A hash of the code that comes with it, and of the versions of the libraries it uses.
+        code: A hash of the code that comes with it, and of the installed libraries that it uses.
         packages: Those from which the rest of its code is imported.
     """
 
@@ -68,34 +69,19 @@ def parcel_of(value: object) -> Parcel:
 
 def method_parcel(method: object) -> tuple[Parcel, dict[str, Any]]:
     """With its settings, as a config would give them. One that is not plain is given as a hash."""
-    importable: dict[str, bool] = {}
-
-    def is_importable(module: str) -> bool:
-        if module not in importable:
-            importable[module] = _is_importable(module)
-        return importable[module]
-
-    fingerprint(method, is_importable)
-    loose = [sys.modules[m] for m, found in importable.items() if not found and m in sys.modules]
-    loose = [m for m in loose if m.__name__ not in cloudpickle.list_registry_pickle_by_value()]
-    for module in loose:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        parcel = parcel_of(method)
-    finally:
-        for module in loose:
-            cloudpickle.unregister_pickle_by_value(module)
+    is_importable = cache(_is_importable)
+    modules = _modules_in(method, is_importable)
+    parcel = _parcel_with(method, [name for name in modules if not is_importable(name)])
     by_name = is_importable if parcel.data else _is_library  # here, memory counts and not the disk
-    packages = {name.partition(".")[0] for name, found in importable.items() if found}
-    packages -= {*sys.stdlib_module_names, *OUR_PACKAGES}
-    kind, settings = type(method), {}
-    held: dict[str, list[object]] = {}
+    kind, settings, held = type(method), {}, []
+    usual = _packages_in(kind, is_importable)
     for key, value in _attributes(method).items():
-        state, code = state_and_code(value, by_name)
-        settings[key] = _setting(value, state)
-        held |= {key: code} if code else {}
-    others = sorted(packages - {kind.__module__.partition(".")[0]})
-    libraries = {name: versions for name in others if (versions := installed_versions(name))}
+        further = _packages_in(value, is_importable) - usual
+        settings[key], code = _setting(value, sorted(further), by_name)
+        held += [(key, code)] if code else []
+    packages = _packages_in(method, is_importable)
+    others = sorted(packages - {base.__module__.partition(".")[0] for base in kind.__mro__})
+    libraries = {name: source for name in others if (source := installed_source(name))}
     version = fingerprint([kind, held, libraries], by_name)
     return (
         replace(parcel, code=version, packages=tuple(sorted(packages - {*libraries}))),
@@ -103,18 +89,53 @@ def method_parcel(method: object) -> tuple[Parcel, dict[str, Any]]:
     )
 
 
-def _setting(value: Any, state: str) -> object:
-    """Code is only named, so an edit to it is a new version and not another setting.
+def _parcel_with(value: object, modules: list[str]) -> Parcel:
+    """The code of these modules goes into it."""
+    loose = ({*modules} & {*sys.modules}) - cloudpickle.list_registry_pickle_by_value()
+    for name in loose:
+        cloudpickle.register_pickle_by_value(sys.modules[name])
+    try:
+        return parcel_of(value)
+    finally:
+        for name in loose:
+            cloudpickle.unregister_pickle_by_value(sys.modules[name])
 
-    analysis/versions.py knows such a name by its brackets.
+
+def _modules_in(value: object, by_name: Callable[[str], bool]) -> set[str]:
+    found = set()
+
+    def noting(module: str) -> bool:
+        found.add(module)
+        return by_name(module)
+
+    fingerprint(value, noting)
+    return found
+
+
+def _packages_in(value: object, is_importable: Callable[[str], bool]) -> set[str]:
+    """Other than Python's and ours."""
+    modules = filter(is_importable, _modules_in(value, is_importable))
+    return {name.partition(".")[0] for name in modules} - {*sys.stdlib_module_names, *OUR_PACKAGES}
+
+
+def _setting(
+    value: Any, packages: list[str], by_name: Callable[[str], bool]
+) -> tuple[object, list[Any]]:
+    """With its code, which it only names, so that an edit is a new version and not another setting.
+
+    analysis/versions.py knows such names by the brackets after them.
     """
-    if inspect.isfunction(value) or inspect.isclass(value):
-        return f"{value.__module__}.{value.__qualname__}()"
+    if inspect.isfunction(value):
+        return f"{value.__module__}.{value.__qualname__}()", [value]
     if isinstance(value, Enum) and _is_plain(value.value):
-        return f"{type(value).__qualname__}.{value.name}({value.value})"
+        return f"{value.name}({value.value})", [type(value)]
     if isinstance(value, PurePath):
-        return str(value)
-    return plain(value) if _is_plain(value) else f"{type(value).__name__}(#{state[:16]})"
+        return str(value), []
+    if _is_plain(value):
+        return plain(value), []
+    state, code = state_and_code(value, by_name)
+    names = "+".join([*(definition.__name__ for definition in code), *packages])
+    return (f"{names}(#{state[:16]})" if names else f"#{state[:16]}"), code
 
 
 def _attributes(method: Any) -> dict[str, object]:

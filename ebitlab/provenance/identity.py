@@ -92,11 +92,9 @@ def is_installed(path: Path) -> bool:
     return bool({"site-packages", "dist-packages"} & {*path.parts})
 
 
-def installed_versions(package: str) -> list[str | None]:
-    """Those of the distributions that installed it. There are none for a user's own files."""
-    if not any(map(is_installed, _roots(package))):
-        return []
-    return [_version(name) for name in sorted(_distributions().get(package, ()))]
+def installed_source(package: str) -> list[str]:
+    """Its hashes, if it is installed. Following a library's imports too would take many seconds."""
+    return [source_hash(root) for root in _roots(package) if is_installed(root)]
 
 
 @cache
@@ -111,7 +109,7 @@ def _plug_in_hash(package: str) -> str:
         name = waiting.pop()
         roots = _roots(name) or _near(package, name)
         if any(map(is_installed, roots)) and name != package:
-            found[name] = installed_versions(name)
+            found[name] = [_version(d) for d in sorted(_distributions().get(name, ()))]
             continue
         found[name] = [source_hash(root) for root in roots]
         imported = {new for root in roots for file in source_files(root) for new in _imports(file)}

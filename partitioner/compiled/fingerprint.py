@@ -39,12 +39,12 @@ def fingerprint(value: object, by_name: Callable[[str], bool]) -> str:
     return _Walk(by_name).digest(value)
 
 
-def state_and_code(value: object, by_name: Callable[[str], bool]) -> tuple[str, list[object]]:
-    """A hash that leaves out the functions and classes in `value`, and then those, in order.
+def state_and_code(value: object, by_name: Callable[[str], bool]) -> tuple[str, list[Any]]:
+    """A hash that only names every top-level function and class in `value`, and a list of those.
 
-    Those that `fingerprint` only names are named here too, and are not in the list.
+    Those that `fingerprint` only names too are not in the list.
     """
-    code: list[object] = []
+    code: list[Any] = []
     return _Walk(by_name, code).digest(value), code
 
 
@@ -100,9 +100,8 @@ class _Walk:
         yield from (value.__module__, value.__qualname__)
         if self._by_name(str(value.__module__)) and _goes_by_its_name(value):
             return
-        if self._aside is not None:
+        if self._aside is not None and _goes_by_its_name(value):
             self._aside.append(value)
-            yield len(self._aside)
         elif isinstance(value, type):
             yield value.__bases__
             yield {key: item for key, item in vars(value).items() if key not in _BOOKKEEPING}

@@ -118,8 +118,21 @@ def test_a_file_in_two_contents_is_paired_by_content(order):
 
 
 @pytest.mark.parametrize("order", [1, -1])
-def test_a_repeat_that_did_not_verify_hides_no_failure(order):
-    assert compared([row()], [row(status="failed"), row()][::order]).failed
+def test_a_repeat_that_failed_is_not_hidden_and_hides_nothing(order):
+    def both(**changes):
+        return [row(status="timeout"), row(**changes)][::order]
+
+    assert compared([row()], both()).failed
+    assert not compared(both(), both()).failed
+    for new in (both(ebits=500), [row(ebits=500)]):
+        assert regressions(both(), new) == {("anneal", "more e-bits")}
+
+
+def test_a_lost_circuit_is_missing_though_another_has_its_name():
+    larger = row(circuit_hash="other", qubits=40, capacities=[11] * 4)
+    assert compared([row(), larger], [row()]).faults == [
+        "Missing (qv, 40 qubits, 4 QPUs, anneal, seed 0)."
+    ]
 
 
 def test_a_circuit_of_another_size_has_changed_and_is_not_missing():

@@ -1,10 +1,11 @@
 import enum
 import functools
+import json
 import subprocess
 import sys
 import threading
 from pathlib import Path
-from types import MethodType, SimpleNamespace
+from types import MethodType, ModuleType
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,13 @@ from qiskit import QuantumCircuit, qasm2
 
 import ebitlab
 from ebitlab import Anneal, InputError, MultilevelFM, Naive, Network, benchmark, families
+from ebitlab.analysis.versions import rival_versions
 from ebitlab.cells.parcels import method_parcel
 from ebitlab.configs import bundled
 from ebitlab.provenance.identity import code_version_with, forget_plug_ins
 from ebitlab.store.schema import SCHEMA
 from ebitlab.sweep.main import main
+from tests.rows import frame_of, row
 
 SMALL = families.qft(6)
 NOTEBOOK = """
@@ -54,6 +57,12 @@ methods = [Dealer(act) for act in ACTS]
 rows = ebitlab.benchmark(ebitlab.families.qv(8), methods, 2, store="kept", timeout=10)
 print(*rows.status)
 """
+
+
+def holding(value):
+    method = type("Holder", (), {"__module__": "__main__"})()
+    method.held = value
+    return method
 
 
 @pytest.mark.slow
@@ -191,7 +200,7 @@ def test_state_that_hides_still_tells_methods_apart():
         return function
 
     def identity(value):
-        parcel, settings = method_parcel(SimpleNamespace(value=value))
+        parcel, settings = method_parcel(holding(value))
         return parcel.code, settings
 
     def wrapped(k):
@@ -227,27 +236,43 @@ def test_numpys_numbers_are_settings_and_functions_are_code():
     assert (settings["alpha"], settings, one.code != other.code) == (0.5, same, True)
 
 
-def test_a_helpers_class_is_code_and_its_state_a_setting():
-    def holding(step, k):
-        class Helper:
-            def __call__(self):
-                return self.k + step
+@pytest.fixture
+def notebook(monkeypatch):
+    """Runs a cell, and gives the code's version and the setting of a method that holds `held`."""
+    monkeypatch.setitem(sys.modules, "__main__", module := ModuleType("__main__"))
 
-        helper = Helper()
-        helper.k = k
-        parcel, settings = method_parcel(SimpleNamespace(helper=helper))
-        return parcel.code, settings
+    def run(source):
+        exec(source, vars(module))
+        parcel, settings = method_parcel(holding(module.held))
+        return parcel.code, settings["held"]
 
-    first, edited, tuned = holding(1, 1), holding(2, 1), holding(1, 2)
+    return run
+
+
+def test_a_helpers_class_is_code_and_its_state_a_setting(notebook):
+    cell = "class Helper:\n  def step(self): return {}\nheld = Helper()\nheld.k = {}"
+    first, edited, tuned = (notebook(cell.format(*given)) for given in ((1, 1), (2, 1), (1, 2)))
     assert (first[0] != edited[0], first[1] == edited[1]) == (True, True)
     assert (first[0] == tuned[0], first[1] != tuned[1]) == (True, True)
 
 
-def test_a_library_counts_by_its_version_and_not_by_its_source(monkeypatch):
-    method = SimpleNamespace(weights=pd.Series([1.0]))
-    before = method_parcel(method)[0]
-    monkeypatch.setattr("importlib.metadata.version", lambda name: "another")
-    assert (before.packages, method_parcel(method)[0].code != before.code) == ((), True)
+def test_methods_that_hold_different_things_do_not_replace_one_another(notebook):
+    notebook("import functools, pandas\ndef f(): pass\ndef g(): pass\nheld = 0")
+    notebook("def closure(k): return lambda: k")
+    things = "None f g [g] functools.cache(f) [closure(1)] [closure(2)] {1:2} pandas.NA"
+    found = [notebook(f"held = {thing}") for thing in things.split()]
+    rows = [row(code_version=code, method_params=json.dumps({"held": x})) for code, x in found]
+    assert (rival_versions(frame_of(rows)), len({x for _, x in found})) == ([], len(found))
+
+
+def test_an_installed_package_counts_by_its_source_without_its_imports(notebook, monkeypatch):
+    Path("site-packages").mkdir()
+    Path("site-packages/lab.py").write_text("def order(): return 1")
+    monkeypatch.syspath_prepend(Path("site-packages").absolute())
+    before = notebook("import lab; held = lab.order")
+    assert method_parcel(holding(sys.modules.pop("lab").order))[0].packages == ()
+    Path("site-packages/lab.py").write_text("def order(): return 100")
+    assert notebook("import lab; held = lab.order") != before
 
 
 @pytest.mark.parametrize("call", ['importlib.import_module("late")', '__import__("late")'])
@@ -256,7 +281,7 @@ def test_a_module_that_is_imported_by_a_call_is_part_of_the_code(call, monkeypat
     Path("caller.py").write_text(source := f"import importlib\ndef place(): return {call}.K")
     monkeypatch.syspath_prepend(Path.cwd())
     exec(source, notebook := {"__name__": "__main__"})
-    assert method_parcel(SimpleNamespace(place=notebook["place"]))[0].packages == ("late",)
+    assert method_parcel(holding(notebook["place"]))[0].packages == ("late",)
     forget_plug_ins()
     before = code_version_with(["caller"])
     Path("late.py").write_text("K = 3")
