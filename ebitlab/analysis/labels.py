@@ -22,9 +22,8 @@ def circuit_labels(rows: Rows) -> list[str]:
         contents[_source(row)].add(row.get("circuit_hash"))
     settings = []
     for row in rows:
-        own = _apart("circuit", _circuit_settings(row["circuit_params"]), _ADDED).items()
-        values = {key: value for key, value in own if key not in ("qubits", "seed")}
-        values |= {"lowering": row["lowering"], **network_settings(row)}
+        added = {"lowering": row["lowering"], **network_settings(row)}
+        values = _circuit_settings(row["circuit_params"]) | added
         is_read = "path" in values or "name" in values
         if is_read and row.get("circuit_hash") and len(contents[_source(row)] - {None}) > 1:
             values["content"] = row["circuit_hash"][:8]  # the file has been edited
@@ -36,7 +35,7 @@ def circuit_labels(rows: Rows) -> list[str]:
 
 def method_labels(rows: Rows, mix_versions: bool = False) -> list[str]:
     settings = [
-        _apart("method", _parsed(row["method_params"]), ["code"])
+        _method_settings(row["method_params"])
         | ({} if mix_versions else {"code": row["code_version"][:8]})
         for row in rows
     ]
@@ -67,11 +66,22 @@ def spelt_alike(rows: Rows) -> Rows:
 
 
 def _source(row: Mapping[str, Any]) -> tuple[str, str]:
-    return repr(_circuit_settings(row["circuit_params"])), row["lowering"]
+    return repr(_circuit_config(row["circuit_params"])), row["lowering"]
+
+
+@lru_cache(maxsize=4096)
+def _method_settings(params: str) -> dict[str, Any]:
+    return _apart("method", json.loads(params), ["code"])
 
 
 @lru_cache(maxsize=4096)
 def _circuit_settings(params: str) -> dict[str, Any]:
+    own = _apart("circuit", _circuit_config(params), _ADDED).items()
+    return {key: value for key, value in own if key not in ("qubits", "seed")}
+
+
+@lru_cache(maxsize=4096)
+def _circuit_config(params: str) -> dict[str, Any]:
     """A bundled family's `_target_` is no setting, and is not the same in every release."""
     settings = json.loads(params)
     if str(settings.get("_target_")).startswith(("harness.", "ebitlab.")):
