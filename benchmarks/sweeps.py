@@ -46,12 +46,14 @@ def main() -> int:
         subprocess.run(
             [EBITLAB, "run", "method=mlfm_r"], cwd=folder, check=True, capture_output=True
         )
-        empty = median(overhead(folder / str(i), 0) for i in range(REPEATS))
-        grow(large, folder / "0")
+        overhead(folder / "sample", 0)
+        grow(large, folder / "sample")
         by_pandas = median(seconds(lambda: pd.read_parquet(large)) for _ in range(REPEATS))
         by_us = median(seconds(lambda: read_whole(large)) for _ in range(REPEATS))
         summary = command_seconds("results", large, "--summary")
-        full = median(overhead(large, i * CELLS) for i in range(REPEATS))
+        # In turns, since a machine's speed drifts.
+        turns = [(overhead(folder / str(i), 0), overhead(large, i * CELLS)) for i in range(REPEATS)]
+    empty, full = map(median, zip(*turns, strict=True))
     return verdict(
         [
             at_most(f"Seconds of overhead per cell, over {CELLS} cells", empty, 0.15),
