@@ -6,6 +6,7 @@ import pandas as pd
 
 from ebitlab.analysis.labels import circuit_labels, method_labels, spelt_alike
 from ebitlab.analysis.physical import physical_qubits
+from ebitlab.output.plain import plain
 
 _LABELLED_BY = [
     *("circuit", "circuit_params", "circuit_hash", "lowering", "qubits", "qpus", "capacities"),
@@ -40,10 +41,19 @@ def matching(rows: pd.DataFrame, column: str, values: Iterable[str]) -> pd.DataF
 
 def labelled(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
     """With `circuit` and `method` extended by the settings that tell their rows apart."""
-    plain = records(rows.filter(_LABELLED_BY))
-    return rows.assign(
-        circuit=circuit_labels(spelt_alike(plain)), method=method_labels(plain, mix_versions)
-    )
+    kinds, distinct = _distinct(rows.filter(_LABELLED_BY))
+    circuits = circuit_labels(spelt_alike(distinct))
+    methods = method_labels(distinct, mix_versions)
+    return rows.assign(circuit=[circuits[i] for i in kinds], method=[methods[i] for i in kinds])
+
+
+def _distinct(rows: pd.DataFrame) -> tuple[list[int], list[dict]]:
+    """Each row's place among the different ones, which are few, and those as records."""
+    lists = rows.filter(["capacities", "links", "comm_qubits"])
+    keys = rows.assign(**lists.map(lambda values: repr(plain(values)), na_action="ignore"))
+    kinds = keys.groupby(list(keys), dropna=False, sort=False).ngroup()
+    kinds, _ = pd.factorize(kinds)  # numbered as they first appear, missing values too
+    return kinds.tolist(), records(rows[~pd.Index(kinds).duplicated()])
 
 
 def with_physical(rows: pd.DataFrame) -> pd.DataFrame:
