@@ -69,7 +69,12 @@ class ByMethod:
         for problem, found in self.figures.items():
             pairs = (found[name][:2] if name in found else (None, None) for name in self.methods)
             lines.append([*problem, *(number for pair in pairs for number in pair)])
-        columns = [name + end for name in self.methods for end in ("", "_std")]
+        columns: list[str] = []
+        for name in self.methods:
+            heading = name
+            while {heading, f"{heading}_std"} & {*_PROBLEM, *columns}:  # a method named "qubits"
+                heading = f"method.{heading}"
+            columns += [heading, f"{heading}_std"]
         frame = pd.DataFrame(lines, columns=[*_PROBLEM, *columns])
         return frame.astype({"qubits": "Int64", "qpus": "Int64"} | dict.fromkeys(columns, float))
 

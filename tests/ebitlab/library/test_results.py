@@ -90,6 +90,12 @@ def test_a_users_setting_may_have_any_name(column, key):
     assert all(text in shown for text in (f"{column}.{key}=a", f"{column}.{key}=b", "97", "98"))
 
 
+def test_a_method_may_have_the_name_of_a_column():
+    rows = [row(method=name, ebits=i) for i, name in enumerate(("a", "a_std", "qubits"))]
+    numbers = table(frame_of(rows)).to_pandas().iloc[0]
+    assert list(numbers[["qubits", "a", "method.a_std", "method.qubits"]]) == [32, 0, 1, 2]
+
+
 def test_rows_from_before_and_after_the_move_are_one_problem():
     rows = [
         row(method=method, circuit_params=json.dumps({"_target_": f"{package}.families.qv"}))
