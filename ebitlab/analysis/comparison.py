@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ebitlab.analysis.labels import cell_names, links_of, network_settings, varied_keys
+from ebitlab.analysis.labels import cell_names, network_key, varied_keys
 from ebitlab.analysis.tables import records
 
 _TOO_BRIEF = 0.01  # seconds; below this, a time is mostly noise
@@ -171,14 +171,14 @@ def _by_cell(sides: list[list[Row]]) -> list[Cells]:
         source = repr(sorted(item for item in circuit.items() if item[0] not in ignored))
         settings = json.loads(row["method_params"]).items()
         shown = [f"{name}={value}" for name, value in settings if (row["method"], name) in varied]
-        network = (row["qpus"], links_of(row), repr(network_settings(row)))
-        problem = (row["circuit"], source, row["lowering"], network)
+        problem = (row["circuit"], source, row["lowering"], network_key(row))
         return *problem, row["seed"], " ".join([row["method"], *shown])
 
     def cells(rows: list[Row]) -> Cells:
         found: Cells = defaultdict(list)
-        for row in {(key(row), row["circuit_hash"], row["status"]): row for row in rows}.values():
-            found[key(row)].append(row)
+        distinct = {(key(row), row["circuit_hash"], row["status"]): row for row in rows}
+        for (asked, *_), row in distinct.items():
+            found[asked].append(row)
         return found
 
     return list(map(cells, sides))

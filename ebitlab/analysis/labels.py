@@ -108,9 +108,8 @@ def links_of(row: Mapping[str, Any]) -> tuple[tuple[int, ...], ...]:
 
 
 def network_key(row: Mapping[str, Any]) -> tuple[Any, ...]:
-    """Equal for two rows just if their networks are."""
-    capacities = None if row["capacities"] is None else tuple(map(int, row["capacities"]))
-    return capacities, links_of(row), repr(network_settings(row))
+    """Equal for two rows just if their networks are, but for the size of the default capacity."""
+    return row["qpus"], links_of(row), repr(network_settings(row))
 
 
 def varied_keys(configs: Rows) -> list[str]:

@@ -71,15 +71,15 @@ def method_parcel(method: object) -> tuple[Parcel, dict[str, Any]]:
     """With its settings, as a config would give them. One that is not plain is given as a hash."""
     is_importable = cache(_is_importable)
     modules = _modules_in(method, is_importable)
-    parcel = _parcel_with(method, [name for name in modules if not is_importable(name)])
+    parcel = _parcel_with(method, [name for name, found in modules.items() if not found])
     by_name = is_importable if parcel.data else _is_library  # here, memory counts and not the disk
     kind, settings, held = type(method), {}, []
-    usual = _packages_in(kind, is_importable)
+    usual = _packages_of(_modules_in(kind, is_importable))
     for key, value in _attributes(method).items():
-        further = _packages_in(value, is_importable) - usual
+        further = _packages_of(_modules_in(value, is_importable)) - usual
         settings[key], code = _setting(value, sorted(further), by_name)
         held += [(key, code)] if code else []
-    packages = _packages_in(method, is_importable)
+    packages = _packages_of(modules)
     others = sorted(packages - {base.__module__.partition(".")[0] for base in kind.__mro__})
     libraries = {name: source for name in others if (source := installed_source(name))}
     version = fingerprint([kind, held, libraries], by_name)
@@ -101,21 +101,17 @@ def _parcel_with(value: object, modules: list[str]) -> Parcel:
             cloudpickle.unregister_pickle_by_value(sys.modules[name])
 
 
-def _modules_in(value: object, by_name: Callable[[str], bool]) -> set[str]:
-    found = set()
-
-    def noting(module: str) -> bool:
-        found.add(module)
-        return by_name(module)
-
-    fingerprint(value, noting)
+def _modules_in(value: object, is_importable: Callable[[str], bool]) -> dict[str, bool]:
+    """Those that it reaches, and whether each can be imported."""
+    found: dict[str, bool] = {}
+    fingerprint(value, lambda module: found.setdefault(module, is_importable(module)))
     return found
 
 
-def _packages_in(value: object, is_importable: Callable[[str], bool]) -> set[str]:
-    """Other than Python's and ours."""
-    modules = filter(is_importable, _modules_in(value, is_importable))
-    return {name.partition(".")[0] for name in modules} - {*sys.stdlib_module_names, *OUR_PACKAGES}
+def _packages_of(modules: dict[str, bool]) -> set[str]:
+    """Those that can be imported, other than Python's and ours."""
+    packages = {name.partition(".")[0] for name, found in modules.items() if found}
+    return packages - {*sys.stdlib_module_names, *OUR_PACKAGES}
 
 
 def _setting(

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
-from types import MethodType, ModuleType
+from types import MethodType, ModuleType, SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -186,7 +186,8 @@ def test_any_difference_in_an_objects_state_is_in_its_settings():
         assert (first, len(set(first))) == (again, len(first))
 
 
-def test_state_that_hides_still_tells_methods_apart():
+@pytest.mark.parametrize("hold", [holding, lambda value: SimpleNamespace(value=value)])
+def test_state_that_hides_still_tells_methods_apart(hold):
     class Wrapper:
         def __init__(self, k):
             functools.update_wrapper(self, len)
@@ -200,7 +201,7 @@ def test_state_that_hides_still_tells_methods_apart():
         return function
 
     def identity(value):
-        parcel, settings = method_parcel(holding(value))
+        parcel, settings = method_parcel(hold(value))
         return parcel.code, settings
 
     def wrapped(k):
