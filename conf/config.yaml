@@ -26,7 +26,7 @@ quick_grid: {}
 hydra:
   sweeper:
     params:
-      method: anneal,mlfm_r,fgp_roee,mtkahypar # swept when a multirun names no method
+      method: resynth,anneal,mlfm_r,fgp_roee,mtkahypar # swept when a multirun names no method
   callbacks:
     start:
       _target_: ebitlab.sweep.lifetime.Start

@@ -2,19 +2,33 @@
 
 import math
 import os
+from itertools import chain, combinations, product
 from pathlib import Path
 
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import quantum_volume
 
+from ebitlab.circuits.mqt import generated
+from ebitlab.circuits.paulis import Pauli, excitation, hopping, rotation_circuit
 from ebitlab.circuits.qasmbench import load
 from partitioner.api import checked_seed
-from partitioner.errors import real_number, whole_number
+from partitioner.errors import InputError, flag, real_number, whole_number
 from partitioner.limits import MAX_OPERATIONS, MAX_QUBITS, check_limit
 from partitioner.reading.files import read_circuit
 
-__all__ = ["cp_fraction", "file", "qaoa", "qasmbench", "qft", "qv"]
+__all__ = [
+    "cp_fraction",
+    "file",
+    "hubbard",
+    "mqt",
+    "pauli",
+    "qaoa",
+    "qasmbench",
+    "qft",
+    "qv",
+    "uccsd",
+]
 
 
 def cp_fraction(
@@ -80,6 +94,89 @@ def qaoa(
     return circuit
 
 
+def uccsd(qubits: int = 12, electrons: int | None = None, seed: int = 0) -> QuantumCircuit:
+    """The UCCSD ansatz on its Hartree–Fock state, with amplitudes uniform in [−0.1, 0.1).
+
+    The spin-up orbitals come first, under the Jordan–Wigner mapping. The default is the most
+    electron pairs that fill no more than half the orbitals.
+    """
+    orbitals = _orbital_count(qubits, 4)
+    electrons = orbitals // 2 * 2 if electrons is None else electrons
+    electrons = whole_number("circuit.electrons", electrons, 1, 2 * orbitals - 1)
+    spins = [(0, (electrons + 1) // 2), (orbitals, electrons // 2)]
+    full = [range(first, first + filled) for first, filled in spins]
+    empty = [range(first + filled, first + orbitals) for first, filled in spins]
+    _check_size(sum(len(a) * len(b) for a, b in zip(full, empty, strict=True)) ** 2 * 8 * qubits)
+    ones, twos = (
+        [
+            list(product(combinations(a, n), combinations(b, n)))
+            for a, b in zip(full, empty, strict=True)
+        ]
+        for n in (1, 2)
+    )
+    mixed = [(up[0] + down[0], up[1] + down[1]) for up, down in product(*ones)]
+    moves = [*chain(*ones), *twos[0], *mixed, *twos[1]]
+    amplitudes = _generator(seed).uniform(-0.1, 0.1, len(moves)).tolist()
+    terms = (excitation(*move, t) for move, t in zip(moves, amplitudes, strict=True))
+    return rotation_circuit(f"uccsd_{qubits}", 2 * orbitals, chain(*terms), chain(*full))
+
+
+def hubbard(
+    qubits: int = 32, steps: int = 2, interaction: float = 4.0, time_step: float = 0.1
+) -> QuantumCircuit:
+    """First-order Trotter steps of the Fermi–Hubbard model, in units of its hopping.
+
+    The sites fill ⌊√sites⌋ rows with open edges, row by row, and the last row may be short. The
+    spin-up modes come first, under the Jordan–Wigner mapping.
+    """
+    sites, steps = _orbital_count(qubits, 2), whole_number("circuit.steps", steps, 1)
+    real_number("circuit.interaction", interaction, -1000, 1000)
+    real_number("circuit.time_step", time_step, -1000, 1000)
+    width = -(-sites // math.isqrt(sites))
+    _check_size(steps * sites * 24 * (width + 4))
+    bonds = [(site, site + 1) for site in range(sites - 1) if (site + 1) % width]
+    bonds += [(site, site + width) for site in range(sites - width)]
+    terms = [t for s in (0, sites) for a, b in bonds for t in hopping(s + a, s + b, -time_step)]
+    angle = interaction * time_step / 2
+    for up, down in enumerate(range(sites, 2 * sites)):
+        terms += [({up: "Z"}, -angle), ({down: "Z"}, -angle), ({up: "Z", down: "Z"}, angle)]
+    return rotation_circuit(f"hubbard_{qubits}", 2 * sites, terms * steps)
+
+
+def pauli(
+    qubits: int = 32, rotations: int | None = None, weight: int | None = None, seed: int = 0
+) -> QuantumCircuit:
+    """Rotations by random angles about random Paulis, by default as many as there are qubits.
+
+    Each Pauli is drawn uniformly from all but the identity, or from those on `weight` qubits.
+    """
+    qubits, rng = _qubit_count(qubits), _generator(seed)
+    count = qubits if rotations is None else whole_number("circuit.rotations", rotations, 1)
+    if weight is not None:
+        whole_number("circuit.weight", weight, 1, qubits)
+    _check_size(count * 6 * (weight or qubits))
+
+    def draw() -> Pauli:
+        size = weight or rng.binomial(qubits, 0.75)
+        support = np.sort(rng.choice(qubits, size, replace=False)).tolist()
+        letters = ("XYZ"[letter] for letter in rng.integers(3, size=size))
+        return dict(zip(support, letters, strict=True)) or draw()
+
+    terms = ((draw(), angle) for angle in _angles(rng, count))
+    return rotation_circuit(f"pauli_{qubits}", qubits, terms)
+
+
+def mqt(
+    name: str = "qpeexact", qubits: int = 16, final_measurements: bool = False
+) -> QuantumCircuit:
+    """An algorithm of MQT Bench, from the optional package `mqt-bench`."""
+    circuit = generated(str(name), _qubit_count(qubits))
+    if not flag("circuit.final_measurements", final_measurements):
+        circuit.remove_final_measurements()
+    circuit.name = f"{name}_{qubits}"
+    return circuit
+
+
 def qasmbench(name: str = "adder_n28", final_measurements: bool = False) -> QuantumCircuit:
     """A circuit of QASMBench, from the copy in `QASMBENCH_DIR` or else downloaded once."""
     circuit = load(name, final_measurements)
@@ -95,6 +192,12 @@ def file(path: str, u_phase: str | None = None) -> Path | QuantumCircuit:
 
 def _qubit_count(qubits: int) -> int:
     return whole_number("circuit.qubits", qubits, 1, MAX_QUBITS)
+
+
+def _orbital_count(qubits: int, fewest_qubits: int) -> int:
+    if whole_number("circuit.qubits", qubits, fewest_qubits, MAX_QUBITS) % 2:
+        raise InputError(f"circuit.qubits must be even, two for each orbital, not {qubits}.")
+    return int(qubits) // 2
 
 
 def _shape(qubits: int, depth: int | None) -> tuple[int, int]:

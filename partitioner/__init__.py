@@ -15,6 +15,7 @@ from partitioner.exact.method import Exact
 from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.network import Network
 from partitioner.placement import Method, Placement
+from partitioner.rewriting.method import Resynth
 
 __all__ = [
     "Anneal",
@@ -28,6 +29,7 @@ __all__ = [
     "Placement",
     "PlacementError",
     "Result",
+    "Resynth",
     "SkipError",
     "VerificationError",
     "draw_hypergraph",

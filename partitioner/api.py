@@ -17,11 +17,12 @@ from partitioner.anneal.method import Anneal, compile_fitting
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.lowering import CircuitLike, lower
-from partitioner.errors import InputError, InputWarning, whole_number
+from partitioner.errors import InputError, InputWarning, VerificationError, whole_number
 from partitioner.exact.method import Exact
 from partitioner.extraction.distributed import extract
 from partitioner.extraction.export import to_qasm
 from partitioner.extraction.layout import Layout, lay_out
+from partitioner.linking.checking import spellings_of
 from partitioner.linking.linking import link
 from partitioner.linking.schedule import Schedule
 from partitioner.multilevel.methods import MultilevelFM
@@ -30,6 +31,8 @@ from partitioner.networks.request import default_capacity, network_for
 from partitioner.placement import Method, Placement
 from partitioner.reading.files import read_distributed
 from partitioner.reading.source import read_bytes
+from partitioner.rewriting.method import Resynth
+from partitioner.verification.rewrites import doubt_about
 from partitioner.verification.verify import Verification, check
 from partitioner.verification.wiring import Claims
 
@@ -38,6 +41,7 @@ if TYPE_CHECKING:
 
 _METHODS: dict[str, Method] = {
     "anneal": Anneal(),
+    "resynth": Resynth(),
     "exact": Exact(),
     "fm": MultilevelFM(coarsening="none"),
     "mlfm_w": MultilevelFM(coarsening="window"),
@@ -52,11 +56,14 @@ class Result:
 
     Attributes:
         ebits: The entangled pairs that the placement's links use.
-        lower_bound: No placement by any method has fewer. If `ebits` equals it, it is optimal.
+        lower_bound: No placement of `circuit` or `input_circuit` has fewer. Another spelling of
+            the circuit may.
         peak_comm_qubits: The most communication qubits that any one QPU holds at once.
         comm_qubits: The most that each QPU holds at once.
         teleportations: How often a qubit changes its home.
         seconds: The time from the lowered circuit to the placement.
+        circuit: The circuit that was placed: `input_circuit`, unless the method rewrote that.
+        rewrite: None if it did not, and otherwise "proved" or "unproved".
     """
 
     ebits: int
@@ -68,7 +75,15 @@ class Result:
     circuit: LayeredCircuit
     network: Network
     placement: Placement = field(repr=False)
+    input_circuit: LayeredCircuit = field(repr=False)
     _schedule: Schedule = field(repr=False)
+    _doubt: str | None = field(repr=False)  # why the rewrite is unproved
+
+    @property
+    def rewrite(self) -> str | None:
+        if self.circuit is self.input_circuit:
+            return None
+        return "unproved" if self._doubt else "proved"
 
     @property
     def initial_layout(self) -> list[str]:
@@ -106,14 +121,21 @@ class Result:
             seed: The source of the simulation's input state and outcomes.
 
         Raises:
-            VerificationError: It does not. The message names the first wrong instruction.
+            VerificationError: It does not, and the message names the first wrong instruction. Or
+                the method's rewrite cannot be proved.
             InputError: The file cannot be read.
         """
         if isinstance(circuit, str | PathLike):
             circuit = read_distributed(Path(circuit), read_bytes(Path(circuit)))
         layouts = (self.initial_layout, self.final_layout)
         claims = Claims(self.network, self.ebits, self.comm_qubits, *layouts)
-        return check(self.to_circuit() if circuit is None else circuit, self.circuit, claims, seed)
+        distributed = self.to_circuit() if circuit is None else circuit
+        verification = check(distributed, self.circuit, self.input_circuit, claims, seed)
+        if self._doubt:
+            raise VerificationError(
+                f"The rewrite cannot be proved equal to the input: {self._doubt}."
+            )
+        return verification
 
     def draw(self) -> "Figure":
         """A picture of the qubits and their links, QPU by QPU, over time."""
@@ -129,7 +151,7 @@ class Result:
 def partition(
     circuit: CircuitLike | LayeredCircuit,
     qpus: int | Network = 4,
-    method: str | Method = "anneal",
+    method: str | Method | None = None,
     seed: int = 0,
     *,
     capacity: int | Iterable[int] | None = None,
@@ -142,8 +164,8 @@ def partition(
         circuit: A Qiskit or pytket circuit or a file's path, which is lowered the `native` way; or
             what `lower` gives.
         qpus: How many QPUs there are, or a `Network`.
-        method: "anneal", "exact", "fm", "mlfm_w", "mlfm_b", "mlfm_r", or any object with the
-            `Method` protocol.
+        method: "resynth", "anneal", "exact", "fm", "mlfm_w", "mlfm_b", "mlfm_r", or any object with
+            the `Method` protocol. The default is "resynth", but "anneal" for what `lower` gives.
         seed: The source of every random choice.
         capacity: Data qubits on each QPU, as one number or one per QPU. The default is
             `qubits // qpus + 1`.
@@ -162,7 +184,7 @@ def partition(
     >>> partition(fan_out, qpus=2).ebits
     1
     """
-    placer = resolve_method(method)
+    placer = resolve_method(default_method(circuit) if method is None else method)
     seed = checked_seed(seed)
     layered = _layered(circuit)
     machine = network_for(layered.qubits, qpus, capacity, network, comm_qubits)
@@ -172,19 +194,27 @@ def partition(
     started = time.perf_counter()
     placement = placer.place(layered, machine, seed)
     seconds = time.perf_counter() - started
-    schedule = link(layered, machine, placement)
+    spellings = spellings_of(layered, placement)
+    schedule = link(spellings[-1], machine, placement)
     return Result(
         ebits=schedule.ebits,
-        lower_bound=lower_bound(layered, machine),
+        lower_bound=min(lower_bound(placed, machine) for placed in {layered, spellings[-1]}),
         peak_comm_qubits=max(schedule.comm_qubits),
         comm_qubits=schedule.comm_qubits,
         teleportations=schedule.teleportations,
         seconds=seconds,
-        circuit=layered,
+        circuit=spellings[-1],
+        input_circuit=layered,
         network=machine,
         placement=placement,
         _schedule=schedule,
+        _doubt=doubt_about(spellings),
     )
+
+
+def default_method(circuit: object) -> str:
+    """Whoever lowers a circuit first will expect a placement of that very circuit."""
+    return "anneal" if isinstance(circuit, LayeredCircuit) else "resynth"
 
 
 def warn_of_idle_qubits(circuit: LayeredCircuit, qpus: int, name: str | None = None) -> None:

@@ -1,6 +1,6 @@
 """What a method is, and what it returns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -26,6 +26,9 @@ class Placement:
             If not, each link ends as soon as it has been used.
         objective: The method's own measure of this placement. It is never reported as e-bits.
         details: Anything else worth storing with the result, as values that JSON can hold.
+        circuit: For a method that rewrites, the equal circuit that all of the above is about, as
+            `lower` gives it. A shared stage tries to prove that it equals the input.
+        steps: Circuits on the way from the input to `circuit`, if one proof cannot span it all.
     """
 
     home: Array
@@ -34,6 +37,8 @@ class Placement:
     share_links: bool = True
     objective: float | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
+    circuit: LayeredCircuit | None = None
+    steps: Sequence[LayeredCircuit] = ()
 
 
 class Method(Protocol):

@@ -15,11 +15,13 @@ _FIGURES = ["ebits", "peak_comm_qubits", "distributed_depth", "seconds", "two_qu
 _WITHOUT_EFFECT = ("timeout", "python", "workers", "trace")  # on a count that was reached
 _BUNDLED = ("partitioner.", "baselines.")
 _SMALL_LOSS = 0.8  # a method that keeps this share of the instances joins without a new set
-_LATER_COLUMNS = {"experiment": None, "network": "all_to_all", "links": None, "comm_qubits": None}
+_LATER_COLUMNS = {"network": "all_to_all"} | dict.fromkeys(
+    ["experiment", "links", "comm_qubits", "rewritten_two_qubit_gates", "rewrite"]
+)
 
 
 def complete(rows: pd.DataFrame) -> pd.DataFrame:
-    """With the columns that pandas does not find in a store of schema version 1."""
+    """With the columns that pandas does not find in a store of an earlier schema."""
     return rows.assign(**{k: v for k, v in _LATER_COLUMNS.items() if k not in rows})
 
 

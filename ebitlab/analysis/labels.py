@@ -34,12 +34,15 @@ def circuit_labels(rows: Rows) -> list[str]:
 
 
 def method_labels(rows: Rows, mix_versions: bool = False) -> list[str]:
+    """A method with any rewrite that was not proved says so, since its counts may mean nothing."""
     settings = [
         _method_settings(row["method_params"])
         | ({} if mix_versions else {"code": row["code_version"][:8]})
         for row in rows
     ]
-    return _labels(rows, "method", settings)
+    labels = _labels(rows, "method", settings)
+    unproved = {x for x, row in zip(labels, rows, strict=True) if row.get("rewrite") == "unproved"}
+    return [f"{label} (unproved)" if label in unproved else label for label in labels]
 
 
 def cell_names(rows: Rows) -> list[str]:

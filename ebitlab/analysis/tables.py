@@ -10,7 +10,7 @@ from ebitlab.output.plain import plain
 
 _LABELLED_BY = [
     *("circuit", "circuit_params", "circuit_hash", "lowering", "qubits", "qpus", "capacities"),
-    *("network", "links", "comm_qubits", "method", "method_params", "code_version"),
+    *("network", "links", "comm_qubits", "method", "method_params", "code_version", "rewrite"),
 ]
 _BY_PREFIX = ("commit", "code_version", "machine", "circuit_hash", "cell_id")
 

@@ -16,6 +16,7 @@ from ebitlab.output.plain import as_json
 from ebitlab.provenance.identity import code_version_with, digest, packages_in, structure_hash
 from ebitlab.provenance.origin import provenance
 from ebitlab.store.network import network_columns
+from ebitlab.store.rewrite import rewrite_columns
 from ebitlab.store.schema import Row
 from partitioner import LayeredCircuit, Method, Network, lower, partition
 from partitioner.api import warm_up, warn_of_idle_qubits
@@ -110,6 +111,8 @@ def figures(cell: Cell) -> Row:
     objective = result.placement.objective
     return {
         "ebits": result.ebits,
+        "lower_bound": result.lower_bound,
+        **rewrite_columns(result),
         "objective": None if objective is None else float(objective),
         "peak_comm_qubits": result.peak_comm_qubits,
         "comm_qubits_used": list(result.comm_qubits),

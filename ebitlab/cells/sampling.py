@@ -31,7 +31,7 @@ def outcomes(
             f"and `shots` takes up to {_MOST_QUBITS}."
         )
     named = {f"{r.name}[{i}]": qubit for r in distributed.qregs for i, qubit in enumerate(r)}
-    original = result.circuit.original
+    original = result.input_circuit.original
     first, second = np.random.default_rng([seed, 4]).integers(2**31, size=2).tolist()
     return {
         "original": _counts(original, original.qubits, shots, first),

@@ -41,18 +41,23 @@ def summary_table(rows: Sequence[Row]) -> Table:
     for (_, qubits, qpus, circuit), by_method in sorted(problems.items()):
         everything = [row for group in by_method.values() for row in group]
         problem = [circuit, str(qubits), _mean(everything, "two_qubit_gates"), str(qpus)]
-        problem.append(_mean(everything, "lower_bound"))
+        # A method that rewrites may have found a spelling with a lower bound.
+        least = min(by_method.values(), key=_bound)
+        problem.append(_mean(least, "lower_bound"))
         finished = [group for group in by_method.values() if _all_ok(group)]
         best = min((fmean(row["ebits"] for row in group) for group in finished), default=0.0)
         for method, group in sorted(by_method.items()):
-            cells = [*problem, method, *_figures(group, best)]
+            cells = [*problem, method + _new_gates(group), *_figures(group, best, _bound(least))]
             table.add_row(*(Text(printable(cell)) for cell in cells))
             problem = [""] * len(problem)
         table.add_section()
     table.caption = (
-        "bound: no placement has fewer e-bits\ncomm: peak communication qubits on one QPU\n"
+        "bound: no placement has fewer e-bits, unless the circuit is rewritten in a new way\n"
+        "comm: peak communication qubits on one QPU\n"
         "physical: capacity plus communication qubits, on the QPU that needs most"
     )
+    if any(row.get("rewrite") for row in rows):
+        table.caption += "\n→: the CP gates once the method has rewritten the circuit"
     if any(map(_proved, rows)):
         table.caption += "\n†: proved optimal in the circuit's own layers"
     if any(row["self_reported"] and row["status"] == "ok" for row in rows):
@@ -62,7 +67,7 @@ def summary_table(rows: Sequence[Row]) -> Table:
     return table
 
 
-def _figures(group: list[Row], best: float) -> list[str]:
+def _figures(group: list[Row], best: float, bound: float) -> list[str]:
     if not _all_ok(group):  # a mean over the cells that happened to finish would not compare
         others = Counter(row["status"] for row in group if row["status"] != "ok")
         return [", ".join(f"{count} {status}" for status, count in others.items()), *[""] * 4]
@@ -74,13 +79,25 @@ def _figures(group: list[Row], best: float) -> list[str]:
     mark, comm = ("*", "–") if group[0]["self_reported"] else ("", _mean(group, "peak_comm_qubits"))
     physical = str(max(physical_qubits(row) or 0 for row in group) or "–")
     mark += "†" if all(map(_proved, group)) else ""
-    if not group[0]["self_reported"] and all(row["ebits"] == row["lower_bound"] for row in group):
+    is_backed = not any(row["self_reported"] or row.get("rewrite") == "unproved" for row in group)
+    if is_backed and mean == _bound(group) == bound:
         excess = "optimal"
     return [_mean(group, "ebits") + spread + mark, excess, comm, physical, f"{seconds:.3f}"]
 
 
+def _bound(group: list[Row]) -> float:
+    return fmean(row["lower_bound"] for row in group)
+
+
 def _proved(row: Row) -> bool:
     return json.loads(row.get("details") or "{}").get("optimal") is True
+
+
+def _new_gates(group: list[Row]) -> str:
+    if not any(row.get("rewrite") for row in group):
+        return ""
+    column = [row["rewritten_" * bool(row.get("rewrite")) + "two_qubit_gates"] for row in group]
+    return f" →{fmean(column):.0f}"
 
 
 def _all_ok(group: list[Row]) -> bool:

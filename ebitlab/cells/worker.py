@@ -34,7 +34,7 @@ class Calls:
             return _explained(error, name)
 
     def compile(self) -> None:
-        for name in ("anneal", "fgp_roee"):  # between them, they use every kernel
+        for name in ("resynth", "fgp_roee"):  # between them, they use every kernel
             get_ready(method_named(name), Network([2, 2], comm_qubits=2))
 
     def prepare(self, request: Request) -> Row:

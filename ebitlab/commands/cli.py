@@ -68,11 +68,11 @@ def partition(
         ),
     ] = None,
     method: Annotated[
-        str, typer.Option(help="anneal, exact, mlfm_r, fgp_roee, …, or your own YAML file.")
-    ] = "anneal",
+        str, typer.Option(help="resynth, anneal, exact, mlfm_r, …, or your own YAML file.")
+    ] = "resynth",
     effort: Annotated[
         float | None,
-        typer.Option(help="More gives `anneal` more time, for fewer e-bits.", show_default="1"),
+        typer.Option(help="More gives the search more time, for fewer e-bits.", show_default="1"),
     ] = None,
     seed: Annotated[int, typer.Option(help="The source of every random choice.")] = 0,
     lowering: Annotated[str, typer.Option(help="native, or paper for its gate counts.")] = "native",

@@ -27,6 +27,7 @@ from ebitlab.output.terminal import (
     say,
 )
 from ebitlab.store.network import network_columns
+from ebitlab.store.rewrite import rewrite_columns
 from partitioner import (
     Anneal,
     InputError,
@@ -99,7 +100,11 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
     if request.output:
         program = result.to_qasm()
         files[Path(request.output)] = program.encode()
-        warnings = _renamings(circuit) + _beyond_qiskit(program)
+        warnings = _renamings(result.circuit) + _beyond_qiskit(program)
+    if result.rewrite == "unproved":
+        warnings.append(
+            "The rewritten circuit cannot be proved equal to the input, and may be wrong."
+        )
     if request.verify:
         name = request.output
         written = _read_back(name, files[Path(name)]) if name else None
@@ -111,7 +116,8 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
         "ebits": result.ebits,
         "lower_bound": result.lower_bound,
         "qubits": result.circuit.qubits,
-        "two_qubit_gates": len(result.circuit.gates),
+        "two_qubit_gates": len(circuit.gates),
+        **rewrite_columns(result),
         **network_columns(result.network),
         "method": request.method,
         "seed": seed,
@@ -148,7 +154,7 @@ def _method(request: Request) -> Method:
     if request.effort is None:
         return method
     if not isinstance(method, Anneal):
-        raise InputError(f"--effort is a setting of anneal, not of {request.method}.")
+        raise InputError(f"--effort is a setting of resynth and anneal, not of {request.method}.")
     return replace(method, effort=request.effort)
 
 
@@ -202,11 +208,18 @@ def _why_not_optimal(report: dict[str, Any]) -> str:
 def _bound_in_words(report: dict[str, Any]) -> str:
     bound, details = report["lower_bound"], report["details"]
     if report["ebits"] == bound:
-        return f"{bound}, so this is optimal"
+        spelling = "as rewritten" if report["rewrite"] else "as written"
+        return f"{bound}, so this is optimal for the circuit {spelling}"
     if not {"lower_bound", "optimal"} <= details.keys():
         return str(bound)
     verdict = "where this is optimal" if details["optimal"] else _why_not_optimal(report)
     return f"{bound}; {details['lower_bound']} in the circuit's own layers, {verdict}"
+
+
+def _rewrite_in_words(report: dict[str, Any]) -> dict[str, str]:
+    verdict = "proved equal" if report["rewrite"] == "proved" else "not proved equal"
+    line = f"to {report['rewritten_two_qubit_gates']} CP gates, {verdict}"
+    return {"Rewritten": line} if report["rewrite"] else {}
 
 
 def _network_in_words(machine: Machine, report: dict[str, Any]) -> dict[str, str]:
@@ -226,6 +239,7 @@ def _in_words(request: Request, report: dict[str, Any]) -> str:
         "Circuit": request.file,
         "Qubits": report["qubits"],
         "CP gates": report["two_qubit_gates"],
+        **_rewrite_in_words(report),
         "Capacities": listed("capacities"),
         **_network_in_words(request.machine, report),
         "Method": f"{request.method}, seed {request.seed}, {report['seconds']:.3f} s",

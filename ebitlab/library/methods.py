@@ -30,7 +30,7 @@ class Entrant(NamedTuple):
 def partition(
     circuit: CircuitLike | LayeredCircuit,
     qpus: int | Network = 4,
-    method: str | Method = "anneal",
+    method: str | Method | None = None,
     seed: int = 0,
     *,
     capacity: int | Iterable[int] | None = None,

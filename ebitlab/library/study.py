@@ -29,7 +29,7 @@ from partitioner.errors import flag, whole_number
 from partitioner.networks.network import Limits
 from partitioner.networks.request import network_for
 
-HEADLINE = ("anneal", "mlfm_r", "fgp_roee", "mtkahypar")
+HEADLINE = ("resynth", "anneal", "mlfm_r", "fgp_roee", "mtkahypar")
 
 
 def benchmark(

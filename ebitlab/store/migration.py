@@ -13,6 +13,7 @@ _ADDED: dict[int, dict[str, object]] = {
         "comm_qubits": None,
         "outcomes": None,
     },
+    3: {"rewritten_two_qubit_gates": None, "rewrite": None},
 }
 
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 Row = dict[str, Any]
 
-SCHEMA_VERSION = 2
+SCHEMA_VERSION = 3
 # Every file has these types, even where a value is missing, so that any mix of rows reads back.
 SCHEMA = pa.schema(
     {
@@ -22,6 +22,8 @@ SCHEMA = pa.schema(
         "qubits": pa.int64(),
         "depth": pa.int64(),
         "two_qubit_gates": pa.int64(),
+        "rewritten_two_qubit_gates": pa.int64(),
+        "rewrite": pa.string(),
         "qpus": pa.int64(),
         "capacities": pa.list_(pa.int64()),
         "network": pa.string(),

@@ -24,6 +24,8 @@ _METHODS = "method=anneal,fm,mlfm_w,mlfm_b,mlfm_r,fgp_roee,mtkahypar,naive"
 SUITE: tuple[tuple[str, ...], ...] = (
     (_FAMILIES, "circuit.qubits=32", "qpus=2,4", "seed=0,1,2,3", _METHODS),
     (_FAMILIES, "circuit.qubits=5", "qpus=2", "seed=0,1", "method=exact"),
+    (_FAMILIES, "circuit.qubits=16", "qpus=4", "method=resynth"),
+    ("circuit=uccsd,hubbard,pauli", "circuit.qubits=12", "qpus=2,4", "seed=0,1", "method=resynth"),
     (_FAMILIES, "circuit.qubits=24", "network=line", "method=anneal,mlfm_r"),
     (_FAMILIES, "circuit.qubits=24", "comm_qubits=2", "method=anneal,mlfm_r"),
 )

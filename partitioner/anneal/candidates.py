@@ -70,9 +70,19 @@ def cheapest(candidates: Iterable[Candidate]) -> Candidate:
 
 def judged(layering: Layering, home: Array, site: Array) -> Candidate:
     schedule = link(layering.circuit, layering.network, Placement(home=home, site=site))
-    comm, relayered = schedule.comm_qubits, layering.rows is not None
-    cost = Cost(schedule.ebits, max(comm), sum(comm), relayered, schedule.teleportations)
+    comm, reordered = schedule.comm_qubits, layering.rows is not None
+    cost = Cost(schedule.ebits, max(comm), sum(comm), reordered, schedule.teleportations)
     return Candidate(cost, layering, home, site)
+
+
+def relayered(own: Layering, placement: Placement) -> Candidate:
+    """The inverse of `Candidate.placement`, for a placement with layers of its own."""
+    old, layer = own.circuit, np.asarray(placement.layer)
+    rows = np.argsort(layer, kind="stable")
+    circuit = replace(old, operations=old.operations.take(rows), layer=layer[rows])
+    site = placement.site[np.searchsorted(old.gates, rows[circuit.gates])]
+    layering = Layering(circuit, own.network, rows if own.rows is None else own.rows[rows])
+    return judged(layering, placement.home[: circuit.depth], site)
 
 
 def skipped_levels(circuit: LayeredCircuit) -> int:
@@ -129,11 +139,7 @@ def by_order(start: Candidate, rng: np.random.Generator) -> Candidate:
     layer, old_layer = frugal_order(old.circuit, network, of_gate, (start.home, start.site), rng)
     if len(old_layer) * old.circuit.qubits > _MOST_HOMES:
         return start
-    rows = np.argsort(layer, kind="stable")
-    circuit = replace(old.circuit, operations=old.circuit.operations.take(rows), layer=layer[rows])
-    site = start.site[np.searchsorted(old.circuit.gates, rows[circuit.gates])]
-    layering = Layering(circuit, network, rows if old.rows is None else old.rows[rows])
-    return judged(layering, start.home[old_layer], site)
+    return relayered(old, Placement(home=start.home[old_layer], site=start.site, layer=layer))
 
 
 def by_rationing(

@@ -17,6 +17,7 @@ from partitioner.anneal.candidates import (
     by_paths,
     by_rationing,
     judged,
+    relayered,
     skipped_levels,
 )
 from partitioner.anneal.cooling import cool, run_sweeps
@@ -60,7 +61,19 @@ class Anneal:
 
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement:
         own = Layering(circuit, Network(network.capacities))
-        starts = _starts(own, seed)
+        return self._improve(_starts(own, seed), network, seed)
+
+    def _place_from(
+        self, plan: Placement, circuit: LayeredCircuit, network: Network, seed: int, alone: bool
+    ) -> Placement:
+        """With one more start, which has layers of its own, or from that one `alone`."""
+        own = Layering(circuit, Network(network.capacities))
+        starts = [] if alone else list(_starts(own, seed).items())
+        starts.insert(1, ("plan", relayered(own, plan)))
+        return self._improve(dict(starts), network, seed)
+
+    def _improve(self, starts: dict[str, Candidate], network: Network, seed: int) -> Placement:
+        circuit = next(iter(starts.values())).layering.circuit
         search = Search(lower_bound(circuit, network), np.random.default_rng([seed, 3]), self._run)
         best = search.improve(list(starts.values()), self.effort)
         details: dict[str, object] = {

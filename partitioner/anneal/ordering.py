@@ -11,7 +11,7 @@ import numpy as np
 
 from partitioner.bits import lowest_bit
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.layering import wires_of
+from partitioner.circuit.layering import uses_of, wires_of
 from partitioner.compiled import Array, kernel, step
 from partitioner.networks.network import Network
 
@@ -100,11 +100,8 @@ def _precedence(
     """Tasks that share a wire keep their order. So do all changes of home, which share slots."""
     wires = wires_of(circuit.operations, circuit.qubits, circuit.clbits)
     operations, moves = len(circuit.layer), np.arange(len(move_layer))
-    (tested,) = np.nonzero(wires.condition >= 0)
-    reads = [wires.read[slice(*wires.read_start[c : c + 2])] for c in wires.condition[tested]]
     pins = (
-        (np.repeat(np.arange(operations), np.diff(wires.start)), wires.written),
-        (np.repeat(tested, np.array(list(map(len, reads)), int)), np.concatenate([[], *reads])),
+        uses_of(wires),
         (operations + move, mover),
         (operations + moves, np.full(len(moves), wires.wire_count)),
     )

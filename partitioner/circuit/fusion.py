@@ -15,11 +15,17 @@ _ROUNDING = 1e-15  # what one multiplication can add to a matrix entry
 
 def fuse(operations: Operations, qubits: int, clbits: int) -> tuple[Operations, float]:
     """The operations with runs merged and identities removed, and the global phase this adds."""
+    angles, kept, phase = fused_rows(operations, qubits, clbits)
+    return replace(operations, angles=angles).take(kept), phase
+
+
+def fused_rows(operations: Operations, qubits: int, clbits: int) -> tuple[Array, Array, float]:
+    """The new angles of all rows, the rows that stay, and the global phase."""
     angles = operations.angles.copy()
     plain = (operations.kind == U) & (operations.condition < 0) & ~np.isnan(angles).any(axis=1)
     follower = _followers(wires_of(operations, qubits, clbits), plain)
     keep, phase = _merge_runs(angles, plain, follower)
-    return replace(operations, angles=angles).take(np.flatnonzero(keep)), phase
+    return angles, np.flatnonzero(keep), phase
 
 
 @kernel

@@ -41,6 +41,15 @@ def wires_of(operations: Operations, qubits: int, clbits: int) -> Wires:
     )
 
 
+def uses_of(wires: Wires) -> tuple[Array, Array]:
+    """The operation and the wire of every write and every read."""
+    (tested,) = np.nonzero(wires.condition >= 0)
+    reads = [wires.read[slice(*wires.read_start[c : c + 2])] for c in wires.condition[tested]]
+    writer = np.repeat(np.arange(len(wires.condition)), np.diff(wires.start))
+    reader = np.repeat(tested, np.array(list(map(len, reads)), int))
+    return np.append(writer, reader), np.concatenate([wires.written, *reads]).astype(np.int64)
+
+
 @kernel
 def earliest_layers(wires: Wires, not_before: Array) -> Array:
     """(operations,) the first layer, from `not_before` on, in which each operation can run.

@@ -48,13 +48,25 @@ class Operations:
     barriers: dict[int, tuple[int, ...]]
     symbols: dict[int, tuple[Any, ...]]
 
+    @staticmethod
+    def of_gates(qubits: Array, angles: Array) -> "Operations":
+        """U and CP gates without conditions."""
+        kind, nothing = np.where(qubits[:, 1] < 0, U, CP), np.full(len(qubits), -1, np.int32)
+        return Operations(
+            kind.astype(np.int8), qubits.astype(np.int32), angles, nothing, nothing, (), {}, {}
+        )
+
     def __len__(self) -> int:
         return len(self.kind)
 
     def take(self, rows: Array) -> "Operations":
-        """The given rows in the given order. They include every barrier and symbolic gate."""
+        """The given rows in the given order, none twice."""
         new_row = np.full(len(self), -1)
         new_row[rows] = np.arange(len(rows))
+
+        def taken(by_row: dict[int, Any]) -> dict[int, Any]:
+            return {int(new_row[row]): x for row, x in by_row.items() if new_row[row] >= 0}
+
         return Operations(
             kind=self.kind[rows],
             qubits=self.qubits[rows],
@@ -62,6 +74,6 @@ class Operations:
             clbit=self.clbit[rows],
             condition=self.condition[rows],
             conditions=self.conditions,
-            barriers={int(new_row[row]): q for row, q in self.barriers.items()},
-            symbols={int(new_row[row]): angles for row, angles in self.symbols.items()},
+            barriers=taken(self.barriers),
+            symbols=taken(self.symbols),
         )

@@ -8,9 +8,7 @@ LLVM IR, which the outermost kernel links in and optimises.
 This and the cache use Numba's internals, which is why pyproject.toml caps its version.
 """
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
@@ -19,6 +17,7 @@ from numba.core.registry import CPUDispatcher
 from numba.core.types.functions import Dispatcher
 from numba.core.types.misc import unliteral
 
+from partitioner.collecting import without_collecting
 from partitioner.compiled.cache import KernelCache
 
 
@@ -44,7 +43,7 @@ class Kernel(CPUDispatcher):
         return not self.overloads and self._cache.could_be_filled(self.targetctx.codegen())
 
     def compile(self, signature: Any) -> Any:
-        with _without_collecting():
+        with without_collecting():
             return super().compile(signature)
 
 
@@ -76,15 +75,3 @@ class _PartCompiler(Compiler):
         result, key = super().compile_extra(function), object()  # it has no entry point to go by
         self.state.targetctx.insert_user_function(key, result.fndesc, [result.library])
         return result._replace(entry_point=key)
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Numba makes millions of objects, which the collector would walk again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

@@ -1,6 +1,6 @@
 """Checking that a placement can be realised, whichever method made it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from operator import length_hint
 
@@ -14,10 +14,28 @@ from partitioner.networks.network import Network
 from partitioner.placement import Placement
 
 
-def checked(circuit: LayeredCircuit, network: Network, placement: Placement) -> Placement:
-    """The placement with its layering filled in, in the array types that kernels expect."""
+def spellings_of(circuit: LayeredCircuit, placement: Placement) -> list[LayeredCircuit]:
+    """From the input to the circuit that was placed, by the steps of the method's rewrite."""
     if not isinstance(placement, Placement):
         raise PlacementError(f"The method returned {type(placement).__name__}, not a Placement.")
+    if placement.circuit is None or placement.circuit is circuit:
+        return [circuit]
+    steps = placement.steps if isinstance(placement.steps, Sequence) else [placement.steps]
+    spellings = [circuit, *steps, placement.circuit]
+    for spelling in spellings:
+        if not isinstance(spelling, LayeredCircuit):
+            kind = type(spelling).__name__
+            raise PlacementError(f"A rewritten circuit must be what `lower` gives, not a {kind}.")
+        if (spelling.qubits, spelling.clbits) != (circuit.qubits, circuit.clbits):
+            raise PlacementError(
+                f"A rewritten circuit has {spelling.qubits} qubits and {spelling.clbits} classical "
+                f"bits, but the input has {circuit.qubits} and {circuit.clbits}."
+            )
+    return spellings
+
+
+def checked(circuit: LayeredCircuit, network: Network, placement: Placement) -> Placement:
+    """The placement with its layering filled in, in the array types that kernels expect."""
     if not isinstance(placement.details, Mapping):
         kind = type(placement.details).__name__
         raise PlacementError(f"The placement's details are a {kind}, not a dictionary.")

@@ -6,11 +6,13 @@ flipped as often as the original had been. Segments are worked out here afresh, 
 """
 
 import math
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
 from itertools import islice
 from typing import Any
+
+import numpy as np
 
 from partitioner.circuit.layered import TOLERANCE, LayeredCircuit
 from partitioner.circuit.operations import BARRIER, CP, MEASURE, RESET, U
@@ -30,9 +32,10 @@ class Agenda:
         self.same = partial(_same, names=names)
         self.ops = ops = circuit.operations
         self.kinds, self.angles = ops.kind.tolist(), ops.angles.tolist()
+        self.classical = set(np.flatnonzero((ops.condition >= 0) | (ops.kind == MEASURE)).tolist())
         self.segment = [0] * circuit.qubits
         self.ends_flipped = [False] * circuit.qubits
-        self.waiting: dict[tuple[Any, ...], deque[int]] = defaultdict(deque)
+        self.waiting: dict[tuple[Any, ...], list[int]] = defaultdict(list)
         self.left: Counter[tuple[int, int]] = Counter()  # by qubit and segment
         self.writes: Counter[int] = Counter()
         self.reads: Counter[int] = Counter()
@@ -108,7 +111,7 @@ class Agenda:
         return ANCHOR
 
     def _condition(self, row: int) -> tuple[Any, ...]:
-        index = self.ops.condition[row]
+        index = self.ops.condition[row] if row in self.classical else -1
         return self.ops.conditions[index] if index >= 0 else ()
 
     def _written(self, row: int) -> tuple[int, ...]:
@@ -116,6 +119,8 @@ class Agenda:
 
     def _history(self, row: int) -> list[int]:
         """The counts of earlier uses of classical bits that fix the row's place among them."""
+        if row not in self.classical:
+            return []
         read = [bit for test in self._condition(row) for bit in test.clbits]
         written = self._written(row)
         return [self.writes[bit] for bit in (*read, *written)] + [

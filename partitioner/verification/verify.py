@@ -6,6 +6,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.collecting import without_collecting
 from partitioner.verification.replay import replay
 from partitioner.verification.simulation import simulate
 from partitioner.verification.state import TooLargeError
@@ -20,14 +21,22 @@ class Verification:
 
 
 def check(
-    circuit: QuantumCircuit, lowered: LayeredCircuit, claims: Claims, seed: int
+    circuit: QuantumCircuit,
+    lowered: LayeredCircuit,
+    given: LayeredCircuit,
+    claims: Claims,
+    seed: int,
 ) -> Verification:
+    """`lowered` was placed, and is `given` or a rewrite of it. Simulation goes by `given`."""
     wiring = Wiring(circuit, lowered, claims)
-    replay(wiring, lowered, claims)
-    if lowered.original is None:
+    with without_collecting():
+        replay(wiring, lowered, claims)
+    if given.original is None:
         return Verification(simulated=False)
+    # A rewrite that was lowered afresh need not have kept the global phase.
+    exact_phase = lowered.exact_phase and lowered.original is given.original
     try:
-        simulate(wiring, lowered.original, lowered.exact_phase, np.random.default_rng(seed))
+        simulate(wiring, given.original, exact_phase, np.random.default_rng(seed))
     except TooLargeError:
         return Verification(simulated=False)
     return Verification(simulated=True)

@@ -27,6 +27,7 @@ class Look(NamedTuple):
 # Colours from Okabe and Ito's scheme and from Paul Tol's muted one, both made for colour-blind
 # readers. No two methods share a marker either.
 _LOOKS = {
+    "resynth": Look("#117733", "h"),
     "anneal": Look("#D55E00", "o"),
     "mlfm_r": Look("#0072B2", "s"),
     "mlfm_b": Look("#56B4E9", "D"),
@@ -41,7 +42,7 @@ _LOOKS = {
     "exact": Look("#000000", "*"),
 }
 _SPARE_COLOURS = ("#AA4499", "#8C510A", "#7F3FBF", "#CC6677", "#DDCC77", "#88CCEE")
-_SPARE_MARKERS, _VARIANT_LINES = "hH8x+1234", ("--", ":", "-.")
+_SPARE_MARKERS, _VARIANT_LINES = "H8x+1234", ("--", ":", "-.")
 _LONGEST_LABEL = 60
 
 

@@ -1,0 +1,22 @@
+"""Circuits from MQT Bench (Quetschlich, Burgholzer and Wille, Quantum 7, 1062), which is optional."""
+
+from qiskit import QuantumCircuit
+
+from partitioner.errors import InputError
+
+
+def generated(name: str, qubits: int) -> QuantumCircuit:
+    """At the level of the algorithm, before any compiling."""
+    try:
+        from mqt.bench import BenchmarkLevel, get_benchmark
+        from mqt.bench.benchmarks import get_available_benchmark_names
+    except ImportError:
+        raise InputError(
+            "The family `mqt` needs MQT Bench 2: run `pip install mqt-bench`."
+        ) from None
+    if name not in (names := get_available_benchmark_names()):
+        raise InputError(f"MQT Bench has no {name!r}: choose from {', '.join(sorted(names))}.")
+    try:
+        return get_benchmark(name, BenchmarkLevel.ALG, qubits)
+    except Exception as error:  # each generator has its own way of refusing a size
+        raise InputError(f"MQT Bench cannot make {name} on {qubits} qubits: {error}") from None

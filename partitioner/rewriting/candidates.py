@@ -1,0 +1,77 @@
+"""The spellings of a circuit that are worth placing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from partitioner.circuit.layered import LayeredCircuit
+from partitioner.networks.network import Network
+from partitioner.rewriting.blocks import with_fewest_cps
+from partitioner.rewriting.drafts import Draft
+from partitioner.rewriting.gadgets import Gadgets, gadgets_of
+from partitioner.rewriting.gathering import gathered
+from partitioner.rewriting.regions import Rewrite, Stop, spliced
+from partitioner.rewriting.respelling import symbolic_pairs, with_short_cliffords
+from partitioner.rewriting.starts import Reference, stops_between
+from partitioner.rewriting.windows import Windows
+
+MOST_GATES = 1.25  # times the input's two-qubit gates
+
+
+class Spelling(NamedTuple):
+    """The proof goes by rotations up to `halfway`, if there is one, and from there by blocks."""
+
+    draft: Draft
+    halfway: Draft | None = None
+
+
+@dataclass(frozen=True)
+class Speller:
+    circuit: LayeredCircuit
+    rng: np.random.Generator
+
+    @cached_property
+    def _tidy(self) -> LayeredCircuit:
+        return gathered(self.circuit)
+
+    @cached_property
+    def _gadgets(self) -> Gadgets:
+        return gadgets_of(self._tidy, self.rng)
+
+    @cached_property
+    def _pairs(self) -> list[Rewrite]:
+        return list(symbolic_pairs(self._gadgets))
+
+    def respelt(self, reference: Reference | None) -> Spelling:
+        """With fewer gates, whatever the network. It is marked with the homes of any reference."""
+        nowhere = np.zeros(len(self.circuit.operations), bool)
+        stops = stops_between(nowhere, self._gadgets, reference) if reference else ()
+        return self._with(self._pairs, stops)
+
+    def planned(self, network: Network, reference: Reference, work: float) -> Spelling | None:
+        """With the plans that save the most e-bits for the gates that they add, if any do."""
+        plans = Windows(self._tidy, network, self._gadgets, reference, work, self.rng).rewrites()
+        room, chosen = (MOST_GATES - 1) * len(self.circuit.gates), []
+        taken = np.zeros(len(self.circuit.operations), bool)
+        for rewrite, _ in sorted(plans, key=lambda plan: plan[0].added_gates / plan[1]):
+            if rewrite.added_gates <= room:
+                room -= rewrite.added_gates
+                chosen.append(rewrite)
+                taken[rewrite.region.start : rewrite.region.end] = True
+        if not chosen:
+            return None
+        chosen += [p for p in self._pairs if not taken[p.region.start : p.region.end].any()]
+        return self._with(chosen, stops_between(taken, self._gadgets, reference))
+
+    def _with(self, rewrites: Sequence[Rewrite], stops: Sequence[Stop]) -> Spelling:
+        def start(circuit: LayeredCircuit) -> Draft:
+            draft = Draft.of(circuit)
+            return spliced(draft, self._gadgets.rows, rewrites, stops) if rewrites or stops else draft
+
+        draft = with_short_cliffords(plain := start(self._tidy))
+        if draft is plain and not rewrites:
+            return Spelling(with_fewest_cps(start(self.circuit)).fused())
+        return Spelling(with_fewest_cps(draft.fused()).fused(), draft)

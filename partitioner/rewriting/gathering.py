@@ -1,0 +1,59 @@
+"""Gathering the Z rotations of each segment in one gate.
+
+A transpiler slides them through CZ gates, and its two-qubit synthesis puts opposite ones on the two
+sides of a CZ. Both make Clifford gates look like rotations.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.operations import CP, U
+from partitioner.rewriting.gates import QUARTER, ROUNDING, rewritable, split_angles
+
+
+def gathered(circuit: LayeredCircuit) -> LayeredCircuit:
+    """The same rows, with other values of φ and λ.
+
+    The rotations go to a gate that is no Clifford anyway, if one ends the segment.
+    """
+    ops = circuit.operations
+    free = rewritable(ops)
+    single = free & (ops.kind == U) & ~np.isnan(ops.angles).any(axis=1)
+    (rows,) = np.nonzero(single)
+    quarters, rest = split_angles(ops.angles[rows])
+
+    # Each wire as a list of slots: λ and then φ of a gate, or one for whatever else ends a segment.
+    others = np.flatnonzero(~single & ~(free & (ops.kind == CP)))
+    row = np.concatenate([rows, rows, others, others, *(np.full(len(q), r) for r, q in ops.barriers.items())])  # fmt: skip
+    wire = np.concatenate(
+        [*[ops.qubits[rows, 0]] * 2, *ops.qubits[others].T, *ops.barriers.values()]
+    )
+    order = np.lexsort((row, wire))
+    is_phi, is_slot = (order >= len(rows)) & (order < 2 * len(rows)), order < 2 * len(rows)
+    gate = np.where(is_slot, order % max(1, len(rows)), len(rows))
+    turning = np.append(rest[:, 0] != 0, False)[gate]
+    tilt = np.append(quarters[:, 0] % 4, 1)[gate]
+    ends = ~is_slot | is_phi & (turning | (tilt % 2 == 1)) | (np.diff(wire[order], prepend=-2) != 0)
+    segment = np.cumsum(ends | np.roll(~is_slot, 1))
+    sign = 1 - 2 * (np.cumsum(is_phi & (tilt == 2)) % 2)
+    angle = np.append(rest[:, 2], [*rest[:, 1], 0])[np.minimum(order, 2 * len(rows))]
+
+    liking = 2 * turning + (angle != 0)
+    best = np.lexsort((-liking, segment))
+    target = best[np.diff(segment[best], prepend=-1) != 0]
+    total = np.bincount(segment, sign * angle)[segment[target]] * sign[target]
+    whole = np.round(total / QUARTER) * QUARTER
+    size = np.bincount(segment, np.abs(angle))[segment[target]]
+    change = -angle
+    change[target] += np.where(
+        np.abs(total - whole) <= ROUNDING * np.minimum(size, 4), whole, total
+    )
+    (moved,) = np.nonzero(change)
+    angles = ops.angles.copy()
+    angles[rows[gate[moved]], 2 - is_phi[moved]] += change[moved]
+    phase = -float(change.sum()) / 2
+    return replace(
+        circuit, operations=replace(ops, angles=angles), global_phase=circuit.global_phase + phase
+    )

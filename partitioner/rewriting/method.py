@@ -1,0 +1,106 @@
+"""The method `resynth`: the circuit as written, respelt and planned, each placed by `anneal`."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from partitioner.anneal.candidates import Layering
+from partitioner.anneal.method import Anneal
+from partitioner.anneal.search import usual_work
+from partitioner.circuit.layered import LayeredCircuit
+from partitioner.compiled import Array
+from partitioner.limits import MAX_NODES
+from partitioner.linking.linking import link
+from partitioner.networks.network import Network
+from partitioner.placement import Placement
+from partitioner.rewriting.candidates import Speller, Spelling
+from partitioner.rewriting.drafts import Draft
+from partitioner.rewriting.starts import Reference, planned_placement, reference_of
+from partitioner.rewriting.warming import compile_rewriting
+from partitioner.verification.rewrites import doubt_about
+
+_MUCH_SHORTER = 0.75  # a respelt circuit with this share of the gates is placed before any plan
+_WORK_PER_ACTION = 300  # of a plan's search, in `anneal`'s units
+_LARGE = 2_000_000  # nodes, from which a rewrite is not also placed from scratch
+_POLISHING = 0.2  # the share of the effort for annealing from a plan
+
+
+class _Placed(NamedTuple):
+    ebits: int
+    gates: int
+    placement: Placement
+    reference: Reference
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resynth(Anneal):
+    """Rewrite the circuit into an equal one that needs fewer e-bits, and place it with `anneal`.
+
+    It is never worse than `Anneal` with the same settings and seed, and never has over 1.25 times
+    the two-qubit gates. It returns no rewrite that cannot be proved. `effort` scales its planning
+    as well as its annealing.
+    """
+
+    def warm_up(self) -> None:
+        compile_rewriting(super().warm_up)
+
+    def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement:
+        rows, plain = np.arange(len(circuit.operations)), super().place(circuit, network, seed)
+        found = {"as_written": _judged(Draft.of(circuit), rows, plain, network)}
+        if found["as_written"].ebits:
+            self._add_rewrites(found, circuit, network, seed)
+        details: dict[str, object] = {"candidates": {name: f.ebits for name, f in found.items()}}
+        for name in sorted(found, key=lambda name: found[name][:2]):
+            best = found[name].placement
+            doubt = best.circuit and doubt_about([circuit, *best.steps, best.circuit])
+            if not doubt:
+                break
+            details[f"{name}_unproved"] = doubt
+        return replace(best, details={**best.details, **details, "chosen": name})
+
+    def _add_rewrites(
+        self, found: dict[str, _Placed], circuit: LayeredCircuit, network: Network, seed: int
+    ) -> None:
+        speller = Speller(circuit, np.random.default_rng([seed, 4]))
+
+        is_large = circuit.qubits * circuit.depth > _LARGE
+
+        def place(name: str, spelling: Spelling | None) -> None:
+            reference = min(found.values(), key=lambda placed: placed.ebits).reference
+            if spelling and (placed := self._placed(spelling, reference, network, seed, is_large)):
+                found[name] = placed
+
+        respelt = speller.respelt(found["as_written"].reference if is_large else None)
+        share = respelt.draft.gates / len(circuit.gates)
+        if share <= _MUCH_SHORTER:
+            place("respelt", respelt)
+        work = self.effort * usual_work(Layering(circuit, network)) / _WORK_PER_ACTION
+        best = min(found.values(), key=lambda placed: placed.ebits)
+        place("planned", speller.planned(network, best.reference, work))
+        if _MUCH_SHORTER < share < 1 and "planned" not in found:
+            place("respelt", respelt)
+
+    def _placed(
+        self, spelling: Spelling, reference: Reference, network: Network, seed: int, is_large: bool
+    ) -> _Placed | None:
+        draft, plan = spelling.draft, None
+        circuit, rows = draft.layered()
+        if circuit.qubits * circuit.depth > MAX_NODES:
+            return None
+        if len(draft.rows.marks):
+            plan = planned_placement(draft, circuit, rows, reference, network.limited)
+        if plan is None:
+            placement = super().place(circuit, network, seed)
+        else:
+            polisher = Anneal(effort=_POLISHING * self.effort, workers=self.workers)
+            placement = polisher._place_from(plan, circuit, network, seed, is_large)
+        steps = [spelling.halfway.layered()[0]] if spelling.halfway else []
+        return _judged(draft, rows, replace(placement, circuit=circuit, steps=steps), network)
+
+
+def _judged(draft: Draft, rows: Array, placement: Placement, network: Network) -> _Placed:
+    circuit = placement.circuit or draft.source
+    schedule = link(circuit, network, placement)
+    reference = reference_of(draft, rows, placement, schedule.steps)
+    return _Placed(schedule.ebits, len(circuit.gates), placement, reference)

@@ -1,0 +1,103 @@
+"""The placement that a draft's plans stand for, as a start for annealing."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.layering import earliest_layers, wires_of
+from partitioner.circuit.operations import CP
+from partitioner.compiled import Array
+from partitioner.limits import MAX_NODES
+from partitioner.linking.schedule import ACTION, RUN, START, SUBJECT
+from partitioner.placement import Placement
+from partitioner.rewriting.drafts import Draft
+from partitioner.rewriting.gadgets import Gadgets
+from partitioner.rewriting.precedence import runs_of
+from partitioner.rewriting.regions import Stop
+
+
+class Reference(NamedTuple):
+    """The best placement without plans, in terms of the input's rows.
+
+    Attributes:
+        ebits, layer, site: (operations,) what each costs, its layer, and a gate's site or −1.
+        home: (layers, qubits) the homes.
+    """
+
+    ebits: Array
+    layer: Array
+    site: Array
+    home: Array
+
+
+def reference_of(draft: Draft, rows: Array, placement: Placement, steps: Array) -> Reference:
+    """`steps` are the placement's schedule. An e-bit counts against the gate that follows it."""
+    circuit, origin = placement.circuit or draft.source, draft.rows.origin[rows]
+    ebits, layer, site = np.zeros((3, len(draft.source.operations)), np.int64)
+    layer[origin] = circuit.layer if placement.layer is None else placement.layer
+    site[:] = -1
+    site[origin[circuit.gates]] = placement.site
+    (runs,) = np.nonzero(steps[:, ACTION] == RUN)
+    if len(gates := runs[circuit.operations.kind[steps[runs, SUBJECT]] == CP]):
+        following = np.searchsorted(gates[:-1], np.flatnonzero(steps[:, ACTION] == START))
+        np.add.at(ebits, origin[steps[gates[following], SUBJECT]], 1)
+    # A row that a respelling merged away has the layer of the last one before it that is left.
+    known = np.zeros(len(layer), np.int64)
+    known[origin] = origin
+    return Reference(ebits, layer[np.maximum.accumulate(known)], site, placement.home)
+
+
+def stops_between(planned: Array, gadgets: Gadgets, reference: Reference) -> list[Stop]:
+    """Outside the positions that are `planned`, the qubits follow the reference."""
+    home = reference.home
+    era = np.append(0, np.cumsum((home[1:] != home[:-1]).any(axis=1)))
+    starts = runs_of(gadgets.gadget)[:-1]
+    has_gate = np.logical_or.reduceat(reference.site[gadgets.rows] >= 0, starts)
+    starts = starts[has_gate | planned[starts]]
+    layer = reference.layer[gadgets.rows[starts]]
+    state = np.where(planned[starts], -1, era[layer])
+    return [Stop(starts[i], home[layer[i]]) for i in runs_of(state)[:-1] if state[i] >= 0]
+
+
+def planned_placement(
+    draft: Draft, circuit: LayeredCircuit, rows: Array, reference: Reference, in_turn: bool
+) -> Placement | None:
+    """For the `circuit` and `rows` of `draft.layered()`. None if it would have too many layers.
+
+    Changes of home keep their order, so no QPU is ever overfull. If `in_turn`, so do gates on
+    copies, so that no more copies are alive at once than were planned.
+    """
+    ops, marks = draft.rows.ops, draft.rows.marks
+    now, moves = np.zeros(circuit.qubits, np.int8), {}
+    for row in marks.tolist():
+        qubits, targets = np.array(ops.barriers[row]), draft.rows.homes[row]
+        changes = (now[qubits] != targets) | (row == marks[0])
+        moves[row], now[qubits] = (qubits[changes], targets[changes]), targets
+    first, (gates,) = moves[marks[0]], np.nonzero(ops.kind == CP)
+    moves[marks[0]] = (first[0][:0], first[1][:0])
+    barriers = ops.barriers | {row: tuple(qubits.tolist()) for row, (qubits, _) in moves.items()}
+    clock = ops.clbit.copy()  # a classical bit of their own orders the moves
+    clock[marks] = circuit.clbits
+    site = np.where(draft.rows.site < 0, reference.site[draft.rows.origin], draft.rows.site)
+    site = np.maximum(site, 0)
+    for _ in range(1 + in_turn):
+        timed = replace(ops, barriers=barriers, clbit=clock)
+        wires = wires_of(timed, circuit.qubits, circuit.clbits + 1)
+        layer = earliest_layers(wires, np.zeros(len(ops), np.int32))
+        if (int(layer.max()) + 1) * circuit.qubits > MAX_NODES:
+            return None
+        home = _homes(first, {int(layer[row]): move for row, move in moves.items()}, layer.max())
+        at = home[layer[gates, None], ops.qubits[gates]]
+        clock[gates[(at != site[gates, None]).any(axis=1)]] = circuit.clbits
+    return Placement(home=home, site=site[rows[circuit.gates]], layer=layer[rows])
+
+
+def _homes(first: tuple[Array, Array], moves: dict[int, tuple[Array, Array]], last: int) -> Array:
+    now = first[1][np.argsort(first[0])].astype(np.int8)
+    home, since = np.empty((last + 1, len(now)), np.int8), 0
+    for layer, (qubits, targets) in moves.items():
+        home[since:layer], now[qubits], since = now, targets, layer
+    home[since:] = now
+    return home

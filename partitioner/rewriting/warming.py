@@ -1,0 +1,41 @@
+"""Compiling the kernels of rewriting and of its proof, by using each on a tiny circuit."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from partitioner.circuit.lowering import lower
+from partitioner.compiled.beside import compiled_beside
+from partitioner.rewriting.beam import advance
+from partitioner.rewriting.drafts import Draft
+from partitioner.rewriting.gadgets import gadgets_of
+from partitioner.rewriting.planning import QUICK, Layout, Planner
+from partitioner.rewriting.regions import Region, respelt, spliced
+from partitioner.verification.rewrites import compile_proofs
+
+
+def compile_rewriting(first: Callable[[], None]) -> None:
+    """`first` compiles what else a method needs, while another process starts on the planner."""
+    with compiled_beside(advance, _compile_planner):
+        first()
+        _compile_spelling()
+        compile_proofs()
+    _compile_planner()
+
+
+@cache
+def _compile_planner() -> None:
+    one = np.ones(1, np.int64)
+    Planner(one[:, None]).search(Layout(0 * one, one, one, 0 * one[:, None]), QUICK)
+
+
+@cache
+def _compile_spelling() -> None:
+    pair = QuantumCircuit(2)
+    pair.cx(0, 1)
+    circuit = lower(pair)
+    gadgets = gadgets_of(circuit, np.random.default_rng(0))
+    region = Region.of(0, len(gadgets.rows), gadgets.gates)
+    spliced(Draft.of(circuit), gadgets.rows, [respelt(region)])

@@ -1,0 +1,67 @@
+"""Proving that a rewritten circuit equals the input, up to a global phase, at any size.
+
+This shares no code with `rewriting`, and is told nothing but the circuits.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from partitioner.circuit.layered import LayeredCircuit
+from partitioner.errors import VerificationError
+from partitioner.verification.by_blocks import cancel_blocks
+from partitioner.verification.by_rotations import cancel_rotations
+from partitioner.verification.tape import Tape, tape_of
+
+_MOST_MATRIX_QUBITS, _MOST_MATRIX_WORK = 10, 10**9  # the work is gates × entries
+_MATRIX_TOLERANCE = 1e-11
+
+
+def doubt_about(circuits: Sequence[LayeredCircuit]) -> str | None:
+    """None if each circuit is proved equal to the next, and otherwise why one is not."""
+    for number, (first, second) in enumerate(pairwise(circuits), 1):
+        try:
+            _prove(tape_of(first, second))
+        except VerificationError as error:
+            return f"in step {number}, {error}" if len(circuits) > 2 else str(error)
+    return None
+
+
+@cache
+def compile_proofs() -> None:
+    nothing = np.zeros(0, np.int64)
+    tape = Tape(nothing.reshape(0, 2), np.zeros((0, 3)), nothing, nothing > 0, 0, np.arange(1))
+    cancel_blocks(tape)
+    cancel_rotations(tape)
+
+
+def _prove(tape: Tape) -> None:
+    try:
+        cancel_blocks(tape)
+    except VerificationError:
+        try:
+            cancel_rotations(tape)
+        except VerificationError:
+            if not _multiplies_to_nothing(tape):
+                raise
+
+
+def _multiplies_to_nothing(tape: Tape) -> bool:
+    """The whole matrix, for a small circuit without fences."""
+    qubits, size = len(tape.outcome), 2 ** min(len(tape.outcome), _MOST_MATRIX_QUBITS)
+    is_small = qubits <= _MOST_MATRIX_QUBITS and len(tape.fence) * size**2 <= _MOST_MATRIX_WORK
+    if not is_small or (tape.fence >= 0).any():
+        return False
+    product = np.eye(size, dtype=complex).reshape((2,) * qubits + (size,))
+    for (a, b), (theta, phi, lam) in zip(tape.qubits.tolist(), tape.angles.tolist(), strict=True):
+        if b >= 0:
+            np.moveaxis(product, (a, b), (0, 1))[1, 1] *= np.exp(1j * theta)
+            continue
+        rows, cos, sin = np.moveaxis(product, a, 0), np.cos(theta / 2), np.sin(theta / 2)
+        zero, one = rows[0].copy(), rows[1] * np.exp(1j * lam)
+        rows[0], rows[1] = cos * zero - sin * one, (sin * zero + cos * one) * np.exp(1j * phi)
+    product = product.transpose(*tape.outcome, qubits).reshape(size, size)
+    phase = np.exp(1j * np.angle(product[0, 0]))
+    return bool(np.abs(product - phase * np.eye(size)).max() <= _MATRIX_TOLERANCE)

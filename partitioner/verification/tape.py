@@ -1,0 +1,114 @@
+"""One circuit followed by another backwards: together they must do nothing.
+
+What is not a unitary gate is a *fence*, which only its twin in the other circuit can cancel. Twins
+have the same kind, angles and condition, and come after the same writes of their classical bits.
+So for any outcomes of the measurements, both circuits apply the same operator.
+"""
+
+import random
+import re
+from collections import Counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.operations import BARRIER, CP, MEASURE
+from partitioner.compiled import Array
+from partitioner.errors import VerificationError
+from partitioner.verification.parameters import NO_VALUE
+
+NEGLIGIBLE = 1e-12  # an angle that counts as the rounding of the arithmetic
+MOST_AT_ONCE, MOST_IN_ALL = 1e-11, 1e-8  # what a proof may neglect, as a bound on the operator norm
+_LARGEST_ANGLE = 1e4
+_NOT_RATIONAL = re.compile(r"\w\(|\*\*")
+
+
+class Tape(NamedTuple):
+    """One row for each operation, and for each qubit of a barrier.
+
+    Attributes:
+        qubits: (rows, 2) padded with −1, under the names that they have where the circuits meet.
+        angles: (rows, 3) of the U or CP to apply, so inverted in the second circuit.
+        fence: (rows,) a number that twins share, or −1 for a gate.
+        diagonal: (rows,) whether a fence involves its qubits' Z alone.
+        middle: The first row of the second circuit.
+        outcome: (qubits,) the name under which each input qubit must come out.
+    """
+
+    qubits: Array
+    angles: Array
+    fence: Array
+    diagonal: Array
+    middle: int
+    outcome: Array
+
+
+def tape_of(first: LayeredCircuit, second: LayeredCircuit) -> Tape:
+    if (first.qubits, first.clbits) != (second.qubits, second.clbits):
+        raise VerificationError("they have different numbers of qubits or of classical bits")
+    if first.registers != second.registers:
+        raise VerificationError("they have different classical registers")
+    for circuit in (first, second):
+        if sorted(circuit.output_qubit.tolist()) != list(range(circuit.qubits)):
+            raise VerificationError("an output_qubit is no permutation of the qubits")
+    twins: dict[Any, int] = {}
+    qubits, angles, fence, diagonal = _rows(first, twins)
+    back = [column[::-1] for column in _rows(second, twins)]
+    name = np.append(first.output_qubit[np.argsort(second.output_qubit)], -1)
+    inverse = -np.where(back[0][:, 1:] < 0, back[1][:, [0, 2, 1]], back[1])
+    return Tape(
+        qubits=np.concatenate([qubits, name[back[0]]]).astype(np.int64),
+        angles=np.ascontiguousarray(np.concatenate([angles, inverse])),
+        fence=np.append(fence, back[2]),
+        diagonal=np.append(diagonal, back[3]),
+        middle=len(fence),
+        outcome=name[:-1].astype(np.int64),
+    )
+
+
+def _rows(circuit: LayeredCircuit, twins: dict[Any, int]) -> tuple[Array, Array, Array, Array]:
+    ops = circuit.operations
+    angles, fence = ops.angles.astype(float), np.full(len(ops), -1)
+    for row, expressions in ops.symbols.items():
+        angles[row] = [_generic_value(angle) for angle in expressions]
+    is_gate = (ops.kind <= CP) & (ops.condition < 0) & (np.abs(angles) <= _LARGEST_ANGLE).all(1)
+    writes: Counter[int] = Counter()
+    for row in np.flatnonzero(~is_gate).tolist():
+        tests = ops.conditions[ops.condition[row]] if ops.condition[row] >= 0 else ()
+        written = [int(ops.clbit[row])] if ops.kind[row] == MEASURE else []
+        bits = [*written, *(bit for test in tests for bit in test.clbits)]
+        exact = tuple((str(a), a) for a in ops.symbols.get(row) or ops.angles[row].tolist())
+        key = (int(ops.kind[row]), exact, tests, tuple((bit, writes[bit]) for bit in bits))
+        fence[row] = twins.setdefault(key, len(twins))
+        writes.update(written)
+    angles[~is_gate] = 0
+    copies = np.ones(len(ops), int)
+    for row in np.flatnonzero(ops.kind == BARRIER):
+        copies[row] = len(ops.barriers[row])
+    rows = np.repeat(np.arange(len(ops)), copies)
+    qubits, spread = ops.qubits[rows], ops.kind[rows] == BARRIER
+    qubits[spread, 0] = [q for row in np.unique(rows[spread]) for q in ops.barriers[row]]
+    pair = ops.kind[rows] == CP
+    used = np.append(qubits[:, 0], qubits[pair, 1])
+    if ((used < 0) | (used >= circuit.qubits)).any() or (qubits[~pair, 1] != -1).any():
+        raise VerificationError("an operation is on a qubit that is not there")
+    if (qubits[:, 0] == qubits[:, 1]).any():
+        raise VerificationError("a gate has one qubit twice")
+    return qubits, angles[rows], fence[rows], pair | (ops.kind[rows] == MEASURE)
+
+
+def _generic_value(angle: Any) -> float:
+    """Circuits with rational angles that are equal at a random point are equal everywhere.
+
+    That does not hold for `abs` or a root, so any function gives NaN, which makes a fence.
+    """
+    if not hasattr(angle, "parameters"):
+        return float(angle)
+    if _NOT_RATIONAL.search(str(angle)):
+        return np.nan
+    values = {p: random.Random(ascii(p.name)).uniform(0.8, 1.25) for p in angle.parameters}
+    try:
+        return float(angle.bind(values))
+    except NO_VALUE:
+        return np.nan
