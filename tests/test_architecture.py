@@ -6,7 +6,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 ABOVE = {"ebitlab", "baselines", "benchmarks", "hydra", "omegaconf", "pandas"}
-PLACING = ("multilevel", "anneal", "exact", "static")
+PLACING = ("rewriting", "multilevel", "anneal", "exact", "static")
 RUNNING = ("cells", "sweep", "library", "tracking", "commands")
 
 
@@ -32,6 +32,8 @@ def stages(*names):
         ("partitioner/networks", stages(*PLACING, "linking", "extraction")),
         ("partitioner/circuit", stages(*PLACING, "linking", "extraction")),
         ("partitioner/multilevel", stages("anneal", "linking", "extraction")),
+        ("partitioner/anneal", stages("rewriting", "extraction")),
+        ("partitioner/rewriting", stages("extraction")),
         ("partitioner/linking", stages(*PLACING, "extraction")),
         ("partitioner/extraction", stages(*PLACING)),
         ("partitioner/verification", stages(*PLACING, "placement", "linking", "extraction")),

@@ -1,4 +1,4 @@
-"""Circuits from MQT Bench (Quetschlich, Burgholzer and Wille, Quantum 7, 1062), which is optional."""
+"""Circuits from the optional MQT Bench (Quetschlich, Burgholzer and Wille, Quantum 7, 1062)."""
 
 from qiskit import QuantumCircuit
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.bits import lowest_bit
+from partitioner.bits import lowest_bit, popcount
 from partitioner.compiled import Array, rare_step, step
 from partitioner.rewriting.actions import (
     ALL_LOANS,
@@ -44,11 +44,11 @@ START, PARENT, CHILD, FIRST_NODE = range(4)
 SCORE, KEY, ACTION = range(3)
 _EMPTY = -1
 LEVEL, TRAILS, WORK, BEST_COST, BEST_TRAIL = range(5)
-_MOST_TRIED_QUBITS = 4
+RUNS_PER_ACTION = 32  # trying an action on a small network takes as long as running so many
 
 
 class Breadth(NamedTuple):
-    """Plans kept for each count, rotations tried from each, and whether qubits may change home."""
+    """Plans kept for each count, rotations tried from each, and qubits tried for a new home."""
 
     plans: int
     rotations: int
@@ -61,9 +61,9 @@ class Beam(NamedTuple):
     Attributes:
         paulis, tags, counts: Those of each node's machine.
         notes: (nodes, 7) its score or −1, a hash, and the action that made it.
-        trail: (at most, 7) the entry before, the cost and an action, for each node that was expanded.
-        status: (5,) the cost being expanded, the entries of `trail`, the actions tried, and the
-            cost and last entry of the best whole plan.
+        trail: (at most, 7) the entry before, the cost and the action of each node expanded.
+        status: (5,) the cost being expanded, the entries of `trail`, the work so far, and
+            the cost and last entry of the best whole plan.
     """
 
     paulis: Array
@@ -169,13 +169,17 @@ def _try_hubs(p: Problem, beam: Beam, breadth: Breadth, rotation: int) -> None:
 @step
 def _try_homes(p: Problem, beam: Beam, breadth: Breadth, rotation: int, hub: int) -> None:
     """Bring one of the rotation's qubits to a hub with a slot, or send one away from a full hub."""
-    m, tried = machine_at(beam, PARENT), 0
+    m, tried, most = machine_at(beam, PARENT), 0, breadth.rehoming
     own, pauli, room = m.paulis[QPU_ROW + hub], p.paulis[rotation], has_slot(p, m, hub)
+    wanted = beam.paulis[START, 0]
     for w in range(len(pauli)):
-        qubits = ((pauli[w] | pauli[w] >> 1) & ~own[w] if room else own[w]) & X_BITS
-        while qubits and tried < _MOST_TRIED_QUBITS * breadth.rehoming:
-            clear = MOST_LOANS + 32 * w + lowest_bit(qubits) // 2
-            qubits &= qubits - 1
+        wanted[w] = ((pauli[w] | pauli[w] >> 1) & ~own[w] if room else own[w]) & X_BITS
+    if not room:
+        _keep_least_needed(p, m, wanted, most)
+    for w in range(len(pauli)):
+        while wanted[w] and tried < most:
+            clear = MOST_LOANS + 32 * w + lowest_bit(wanted[w]) // 2
+            wanted[w] &= wanted[w] - 1
             tried += 1
             for to in range(len(p.qpus)):
                 if has_slot(p, m, to) and (to == hub or not room):
@@ -183,12 +187,30 @@ def _try_homes(p: Problem, beam: Beam, breadth: Breadth, rotation: int, hub: int
                         _try(p, beam, breadth, Action(rotation, hub, borrow, clear, to))
 
 
+@step
+def _keep_least_needed(p: Problem, m: Machine, qubits: Array, most: int) -> None:
+    """Strike out the qubits that the next rotations flip, until `most` are left."""
+    count = 0
+    for word in qubits:
+        count += popcount(word)
+    for word in range(p.blockers.shape[1]):
+        left = m.counts[TO_DO + word]
+        while left and count > most:
+            pauli = p.paulis[64 * (m.counts[FIRST_WORD] + word) + lowest_bit(left)]
+            left &= left - 1
+            for w in range(len(qubits)):
+                while qubits[w] & pauli[w] and count > most:
+                    qubits[w] ^= 1 << lowest_bit(qubits[w] & pauli[w])
+                    count -= 1
+
+
 @rare_step
 def _try(p: Problem, beam: Beam, breadth: Breadth, action: Action) -> None:
     _copy(p, beam, PARENT, CHILD)
     child = machine_at(beam, CHILD)
-    beam.status[WORK] += 1
+    beam.status[WORK] += RUNS_PER_ACTION * (3 + p.paulis.shape[1]) * (4 + len(p.qpus)) // 32
     if act(p, child, action):
+        beam.status[WORK] += child.counts[DONE] - beam.counts[PARENT, DONE]
         _offer(p, beam, breadth, CHILD, action, 0)
         if action.clear == NOTHING:
             slid = child.counts[FIRST_WORD] - beam.counts[PARENT, FIRST_WORD]

@@ -180,6 +180,7 @@ def _rows_of(spelling: _Spellings, matrix: Array, pairs: Array) -> tuple[Rows, A
     angles[:, :, :2], angles[:, :-1, 2, 0], angles[:, -1, 2, 0] = euler, spelling.angles, np.nan
     qubits = np.full((len(block), steps + 1, 3, 2), -1, np.int32)
     qubits[:, :, :2, 0] = qubits[:, :, 2] = pairs[block, None]
-    used = right[:, None, None] & np.where(qubits[..., 1] < 0, angles.any(3), ~np.isnan(angles[..., 0]))  # fmt: skip
+    acts = np.where(qubits[..., 1] < 0, angles.any(axis=3), ~np.isnan(angles[..., 0]))
+    used = right[:, None, None] & acts
     ops = Operations.of_gates(qubits[used], angles[used])
     return Rows.unplanned(ops, block[np.nonzero(used)[0]]), block[right], math.fsum(phase[right])

@@ -1,6 +1,5 @@
 """The spellings of a circuit that are worth placing."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -15,7 +14,7 @@ from partitioner.rewriting.gadgets import Gadgets, gadgets_of
 from partitioner.rewriting.gathering import gathered
 from partitioner.rewriting.regions import Rewrite, Stop, spliced
 from partitioner.rewriting.respelling import symbolic_pairs, with_short_cliffords
-from partitioner.rewriting.starts import Reference, stops_between
+from partitioner.rewriting.starts import Reference, following
 from partitioner.rewriting.windows import Windows
 
 MOST_GATES = 1.25  # times the input's two-qubit gates
@@ -47,29 +46,33 @@ class Speller:
 
     def respelt(self, reference: Reference | None) -> Spelling:
         """With fewer gates, whatever the network. It is marked with the homes of any reference."""
-        nowhere = np.zeros(len(self.circuit.operations), bool)
-        stops = stops_between(nowhere, self._gadgets, reference) if reference else ()
-        return self._with(self._pairs, stops)
+        return self._with([], reference)
 
     def planned(self, network: Network, reference: Reference, work: float) -> Spelling | None:
         """With the plans that save the most e-bits for the gates that they add, if any do."""
         plans = Windows(self._tidy, network, self._gadgets, reference, work, self.rng).rewrites()
         room, chosen = (MOST_GATES - 1) * len(self.circuit.gates), []
-        taken = np.zeros(len(self.circuit.operations), bool)
         for rewrite, _ in sorted(plans, key=lambda plan: plan[0].added_gates / plan[1]):
             if rewrite.added_gates <= room:
                 room -= rewrite.added_gates
                 chosen.append(rewrite)
-                taken[rewrite.region.start : rewrite.region.end] = True
-        if not chosen:
-            return None
-        chosen += [p for p in self._pairs if not taken[p.region.start : p.region.end].any()]
-        return self._with(chosen, stops_between(taken, self._gadgets, reference))
+        return self._with(chosen, reference) if chosen else None
 
-    def _with(self, rewrites: Sequence[Rewrite], stops: Sequence[Stop]) -> Spelling:
+    def _with(self, plans: list[Rewrite], reference: Reference | None) -> Spelling:
+        rewrites, order, stops = [], self._gadgets.rows, list[Stop]()
+        region = np.full(len(order), -1)
+        for rewrite in (*plans, *self._pairs):
+            if (covered := region[rewrite.region.start : rewrite.region.end]).max() < 0:
+                covered[:] = rewrite.region.start
+                rewrites.append(rewrite)
+        if reference:
+            order, stops = following(reference, self.circuit, order, region)
+            opened = {plan.region.start for plan in plans}  # a plan brings its own homes
+            stops = [stop for stop in stops if stop.position not in opened]
+
         def start(circuit: LayeredCircuit) -> Draft:
             draft = Draft.of(circuit)
-            return spliced(draft, self._gadgets.rows, rewrites, stops) if rewrites or stops else draft
+            return spliced(draft, order, rewrites, stops) if rewrites or stops else draft
 
         draft = with_short_cliffords(plain := start(self._tidy))
         if draft is plain and not rewrites:

@@ -85,7 +85,8 @@ class Draft:
         rows = _joined([self.rows, *added]).take(order)
         ops, name = _renamed(rows.ops, renamings, self.source.qubits)
         factors = np.bincount(phase.symbol, phase.factor)
-        terms = [(factors[s], expression_of(self.rows.ops, s)) for s in np.flatnonzero(factors)]
+        symbols = np.flatnonzero(factors).tolist()
+        terms = [(factors[s], expression_of(self.rows.ops, s)) for s in symbols]
         return replace(
             self,
             rows=rows._replace(ops=ops),

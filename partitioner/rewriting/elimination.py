@@ -77,7 +77,7 @@ def _destinations(rows: list[int], home: Array, owned: dict[int, int]) -> Array:
         both = reduce(or_, rows[2 * qubit : 2 * qubit + 2])
         ends[qubit] = next((qpu for qpu, own in owned.items() if not both & ~own), -1)
     room = np.bincount(home) - np.bincount(ends[ends >= 0], minlength=home.max() + 1)
-    for qubit in np.flatnonzero(ends < 0):
+    for qubit in np.flatnonzero(ends < 0).tolist():
         if room[home[qubit]]:
             ends[qubit] = home[qubit]
             room[home[qubit]] -= 1

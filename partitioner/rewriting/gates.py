@@ -180,7 +180,8 @@ def operations_of(gates: Gates, source: Operations) -> tuple[Operations, Array, 
     b[kind == TURN] = -1
     angle[first] *= -2
     symbolic, pair = symbol >= 0, b >= 0
-    value = np.select([symbolic, kind == TURN, kind == ZZ], [np.nan, quarters * QUARTER + angle, angle], math.pi)  # fmt: skip
+    value = np.select([kind == TURN, kind == ZZ], [quarters * QUARTER + angle, angle], math.pi)
+    value[symbolic] = np.nan
     angles = np.column_stack([np.where(pair, value, QUARTER * (kind == H)), 0 * a, value])
     angles[pair, 2] = 0
     symbols = {}

@@ -26,7 +26,8 @@ def gathered(circuit: LayeredCircuit) -> LayeredCircuit:
 
     # Each wire as a list of slots: λ and then φ of a gate, or one for whatever else ends a segment.
     others = np.flatnonzero(~single & ~(free & (ops.kind == CP)))
-    row = np.concatenate([rows, rows, others, others, *(np.full(len(q), r) for r, q in ops.barriers.items())])  # fmt: skip
+    barriers = (np.full(len(qubits), row) for row, qubits in ops.barriers.items())
+    row = np.concatenate([rows, rows, others, others, *barriers])
     wire = np.concatenate(
         [*[ops.qubits[rows, 0]] * 2, *ops.qubits[others].T, *ops.barriers.values()]
     )

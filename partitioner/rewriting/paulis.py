@@ -79,7 +79,7 @@ def product_power(a: Array, b: Array) -> int:
 
 @rare_step
 def signed_z(frame: Frame, a: int, b: int, pauli: Array) -> int:
-    """Write the row of Z on `a`, times that on `b` unless it is −1. Return its sign, with Y = iXZ."""
+    """Write the row of Z on `a`, times that on `b` if any. Return its sign, with Y = iXZ."""
     assign(pauli, frame.rows[2 * a + 1])
     power = frame.power[2 * a + 1]
     if b >= 0:

@@ -1,6 +1,6 @@
 """Plans for a list of rotations: the search for one, and for the homes that it starts from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from partitioner.rewriting.beam import (
     BUCKETS,
     FIRST_NODE,
     LEVEL,
+    RUNS_PER_ACTION,
     START,
     TRAILS,
     WORK,
@@ -34,7 +35,8 @@ from partitioner.rewriting.paulis import anticommute, identity_frame
 
 _SIGHT = 3  # words of 64 rotations
 _LEVELS_AT_ONCE = 256  # so that Ctrl-C is seen
-_NEVER = 2**60
+NEVER = 2**60
+_SETTING_UP = 60  # the work of a search that tries nothing
 QUICK = Breadth(plans=1, rotations=1, rehoming=0)
 
 
@@ -55,7 +57,7 @@ class Layout(NamedTuple):
 
 
 class Found(NamedTuple):
-    """A plan's e-bits, its actions and their costs, and how many actions were tried."""
+    """A plan's e-bits, its actions and their costs, and the work of finding it."""
 
     ebits: int
     actions: Array
@@ -83,7 +85,7 @@ class Planner:
         _find_blockers(self.paulis, blockers)
         return blockers
 
-    def search(self, layout: Layout, breadth: Breadth, limit: int = _NEVER) -> Found:
+    def search(self, layout: Layout, breadth: Breadth, limit: int = NEVER) -> Found:
         """The best plan found. It gives up, with `limit` for its e-bits, if none is below that."""
         problem, beam = self._problem(layout, 0), self._beam(layout, breadth.plans)
         beam.status[BEST_COST], no_actions = limit, np.zeros((0, 5), np.int64)
@@ -93,7 +95,8 @@ class Planner:
             if len(beam.trail) < room:
                 beam = beam._replace(trail=np.resize(beam.trail, (2 * room, 7)))
             advance(problem, beam, breadth, no_actions, _LEVELS_AT_ONCE)
-        return Found(int(beam.status[BEST_COST]), *actions_of(beam), int(beam.status[WORK]))
+        work = _SETTING_UP + int(beam.status[WORK]) // RUNS_PER_ACTION
+        return Found(int(beam.status[BEST_COST]), *actions_of(beam), work)
 
     def events(self, layout: Layout, found: Found) -> Events:
         problem = self._problem(layout, len(self.paulis) + 12 * found.ebits + 2)
@@ -102,9 +105,6 @@ class Planner:
         count, qubit = problem.events[-1, 0], np.arange(len(layout.home))
         owns = beam.paulis[START, QPU_ROW:][:, qubit >> 5] >> 2 * (qubit & 31) & 1
         return Events(problem.events[:count], problem.logged[:count], owns.argmax(axis=0))
-
-    def head(self, rotations: int) -> "Planner":
-        return replace(self, paulis=self.paulis[:rotations])
 
     def _problem(self, layout: Layout, events: int) -> Problem:
         words = self.paulis.shape[1]
@@ -126,7 +126,7 @@ class Planner:
             counts=np.zeros((nodes, TO_DO + _SIGHT), np.int64),
             notes=np.full((nodes, 7), -1),
             trail=np.zeros((0, 7), np.int64),
-            status=np.array([0, 0, 0, _NEVER, -1]),
+            status=np.array([0, 0, 0, NEVER, -1]),
         )
         generators = identity_frame(len(layout.home)).rows
         np.bitwise_or.at(beam.paulis[START], QPU_ROW + np.repeat(layout.home, 2), generators)

@@ -1,4 +1,4 @@
-"""Rewrites that save gates wherever the qubits are: Clifford blocks, and symbolic two-qubit ones."""
+"""Rewrites that save gates on any network: Clifford blocks, and symbolic two-qubit ones."""
 
 from collections.abc import Iterator
 from dataclasses import replace

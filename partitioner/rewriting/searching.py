@@ -3,17 +3,21 @@
 Work is counted in actions tried, so nothing here depends on a clock.
 """
 
-import os
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from partitioner.compiled import Array
 from partitioner.rewriting.beam import Breadth
-from partitioner.rewriting.planning import QUICK, Found, Layout, Planner
+from partitioner.rewriting.planning import NEVER, QUICK, Found, Layout, Planner
 
-_HOMES = float(os.environ.get("HOMES", 0.35))
-_WIDEST = 64
+_HOMES, _TRIALS = 0.2, 0.8  # the shares of the work that are spent once each of these is done
+_WARMTH = 0.04  # how much worse, at first, the homes that are accepted may be
+_STEPS = 50  # the most homes to try, for each qubit
+_MOST_TRIALS, _WIDEST = 12, 128
+_TRIAL = Breadth(plans=3, rotations=2, rehoming=4)
+_STAYING = Breadth(plans=3, rotations=2, rehoming=0)
 
 
 class Fees(NamedTuple):
@@ -26,57 +30,78 @@ class Fees(NamedTuple):
         return int(np.count_nonzero(self.busy & (home != self.home)))
 
 
-def best_plan(
-    planner: Planner, layout: Layout, moving: Fees, work: float, rng: np.random.Generator
-) -> tuple[Layout, Found]:
-    found = planner.search(layout, QUICK)
-    layout, found, spent = _better_homes(planner, layout, found, moving, _HOMES * work, rng)
-    work -= spent
-    usual = found.work
-    best = found
-    for breadth in (Breadth(2, 2, 2), Breadth(4, 2, 0)):
-        if work > 3 * usual * breadth.plans and best.ebits:
-            new = planner.search(layout, breadth)
-            work -= new.work
-            if new.ebits <= best.ebits or best is found:
-                lead, unit = breadth, new.work / breadth.plans
-            best = min(best, new, key=lambda f: f.ebits)
-    while best is not found and work > 3 * unit:
-        plans = min(int(work / unit), int(rng.integers(_WIDEST // 2, _WIDEST)))
-        new = planner.search(layout, lead._replace(plans=plans), best.ebits)
-        work -= max(new.work, unit * plans / 2)
-        best = min(best, new, key=lambda f: f.ebits)
-    return layout, best
+class Choice(NamedTuple):
+    """`ebits` includes the fees."""
+
+    ebits: int
+    layout: Layout
+    breadth: Breadth
+    found: Found
 
 
-def _better_homes(
-    planner: Planner,
-    layout: Layout,
-    found: Found,
-    moving: Fees,
-    work: float,
-    rng: np.random.Generator,
-) -> tuple[Layout, Found, int]:
-    least, spent = found.ebits + moving.of(layout.home), found.work
-    for _ in range(40 * len(layout.home)):
-        if spent + found.work > work or not least:
-            break
-        home = _neighbour(layout, rng)
-        fee = moving.of(home)
-        new = planner.search(layout._replace(home=home), QUICK, least - fee + 1)
-        spent += new.work
-        if new.ebits + fee <= least:
-            layout, found, least = layout._replace(home=home), new, new.ebits + fee
-    return layout, found, spent
+@dataclass
+class PlanSearch:
+    planner: Planner
+    fees: Fees
+    work: float
+    rng: np.random.Generator
+    _spent: float = 0
+    _choices: list[Choice] = field(default_factory=list)
 
+    def best(self, layout: Layout) -> Choice:
+        """The first plan is made whatever it takes. The others are made if the work allows."""
+        self._try(layout, QUICK)
+        self._anneal_homes()
+        ranked = sorted(self._choices, key=lambda choice: choice.ebits)
+        distinct = {choice.layout.home.tobytes(): choice.layout for choice in ranked}
+        trials = [(layout, _TRIAL) for layout in distinct.values()][:_MOST_TRIALS]
+        needed = 4 * ranked[0].found.work  # a guess, until the first trial has shown it
+        for layout, breadth in [(ranked[0].layout, _STAYING), *trials]:
+            if self._spent + needed > _TRIALS * self.work or not self._lead.ebits:
+                break
+            needed = self._try(layout, breadth).found.work * (4 if breadth == _STAYING else 1)
+        self._widen()
+        return self._lead
 
-def _neighbour(layout: Layout, rng: np.random.Generator) -> Array:
-    """One qubit goes to another QPU, into a free slot or in exchange."""
-    qubits, qpus = len(layout.home), len(layout.slots)
-    free = np.minimum(layout.slots - np.bincount(layout.home, minlength=qpus), qubits)
-    seats = np.append(layout.home, np.repeat(np.arange(qpus), free))
-    i = rng.integers(qubits)
-    if len(others := np.flatnonzero(seats != seats[i])):
-        j = rng.choice(others)
-        seats[[i, j]] = seats[[j, i]]
-    return seats[:qubits]
+    @property
+    def _lead(self) -> Choice:
+        return min(self._choices, key=lambda choice: choice.ebits)
+
+    def _try(self, layout: Layout, breadth: Breadth, limit: int = NEVER) -> Choice:
+        fee = self.fees.of(layout.home)
+        found = self.planner.search(layout, breadth, limit - fee)
+        choice = Choice(found.ebits + fee, layout, breadth, found)
+        self._spent += found.work
+        if choice.ebits < limit:
+            self._choices.append(choice)
+        return choice
+
+    def _anneal_homes(self) -> None:
+        now, steps = self._lead, _STEPS * len(self._lead.layout.home)
+        for step in range(steps):
+            done = max(step / steps, (self._spent + now.found.work) / max(1, _HOMES * self.work))
+            if done > 1 or not now.ebits:
+                break
+            slack = _WARMTH * (1 - done) * now.ebits * self.rng.exponential()
+            limit = now.ebits + 1 + int(slack)
+            new = self._try(now.layout._replace(home=self._neighbour(now.layout)), QUICK, limit)
+            now = new if new.ebits < limit else now
+
+    def _widen(self) -> None:
+        """One search as wide as the rest of the work allows, like the best of the trials."""
+        trials = [choice for choice in self._choices if choice.breadth != QUICK] or self._choices
+        like = min(trials, key=lambda choice: choice.ebits)
+        plans = min(int(like.breadth.plans * (self.work - self._spent) / like.found.work), _WIDEST)
+        if plans > like.breadth.plans and self._lead.ebits:
+            self._try(like.layout, like.breadth._replace(plans=plans), self._lead.ebits)
+
+    def _neighbour(self, layout: Layout) -> Array:
+        """One qubit goes to another QPU, into a free slot or in exchange."""
+        qubits, qpus = len(layout.home), len(layout.slots)
+        free = np.minimum(layout.slots - np.bincount(layout.home, minlength=qpus), qubits)
+        seats = np.append(layout.home, np.repeat(np.arange(qpus), free))
+        i = self.rng.integers(qubits)
+        if len(others := np.flatnonzero(seats != seats[i])):
+            j = self.rng.choice(others)
+            seats[[i, j]] = seats[[j, i]]
+        return seats[:qubits]

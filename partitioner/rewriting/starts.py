@@ -13,7 +13,6 @@ from partitioner.limits import MAX_NODES
 from partitioner.linking.schedule import ACTION, RUN, START, SUBJECT
 from partitioner.placement import Placement
 from partitioner.rewriting.drafts import Draft
-from partitioner.rewriting.gadgets import Gadgets
 from partitioner.rewriting.precedence import runs_of
 from partitioner.rewriting.regions import Stop
 
@@ -49,16 +48,21 @@ def reference_of(draft: Draft, rows: Array, placement: Placement, steps: Array) 
     return Reference(ebits, layer[np.maximum.accumulate(known)], site, placement.home)
 
 
-def stops_between(planned: Array, gadgets: Gadgets, reference: Reference) -> list[Stop]:
-    """Outside the positions that are `planned`, the qubits follow the reference."""
-    home = reference.home
+def following(
+    reference: Reference, circuit: LayeredCircuit, order: Array, region: Array
+) -> tuple[Array, list[Stop]]:
+    """A new order and its stops, by which all between the regions runs as in the reference.
+
+    `region` has, for each position of `order`, where its region starts, or else −1.
+    """
+    wires = wires_of(circuit.operations, circuit.qubits, circuit.clbits)
+    layer = earliest_layers(wires, reference.layer.astype(np.int32))[order]
+    stretch = np.cumsum(np.diff(region, prepend=-2) != 0)
+    order = order[np.lexsort((layer * (region < 0), stretch))]
+    home, layer = reference.home, reference.layer[order]
     era = np.append(0, np.cumsum((home[1:] != home[:-1]).any(axis=1)))
-    starts = runs_of(gadgets.gadget)[:-1]
-    has_gate = np.logical_or.reduceat(reference.site[gadgets.rows] >= 0, starts)
-    starts = starts[has_gate | planned[starts]]
-    layer = reference.layer[gadgets.rows[starts]]
-    state = np.where(planned[starts], -1, era[layer])
-    return [Stop(starts[i], home[layer[i]]) for i in runs_of(state)[:-1] if state[i] >= 0]
+    state = np.where(region < 0, era[layer], -1 - region)
+    return order, [Stop(i, home[layer[i]]) for i in runs_of(state)[:-1].tolist()]
 
 
 def planned_placement(

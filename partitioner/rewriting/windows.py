@@ -20,7 +20,7 @@ from partitioner.rewriting.planning import QUICK, Found, Layout, Planner
 from partitioner.rewriting.precedence import runs_of
 from partitioner.rewriting.regions import MOST_QUBITS, Region, Rewrite, pairs_in
 from partitioner.rewriting.rotations import Rotations
-from partitioner.rewriting.searching import Fees, best_plan
+from partitioner.rewriting.searching import Fees, PlanSearch
 from partitioner.rewriting.starts import Reference
 from partitioner.rewriting.synthesis import synthesised
 
@@ -130,7 +130,7 @@ class Windows:
         share *= (self._paid[region.end] - self._paid[region.start]) / self._paid[-1]
         rotations, frame = region.form
         planner = Planner(rotations.paulis)
-        layout, found = best_plan(planner, layout, fees, share * self.work, self.rng)
+        _, layout, _, found = PlanSearch(planner, fees, share * self.work, self.rng).best(layout)
         ending = Planner(eliminated(frame, layout.home)[0].paulis)
         ebits = found.ebits + ending.search(_settled(layout, layout.home), QUICK).ebits
         return _Plan(region, planner, layout, found, ebits, fees.of(layout.home))

@@ -1,7 +1,7 @@
 """Proving that a tape does nothing, by multiplying out runs of gates on two qubits.
 
-The tape so far is kept as a heap of blocks, each a 4 × 4 matrix, with one 2 × 2 matrix on top of each
-wire. A gate joins the block under it if that is on the same two wires. A block that has become a
+The tape so far is kept as a heap of blocks, each a 4 × 4 matrix, with a 2 × 2 matrix on top of
+each wire. A gate joins the block under it if that is on the same wires. A block that has become a
 product of single-qubit gates, perhaps with a swap, dissolves. In the end nothing may be left.
 """
 
@@ -20,7 +20,8 @@ _FENCE = 4
 
 
 class _Heap(NamedTuple):
-    """
+    """The tape so far.
+
     Attributes:
         wire: (qubits,) the wire that each name of the tape stands for, after the swaps so far.
         top: (qubits,) each wire's top block, or −1.
@@ -119,7 +120,8 @@ def _lay(h: _Heap, block: int, a: int, b: int, fence: int) -> None:
         if fence < 0:
             h.matrix[block, i, j, i, j] = 1
         else:
-            h.matrix[block, 0, 0, i, j], h.matrix[block, 0, 1, i, j] = h.loose[a, i, j], h.loose[b, i, j]  # fmt: skip
+            h.matrix[block, 0, 0, i, j] = h.loose[a, i, j]
+            h.matrix[block, 0, 1, i, j] = h.loose[b, i, j]
             h.loose[a, i, j] = h.loose[b, i, j] = 1.0 * (i == j)
 
 
@@ -184,7 +186,8 @@ def _dissolves(h: _Heap, block: int, swap: int, tolerance: float) -> bool:
         for k in range(4):
             sought[k >> 1, k & 1] *= math.sqrt(2 / norm)
     for k in range(16):
-        error += _square(_entry(m, k >> 2, k & 3, swap) - a[k >> 3, k >> 2 & 1] * b[k >> 1 & 1, k & 1])  # fmt: skip
+        product = a[k >> 3, k >> 2 & 1] * b[k >> 1 & 1, k & 1]
+        error += _square(_entry(m, k >> 2, k & 3, swap) - product)
     if not error <= tolerance * tolerance:
         return False
     h.neglected[0] += math.sqrt(error)

@@ -25,7 +25,8 @@ _X, _Y, _Z = range(3)
 
 
 class _State(NamedTuple):
-    """
+    """The tape so far.
+
     Attributes:
         images: (3 × qubits + 1, 2 × words) what each qubit's X, Y and Z were before the Clifford,
             and then the Pauli at hand.

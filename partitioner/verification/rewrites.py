@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.compiled import Array
 from partitioner.errors import VerificationError
 from partitioner.verification.by_blocks import cancel_blocks
 from partitioner.verification.by_rotations import cancel_rotations
@@ -54,7 +55,7 @@ def _multiplies_to_nothing(tape: Tape) -> bool:
     is_small = qubits <= _MOST_MATRIX_QUBITS and len(tape.fence) * size**2 <= _MOST_MATRIX_WORK
     if not is_small or (tape.fence >= 0).any():
         return False
-    product = np.eye(size, dtype=complex).reshape((2,) * qubits + (size,))
+    product: Array = np.eye(size, dtype=complex).reshape((2,) * qubits + (size,))
     for (a, b), (theta, phi, lam) in zip(tape.qubits.tolist(), tape.angles.tolist(), strict=True):
         if b >= 0:
             np.moveaxis(product, (a, b), (0, 1))[1, 1] *= np.exp(1j * theta)

@@ -84,7 +84,7 @@ def _rows(circuit: LayeredCircuit, twins: dict[Any, int]) -> tuple[Array, Array,
         writes.update(written)
     angles[~is_gate] = 0
     copies = np.ones(len(ops), int)
-    for row in np.flatnonzero(ops.kind == BARRIER):
+    for row in np.flatnonzero(ops.kind == BARRIER).tolist():
         copies[row] = len(ops.barriers[row])
     rows = np.repeat(np.arange(len(ops)), copies)
     qubits, spread = ops.qubits[rows], ops.kind[rows] == BARRIER
