@@ -34,6 +34,7 @@ if TYPE_CHECKING:
         VerificationError,
         draw_hypergraph,
         lower,
+        to_qiskit,
     )
 
 __version__ = "0.1.0"
@@ -67,6 +68,7 @@ __all__ = [
     "plot_history",
     "read_results",
     "table",
+    "to_qiskit",
 ]
 _HOMES = {
     "partition": "ebitlab.library.methods",

@@ -12,6 +12,7 @@ from partitioner.errors import (
     VerificationError,
 )
 from partitioner.exact.method import Exact
+from partitioner.extraction.whole import to_qiskit
 from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.network import Network
 from partitioner.placement import Method, Placement
@@ -35,4 +36,5 @@ __all__ = [
     "draw_hypergraph",
     "lower",
     "partition",
+    "to_qiskit",
 ]

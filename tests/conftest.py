@@ -30,6 +30,15 @@ def suite(monkeypatch):
 
 
 @pytest.fixture
+def real_circuits():
+    """The folder of UCCSD, HamLib and RevLib circuits."""
+    folder = Path(__file__).parents[2] / "shared" / "circuits"
+    if not (folder / "released.csv").is_file():
+        pytest.skip("no copy of the real circuits in ../shared/circuits")
+    return folder
+
+
+@pytest.fixture
 def in_process(monkeypatch, tmp_path):
     """Compute cells here. A worker takes seconds to start, and these tests are not about it."""
     monkeypatch.setattr(job, "Worker", lambda notify: LocalWorker())
@@ -43,7 +52,7 @@ def in_process(monkeypatch, tmp_path):
 
 def pytest_sessionstart():
     """Compile once, before the processes fan out, and before a test reads standard error."""
-    partition(families.qft(2), method="anneal", comm_qubits=2)
+    partition(families.qft(2), method="resynth", comm_qubits=2)
     FgpRoee().warm_up()
 
 

@@ -52,7 +52,7 @@ class Speller:
         """With the plans that save the most e-bits for the gates that they add, if any do."""
         plans = Windows(self._tidy, network, self._gadgets, reference, work, self.rng).rewrites()
         room, chosen = (MOST_GATES - 1) * len(self.circuit.gates), []
-        for rewrite, _ in sorted(plans, key=lambda plan: plan[0].added_gates / plan[1]):
+        for rewrite, _ in sorted(plans, key=lambda plan: plan[0].added_gates / (1 + plan[1])):
             if rewrite.added_gates <= room:
                 room -= rewrite.added_gates
                 chosen.append(rewrite)

@@ -14,7 +14,7 @@ from partitioner.circuit.layering import earliest_layers, wires_of
 from partitioner.circuit.operations import BARRIER, CP, Operations
 from partitioner.compiled import Array
 from partitioner.limits import MAX_PHASE_TERMS
-from partitioner.rewriting.gates import Phase, expression_of
+from partitioner.rewriting.gates import Phase, expression_of, rewritable
 
 STOP, BORDER = -1, -2  # the sites of marks between plans, and of the one that opens a plan
 
@@ -98,6 +98,7 @@ class Draft:
     def fused(self) -> "Draft":
         """With runs of single-qubit gates merged, except across a plan's move of that qubit."""
         loose = self.rows.without_fences_at(STOP, BORDER)
+        loose = replace(loose, kind=np.where(rewritable(loose), loose.kind, BARRIER))
         angles, kept, phase = fused_rows(loose, self.source.qubits, self.source.clbits)
         rows = self.rows._replace(ops=replace(self.rows.ops, angles=angles)).take(kept)
         return replace(self, rows=rows, phase=self.phase + phase)

@@ -14,7 +14,7 @@ from partitioner.bits import lowest_bit, popcount
 from partitioner.compiled import Array, rare_step, step
 from partitioner.rewriting.paulis import anticommute, assign, is_identity, multiply
 
-MOST_COPIES, MOST_LOANS = 32, 8
+MOST_COPIES, MOST_LOANS = 63, 8  # a set of copies is a word, and so is never negative
 RUN, COPY, SPREAD, DROP, MOVE, PARTNER, FINISH = range(7)  # the kinds of event
 
 # A machine's rows: the copies from the oldest on, two for each loan, and each QPU's own qubits.

@@ -20,10 +20,12 @@ from partitioner.rewriting.starts import Reference, planned_placement, reference
 from partitioner.rewriting.warming import compile_rewriting
 from partitioner.verification.rewrites import doubt_about
 
-_MUCH_SHORTER = 0.75  # a respelt circuit with this share of the gates is placed before any plan
+# By its share of the input's gates, a respelt circuit is placed before any plan, or if there is no
+# plan, or else only touched up.
+_MUCH_SHORTER, _SHORTER = 0.75, 0.85
 _WORK_PER_ACTION = 300  # of a plan's search, in `anneal`'s units
 _LARGE = 2_000_000  # nodes, from which a rewrite is not also placed from scratch
-_POLISHING = 0.2  # the share of the effort for annealing from a plan
+_POLISHING, _TOUCHING_UP = 0.2, 0.04  # shares of the effort, for annealing from a good start
 
 
 class _Placed(NamedTuple):
@@ -66,35 +68,52 @@ class Resynth(Anneal):
 
         is_large = circuit.qubits * circuit.depth > _LARGE
 
-        def place(name: str, spelling: Spelling | None) -> None:
-            reference = min(found.values(), key=lambda placed: placed.ebits).reference
-            if spelling and (placed := self._placed(spelling, reference, network, seed, is_large)):
+        def reference() -> Reference:
+            return min(found.values(), key=lambda placed: placed.ebits).reference
+
+        def place(name: str, spelling: Spelling | None, effort: float, alone: bool) -> None:
+            if spelling and (
+                placed := self._placed(spelling, reference(), network, seed, effort, alone)
+            ):
                 found[name] = placed
 
-        respelt = speller.respelt(found["as_written"].reference if is_large else None)
+        respelt = speller.respelt(reference() if is_large else None)
         share = respelt.draft.gates / len(circuit.gates)
+        effort = _POLISHING if is_large else 1
         if share <= _MUCH_SHORTER:
-            place("respelt", respelt)
+            place("respelt", respelt, effort, is_large)
         work = self.effort * usual_work(Layering(circuit, network)) / _WORK_PER_ACTION
-        best = min(found.values(), key=lambda placed: placed.ebits)
-        place("planned", speller.planned(network, best.reference, work))
-        if _MUCH_SHORTER < share < 1 and "planned" not in found:
-            place("respelt", respelt)
+        place("planned", speller.planned(network, reference(), work), _POLISHING, is_large)
+        if "planned" in found or not _MUCH_SHORTER < share < 1:
+            return
+        if share <= _SHORTER:
+            place("respelt", respelt, effort, is_large)
+        else:
+            place(
+                "respelt", respelt if is_large else speller.respelt(reference()), _TOUCHING_UP, True
+            )
 
     def _placed(
-        self, spelling: Spelling, reference: Reference, network: Network, seed: int, is_large: bool
+        self,
+        spelling: Spelling,
+        reference: Reference,
+        network: Network,
+        seed: int,
+        effort: float,
+        alone: bool,
     ) -> _Placed | None:
+        """With that share of the effort. A draft's marks give a start, which may be used `alone`."""
         draft, plan = spelling.draft, None
         circuit, rows = draft.layered()
         if circuit.qubits * circuit.depth > MAX_NODES:
             return None
         if len(draft.rows.marks):
             plan = planned_placement(draft, circuit, rows, reference, network.limited)
+        annealer = Anneal(effort=effort * self.effort, workers=self.workers)
         if plan is None:
-            placement = super().place(circuit, network, seed)
+            placement = annealer.place(circuit, network, seed)
         else:
-            polisher = Anneal(effort=_POLISHING * self.effort, workers=self.workers)
-            placement = polisher._place_from(plan, circuit, network, seed, is_large)
+            placement = annealer._place_from(plan, circuit, network, seed, alone)
         steps = [spelling.halfway.layered()[0]] if spelling.halfway else []
         return _judged(draft, rows, replace(placement, circuit=circuit, steps=steps), network)
 

@@ -13,6 +13,7 @@ from partitioner.rewriting.beam import (
     FIRST_NODE,
     LEVEL,
     RUNS_PER_ACTION,
+    SCORE,
     START,
     TRAILS,
     WORK,
@@ -95,6 +96,8 @@ class Planner:
             if len(beam.trail) < room:
                 beam = beam._replace(trail=np.resize(beam.trail, (2 * room, 7)))
             advance(problem, beam, breadth, no_actions, _LEVELS_AT_ONCE)
+            if beam.notes[FIRST_NODE:, SCORE].max() < 0:  # a rotation needs over MOST_COPIES
+                break
         work = _SETTING_UP + int(beam.status[WORK]) // RUNS_PER_ACTION
         return Found(int(beam.status[BEST_COST]), *actions_of(beam), work)
 

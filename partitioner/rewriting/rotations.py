@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.compiled import Array, kernel, step
+from partitioner.compiled import Array, rare_step, step
 from partitioner.rewriting.gates import ROUNDING, Gates
 from partitioner.rewriting.paulis import (
     Frame,
     anticommute,
     apply_clifford,
+    assign,
     identity_frame,
     signed_z,
 )
@@ -31,37 +32,41 @@ class Rotations(NamedTuple):
 
 def pauli_form(gates: Gates, qubits: int) -> tuple[Rotations, Frame]:
     """Rotations about one Pauli are added up where all between them commute with it."""
-    frame, turns = identity_frame(qubits), gates.angle != 0
-    paulis = np.zeros((np.count_nonzero(turns), frame.rows.shape[1]), np.int64)
-    found = Rotations(paulis, gates.angle[turns], gates.symbol[turns], gates.row[turns])
-    _push_cliffords(gates, frame, found)
-    return found.take(found.angle != 0), frame
+    frame, most = identity_frame(qubits), np.count_nonzero(gates.angle)
+    paulis = np.zeros((most, frame.rows.shape[1]), np.int64)
+    found = Rotations(paulis, np.zeros(most), *np.zeros((2, most), np.int32))
+    return found.take(slice(_push_cliffords(gates, frame, found))), frame
 
 
-@kernel
-def _push_cliffords(gates: Gates, frame: Frame, out: Rotations) -> None:
-    i = 0
+@rare_step
+def _push_cliffords(gates: Gates, frame: Frame, out: Rotations) -> int:
+    count = 0
     for g in range(len(gates.kind)):
         if gates.angle[g] != 0:
-            out.angle[i] *= signed_z(frame, gates.a[g], gates.b[g], out.paulis[i])
-            if out.symbol[i] < 0:
-                _merge(out, i)
-            i += 1
+            sign = signed_z(frame, gates.a[g], gates.b[g], out.paulis[count])
+            out.angle[count] = sign * gates.angle[g]
+            out.symbol[count], out.row[count] = gates.symbol[g], gates.row[g]
+            count += 1 if gates.symbol[g] >= 0 else _merge(out, count)
         apply_clifford(frame, gates.kind[g], gates.a[g], gates.b[g], gates.quarters[g])
+    return count
 
 
 @step
-def _merge(out: Rotations, i: int) -> None:
-    for j in range(i - 1, max(i - _MERGING_REACH, -1), -1):
-        if out.angle[j] == 0:
-            continue
-        if anticommute(out.paulis[i], out.paulis[j]):
-            return
-        differ = out.symbol[j] + 1
+def _merge(out: Rotations, new: int) -> int:
+    """Return by how much the list has grown: 1, 0 if two were added, or −1 if they cancelled."""
+    for old in range(new - 1, max(new - _MERGING_REACH, -1), -1):
+        if anticommute(out.paulis[new], out.paulis[old]):
+            break
+        differ = out.symbol[old] + 1
         for w in range(out.paulis.shape[1]):
-            differ |= out.paulis[i, w] ^ out.paulis[j, w]
+            differ |= out.paulis[new, w] ^ out.paulis[old, w]
         if not differ:
-            total = out.angle[i] + out.angle[j]
-            cancelled = abs(total) <= ROUNDING * abs(out.angle[i])
-            out.angle[i], out.angle[j] = 0.0, 0.0 if cancelled else total
-            return
+            out.angle[old] += out.angle[new]
+            if abs(out.angle[old]) > ROUNDING * abs(out.angle[new]):
+                return 0
+            for i in range(old, new):
+                assign(out.paulis[i], out.paulis[i + 1])
+                out.angle[i], out.row[i] = out.angle[i + 1], out.row[i + 1]
+                out.symbol[i] = out.symbol[i + 1]
+            return -1
+    return 1

@@ -10,10 +10,15 @@ import numpy as np
 
 from partitioner.compiled import Array
 from partitioner.rewriting.beam import Breadth
+from partitioner.rewriting.homes import annealed_homes
 from partitioner.rewriting.planning import NEVER, QUICK, Found, Layout, Planner
 
-_HOMES, _TRIALS = 0.2, 0.8  # the shares of the work that are spent once each of these is done
-_WARMTH = 0.04  # how much worse, at first, the homes that are accepted may be
+_HOMES, _CLIMBING, _TRIALS = (
+    0.15,
+    0.3,
+    0.8,
+)  # the shares of the work that are spent once each of these is done
+_WINDOWS = (8, 24, 72)  # rotations
 _STEPS = 50  # the most homes to try, for each qubit
 _MOST_TRIALS, _WIDEST = 12, 128
 _TRIAL = Breadth(plans=3, rotations=2, rehoming=4)
@@ -48,10 +53,13 @@ class PlanSearch:
     _spent: float = 0
     _choices: list[Choice] = field(default_factory=list)
 
-    def best(self, layout: Layout) -> Choice:
+    def best(self, layout: Layout) -> Choice | None:
         """The first plan is made whatever it takes. The others are made if the work allows."""
         self._try(layout, QUICK)
+        if not self._choices:
+            return None
         self._anneal_homes()
+        self._climb()
         ranked = sorted(self._choices, key=lambda choice: choice.ebits)
         distinct = {choice.layout.home.tobytes(): choice.layout for choice in ranked}
         trials = [(layout, _TRIAL) for layout in distinct.values()][:_MOST_TRIALS]
@@ -77,15 +85,24 @@ class PlanSearch:
         return choice
 
     def _anneal_homes(self) -> None:
-        now, steps = self._lead, _STEPS * len(self._lead.layout.home)
-        for step in range(steps):
-            done = max(step / steps, (self._spent + now.found.work) / max(1, _HOMES * self.work))
-            if done > 1 or not now.ebits:
+        share = _HOMES * self.work / len(_WINDOWS)
+        for window in _WINDOWS:
+            lead = self._lead
+            if lead.ebits and lead.found.work < share:
+                home, slots, *_ = layout = lead.layout
+                home = annealed_homes(self.planner.paulis, home, slots, window, share, self.rng)
+                self._spent += share
+                self._try(layout._replace(home=home), QUICK)
+
+    def _climb(self) -> None:
+        now = self._lead
+        for _ in range(_STEPS * len(now.layout.home)):
+            if self._spent + now.found.work > _CLIMBING * self.work or not now.ebits:
                 break
-            slack = _WARMTH * (1 - done) * now.ebits * self.rng.exponential()
-            limit = now.ebits + 1 + int(slack)
-            new = self._try(now.layout._replace(home=self._neighbour(now.layout)), QUICK, limit)
-            now = new if new.ebits < limit else now
+            new = self._try(
+                now.layout._replace(home=self._neighbour(now.layout)), QUICK, now.ebits + 1
+            )
+            now = new if new.ebits <= now.ebits else now
 
     def _widen(self) -> None:
         """One search as wide as the rest of the work allows, like the best of the trials."""

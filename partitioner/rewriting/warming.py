@@ -11,6 +11,7 @@ from partitioner.compiled.beside import compiled_beside
 from partitioner.rewriting.beam import advance
 from partitioner.rewriting.drafts import Draft
 from partitioner.rewriting.gadgets import gadgets_of
+from partitioner.rewriting.homes import annealed_homes
 from partitioner.rewriting.planning import QUICK, Layout, Planner
 from partitioner.rewriting.regions import Region, respelt, spliced
 from partitioner.verification.rewrites import compile_proofs
@@ -28,6 +29,7 @@ def compile_rewriting(first: Callable[[], None]) -> None:
 @cache
 def _compile_planner() -> None:
     one = np.ones(1, np.int64)
+    annealed_homes(one[:, None], 0 * one, one, 1, 0, np.random.default_rng(0))
     Planner(one[:, None]).search(Layout(0 * one, one, one, 0 * one[:, None]), QUICK)
 
 

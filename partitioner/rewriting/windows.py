@@ -16,7 +16,7 @@ from partitioner.rewriting.gadgets import Gadgets
 from partitioner.rewriting.gates import with_czs_as_rotations
 from partitioner.rewriting.machine import DROP, MOST_COPIES, RUN, SPREAD
 from partitioner.rewriting.paulis import weights
-from partitioner.rewriting.planning import QUICK, Found, Layout, Planner
+from partitioner.rewriting.planning import NEVER, QUICK, Found, Layout, Planner
 from partitioner.rewriting.precedence import runs_of
 from partitioner.rewriting.regions import MOST_QUBITS, Region, Rewrite, pairs_in
 from partitioner.rewriting.rotations import Rotations
@@ -26,6 +26,8 @@ from partitioner.rewriting.synthesis import synthesised
 
 _LONGEST = 2  # rotations may be this many times the region's gates, counted as their weights
 _FOR_CLIFFORDS = Breadth(plans=4, rotations=4, rehoming=0)
+_HOPE = 0.8  # what a full search is expected to make of a rough plan's e-bits
+_PER_PIECE, _FEWEST_PIECES = 3000, 8  # the work of setting a piece up limits their number
 _SURVEY = 0.15  # the share of the work that goes on comparing a piece's forms and stretches
 
 
@@ -63,16 +65,19 @@ class Windows:
     def rewrites(self) -> Iterator[tuple[Rewrite, float]]:
         """Each with the e-bits that it is expected to save."""
         starts = runs_of(self.gadgets.piece)
-        for piece in np.flatnonzero(np.diff(self._paid[starts]) > 1):
-            start, end = starts[piece : piece + 2].tolist()
-            survey = self._survey(start, end)
-            for stretch in self._stretches(survey) if survey else ():
-                plan = survey if stretch == (start, end) else self._survey(*stretch)
-                if plan is not None:
-                    plan = self._plan(plan.region, plan.layout.home, 1 - _SURVEY)
-                    saved = self._paid[stretch[1]] - self._paid[stretch[0]] - plan.ebits
-                    if saved > plan.moving:
-                        yield self._written(plan), saved
+        paid = np.diff(self._paid[starts])
+        dearest = np.argsort(-paid, kind="stable")[: _FEWEST_PIECES + int(self.work / _PER_PIECE)]
+        for piece in np.sort(dearest[paid[dearest] > 1]):
+            whole = starts[piece : piece + 2].tolist()
+            survey = self._survey(*whole)
+            for start, end in self._stretches(survey) if survey else ():
+                rough = survey if [start, end] == whole else self._survey(start, end)
+                plan = rough and self._plan(rough.region, rough.layout.home, 1 - _SURVEY)
+                saved = (
+                    self._paid[end] - self._paid[start] - plan.ebits - plan.moving if plan else -1
+                )
+                if plan and saved >= 0 and (rewrite := self._written(plan)):
+                    yield rewrite, saved
 
     def _survey(self, start: int, end: int) -> _Plan | None:
         """A rough plan for the better of two forms.
@@ -92,7 +97,7 @@ class Windows:
         most = _LONGEST * pairs_in(whole.gates)
         forms = [form for form in forms if (weights(form.form[0].paulis) - 1).sum() <= most]
         plans = [self._plan(form, None, _SURVEY / len(forms)) for form in forms]
-        return min(plans, key=lambda plan: plan.ebits + plan.moving, default=None)
+        return min(filter(None, plans), key=lambda plan: plan.ebits + plan.moving, default=None)
 
     def _stretches(self, plan: _Plan) -> list[tuple[int, int]]:
         """The runs of gadgets that gain most in all, if each border costs half an e-bit a qubit."""
@@ -101,7 +106,7 @@ class Windows:
         position = self.gadgets.position[rotations.row[plan.found.actions[:, 0]]]
         gadget = np.searchsorted(starts, position, side="right") - 1
         planned = np.bincount(gadget, plan.found.costs, len(starts) - 1)
-        gains, border = np.diff(self._paid[starts]) - planned, len(region.qubits) / 2
+        gains, border = np.diff(self._paid[starts]) - _HOPE * planned, len(region.qubits) / 2
         inside, outside, entered, left = 0.0, 0.0, [], []
         for gain in gains.tolist():
             entered.append(outside - border > inside)
@@ -119,7 +124,7 @@ class Windows:
         rows = self.gadgets.rows[region.start : region.end]
         return self.reference.home[self.reference.layer[rows[len(rows) // 2]]].astype(np.int64)
 
-    def _plan(self, region: Region, home: Array | None, share: float) -> _Plan:
+    def _plan(self, region: Region, home: Array | None, share: float) -> _Plan | None:
         """Qubits outside the region keep their slots."""
         usual, network, qubits = self._usual_homes(region), self.network, region.qubits
         others = np.bincount(np.delete(usual, qubits), minlength=network.qpus)
@@ -130,18 +135,22 @@ class Windows:
         share *= (self._paid[region.end] - self._paid[region.start]) / self._paid[-1]
         rotations, frame = region.form
         planner = Planner(rotations.paulis)
-        _, layout, _, found = PlanSearch(planner, fees, share * self.work, self.rng).best(layout)
+        if not (best := PlanSearch(planner, fees, share * self.work, self.rng).best(layout)):
+            return None
+        _, layout, _, found = best
         ending = Planner(eliminated(frame, layout.home)[0].paulis)
         ebits = found.ebits + ending.search(_settled(layout, layout.home), QUICK).ebits
         return _Plan(region, planner, layout, found, ebits, fees.of(layout.home))
 
-    def _written(self, plan: _Plan) -> Rewrite:
+    def _written(self, plan: _Plan) -> Rewrite | None:
         """The plan's gates, and then those of a plan for the final Clifford."""
         region, (rotations, frame) = plan.region, plan.region.form
         first = plan.planner.events(plan.layout, plan.found)
         turns, goal, ends = eliminated(frame, first.home)
         planner, layout = Planner(turns.paulis), _settled(plan.layout, first.home)
-        second = planner.events(layout, planner.search(layout, _FOR_CLIFFORDS))
+        if (found := planner.search(layout, _FOR_CLIFFORDS)).ebits == NEVER:
+            return None
+        second = planner.events(layout, found)
         kind, subject = second.events[:, 0], second.events[:, 1]
         subject[kind == RUN] += len(rotations.angle)
         subject[(kind == SPREAD) | (kind == DROP)] += len(first.events)

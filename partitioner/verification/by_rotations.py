@@ -18,7 +18,6 @@ from partitioner.errors import VerificationError
 from partitioner.verification.tape import MOST_AT_ONCE, MOST_IN_ALL, NEGLIGIBLE, Tape
 
 _MOST_BYTES = 2 * 2**30
-_EXCHANGE = NEGLIGIBLE / 5  # what exchanging two rotations that do not commute may cost
 _TOP, _FREE, _TWIN = range(3)
 _BELOW, _FENCE, _ROW = range(3)
 _X, _Y, _Z = range(3)
@@ -36,6 +35,7 @@ class _State(NamedTuple):
         census: How many entries have each hash, which spares most searches.
         counts: (3,) the top entry, the first unused one, and the row of the last twin found.
         neglected: (1,) a bound on the error so far.
+        exchange: What exchanging two rotations that do not commute may cost.
     """
 
     images: Array
@@ -46,10 +46,22 @@ class _State(NamedTuple):
     census: Array
     counts: Array
     neglected: Array
+    exchange: float
 
 
 def cancel_rotations(tape: Tape) -> None:
-    """Raises `VerificationError` with what is left, if anything is."""
+    """Raises `VerificationError` with what is left, if anything is.
+
+    A gate that tilts very little has blurred Euler angles, which cancel only across that tilt. But
+    allowing that can also pair tiny rotations wrongly, so it comes second.
+    """
+    try:
+        _cancel(tape, 0.0)
+    except VerificationError:
+        _cancel(tape, NEGLIGIBLE / 5)
+
+
+def _cancel(tape: Tape, exchange: float) -> None:
     qubits = len(tape.outcome)
     words = -(-qubits // 64)
     whole = np.abs(np.remainder(tape.angles + math.pi / 4, math.pi / 2) - math.pi / 4) <= NEGLIGIBLE
@@ -67,6 +79,7 @@ def cancel_rotations(tape: Tape) -> None:
         census=np.zeros(2 * entries + 1, np.int32),
         counts=np.array([-1, 0, -1]),
         neglected=np.zeros(1),
+        exchange=exchange,
     )
     if not _play(tape, state):
         raise VerificationError("a measurement, reset, barrier or condition has no twin in place")
@@ -144,8 +157,8 @@ def _rotate(s: _State, image: int, second: int, angle: float) -> None:
     sign, rest = 1 - 2 * s.negative[hand], angle - round(angle / (math.pi / 2)) * (math.pi / 2)
     if abs(rest) > NEGLIGIBLE:
         # An exchange with a rotation that does not commute costs the product of their angles.
-        entry, above, passed = _find(s, -1, _EXCHANGE / min(abs(rest), 1.0))
-        if entry >= 0 and passed * abs(s.angles[entry]) > _EXCHANGE:
+        entry, above, passed = _find(s, -1, s.exchange / min(abs(rest), 1.0))
+        if entry >= 0 and passed * abs(s.angles[entry]) > s.exchange:
             s.angles[entry] += sign * rest
             s.neglected[0] += passed * abs(rest)
             angle -= rest

@@ -14,7 +14,7 @@ from partitioner.compiled import Array
 from partitioner.errors import VerificationError
 from partitioner.verification.by_blocks import cancel_blocks
 from partitioner.verification.by_rotations import cancel_rotations
-from partitioner.verification.tape import Tape, tape_of
+from partitioner.verification.tape import Tape, scales_for, tape_of
 
 _MOST_MATRIX_QUBITS, _MOST_MATRIX_WORK = 10, 10**9  # the work is gates × entries
 _MATRIX_TOLERANCE = 1e-11
@@ -24,7 +24,8 @@ def doubt_about(circuits: Sequence[LayeredCircuit]) -> str | None:
     """None if each circuit is proved equal to the next, and otherwise why one is not."""
     for number, (first, second) in enumerate(pairwise(circuits), 1):
         try:
-            _prove(tape_of(first, second))
+            for scale in scales_for(first, second):
+                _prove(tape_of(first, second, scale))
         except VerificationError as error:
             return f"in step {number}, {error}" if len(circuits) > 2 else str(error)
     return None

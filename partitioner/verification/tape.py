@@ -5,9 +5,11 @@ have the same kind, angles and condition, and come after the same writes of thei
 So for any outcomes of the measurements, both circuits apply the same operator.
 """
 
+import math
 import random
 import re
 from collections import Counter
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +22,8 @@ from partitioner.verification.parameters import NO_VALUE
 
 NEGLIGIBLE = 1e-12  # an angle that counts as the rounding of the arithmetic
 MOST_AT_ONCE, MOST_IN_ALL = 1e-11, 1e-8  # what a proof may neglect, as a bound on the operator norm
-_LARGEST_ANGLE = 1e4
+_LARGE_ANGLE, _SMALL_FACTOR = 1e3, 1e-3
+_NUMBER = re.compile(r"(/?)\(?-?(?<![\w\[.])(\d+\.?\d*(?:e[-+]?\d+)?)")
 _NOT_RATIONAL = re.compile(r"\w\(|\*\*")
 
 
@@ -44,7 +47,20 @@ class Tape(NamedTuple):
     outcome: Array
 
 
-def tape_of(first: LayeredCircuit, second: LayeredCircuit) -> Tape:
+def scales_for(first: LayeredCircuit, second: LayeredCircuit) -> list[float]:
+    """The sizes of the parameters at which to compare. A tiny factor must not hide a rotation."""
+    tables = (circuit.operations.symbols.values() for circuit in (first, second))
+    texts = {str(a) for row in chain(*tables) for a in row if hasattr(a, "parameters")}
+    numbers = (found for text in texts for found in _NUMBER.findall(text))
+    factors = (1 / float(x) if divides else float(x) for divides, x in numbers if float(x))
+    smallest = min(factors, default=1.0)
+    return [1.0, 1 / smallest] if smallest < _SMALL_FACTOR else [1.0]
+
+
+def tape_of(first: LayeredCircuit, second: LayeredCircuit, scale: float = 1.0) -> Tape:
+    if foreign := _parameters(second) - _parameters(first):
+        name = min(parameter.name for parameter in foreign)
+        raise VerificationError(f"its parameter {name} is not the input's own Parameter object")
     if (first.qubits, first.clbits) != (second.qubits, second.clbits):
         raise VerificationError("they have different numbers of qubits or of classical bits")
     if first.registers != second.registers:
@@ -53,8 +69,8 @@ def tape_of(first: LayeredCircuit, second: LayeredCircuit) -> Tape:
         if sorted(circuit.output_qubit.tolist()) != list(range(circuit.qubits)):
             raise VerificationError("an output_qubit is no permutation of the qubits")
     twins: dict[Any, int] = {}
-    qubits, angles, fence, diagonal = _rows(first, twins)
-    back = [column[::-1] for column in _rows(second, twins)]
+    qubits, angles, fence, diagonal = _rows(first, twins, scale)
+    back = [column[::-1] for column in _rows(second, twins, scale)]
     name = np.append(first.output_qubit[np.argsort(second.output_qubit)], -1)
     inverse = -np.where(back[0][:, 1:] < 0, back[1][:, [0, 2, 1]], back[1])
     return Tape(
@@ -67,12 +83,21 @@ def tape_of(first: LayeredCircuit, second: LayeredCircuit) -> Tape:
     )
 
 
-def _rows(circuit: LayeredCircuit, twins: dict[Any, int]) -> tuple[Array, Array, Array, Array]:
+def _parameters(circuit: LayeredCircuit) -> set[Any]:
+    angles = chain([circuit.global_phase], *circuit.operations.symbols.values())
+    return {parameter for angle in angles for parameter in getattr(angle, "parameters", ())}
+
+
+def _rows(
+    circuit: LayeredCircuit, twins: dict[Any, int], scale: float
+) -> tuple[Array, Array, Array, Array]:
     ops = circuit.operations
     angles, fence = ops.angles.astype(float), np.full(len(ops), -1)
     for row, expressions in ops.symbols.items():
-        angles[row] = [_generic_value(angle) for angle in expressions]
-    is_gate = (ops.kind <= CP) & (ops.condition < 0) & (np.abs(angles) <= _LARGEST_ANGLE).all(1)
+        angles[row] = [_generic_value(angle, scale) for angle in expressions]
+    is_gate = (ops.kind <= CP) & (ops.condition < 0) & np.isfinite(angles).all(axis=1)
+    large = is_gate[:, None] & (np.abs(angles) > _LARGE_ANGLE)
+    angles[large] = 2 * np.angle(np.exp(0.5j * angles[large]))  # the library reduces them exactly
     writes: Counter[int] = Counter()
     for row in np.flatnonzero(~is_gate).tolist():
         tests = ops.conditions[ops.condition[row]] if ops.condition[row] >= 0 else ()
@@ -98,7 +123,7 @@ def _rows(circuit: LayeredCircuit, twins: dict[Any, int]) -> tuple[Array, Array,
     return qubits, angles[rows], fence[rows], pair | (ops.kind[rows] == MEASURE)
 
 
-def _generic_value(angle: Any) -> float:
+def _generic_value(angle: Any, scale: float) -> float:
     """Circuits with rational angles that are equal at a random point are equal everywhere.
 
     That does not hold for `abs` or a root, so any function gives NaN, which makes a fence.
@@ -107,8 +132,8 @@ def _generic_value(angle: Any) -> float:
         return float(angle)
     if _NOT_RATIONAL.search(str(angle)):
         return np.nan
-    values = {p: random.Random(ascii(p.name)).uniform(0.8, 1.25) for p in angle.parameters}
+    values = {p: scale * random.Random(ascii(p.name)).uniform(0.8, 1.25) for p in angle.parameters}
     try:
-        return float(angle.bind(values))
-    except NO_VALUE:
+        return math.fmod(float(angle.bind(values)), 8 * math.pi)  # which halving keeps exact
+    except (*NO_VALUE, ValueError):
         return np.nan
