@@ -207,7 +207,7 @@ def _why_not_optimal(report: dict[str, Any]) -> str:
 
 def _bound_in_words(report: dict[str, Any]) -> str:
     bound, details = report["lower_bound"], report["details"]
-    if report["ebits"] == bound:
+    if report["ebits"] == bound and report["rewrite"] != "unproved":
         spelling = "as rewritten" if report["rewrite"] else "as written"
         return f"{bound}, so this is optimal for the circuit {spelling}"
     if not {"lower_bound", "optimal"} <= details.keys():

@@ -20,12 +20,14 @@ from partitioner.errors import InputError
 
 BASELINE = Path("runs/baseline.parquet")
 _FAMILIES = "circuit=cp_fraction,qft,qv,qaoa"
+_PAULI_FAMILIES = "circuit=uccsd,hubbard,pauli"
 _METHODS = "method=anneal,fm,mlfm_w,mlfm_b,mlfm_r,fgp_roee,mtkahypar,naive"
 SUITE: tuple[tuple[str, ...], ...] = (
     (_FAMILIES, "circuit.qubits=32", "qpus=2,4", "seed=0,1,2,3", _METHODS),
     (_FAMILIES, "circuit.qubits=5", "qpus=2", "seed=0,1", "method=exact"),
-    (_FAMILIES, "circuit.qubits=16", "qpus=4", "method=resynth"),
-    ("circuit=uccsd,hubbard,pauli", "circuit.qubits=12", "qpus=2,4", "seed=0,1", "method=resynth"),
+    (_FAMILIES, "circuit.qubits=16", "method=resynth"),
+    (_PAULI_FAMILIES, "circuit.qubits=8", "qpus=2,4", "seed=0,1", f"{_METHODS},resynth"),
+    (_PAULI_FAMILIES, "circuit.qubits=4", "qpus=2", "method=exact"),
     (_FAMILIES, "circuit.qubits=24", "network=line", "method=anneal,mlfm_r"),
     (_FAMILIES, "circuit.qubits=24", "comm_qubits=2", "method=anneal,mlfm_r"),
 )

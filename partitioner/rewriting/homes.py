@@ -1,7 +1,7 @@
 """Homes for a plan to start from, by annealing a cost that is far quicker than a plan.
 
-A window of rotations can run on one hub for the rank of its parts on the other QPUs. The cost is the
-sum of that over a sample of windows of one length.
+A window of rotations can run on one hub for the rank of its parts on the other QPUs. The cost is
+the sum of that over a sample of windows of one length.
 """
 
 import math

@@ -53,7 +53,9 @@ class Resynth(Anneal):
         if found["as_written"].ebits:
             self._add_rewrites(found, circuit, network, seed)
         details: dict[str, object] = {"candidates": {name: f.ebits for name, f in found.items()}}
-        for name in sorted(found, key=lambda name: found[name][:2]):
+        # Among equal counts, a rewrite must be clearly shorter to replace what the user wrote.
+        enough = _SHORTER * len(circuit.gates)
+        for name in sorted(found, key=lambda n: (found[n].ebits, min(found[n].gates, enough))):
             best = found[name].placement
             doubt = best.circuit and doubt_about([circuit, *best.steps, best.circuit])
             if not doubt:
@@ -102,7 +104,7 @@ class Resynth(Anneal):
         effort: float,
         alone: bool,
     ) -> _Placed | None:
-        """With that share of the effort. A draft's marks give a start, which may be used `alone`."""
+        """With that share of the effort. A draft's marks give a start, perhaps to use `alone`."""
         draft, plan = spelling.draft, None
         circuit, rows = draft.layered()
         if circuit.qubits * circuit.depth > MAX_NODES:

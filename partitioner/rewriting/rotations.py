@@ -16,6 +16,7 @@ from partitioner.rewriting.paulis import (
 )
 
 _MERGING_REACH = 256  # rotations
+_SMALL = 1e-6  # a smaller angle cannot have the rounding error of a gate of size 1 forgiven
 
 
 class Rotations(NamedTuple):
@@ -62,7 +63,7 @@ def _merge(out: Rotations, new: int) -> int:
             differ |= out.paulis[new, w] ^ out.paulis[old, w]
         if not differ:
             out.angle[old] += out.angle[new]
-            if abs(out.angle[old]) > ROUNDING * abs(out.angle[new]):
+            if abs(out.angle[old]) > ROUNDING * min(1.0, abs(out.angle[new]) / _SMALL):
                 return 0
             for i in range(old, new):
                 assign(out.paulis[i], out.paulis[i + 1])

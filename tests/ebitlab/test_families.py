@@ -1,9 +1,14 @@
+import sys
+from functools import reduce
+
 import numpy as np
 import pytest
-from qiskit.quantum_info import Operator
+from qiskit.quantum_info import Operator, Statevector
 from qiskit.synthesis import synth_qft_full
+from scipy.linalg import expm
 
 from ebitlab import families
+from ebitlab.circuits.paulis import excitation, rotation_circuit
 from partitioner import InputError, lower
 
 
@@ -46,3 +51,65 @@ def test_the_seed_decides_the_instance(family):
 def test_bad_parameters_are_named(build, cause):
     with pytest.raises(InputError, match=cause):
         build()
+
+
+def annihilators(modes):
+    """Under the Jordan–Wigner mapping, with mode 0 as the lowest bit."""
+    lowering, z = np.array([[0, 1], [0, 0]]), np.diag([1, -1])
+    return [
+        reduce(np.kron, [np.eye(2 ** (modes - 1 - mode)), lowering, *[z] * mode])
+        for mode in range(modes)
+    ]
+
+
+def test_a_hubbard_step_is_the_models_evolution_to_second_order():
+    a = annihilators(8)
+    bonds = [(spin + i, spin + j) for spin in (0, 4) for i, j in ((0, 1), (2, 3), (0, 2), (1, 3))]
+    energy = -sum(a[i].T @ a[j] + a[j].T @ a[i] for i, j in bonds)
+    energy = energy + 3 * sum(a[i].T @ a[i] @ a[i + 4].T @ a[i + 4] for i in range(4))
+    circuit = families.hubbard(8, steps=2, interaction=3, time_step=1e-3)
+    assert Operator(circuit).equiv(expm(-2e-3j * energy), rtol=0, atol=3e-5)
+
+
+@pytest.mark.parametrize(
+    ("emptied", "filled"), [((0,), (3,)), ((0, 1), (3, 5)), ((0, 3), (2, 5)), ((1, 4), (2, 5))]
+)
+def test_an_excitation_is_the_fermions(emptied, filled):
+    a = annihilators(6)
+    move = reduce(np.matmul, [a[mode].T for mode in filled] + [a[mode] for mode in emptied])
+    ours = Operator(rotation_circuit("", 6, excitation(emptied, filled, 0.3)))
+    assert ours in [Operator(expm(sign * 0.3 * (move - move.T))) for sign in (1, -1)]
+
+
+def test_uccsd_has_every_excitation_and_keeps_the_electrons_of_each_spin():
+    circuit = families.uccsd(8, electrons=3)
+    singles, doubles = 2 * 2 + 1 * 3, 1 + 4 * 3
+    assert circuit.count_ops()["rz"] == 2 * singles + 8 * doubles
+    states = [key for key, p in Statevector(circuit).probabilities_dict().items() if p > 1e-20]
+    assert {(key[4:].count("1"), key[:4].count("1")) for key in states} == {(2, 1)}
+    assert len(states) == 6 * 4
+
+
+def test_pauli_has_that_many_rotations_of_that_weight():
+    assert families.pauli(20).count_ops()["rz"] == 20
+    assert families.pauli(20, 7, weight=5).count_ops()["cx"] == 7 * 8
+    assert families.pauli(40).count_ops()["cx"] == pytest.approx(40 * 2 * 29, rel=0.05)
+    assert families.pauli(6, seed=1) == families.pauli(6, seed=1) != families.pauli(6, seed=2)
+
+
+@pytest.mark.parametrize(
+    ("family", "arguments", "cause"),
+    [
+        ("uccsd", {"qubits": 7}, "must be even"),
+        ("uccsd", {"qubits": 8, "electrons": 8}, "circuit.electrons"),
+        ("uccsd", {"qubits": 200}, "the limit"),
+        ("hubbard", {"steps": 10**9}, "the limit"),
+        ("hubbard", {"time_step": "soon"}, "circuit.time_step"),
+        ("pauli", {"qubits": 4, "weight": 5}, "circuit.weight"),
+        ("mqt", {}, "pip install mqt-bench"),
+    ],
+)
+def test_a_family_of_rotations_names_what_it_cannot_take(family, arguments, cause, monkeypatch):
+    monkeypatch.setitem(sys.modules, "mqt.bench", None)
+    with pytest.raises(InputError, match=cause):
+        getattr(families, family)(**arguments)

@@ -50,6 +50,7 @@ def run(tmp_path):
     """Two kernels in a new process: their values, those that were compiled, and what was said."""
     compiled = Path(partitioner.__file__).with_name("compiled")
     shutil.copytree(compiled, tmp_path / "partitioner" / "compiled", ignore=BYTECODE)
+    shutil.copy(compiled.with_name("collecting.py"), tmp_path / "partitioner")
     (tmp_path / "partitioner" / "__init__.py").touch()  # which spares importing Qiskit
     for name, text in (("caller", CALLER), ("callee", CALLEE), ("constants", "SCALE = 10")):
         (tmp_path / f"{name}.py").write_text(text)
@@ -145,7 +146,7 @@ def signatures_added():
             return placement
 
     for placer in (*api._METHODS.values(), FgpRoee(), MtKaHyPar()):
-        for circuit in (families.qft(1), families.qft(2), families.qv(6)):
+        for circuit in (families.qft(1), families.qft(2), families.qv(6), families.uccsd(6)):
             partition(circuit, 2, Watched(placer))
     for shape, limit in (("line", None), ("all_to_all", 2), ("ring", 2)):
         api.warm_up(Anneal(), network := Network([3] * 4, shape, limit))

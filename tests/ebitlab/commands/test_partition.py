@@ -56,12 +56,26 @@ def test_json_describes_the_file_that_was_written():
     ("options", "bound"),
     [
         ("--qpus 2", "1"),
-        ("--qpus 2 --capacity 5", "1, so this is optimal"),
+        ("--qpus 2 --capacity 5", "1, so this is optimal for the circuit as written"),
         ("--qpus 2 --method exact", "1; 2 in the circuit's own layers, where this is optimal"),
     ],
 )
 def test_it_says_how_far_from_optimal_the_count_can_be(options, bound):
     assert f"Lower bound           {bound}\n" in command(f"in.qasm {options}").stdout
+
+
+def test_it_rewrites_by_default_and_gives_both_gate_counts():
+    qasm2.dump(families.uccsd(6), "in.qasm")
+    ours, plain = (
+        json.loads(command(f"in.qasm --qpus 2 -o out.qasm --json --verify {method}").stdout)
+        for method in ("", "--method anneal")
+    )
+    assert (ours["method"], ours["rewrite"], ours["simulated"]) == ("resynth", "proved", True)
+    assert (plain["rewrite"], plain["rewritten_two_qubit_gates"]) == (None, None)
+    assert ours["rewritten_two_qubit_gates"] < ours["two_qubit_gates"] == plain["two_qubit_gates"]
+    assert ours["ebits"] < plain["ebits"]
+    line = f"Rewritten             to {ours['rewritten_two_qubit_gates']} CP gates, proved equal\n"
+    assert line in command("in.qasm --qpus 2").stdout
 
 
 @pytest.mark.parametrize(("name", "warnings"), [("t", 1), ("theta", 0)])
@@ -106,7 +120,7 @@ def test_pictures(name, mark):
         ("in.qasm --qpus 2 --capacity 2 -o out.qasm", "hold only 4"),
         ("in.qasm --qpus 2 --capacity lots", "--capacity"),
         ("in.qasm --qpus 2 --effort -1", "effort must be a number from 0"),
-        ("in.qasm --qpus 2 --effort 2 --method fm", "a setting of anneal, not of fm"),
+        ("in.qasm --qpus 2 --effort 2 --method fm", "a setting of resynth and anneal, not of fm"),
         ("in.qasm --qpus 2 --method magic", "Unknown method"),
         ("in.qasm --qpus 2 --method pytket_p", "a count but no circuit"),
         ("in.qasm --qpus 2 --method gone.yaml", "Cannot read gone.yaml"),

@@ -27,7 +27,7 @@ def test_rows_with_missing_values_read_back_together(tmp_path):
     store_of(tmp_path / "a" / "b", [row(0, status="failed", ebits=None, capacities=None), row(1)])
     rows = read_rows(tmp_path / "a" / "b")
     assert list(rows.status) == ["failed", "ok"]
-    assert (rows.ebits[1], set(rows.schema_version)) == (100, {2})
+    assert (rows.ebits[1], set(rows.schema_version)) == (100, {3})
 
 
 @PACKED
@@ -145,7 +145,7 @@ def test_a_damaged_file_is_named_and_kept(tmp_path, spoil):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda rows: rows.assign(schema_version=3, more=1), "a later ebitlab"),
+        (lambda rows: rows.assign(schema_version=4, more=1), "a later ebitlab"),
         (lambda rows: rows.assign(my_note="x"), "columns of a store"),
         (lambda rows: rows[["ebits"]], "columns of a store"),
     ],
@@ -170,6 +170,16 @@ def test_the_sample_of_each_version_opens_whole(version, statuses):
     for old, new in zip(sorted(stored, key=lambda row: row["created"]), opened, strict=True):
         assert old.pop("schema_version") == version
         assert old.items() <= new.items()
+
+
+def test_a_store_of_version_2_is_migrated_when_it_takes_a_row(tmp_path):
+    shutil.copytree(ROOT / "runs" / "samples" / "v2", store := tmp_path / "store")
+    before = read_whole(store).to_pylist()
+    assert {(r["rewrite"], r["rewritten_two_qubit_gates"]) for r in before} == {(None, None)}
+    store_of(store, [row(rewrite="proved", rewritten_two_qubit_gates=7)])
+    assert read_whole(store).to_pylist()[:-1] == before
+    rows = pd.read_parquet(store)
+    assert (list(rows), rows.rewritten_two_qubit_gates.sum()) == (SCHEMA.names, 7)
 
 
 def test_a_store_of_version_1_is_migrated_when_it_takes_a_row(tmp_path):

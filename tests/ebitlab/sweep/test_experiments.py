@@ -55,6 +55,11 @@ def test_a_quick_grid_is_part_of_the_full_one(name):
     assert quick != full
 
 
+@pytest.mark.parametrize("name", COMPARISONS)
+def test_the_papers_comparisons_place_circuits_as_they_are_written(name):
+    assert grid_of(name)[1]["method"] == ["anneal", "mlfm_r", "fgp_roee", "mtkahypar"]
+
+
 def test_groups_of_experiments():
     assert list(one_by_one(["experiment=ebit_fraction"])) == list(COMPARISONS)
     assert list(one_by_one(["experiment=glob(cp_*)"])) == ["cp_large", "cp_scaling"]

@@ -24,16 +24,16 @@ def run(command, code=0):
 
 def test_the_main_job_compares_the_headline_methods(capsys):
     rows = run("-m circuit=qv qpus=2,4")
-    methods = ("anneal", "mlfm_r", "fgp_roee", "mtkahypar")
+    methods = ("resynth", "anneal", "mlfm_r", "fgp_roee", "mtkahypar")
     assert set(zip(rows.method, rows.qpus, strict=True)) == {
         (m, k) for m in methods for k in (2, 4)
     }
-    assert (len(rows), set(rows.status), set(rows.two_qubit_gates)) == (8, {"ok"}, {1536})
+    assert (len(rows), set(rows.status), set(rows.two_qubit_gates)) == (10, {"ok"}, {1536})
     table, progress = capsys.readouterr()
     lines = [line.split() for line in table.splitlines()]
     for row in rows.itertuples():
         assert any([row.method, str(row.ebits)] == line[-6:-4] for line in lines)
-    assert "8/8" in progress
+    assert "10/10" in progress
     assert [path.name for path in Path().iterdir()] == ["runs"]
 
 

@@ -214,7 +214,7 @@ def test_communication_qubits_are_reused():
     for _ in range(20):
         circuit.cz(0, 1)
         circuit.h([0, 1])
-    result = partition(circuit, 2, capacity=1)
+    result = partition(circuit, 2, "anneal", capacity=1)
     assert (result.ebits, result.to_circuit().num_qubits) == (20, 4)
 
 
@@ -262,7 +262,7 @@ def test_a_list_of_values_binds_the_same_way_after_a_file(parameters):
     for parameter in parameters:
         circuit.ry(parameter, 0)
         circuit.cz(0, 1)
-    result = partition(circuit, 2, capacity=1)
+    result = partition(circuit, 2, "anneal", capacity=1)
     loaded, values = qasm3.loads(result.to_qasm()), np.linspace(0.1, 3, len(parameters))
     assert result.verify(loaded).simulated
     bound = partition(circuit.assign_parameters(values), result.network, Fixed(result.placement))

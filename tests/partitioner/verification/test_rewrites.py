@@ -1,6 +1,7 @@
 """The proof of a rewrite accepts what is equal, and nothing else."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -96,7 +97,7 @@ def test_any_change_to_one_of_our_rewrites_is_caught_unless_it_is_none(seed):
     circuit = structured_circuit(rng, UNITARY, qubits=5, size=15)
     placement = partition(circuit, 2, capacity=3).placement
     chain = [lower(circuit), *placement.steps, placement.circuit or lower(circuit)]
-    for before, after in zip(chain, chain[1:], strict=False):
+    for before, after in pairwise(chain):
         for _ in range(6):
             angles, row = after.operations.angles.copy(), rng.integers(len(after.operations))
             column = 0 if after.operations.qubits[row, 1] >= 0 else rng.integers(3)

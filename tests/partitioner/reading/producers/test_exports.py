@@ -15,7 +15,8 @@ from qiskit.circuit.random import random_circuit
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
 
-from partitioner import InputError, InputWarning
+from ebitlab import families
+from partitioner import InputError, InputWarning, partition
 from tests import slow
 from tests.partitioner.reading import slow_qasm
 
@@ -209,3 +210,13 @@ def test_mqt_bench(read, name, level, dumps):
     assert lowered.clbits == circuit.num_clbits
     circuit.remove_final_measurements()
     assert matches(lowered, Operator(circuit).data, first_is_highest=False)
+
+
+def test_the_family_mqt():
+    bench = needs("mqt.bench")
+    theirs = bench.get_benchmark("qpeexact", bench.BenchmarkLevel.ALG, 6)
+    assert families.mqt("qpeexact", 6, final_measurements=True) == theirs
+    assert partition(families.mqt("qpeexact", 6), 2).verify().simulated
+    for name, qubits, cause in (("nothing", 6, "choose from"), ("shor", 6, "cannot make shor")):
+        with pytest.raises(InputError, match=cause):
+            families.mqt(name, qubits)
