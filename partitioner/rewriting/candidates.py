@@ -12,7 +12,7 @@ from partitioner.rewriting.blocks import with_fewest_cps
 from partitioner.rewriting.drafts import Draft
 from partitioner.rewriting.gadgets import Gadgets, gadgets_of
 from partitioner.rewriting.gathering import gathered
-from partitioner.rewriting.regions import Rewrite, Stop, spliced
+from partitioner.rewriting.regions import Rewrite, spliced
 from partitioner.rewriting.respelling import symbolic_pairs, with_short_cliffords
 from partitioner.rewriting.starts import Reference, following
 from partitioner.rewriting.windows import Windows
@@ -44,8 +44,8 @@ class Speller:
     def _pairs(self) -> list[Rewrite]:
         return list(symbolic_pairs(self._gadgets))
 
-    def respelt(self, reference: Reference | None) -> Spelling:
-        """With fewer gates, whatever the network. It is marked with the homes of any reference."""
+    def respelt(self, reference: Reference) -> Spelling:
+        """With fewer gates, whatever the network. It is marked with the homes of the reference."""
         return self._with([], reference)
 
     def planned(self, network: Network, reference: Reference, work: float) -> Spelling | None:
@@ -58,23 +58,18 @@ class Speller:
                 chosen.append(rewrite)
         return self._with(chosen, reference) if chosen else None
 
-    def _with(self, plans: list[Rewrite], reference: Reference | None) -> Spelling:
-        rewrites, order, stops = [], self._gadgets.rows, list[Stop]()
-        region = np.full(len(order), -1)
+    def _with(self, plans: list[Rewrite], reference: Reference) -> Spelling:
+        rewrites, region = [], np.full(len(self.circuit.operations), -1)
         for rewrite in (*plans, *self._pairs):
             if (covered := region[rewrite.region.start : rewrite.region.end]).max() < 0:
                 covered[:] = rewrite.region.start
                 rewrites.append(rewrite)
-        if reference:
-            order, stops = following(reference, self.circuit, order, region)
-            opened = {plan.region.start for plan in plans}  # a plan brings its own homes
-            stops = [stop for stop in stops if stop.position not in opened]
-
-        def start(circuit: LayeredCircuit) -> Draft:
-            draft = Draft.of(circuit)
-            return spliced(draft, order, rewrites, stops) if rewrites or stops else draft
-
-        draft = with_short_cliffords(plain := start(self._tidy))
-        if draft is plain and not rewrites:
-            return Spelling(with_fewest_cps(start(self.circuit)).fused())
+        order, stops = following(reference, self.circuit, self._gadgets.rows, region)
+        opened = {plan.region.start for plan in plans}  # a plan brings its own homes
+        stops = [stop for stop in stops if stop.position not in opened]
+        draft = with_short_cliffords(plain := spliced(Draft.of(self._tidy), order, rewrites, stops))
+        if draft is plain and not rewrites:  # then gathering would only add a step to the proof
+            return Spelling(
+                with_fewest_cps(spliced(Draft.of(self.circuit), order, [], stops)).fused()
+            )
         return Spelling(with_fewest_cps(draft.fused()).fused(), draft)

@@ -1,5 +1,6 @@
 """The method `resynth`: the circuit as written, respelt and planned, each placed by `anneal`."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from partitioner.anneal.method import Anneal
 from partitioner.anneal.search import usual_work
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array
+from partitioner.errors import SkipError
 from partitioner.limits import MAX_NODES
 from partitioner.linking.linking import link
 from partitioner.networks.network import Network
@@ -45,7 +47,8 @@ class Resynth(Anneal):
     """
 
     def warm_up(self) -> None:
-        compile_rewriting(super().warm_up)
+        compile_rewriting()
+        super().warm_up()
 
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement:
         rows, plain = np.arange(len(circuit.operations)), super().place(circuit, network, seed)
@@ -67,57 +70,46 @@ class Resynth(Anneal):
         self, found: dict[str, _Placed], circuit: LayeredCircuit, network: Network, seed: int
     ) -> None:
         speller = Speller(circuit, np.random.default_rng([seed, 4]))
-
         is_large = circuit.qubits * circuit.depth > _LARGE
 
         def reference() -> Reference:
             return min(found.values(), key=lambda placed: placed.ebits).reference
 
         def place(name: str, spelling: Spelling | None, effort: float, alone: bool) -> None:
-            if spelling and (
-                placed := self._placed(spelling, reference(), network, seed, effort, alone)
-            ):
-                found[name] = placed
+            if spelling:
+                annealer = Anneal(effort=effort * self.effort, workers=self.workers)
+                with suppress(SkipError):  # it has become too deep to place
+                    found[name] = _placed(spelling, reference(), annealer, network, seed, alone)
 
-        respelt = speller.respelt(reference() if is_large else None)
+        respelt = speller.respelt(reference())
         share = respelt.draft.gates / len(circuit.gates)
-        effort = _POLISHING if is_large else 1
+        effort = _TOUCHING_UP if share > _SHORTER else _POLISHING if is_large else 1
         if share <= _MUCH_SHORTER:
             place("respelt", respelt, effort, is_large)
         work = self.effort * usual_work(Layering(circuit, network)) / _WORK_PER_ACTION
         place("planned", speller.planned(network, reference(), work), _POLISHING, is_large)
-        if "planned" in found or not _MUCH_SHORTER < share < 1:
-            return
-        if share <= _SHORTER:
-            place("respelt", respelt, effort, is_large)
-        else:
-            place(
-                "respelt", respelt if is_large else speller.respelt(reference()), _TOUCHING_UP, True
-            )
+        if _MUCH_SHORTER < share < 1 and "planned" not in found:
+            place("respelt", respelt, effort, is_large or share > _SHORTER)
 
-    def _placed(
-        self,
-        spelling: Spelling,
-        reference: Reference,
-        network: Network,
-        seed: int,
-        effort: float,
-        alone: bool,
-    ) -> _Placed | None:
-        """With that share of the effort. A draft's marks give a start, perhaps to use `alone`."""
-        draft, plan = spelling.draft, None
-        circuit, rows = draft.layered()
-        if circuit.qubits * circuit.depth > MAX_NODES:
-            return None
-        if len(draft.rows.marks):
-            plan = planned_placement(draft, circuit, rows, reference, network.limited)
-        annealer = Anneal(effort=effort * self.effort, workers=self.workers)
-        if plan is None:
-            placement = annealer.place(circuit, network, seed)
-        else:
-            placement = annealer._place_from(plan, circuit, network, seed, alone)
-        steps = [spelling.halfway.layered()[0]] if spelling.halfway else []
-        return _judged(draft, rows, replace(placement, circuit=circuit, steps=steps), network)
+
+def _placed(
+    spelling: Spelling,
+    reference: Reference,
+    annealer: Anneal,
+    network: Network,
+    seed: int,
+    alone: bool,
+) -> _Placed:
+    """The draft's marks give one more start, or the only one."""
+    circuit, rows = spelling.draft.layered()
+    if circuit.qubits * circuit.depth > MAX_NODES:
+        raise SkipError("The rewritten circuit has too many layers.")
+    if start := planned_placement(spelling.draft, circuit, rows, reference, network.limited):
+        placement = annealer._place_from(start, circuit, network, seed, alone)
+    else:
+        placement = annealer.place(circuit, network, seed)
+    steps = [spelling.halfway.layered()[0]] if spelling.halfway else []
+    return _judged(spelling.draft, rows, replace(placement, circuit=circuit, steps=steps), network)
 
 
 def _judged(draft: Draft, rows: Array, placement: Placement, network: Network) -> _Placed:

@@ -1,6 +1,5 @@
 """Compiling the kernels of rewriting and of its proof, by using each on a tiny circuit."""
 
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -17,23 +16,20 @@ from partitioner.rewriting.regions import Region, respelt, spliced
 from partitioner.verification.rewrites import compile_proofs
 
 
-def compile_rewriting(first: Callable[[], None]) -> None:
-    """`first` compiles what else a method needs, while another process starts on the planner."""
-    with compiled_beside(advance, _compile_planner):
-        first()
+@cache
+def compile_rewriting() -> None:
+    with compiled_beside(advance, _compile_planner):  # which takes as long as all the rest
         _compile_spelling()
         compile_proofs()
     _compile_planner()
 
 
-@cache
 def _compile_planner() -> None:
     one = np.ones(1, np.int64)
     annealed_homes(one[:, None], 0 * one, one, 1, 0, np.random.default_rng(0))
     Planner(one[:, None]).search(Layout(0 * one, one, one, 0 * one[:, None]), QUICK)
 
 
-@cache
 def _compile_spelling() -> None:
     pair = QuantumCircuit(2)
     pair.cx(0, 1)

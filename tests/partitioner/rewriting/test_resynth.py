@@ -155,6 +155,7 @@ def test_gates_that_cancel_lower_the_bound_too():
     assert (result.ebits, result.lower_bound) == (0, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", algorithms(8))
 def test_the_spelling_hardly_matters(name):
     circuit = algorithms(12)[name]
@@ -182,6 +183,7 @@ def test_a_lone_rotation_costs_at_most_one_e_bit_for_each_other_qpu(qubits):
     result.verify()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("other", [CDKMRippleCarryAdder, lambda _: heisenberg(2, 4, 12)])
 def test_each_region_gets_the_better_way(other):
@@ -201,7 +203,7 @@ def test_each_region_gets_the_better_way(other):
 
 @pytest.mark.parametrize("network", [{"network": "line"}, {"comm_qubits": 2}, {"capacity": 2}])
 def test_it_gains_on_a_network_with_limits(network):
-    result = rewritten(families.uccsd(8), 4, Resynth(), **network)
+    result = rewritten(families.uccsd(8), 4, Resynth(effort=0.3), **network)
     assert result.ebits < 0.7 * as_written(result)
     assert result.verify().simulated
 
