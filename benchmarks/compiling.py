@@ -35,21 +35,25 @@ def python(folder: Path, code: str, *arguments: object) -> str:
     return done.stdout
 
 
-def partition_seconds(folder: Path, cores: int = 0) -> float:
+def partition_seconds(folder: Path, cores: int = 0, *options: str) -> float:
     code = "from harness.cli import app; app()"
     if cores:
         code = (
             f"import os; os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:{cores}]); {code}"
         )
     adder = qasmbench.locate("adder_n28").resolve()
-    return seconds(lambda: python(folder, code, "partition", adder, "--qpus", 4))
+    return seconds(lambda: python(folder, code, "partition", adder, "--qpus", 4, *options))
 
 
 def one_round(folder: Path) -> dict[str, float]:
     found = {}
-    for what, cores in (("The first run, on one core", 1), ("The first run", 0)):
+    for what, *how in (
+        ("The first run of `--method anneal`", 0, "--method", "anneal"),
+        ("The first run, on one core", 1),
+        ("The first run", 0),
+    ):
         shutil.rmtree(folder / "cache", ignore_errors=True)
-        found[what] = partition_seconds(folder, cores)
+        found[what] = partition_seconds(folder, *how)
     found["The next run"] = partition_seconds(folder)
     for what, name, old, new in (
         ("After an edit to a comment", "api.py", '"""', '# a comment\n"""'),

@@ -44,6 +44,11 @@ class Speller:
     def _pairs(self) -> list[Rewrite]:
         return list(symbolic_pairs(self._gadgets))
 
+    @property
+    def is_mostly_wide(self) -> bool:
+        """Whether most two-qubit gates are in gadgets of more than two qubits."""
+        return bool(self._gadgets.wide[self._gadgets.position[self.circuit.gates]].mean() > 0.5)
+
     def respelt(self, reference: Reference) -> Spelling:
         """With fewer gates, whatever the network. It is marked with the homes of the reference."""
         return self._with([], reference)

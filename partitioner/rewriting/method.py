@@ -25,7 +25,7 @@ from partitioner.verification.rewrites import doubt_about
 # By its share of the input's gates, a respelt circuit is placed before any plan, or if there is no
 # plan, or else only touched up.
 _MUCH_SHORTER, _SHORTER = 0.75, 0.85
-_WORK_PER_ACTION = 300  # of a plan's search, in `anneal`'s units
+_WORK_PER_ACTION = 380  # of a plan's search, in `anneal`'s units
 _LARGE = 2_000_000  # nodes, from which a rewrite is not also placed from scratch
 _POLISHING, _TOUCHING_UP = 0.2, 0.04  # shares of the effort, for annealing from a good start
 
@@ -84,11 +84,13 @@ class Resynth(Anneal):
         respelt = speller.respelt(reference())
         share = respelt.draft.gates / len(circuit.gates)
         effort = _TOUCHING_UP if share > _SHORTER else _POLISHING if is_large else 1
-        if share <= _MUCH_SHORTER:
-            place("respelt", respelt, effort, is_large)
+        # A plan is likely to win where most gates are in wide gadgets, and then needs only a rival.
+        first = 0 if share > _MUCH_SHORTER else _TOUCHING_UP if speller.is_mostly_wide else effort
+        if first:
+            place("respelt", respelt, first, is_large)
         work = self.effort * usual_work(Layering(circuit, network)) / _WORK_PER_ACTION
         place("planned", speller.planned(network, reference(), work), _POLISHING, is_large)
-        if _MUCH_SHORTER < share < 1 and "planned" not in found:
+        if share < 1 and first < effort and "planned" not in found:
             place("respelt", respelt, effort, is_large or share > _SHORTER)
 
 

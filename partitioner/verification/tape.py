@@ -9,6 +9,7 @@ import math
 import random
 import re
 from collections import Counter
+from functools import lru_cache
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -123,6 +124,11 @@ def _rows(
     return qubits, angles[rows], fence[rows], pair | (ops.kind[rows] == MEASURE)
 
 
+@lru_cache(maxsize=4096)
+def _sample(name: str) -> float:
+    return random.Random(ascii(name)).uniform(0.8, 1.25)
+
+
 def _generic_value(angle: Any, scale: float) -> float:
     """Circuits with rational angles that are equal at a random point are equal everywhere.
 
@@ -132,7 +138,7 @@ def _generic_value(angle: Any, scale: float) -> float:
         return float(angle)
     if _NOT_RATIONAL.search(str(angle)):
         return np.nan
-    values = {p: scale * random.Random(ascii(p.name)).uniform(0.8, 1.25) for p in angle.parameters}
+    values = {p: scale * _sample(p.name) for p in angle.parameters}
     try:
         return math.fmod(float(angle.bind(values)), 8 * math.pi)  # which halving keeps exact
     except (*NO_VALUE, ValueError):
