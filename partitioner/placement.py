@@ -47,7 +47,8 @@ class Method(Protocol):
     `place` is all that is timed. It draws every random choice from `seed` and leaves its
     arguments unchanged. The network is known to be large enough. A method does not count its own
     e-bits: one shared stage checks the placement and counts them. A method that cannot take a
-    request raises `SkipError` with the reason.
+    request raises `SkipError` with the reason. It may place an equal circuit instead, which it
+    returns as the placement's `circuit`.
 
     If the method also has `warm_up()`, that is called before each timing, to compile or import.
     """

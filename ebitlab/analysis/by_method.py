@@ -28,7 +28,9 @@ _MARKS = {
     "*": "* The method's own count, which no circuit of ours backs.",
     "†": "† From earlier code than the method's latest, which has not run this case.",
     "‡": "‡ Over other seeds than the rest of its line, so it is not ranked.",
+    "?": "? From a rewrite that could not be proved equal to the circuit, so it is not ranked.",
 }
+_UNRANKED = {"‡", "?"}
 _LIMIT = "comm_qubits (--comm-qubits for `ebitlab partition`)"
 
 
@@ -57,7 +59,9 @@ class ByMethod:
         lines = []
         for problem, found in self.figures.items():
             ranked = [
-                f.mean for f in found.values() if "‡" not in f.marks and not math.isnan(f.mean)
+                f.mean
+                for f in found.values()
+                if _UNRANKED.isdisjoint(f.marks) and not math.isnan(f.mean)
             ]
             best = min(ranked) if len(ranked) > 1 else None
             lines.append([*problem, *(self._entry(found.get(name), best) for name in self.methods)])
@@ -86,7 +90,7 @@ class ByMethod:
         else:
             digits = int(len(figure.samples) > 1 or not figure.mean.is_integer())
         spread = "" if math.isnan(figure.deviation) else f" ± {figure.deviation:.{digits}f}"
-        is_best = figure.mean == best and "‡" not in figure.marks
+        is_best = figure.mean == best and _UNRANKED.isdisjoint(figure.marks)
         return (Best if is_best else Entry)(f"{figure.mean:.{digits}f}{spread}{figure.marks}")
 
 
@@ -142,6 +146,7 @@ def _figure(cells: pd.DataFrame, value: str, is_stale: bool) -> _Figure:
         return _Figure(math.nan, math.nan, frozenset(), "", ", ".join(unfinished))
     values = pd.to_numeric(cells[value]).astype(float)
     marks = "*" * bool(cells.self_reported.any()) + "†" * is_stale
+    marks += "?" * bool((cells.rewrite == "unproved").any())
     mean, deviation = (float(x) for x in (values.mean(skipna=False), values.std(skipna=False)))
     return _Figure(mean, deviation, frozenset(cells["sample"]), marks * (not math.isnan(mean)), "")
 

@@ -79,6 +79,8 @@ def compare(
             result.notes.append(f"Not finished in base ({name}): it is now {now['status']}.")
         elif now["status"] != "ok":
             result.faults.append(f"Newly {now['status']} ({name}): {now['message']}")
+        elif now.get("rewrite") == "unproved" != old.get("rewrite"):
+            result.faults.append(f"Newly unproved ({name}): its rewrite may be wrong.")
         elif not _same_circuit(old, now):
             result.changed_circuits += 1
             result.notes.append(f"Not comparable ({name}): the circuit has changed.")

@@ -42,9 +42,10 @@ def summary_table(rows: Sequence[Row]) -> Table:
         everything = [row for group in by_method.values() for row in group]
         problem = [circuit, str(qubits), _mean(everything, "two_qubit_gates"), str(qpus)]
         # A method that rewrites may have found a spelling with a lower bound.
-        least = min(by_method.values(), key=_bound)
+        ranked = [group for group in by_method.values() if not _unproved(group)]
+        least = min(ranked or by_method.values(), key=_bound)
         problem.append(_mean(least, "lower_bound"))
-        finished = [group for group in by_method.values() if _all_ok(group)]
+        finished = [group for group in ranked if _all_ok(group)]
         best = min((fmean(row["ebits"] for row in group) for group in finished), default=0.0)
         for method, group in sorted(by_method.items()):
             cells = [*problem, method + _new_gates(group), *_figures(group, best, _bound(least))]
@@ -79,10 +80,15 @@ def _figures(group: list[Row], best: float, bound: float) -> list[str]:
     mark, comm = ("*", "–") if group[0]["self_reported"] else ("", _mean(group, "peak_comm_qubits"))
     physical = str(max(physical_qubits(row) or 0 for row in group) or "–")
     mark += "†" if all(map(_proved, group)) else ""
-    is_backed = not any(row["self_reported"] or row.get("rewrite") == "unproved" for row in group)
-    if is_backed and mean == _bound(group) == bound:
+    if _unproved(group):
+        excess = "–"
+    elif not group[0]["self_reported"] and mean == _bound(group) == bound:
         excess = "optimal"
     return [_mean(group, "ebits") + spread + mark, excess, comm, physical, f"{seconds:.3f}"]
+
+
+def _unproved(group: list[Row]) -> bool:
+    return any(row.get("rewrite") == "unproved" for row in group)
 
 
 def _bound(group: list[Row]) -> float:
@@ -96,8 +102,10 @@ def _proved(row: Row) -> bool:
 def _new_gates(group: list[Row]) -> str:
     if not any(row.get("rewrite") for row in group):
         return ""
-    column = [row["rewritten_" * bool(row.get("rewrite")) + "two_qubit_gates"] for row in group]
-    return f" →{fmean(column):.0f}"
+    names = [
+        "rewritten_two_qubit_gates" if row.get("rewrite") else "two_qubit_gates" for row in group
+    ]
+    return f" →{fmean(row[name] for row, name in zip(group, names, strict=True)):.0f}"
 
 
 def _all_ok(group: list[Row]) -> bool:

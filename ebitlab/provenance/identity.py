@@ -26,7 +26,7 @@ def digest(*values: object, length: int = 16) -> str:
 
 
 def structure_hash(circuit: LayeredCircuit) -> str:
-    """All that a count depends on. Unlike the angles, it is the same on any processor."""
+    """All that a count depends on, short of rewriting. It is the same on any processor."""
     ops = circuit.operations
     columns = (ops.kind, ops.qubits, circuit.layer, circuit.anchor, circuit.anti_diagonal)
     return digest(

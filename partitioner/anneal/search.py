@@ -49,14 +49,14 @@ class Search:
     def improve(self, starts: list[Candidate], effort: float) -> Candidate:
         """The best that can be made of the starts.
 
-        The first is in the circuit's own layers. The last is too, and is static if any is. A lone
-        start that has layers of its own is only annealed.
+        The last is static if any is. If the first is not in the circuit's own layers, all come from
+        a plan, and are only annealed.
         """
         own, best = starts[0].layering, cheapest(starts)
         work = _sweep_work(own)
         sweeps = math.ceil(effort * _usual_sweeps(work))
-        if sweeps and best.cost.ebits > self.floor and len(starts) == 1 and own.rows is not None:
-            best = self._move_paths([best, best], best, sweeps)
+        if sweeps and best.cost.ebits > self.floor and own.rows is not None:
+            best = self._move_paths([*starts, best], best, sweeps)
         elif sweeps and best.cost.ebits > self.floor:
             static = starts[-1]
             starts = [*starts, *self._restart_fm(static, effort)]

@@ -14,7 +14,7 @@ from partitioner.bits import lowest_bit, popcount
 from partitioner.compiled import Array, rare_step, step
 from partitioner.rewriting.paulis import anticommute, assign, is_identity, multiply
 
-MOST_COPIES, MOST_LOANS = 63, 8  # a set of copies is a word, and so is never negative
+MOST_COPIES, MOST_LOANS = 63, 8  # 63 copies are a word in which −1 can mean none
 RUN, COPY, SPREAD, DROP, MOVE, PARTNER, FINISH = range(7)  # the kinds of event
 
 # A machine's rows: the copies from the oldest on, two for each loan, and each QPU's own qubits.
@@ -46,7 +46,7 @@ class Problem(NamedTuple):
         blockers: (rotations, words in sight) the earlier rotations that anticommute with each, from
             the word of its own bit backwards.
         qpus: (QPUs, 2 + QPUs) each one's data slots, communication qubits and distances.
-        work: (2 × MOST_COPIES + QPUs, words) Paulis: the copies in echelon form, spare rows, and
+        work: (PART_ROW + QPUs, words) Paulis: the copies in echelon form, spare rows, and
             from PART_ROW the parts of a rotation.
         pivots: (MOST_COPIES, 3) of the echelon form: word, bit, and the copies that the row sums.
         events: (events + 1, 3) kind, subject and QPU. The last row counts them. Empty for no log.

@@ -22,9 +22,9 @@ from partitioner.rewriting.starts import Reference, planned_placement, reference
 from partitioner.rewriting.warming import compile_rewriting
 from partitioner.verification.rewrites import doubt_about
 
-# By its share of the input's gates, a respelt circuit is placed before any plan, or if there is no
-# plan, or else only touched up.
-_MUCH_SHORTER, _SHORTER = 0.75, 0.85
+# Shares of the input's two-qubit gates that a respelt circuit may have:
+_MUCH_SHORTER = 0.75  # to be placed before any plan is made
+_SHORTER = 0.85  # to be placed from scratch, and to win a tie
 _WORK_PER_ACTION = 380  # of a plan's search, in `anneal`'s units
 _LARGE = 2_000_000  # nodes, from which a rewrite is not also placed from scratch
 _POLISHING, _TOUCHING_UP = 0.2, 0.04  # shares of the effort, for annealing from a good start

@@ -1,4 +1,4 @@
-"""Plans for a list of rotations: the search for one, and for the homes that it starts from."""
+"""Plans for a list of rotations: one run of the beam search, and the events of its answer."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -13,11 +13,8 @@ from partitioner.rewriting.beam import Breadth
 from partitioner.rewriting.homes import annealed_homes
 from partitioner.rewriting.planning import NEVER, QUICK, Found, Layout, Planner
 
-_HOMES, _CLIMBING, _TRIALS = (
-    0.15,
-    0.3,
-    0.8,
-)  # the shares of the work that are spent once each of these is done
+# The shares of the work that have been spent once each of these is done.
+_HOMES, _CLIMBING, _TRIALS = 0.15, 0.3, 0.8
 _WINDOWS = (8, 24, 72)  # rotations
 _STEPS = 50  # the most homes to try, for each qubit
 _MOST_TRIALS, _WIDEST = 12, 128

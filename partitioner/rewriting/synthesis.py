@@ -151,9 +151,9 @@ def _cheapest_first(w: _Writer, events: Array, paulis: Array, event: int) -> Non
     best, least = event, 2**30
     for other in range(event, len(events), 2):
         cost = 0
-        for qubit in range(len(w.copy) if least > 2 else 0):
+        for qubit in range(len(w.copy) if least > 1 else 0):
             z, x = _letter_of(w, paulis[other], qubit), _letter_of(w, paulis[other + 1], qubit)
-            cost += 2 * (x | z != 0)
+            cost += x | z != 0
         if 0 < cost < least:
             best, least = other, cost
     for table in (events, paulis):

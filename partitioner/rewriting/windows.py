@@ -24,7 +24,7 @@ from partitioner.rewriting.searching import Fees, PlanSearch
 from partitioner.rewriting.starts import Reference
 from partitioner.rewriting.synthesis import synthesised
 
-_LONGEST = 2  # rotations may be this many times the region's gates, counted as their weights
+_LONGEST = 2  # a form is skipped if one ladder for each rotation is this many times the gates
 _FOR_CLIFFORDS = Breadth(plans=4, rotations=4, rehoming=0)
 _HOPE = 0.8  # what a full search is expected to make of a rough plan's e-bits
 _PER_PIECE, _FEWEST_PIECES = 3000, 8  # the work of setting a piece up limits their number

@@ -13,9 +13,14 @@ import numpy as np
 
 from partitioner.compiled import Array, rare_step, step
 from partitioner.errors import VerificationError
-from partitioner.verification.tape import MOST_AT_ONCE, MOST_IN_ALL, NEGLIGIBLE, Tape
+from partitioner.verification.tape import (
+    MOST_AT_ONCE,
+    MOST_IN_ALL,
+    MOST_ON_A_WIRE,
+    NEGLIGIBLE,
+    Tape,
+)
 
-_LEFT_ON_A_WIRE = 1e-10  # rounding gathers there over the whole depth
 _FENCE = 4
 
 
@@ -107,7 +112,7 @@ def _is_trivial(h: _Heap, wire: int) -> bool:
     m = h.loose[wire]
     distance = abs(m[0, 0] - m[1, 1]) + abs(m[0, 1]) + abs(m[1, 0])
     h.neglected[0] += distance / 2
-    return distance <= _LEFT_ON_A_WIRE
+    return distance <= MOST_ON_A_WIRE
 
 
 @step

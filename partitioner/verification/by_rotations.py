@@ -82,6 +82,8 @@ def _cancel(tape: Tape, exchange: float) -> None:
         exchange=exchange,
     )
     if not _play(tape, state):
+        if state.counts[_FREE] == entries:
+            raise VerificationError("it has more Pauli rotations than there is room for")
         raise VerificationError("a measurement, reset, barrier or condition has no twin in place")
     left, entry = [], state.counts[_TOP]
     while entry >= 0:

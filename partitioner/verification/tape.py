@@ -22,7 +22,8 @@ from partitioner.errors import VerificationError
 from partitioner.verification.parameters import NO_VALUE
 
 NEGLIGIBLE = 1e-12  # an angle that counts as the rounding of the arithmetic
-MOST_AT_ONCE, MOST_IN_ALL = 1e-11, 1e-8  # what a proof may neglect, as a bound on the operator norm
+# What a proof may neglect, as bounds on the operator norm. Rounding gathers on a wire.
+MOST_AT_ONCE, MOST_ON_A_WIRE, MOST_IN_ALL = 1e-11, 1e-10, 1e-8
 _LARGE_ANGLE, _SMALL_FACTOR = 1e3, 1e-3
 _NUMBER = re.compile(r"(/?)\(?-?(?<![\w\[.])(\d+\.?\d*(?:e[-+]?\d+)?)")
 _NOT_RATIONAL = re.compile(r"\w\(|\*\*")
@@ -98,7 +99,9 @@ def _rows(
         angles[row] = [_generic_value(angle, scale) for angle in expressions]
     is_gate = (ops.kind <= CP) & (ops.condition < 0) & np.isfinite(angles).all(axis=1)
     large = is_gate[:, None] & (np.abs(angles) > _LARGE_ANGLE)
-    angles[large] = 2 * np.angle(np.exp(0.5j * angles[large]))  # the library reduces them exactly
+    angles[large] = 2 * np.angle(
+        np.exp(0.5j * angles[large])
+    )  # `exp` reduces exactly, `%` does not
     writes: Counter[int] = Counter()
     for row in np.flatnonzero(~is_gate).tolist():
         tests = ops.conditions[ops.condition[row]] if ops.condition[row] >= 0 else ()

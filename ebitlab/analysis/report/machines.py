@@ -16,8 +16,8 @@ _EXPERIMENTS = {
 }
 _CAPTION = (
     "A panel is a circuit, with its qubits / QPUs. A dot is the mean over seeds, and a bar their "
-    "range. Of ebitlab's methods only anneal optimises for the network; the others' placements are "
-    "fitted to it afterwards."
+    "range. Of ebitlab's methods only anneal and resynth optimise for the network; the others' "
+    "placements are fitted to it afterwards."
 )
 
 

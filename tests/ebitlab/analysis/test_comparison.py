@@ -83,6 +83,11 @@ def test_a_cell_that_is_lost_fails_the_comparison(new, fault):
     assert [sentence[: len(fault)] for sentence in result.faults] == [fault]
 
 
+def test_fewer_ebits_from_an_unproved_rewrite_are_a_fault():
+    (fault,) = compared([row(rewrite="proved")], [row(rewrite="unproved", ebits=1)]).faults
+    assert fault.startswith("Newly unproved")
+
+
 def test_an_old_failure_and_a_new_cell_pass():
     assert not compared([row(0, status="failed")], [row(0, status="failed"), row(1)]).failed
 

@@ -47,7 +47,9 @@ def test_a_row_has_both_gate_counts_and_an_unproved_one_is_marked():
     assert rows.two_qubit_gates[0] > rows.rewritten_two_qubit_gates[0] > 0
     assert "Forgetful (unproved)" in str(ebitlab.table(rows))
     assert rows.ebits[2] == rows.lower_bound[2] == 0
-    assert summary(rows)["Forgetful (unproved) →0"] != "optimal"
+    assert summary(rows)["Forgetful (unproved) →0"] == "–"
+    assert "best" in summary(rows).values()
+    assert f"[{rows.ebits[0]}]" in str(ebitlab.table(rows))
     (verified,) = study([Forgetful()], verify=True).itertuples()
     assert (verified.status, verified.verified) == ("failed", False)
     assert "cannot be proved equal to the input" in verified.message

@@ -146,6 +146,14 @@ def test_a_rotation_may_span_every_qpu(qpus):
     result.verify()
 
 
+@pytest.mark.parametrize("shape", ["line", "star"])
+def test_a_circuit_of_blocks_is_touched_up_on_a_sparse_network(shape):
+    """Few of its gates are saved, so it is annealed only from the layers of the first placement."""
+    result = rewritten(families.qv(12, depth=16), 4, Resynth(effort=0.5), network=shape)
+    assert "respelt" in result.placement.details["candidates"]
+    result.verify()
+
+
 def test_gates_that_cancel_lower_the_bound_too():
     circuit = QuantumCircuit(4)
     for other, angle in product([1, 2, 3], [0.3, -0.3]):
