@@ -1,4 +1,4 @@
-"""Circuits from the optional MQT Bench (Quetschlich, Burgholzer and Wille, Quantum 7, 1062)."""
+"""Circuits from the optional MQT Bench (github.com/munich-quantum-toolkit/bench)."""
 
 from qiskit import QuantumCircuit
 
