@@ -1,6 +1,7 @@
 """Printing measurements beside their targets."""
 
 import json
+import resource
 import sys
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -17,6 +18,12 @@ class Check(NamedTuple):
 
 def at_most(what: str, value: float, limit: float, digits: int = 3) -> Check:
     return Check(what, f"{value:.{digits}f}", f"≤ {limit}", value <= limit)
+
+
+def peak_gigabytes() -> float:
+    """Of this process so far."""
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
 
 
 def markdown(headings: Sequence[str], rows: Iterable[Iterable[object]]) -> None:

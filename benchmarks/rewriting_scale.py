@@ -1,13 +1,12 @@
 """`resynth` on 100 qubits and up to 100,000 rotations: `python -m benchmarks.rewriting_scale`."""
 
-import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import NamedTuple
 
-from benchmarks.report import at_most, markdown, verdict
+from benchmarks.report import at_most, markdown, peak_gigabytes, verdict
 from ebitlab import families
 from partitioner import Resynth, lower, partition
 
@@ -22,11 +21,6 @@ class Run(NamedTuple):
     gigabytes: float
     seconds_verified: float
     gigabytes_verified: float
-
-
-def peak_gigabytes() -> float:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
 
 
 def run(family: str, rotations: int) -> Run:

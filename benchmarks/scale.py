@@ -2,14 +2,13 @@
 
 import multiprocessing
 import os
-import resource
 import sys
 import time
 from functools import partial
 from statistics import median
 from typing import NamedTuple
 
-from benchmarks.report import Check, at_most, markdown, verdict
+from benchmarks.report import Check, at_most, markdown, peak_gigabytes, verdict
 from ebitlab.circuits import qasmbench
 from ebitlab.families import cp_fraction
 from partitioner import lower, partition
@@ -37,9 +36,7 @@ def run(method: str, circuit: tuple[int, int] | str, qpus: int, seed: int) -> Ru
     )
     result = partition(lower(source, "paper"), qpus, method, seed)
     total = time.perf_counter() - started
-    unit = 1 if sys.platform == "darwin" else 1024
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
-    return Run(result.ebits, result.seconds, total, peak)
+    return Run(result.ebits, result.seconds, total, peak_gigabytes())
 
 
 def measure(method: str, circuit: tuple[int, int] | str, qpus: int) -> Run:

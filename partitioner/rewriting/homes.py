@@ -34,6 +34,12 @@ class _Seating(NamedTuple):
     ranks: Array
 
 
+def seats_of(home: Array, slots: Array) -> Array:
+    """The QPU of each qubit, and then of each free slot that the qubits could fill."""
+    free = np.minimum(slots - np.bincount(home, minlength=len(slots)), len(home))
+    return np.append(home, np.repeat(np.arange(len(slots)), free))
+
+
 def annealed_homes(
     paulis: Array, home: Array, slots: Array, window: int, work: float, rng: np.random.Generator
 ) -> Array:
@@ -42,9 +48,8 @@ def annealed_homes(
     firsts = np.arange(0, len(paulis), window)
     firsts = rng.choice(firsts, min(len(firsts), _MOST_SAMPLED // window), replace=False)
     rows = np.minimum(firsts[:, None] + np.arange(window), len(paulis) - 1)
-    free = np.minimum(slots - np.bincount(home, minlength=qpus), qubits)
     seating = _Seating(
-        seats=np.append(home, np.repeat(np.arange(qpus), free)),
+        seats=seats_of(home, slots),
         owned=np.zeros((qpus, words), np.int64),
         basis=np.zeros((qpus, window + 1, words), np.int64),
         ranks=np.zeros(qpus, np.int64),

@@ -10,7 +10,7 @@ import numpy as np
 
 from partitioner.compiled import Array
 from partitioner.rewriting.beam import Breadth
-from partitioner.rewriting.homes import annealed_homes
+from partitioner.rewriting.homes import annealed_homes, seats_of
 from partitioner.rewriting.planning import NEVER, QUICK, Found, Layout, Planner
 
 # The shares of the work that have been spent once each of these is done.
@@ -111,9 +111,7 @@ class PlanSearch:
 
     def _neighbour(self, layout: Layout) -> Array:
         """One qubit goes to another QPU, into a free slot or in exchange."""
-        qubits, qpus = len(layout.home), len(layout.slots)
-        free = np.minimum(layout.slots - np.bincount(layout.home, minlength=qpus), qubits)
-        seats = np.append(layout.home, np.repeat(np.arange(qpus), free))
+        qubits, seats = len(layout.home), seats_of(layout.home, layout.slots)
         i = self.rng.integers(qubits)
         if len(others := np.flatnonzero(seats != seats[i])):
             j = self.rng.choice(others)

@@ -21,7 +21,7 @@ class Reference(NamedTuple):
     """The best placement without plans, in terms of the input's rows.
 
     Attributes:
-        ebits, layer, site: (operations,) what each costs, its layer, and a gate's site or −1.
+        ebits, layer, site: (operations,) what each costs, its layer, and a gate's site.
         home: (layers, qubits) the homes.
     """
 
@@ -36,7 +36,6 @@ def reference_of(draft: Draft, rows: Array, placement: Placement, steps: Array) 
     circuit, origin = placement.circuit or draft.source, draft.rows.origin[rows]
     ebits, layer, site = np.zeros((3, len(draft.source.operations)), np.int64)
     layer[origin] = circuit.layer if placement.layer is None else placement.layer
-    site[:] = -1
     site[origin[circuit.gates]] = placement.site
     (runs,) = np.nonzero(steps[:, ACTION] == RUN)
     if len(gates := runs[circuit.operations.kind[steps[runs, SUBJECT]] == CP]):
@@ -85,7 +84,6 @@ def planned_placement(
     clock = ops.clbit.copy()  # a classical bit of their own orders the moves
     clock[marks] = circuit.clbits
     site = np.where(draft.rows.site < 0, reference.site[draft.rows.origin], draft.rows.site)
-    site = np.maximum(site, 0)
     for _ in range(1 + in_turn):
         timed = replace(ops, barriers=barriers, clbit=clock)
         wires = wires_of(timed, circuit.qubits, circuit.clbits + 1)

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.layered import LayeredCircuit, parameters_of
 from partitioner.circuit.operations import BARRIER, CP, MEASURE
 from partitioner.compiled import Array
 from partitioner.errors import VerificationError
@@ -60,7 +60,7 @@ def scales_for(first: LayeredCircuit, second: LayeredCircuit) -> list[float]:
 
 
 def tape_of(first: LayeredCircuit, second: LayeredCircuit, scale: float = 1.0) -> Tape:
-    if foreign := _parameters(second) - _parameters(first):
+    if foreign := set(parameters_of(second)) - set(parameters_of(first)):
         name = min(parameter.name for parameter in foreign)
         raise VerificationError(f"its parameter {name} is not the input's own Parameter object")
     if (first.qubits, first.clbits) != (second.qubits, second.clbits):
@@ -85,11 +85,6 @@ def tape_of(first: LayeredCircuit, second: LayeredCircuit, scale: float = 1.0) -
     )
 
 
-def _parameters(circuit: LayeredCircuit) -> set[Any]:
-    angles = chain([circuit.global_phase], *circuit.operations.symbols.values())
-    return {parameter for angle in angles for parameter in getattr(angle, "parameters", ())}
-
-
 def _rows(
     circuit: LayeredCircuit, twins: dict[Any, int], scale: float
 ) -> tuple[Array, Array, Array, Array]:
@@ -99,9 +94,8 @@ def _rows(
         angles[row] = [_generic_value(angle, scale) for angle in expressions]
     is_gate = (ops.kind <= CP) & (ops.condition < 0) & np.isfinite(angles).all(axis=1)
     large = is_gate[:, None] & (np.abs(angles) > _LARGE_ANGLE)
-    angles[large] = 2 * np.angle(
-        np.exp(0.5j * angles[large])
-    )  # `exp` reduces exactly, `%` does not
+    # `exp` reduces a large angle exactly, and `%` does not.
+    angles[large] = 2 * np.angle(np.exp(0.5j * angles[large]))
     writes: Counter[int] = Counter()
     for row in np.flatnonzero(~is_gate).tolist():
         tests = ops.conditions[ops.condition[row]] if ops.condition[row] >= 0 else ()
