@@ -25,6 +25,8 @@ def lower_bound(circuit: LayeredCircuit, network: Network) -> int:
 
 
 def _component_sizes(circuit: LayeredCircuit) -> Array:
-    first, second = circuit.pairs.T
+    wide = circuit.wide
+    spokes = np.column_stack([wide.qubit[wide.start[wide.row]], wide.qubit])
+    first, second = np.concatenate([circuit.pairs, spokes]).T
     graph = coo_array((np.ones(len(first), bool), (first, second)), (circuit.qubits,) * 2)
     return np.bincount(csgraph.connected_components(graph, directed=False)[1])

@@ -29,6 +29,8 @@ class Placement:
         circuit: For a method that rewrites, the equal circuit that all of the above is about, as
             `lower` gives it. A shared stage tries to prove that it equals the input.
         steps: Circuits on the way from the input to `circuit`, if one proof cannot span it all.
+        wide_site: If `circuit` has wide gates, the QPU on which each of their operands is read, in
+            the order of `circuit.wide.qubit`. None stands for its home.
     """
 
     home: Array
@@ -39,6 +41,7 @@ class Placement:
     details: Mapping[str, Any] = field(default_factory=dict)
     circuit: LayeredCircuit | None = None
     steps: Sequence[LayeredCircuit] = ()
+    wide_site: Array | None = None
 
 
 class Method(Protocol):

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -21,6 +21,7 @@ from ebitlab.store.schema import Row
 from partitioner import LayeredCircuit, Method, Network, lower, partition
 from partitioner.api import warm_up, warn_of_idle_qubits
 from partitioner.bounds import lower_bound
+from partitioner.circuit.layered import whole_of
 from partitioner.networks.request import network_for, network_in_file
 from partitioner.placement import warm_up_circuit
 
@@ -42,7 +43,7 @@ def lowered_circuit(
     """Build and lower a circuit. Its config is a string, so that a worker can cache by it."""
     circuit = parcel.open() if parcel else build("circuit", json.loads(circuit_json), folders)
     if isinstance(circuit, LayeredCircuit):
-        return replace(circuit)  # which makes its arrays read-only again
+        return circuit
     return lower(circuit, lowering)
 
 
@@ -61,7 +62,9 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     packages.update(parcel.packages if parcel else packages_in(request.method))
     code = code_version_with(packages, parcel.code if parcel else None, pytket_python=python)
     machine = network_columns(network)
-    inputs = (circuit.content_hash, machine, request.method, request.seed)
+    whole = whole_of(circuit)  # a gate and its decomposition can have one lowering
+    content = circuit.content_hash + (whole.content_hash if whole else "")
+    inputs = (content, machine, request.method, request.seed)
     columns = {
         **request.columns(),
         **provenance(),

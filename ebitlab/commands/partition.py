@@ -195,7 +195,7 @@ def _renamings(circuit: LayeredCircuit) -> list[str]:
 
 
 def _beyond_qiskit(program: str) -> list[str]:
-    if not re.search(r"^ *(?:U|cp)\(.*(?:\*\*|\w\()", program, re.MULTILINE):
+    if not re.search(r"^ *(?:U|cp|p|ctrl\(\d+\) @ p)\(.*(?:\*\*|\w\()", program, re.MULTILINE):
         return []
     return ["Qiskit cannot load the file, as it has functions or powers of unbound parameters."]
 

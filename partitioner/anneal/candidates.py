@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.anneal.cooling import Recipe, cool
+from partitioner.anneal.cooling import Found, Recipe, cool
 from partitioner.anneal.exchanges import anneal_blocks
 from partitioner.anneal.ordering import frugal_order
 from partitioner.anneal.rationing import ration, sites_of, timeline_of
 from partitioner.anneal.reading_off import read_off
 from partitioner.anneal.relabelling import new_labels
 from partitioner.anneal.slicing import Sliced
+from partitioner.anneal.stand_in import stand_in
 from partitioner.anneal.state import Problem, problem_of, state_of
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array
@@ -38,6 +39,12 @@ class Layering:
     def problem(self) -> Problem:
         return problem_of(self.circuit, self.network)
 
+    @cached_property
+    def narrow(self) -> "Layering":
+        """What FM and Mt-KaHyPar are given, as they know no wide gates."""
+        circuit = stand_in(self.circuit)
+        return self if circuit is self.circuit else Layering(circuit, self.network)
+
 
 class Cost(NamedTuple):
     """What makes one placement better than another, most important first."""
@@ -54,25 +61,44 @@ class Candidate(NamedTuple):
     layering: Layering
     home: Array
     site: Array
+    wide_site: Array
+
+    def here(self) -> Placement:
+        """For the circuit of its own layering."""
+        return Placement(home=self.home, site=self.site, wide_site=self.wide_site)
 
     def placement(self) -> Placement:
         """The same, for the circuit in its original order."""
         circuit, rows = self.layering.circuit, self.layering.rows
         if rows is None:
-            return Placement(home=self.home, site=self.site)
+            return self.here()
         site = self.site[np.argsort(rows[circuit.gates])]
-        return Placement(home=self.home, site=site, layer=circuit.layer[np.argsort(rows)])
+        wide_site = self.wide_site[np.argsort(rows[circuit.wide.row], kind="stable")]
+        layer = circuit.layer[np.argsort(rows)]
+        return Placement(home=self.home, site=site, layer=layer, wide_site=wide_site)
 
 
 def cheapest(candidates: Iterable[Candidate]) -> Candidate:
     return min(candidates, key=lambda candidate: candidate.cost)
 
 
-def judged(layering: Layering, home: Array, site: Array) -> Candidate:
-    schedule = link(layering.circuit, layering.network, Placement(home=home, site=site))
+def judged(
+    layering: Layering, home: Array, site: Array, wide_site: Array | None = None
+) -> Candidate:
+    placement = Placement(home=home, site=site, wide_site=wide_site)
+    schedule = link(layering.circuit, layering.network, placement)
     comm, reordered = schedule.comm_qubits, layering.rows is not None
     cost = Cost(schedule.ebits, max(comm), sum(comm), reordered, schedule.teleportations)
-    return Candidate(cost, layering, home, site)
+    return Candidate(cost, layering, home, site, schedule.wide_site)
+
+
+def widened(layering: Layering, home: Array, site: Array) -> Candidate:
+    """From a placement of `layering.narrow`, by way of the copies that it makes."""
+    if layering.narrow is layering:
+        return judged(layering, home, site)
+    state = state_of(layering.narrow.problem, home, site, site[:0])
+    found = Found(state.home, state.copies)
+    return judged(layering, *read_off(layering.problem, found, layering.circuit))
 
 
 def relayered(own: Layering, placement: Placement) -> Candidate:
@@ -82,7 +108,11 @@ def relayered(own: Layering, placement: Placement) -> Candidate:
     circuit = replace(old, operations=old.operations.take(rows), layer=layer[rows])
     site = placement.site[np.searchsorted(old.gates, rows[circuit.gates])]
     layering = Layering(circuit, own.network, rows if own.rows is None else own.rows[rows])
-    return judged(layering, placement.home[: circuit.depth], site)
+    wide_site, wide = placement.wide_site, circuit.wide
+    if wide_site is not None:
+        shift = old.wide.start[rows[wide.row]] - wide.start[wide.row]
+        wide_site = wide_site[np.arange(len(shift)) + shift]
+    return judged(layering, placement.home[: circuit.depth], site, wide_site)
 
 
 def skipped_levels(circuit: LayeredCircuit) -> int:
@@ -92,9 +122,9 @@ def skipped_levels(circuit: LayeredCircuit) -> int:
 
 def by_fm(layering: Layering, start: Array, rng: np.random.Generator) -> Candidate:
     """What multilevel FM makes of static homes. It moves long stretches, as the sampler cannot."""
-    circuit = layering.circuit
+    circuit = layering.narrow.circuit
     placement = mlfm_r_from(start, circuit, layering.network, rng, skipped_levels(circuit))
-    return by_labels(judged(layering, placement.home, placement.site), rng)
+    return by_labels(widened(layering, placement.home, placement.site), rng)
 
 
 def by_paths(
@@ -102,10 +132,11 @@ def by_paths(
 ) -> Candidate:
     """What the path sampler makes of `start`: `start` itself if it meets no feasible state."""
     circuit, problem = start.layering.circuit, start.layering.problem
-    found = cool(problem, state_of(problem, start.home, start.site), recipe, sweeps, floor, rng)
+    state = state_of(problem, start.home, start.site, start.wide_site)
+    found = cool(problem, state, recipe, sweeps, floor, rng)
     if found is None:
         return start
-    return judged(start.layering, *read_off(problem, found, circuit.layer[circuit.gates]))
+    return judged(start.layering, *read_off(problem, found, circuit))
 
 
 def by_blocks(slices: Sliced, network: Network, sweeps: int, rng: np.random.Generator) -> Candidate:
@@ -119,7 +150,8 @@ def by_blocks(slices: Sliced, network: Network, sweeps: int, rng: np.random.Gene
 
 def on(network: Network, candidate: Candidate) -> Candidate:
     """The same placement, with its cost on another network of the same capacities."""
-    return judged(replace(candidate.layering, network=network), candidate.home, candidate.site)
+    layering = replace(candidate.layering, network=network)
+    return judged(layering, candidate.home, candidate.site, candidate.wide_site)
 
 
 def by_labels(start: Candidate, rng: np.random.Generator) -> Candidate:
@@ -127,19 +159,19 @@ def by_labels(start: Candidate, rng: np.random.Generator) -> Candidate:
     circuit, network = start.layering.circuit, start.layering.network
     if network.all_to_all:
         return start
-    ideal = link(circuit, Network(network.capacities), Placement(home=start.home, site=start.site))
+    ideal = link(circuit, Network(network.capacities), start.here())
     label = new_labels(ideal, start.home, network, rng).astype(np.int8)
-    return cheapest([start, judged(start.layering, label[start.home], label[start.site])])
+    moved = (label[qpus] for qpus in (start.home, start.site, start.wide_site))
+    return cheapest([start, judged(start.layering, *moved)])
 
 
 def by_order(start: Candidate, rng: np.random.Generator) -> Candidate:
     """The same homes and sites, in layers that hold fewer copies at once."""
     old, network = start.layering, start.layering.network
-    of_gate = old.problem.segments.of_gate
-    layer, old_layer = frugal_order(old.circuit, network, of_gate, (start.home, start.site), rng)
+    layer, old_layer = frugal_order(old.circuit, network, old.problem.segments, start.here(), rng)
     if len(old_layer) * old.circuit.qubits > _MOST_HOMES:
         return start
-    return relayered(old, Placement(home=start.home[old_layer], site=start.site, layer=layer))
+    return relayered(old, replace(start.here(), home=start.home[old_layer], layer=layer))
 
 
 def by_rationing(
@@ -152,5 +184,5 @@ def by_rationing(
     line = timeline_of(circuit, start.layering.network, start.home)
     found = ration(line, recipe, sweeps, start.cost.ebits, rng)
     return (
-        start if found is None else judged(start.layering, found.home.T, sites_of(found, circuit))
+        start if found is None else judged(start.layering, found.home.T, *sites_of(found, circuit))
     )

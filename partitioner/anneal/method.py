@@ -16,9 +16,9 @@ from partitioner.anneal.candidates import (
     by_order,
     by_paths,
     by_rationing,
-    judged,
     relayered,
     skipped_levels,
+    widened,
 )
 from partitioner.anneal.cooling import cool, run_sweeps
 from partitioner.anneal.fitting import Fitting
@@ -29,6 +29,7 @@ from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled.beside import compiled_beside
 from partitioner.errors import SkipError, real_number, whole_number
+from partitioner.linking.funnels import funnel
 from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.network import Network
 from partitioner.placement import Placement, warm_up_circuit
@@ -92,12 +93,12 @@ class Anneal:
 
 
 def _starts(own: Layering, seed: int) -> dict[str, Candidate]:
-    fm = MultilevelFM(skip_levels=skipped_levels(own.circuit))
-    moving = fm.place(own.circuit, own.network, seed)
-    starts = {"mlfm_r": judged(own, moving.home, moving.site)}
+    narrow = own.narrow.circuit
+    moving = MultilevelFM(skip_levels=skipped_levels(narrow)).place(narrow, own.network, seed)
+    starts = {"mlfm_r": widened(own, moving.home, moving.site)}
     with suppress(SkipError):  # Mt-KaHyPar is not installed
-        home, site, _ = partition_statically(own.circuit, own.network, seed)
-        starts["mtkahypar"] = judged(own, np.tile(home, (own.circuit.depth, 1)), site)
+        home, site, _ = partition_statically(narrow, own.network, seed)
+        starts["mtkahypar"] = widened(own, np.tile(home, (narrow.depth, 1)), site)
     return starts
 
 
@@ -114,7 +115,7 @@ def _compile_sampler() -> None:
     circuit = warm_up_circuit()
     problem = problem_of(circuit, Network([3, 3]))
     home, site = np.zeros((circuit.depth, 3), np.int8), np.zeros(2, np.int8)
-    cool(problem, state_of(problem, home, site), WARM, 1, 0, np.random.default_rng(0))
+    cool(problem, state_of(problem, home, site, site[:0]), WARM, 1, 0, np.random.default_rng(0))
 
 
 @cache
@@ -123,3 +124,4 @@ def compile_fitting() -> None:
     own = Layering(warm_up_circuit(), Network([1, 1, 1], "line", comm_qubits=2))
     start, rng = _starts(own, 0)["mlfm_r"], np.random.default_rng(0)
     by_rationing(by_order(start, rng), WARM, 1, rng)
+    funnel(own.network, 0b101, 0, (2, 2, 2))

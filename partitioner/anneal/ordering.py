@@ -12,8 +12,10 @@ import numpy as np
 from partitioner.bits import lowest_bit
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.layering import uses_of, wires_of
+from partitioner.circuit.segments import Segments
 from partitioner.compiled import Array, kernel, step
 from partitioner.networks.network import Network
+from partitioner.placement import Placement
 
 
 class Order(NamedTuple):
@@ -29,7 +31,7 @@ class _Tasks(NamedTuple):
     Attributes:
         start, successor: Task i comes before the tasks `successor[start[i]:start[i + 1]]`.
         waits: (tasks,) how many of its predecessors have not run.
-        links: (tasks, 2) the links that a gate needs, padded with −1.
+        link_start, links: Likewise, the links that a gate needs.
         qpus: (tasks,) the QPUs on which it may need a communication qubit, as a bit mask.
         layer: (tasks,) the earliest layer so far, and in the end its layer.
         operations: How many of the tasks are operations.
@@ -38,6 +40,7 @@ class _Tasks(NamedTuple):
     start: Array
     successor: Array
     waits: Array
+    link_start: Array
     links: Array
     qpus: Array
     layer: Array
@@ -57,41 +60,50 @@ class _Links(NamedTuple):
 def frugal_order(
     circuit: LayeredCircuit,
     network: Network,
-    of_gate: Array,
-    placement: tuple[Array, Array],
+    segments: Segments,
+    placement: Placement,
     rng: np.random.Generator,
 ) -> Order:
-    """`placement` is the homes and the sites, and `of_gate` each gate's two segments."""
-    home, site = placement
-    gate_layer, operations = circuit.layer[circuit.gates], len(circuit.layer)
+    home, operations = placement.home, len(circuit.layer)
     before, mover = np.nonzero(home[1:] != home[:-1])
     move_layer, move = np.unique(before + 1, return_inverse=True)
     start, successor = _precedence(circuit, move_layer, move, mover)
 
-    site, gate_home = site.astype(np.int64)[:, None], home[gate_layer[:, None], circuit.pairs]
-    gate, operand = np.nonzero(gate_home != site)
-    key, link = np.unique(of_gate[gate, operand] * 64 + site[gate, 0], return_inverse=True)
-    needs, qpus = np.full((len(start) - 1, 2), -1), np.zeros(len(start) - 1, np.int64)
-    needs[circuit.gates[gate], operand] = link
+    row, segment, site, sender = _operands_away(circuit, segments, placement)
+    key, link = np.unique(segment * 64 + site, return_inverse=True)
+    link_start, qpus = (
+        np.searchsorted(row, np.arange(len(start))),
+        np.zeros(len(start) - 1, np.int64),
+    )
     for task, ends in (
-        (circuit.gates[gate], (site[gate, 0], gate_home[gate, operand])),
+        (row, (site, sender)),
         (operations + move, (home[before, mover], home[before + 1, mover])),
     ):
         np.bitwise_or.at(qpus, task, 1 << ends[0].astype(np.int64) | 1 << ends[1].astype(np.int64))
     deadline = np.zeros(len(key))
-    np.maximum.at(deadline, link, gate_layer[gate])
+    np.maximum.at(deadline, link, circuit.layer[row])
     deadline += rng.random(len(key)) * rng.choice([1, 1 + circuit.depth / 10])
     # In half of the orders, a link waits while others that fit are made.
     patient = rng.random() < 0.5
     room = [limit - 1 if limit and patient else len(key) for limit in network.comm_qubits]
     uses = np.bincount(link, minlength=len(key))
-    waits = np.bincount(successor, minlength=len(needs))
-    tasks = _Tasks(start, successor, waits, needs, qpus, np.zeros_like(qpus), operations)
+    waits = np.bincount(successor, minlength=len(qpus))
+    tasks = _Tasks(start, successor, waits, link_start, link, qpus, np.zeros_like(qpus), operations)
     _schedule(tasks, _Links(key % 64, deadline, uses, np.zeros(len(key), bool), np.array(room)))
 
     layer, moved_at = tasks.layer[:operations], tasks.layer[operations:]
     moves_done = np.searchsorted(moved_at, np.arange(layer.max(initial=0) + 1), side="right")
     return Order(layer.astype(np.int32), np.append(0, move_layer)[moves_done])
+
+
+def _operands_away(circuit: LayeredCircuit, segments: Segments, placement: Placement) -> Array:
+    """(4, operands) the row, the segment, the site and the home of each that is read on a copy."""
+    row = np.append(np.repeat(circuit.gates, 2), circuit.wide.row)
+    segment = np.append(segments.of_gate, segments.of_wide)
+    site = np.append(np.repeat(placement.site, 2), np.asarray(placement.wide_site))
+    home = placement.home[circuit.layer[row], segments.qubit[segment]]
+    (away,) = np.nonzero(home != site)
+    return np.array([row, segment, site, home])[:, away[np.argsort(row[away], kind="stable")]]
 
 
 def _precedence(
@@ -153,8 +165,8 @@ def _schedule(tasks: _Tasks, links: _Links) -> None:
 def _urgency(tasks: _Tasks, links: _Links, task: int) -> float:
     """Lower goes first: −1 if no link is to be made, and 0 if none outlasts the gate."""
     urgency = -1.0
-    for link in tasks.links[task]:
-        if link >= 0 and not links.made[link]:
+    for link in tasks.links[tasks.link_start[task] : tasks.link_start[task + 1]]:
+        if not links.made[link]:
             late = links.deadline[link] + 1e9 * (links.room[links.qpu[link]] <= 0)
             urgency = max(urgency, late if links.uses[link] > 1 else 0.0)
     return urgency
@@ -164,13 +176,12 @@ def _urgency(tasks: _Tasks, links: _Links, task: int) -> float:
 def _run(tasks: _Tasks, links: _Links, task: int, busy_until: Array) -> None:
     """A task that makes a link gets a later layer than those that made or ended one nearby."""
     makes = changes = task >= tasks.operations
-    for link in tasks.links[task]:
-        if link >= 0:
-            links.uses[link] -= 1
-            is_new, is_spent = not links.made[link], links.uses[link] == 0
-            links.made[link] = True
-            links.room[links.qpu[link]] += int(is_spent) - int(is_new)
-            makes, changes = makes or is_new, changes or is_new or is_spent
+    for link in tasks.links[tasks.link_start[task] : tasks.link_start[task + 1]]:
+        links.uses[link] -= 1
+        is_new, is_spent = not links.made[link], links.uses[link] == 0
+        links.made[link] = True
+        links.room[links.qpu[link]] += int(is_spent) - int(is_new)
+        makes, changes = makes or is_new, changes or is_new or is_spent
     qpus = tasks.qpus[task] if makes else 0
     while qpus:
         tasks.layer[task] = max(tasks.layer[task], busy_until[lowest_bit(qpus)])

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.anneal.primitives import random_state, uniform
-from partitioner.anneal.state import Problem, State, move
+from partitioner.anneal.state import Problem, State, move, wanted_at
 from partitioner.bits import bit_range, lowest_bit, popcount
 from partitioner.compiled import Array, step
 from partitioner.networks.trees import Graph, gap, steiner_tree
@@ -137,7 +137,7 @@ def _note_demands(problem: Problem, state: State, sampler: Sampler, qubit: int) 
         for qpu in range(len(sampler.missed)):
             sampler.meets[word, qpu] = 0
     for i in range(gates):
-        copies = state.copies[problem.partner[offset + i]]
+        copies = wanted_at(problem, state, problem.partner[offset + i])
         if problem.reach > 1:
             word, bit = i * problem.reach >> 6, i * problem.reach & 63
             own = bit_range(0, bit, bit + problem.reach)

@@ -4,7 +4,8 @@ In each layer a qubit has a home and at most one other copy, which holds a commu
 move draws both for all layers afresh, by forward filtering and backward sampling. Making a copy or
 moving costs the distance; dropping a copy, or trading places with it, is free. A gate costs the
 distance between its qubits' nearest copies, by a link that ends at once. For such links and for
-sending, each QPU keeps one communication qubit free; a copy beyond the rest pays a fine.
+sending, each QPU keeps one communication qubit free; a copy beyond the rest pays a fine. A wide
+gate costs the cover of its operands' homes and copies.
 """
 
 import math
@@ -13,12 +14,15 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.anneal.cooling import NO_ENERGY, Plan, Recipe, first_price, plans, steered
+from partitioner.anneal.covers import cover, scratch_for, wide_sites
 from partitioner.anneal.primitives import random_state, uniform
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.operations import Wide
 from partitioner.compiled import Array, kernel, step
 from partitioner.networks.network import Network
+from partitioner.networks.trees import Graph, graph_of
 
-_IDLE, _ANCHOR = -1, -2
+_IDLE, _ANCHOR, _WIDE = -1, -2, -3
 _FINE = 1  # for each layer: at worst, a link is ended and made again
 _TRADE = 0.3  # trading places changes little, so a weight of 1 would reward idle copies
 _LEAST_WEIGHT = 1e-60
@@ -28,12 +32,12 @@ class Timeline(NamedTuple):
     """The state. Arrays of shape (qubits, layers) come first, then those of (layers, QPUs).
 
     Attributes:
-        partner: The other qubit of a gate, `_ANCHOR` or `_IDLE`.
+        partner: The other qubit of a gate, `_ANCHOR`, `_IDLE`, or `_WIDE` less a wide gate's row.
         rate: The prior weight of a change before that layer. An idle stretch has 1 in all, or its
             many moments would outweigh the cost of a pointless change.
         home, copy: Where the qubit and its copy are. Without a copy, both are the home.
         free, spare: The empty data slots, and the communication qubits left for copies.
-        distance: (QPUs, QPUs)
+        sets: Scratch space for a cover.
     """
 
     partner: Array
@@ -42,7 +46,9 @@ class Timeline(NamedTuple):
     copy: Array
     free: Array
     spare: Array
-    distance: Array
+    graph: Graph
+    wide: Wide
+    sets: Array
 
 
 class _Scratch(NamedTuple):
@@ -71,6 +77,8 @@ def timeline_of(circuit: LayeredCircuit, network: Network, home: Array) -> Timel
     partner = np.full((qubits, layers), _IDLE, np.int32)
     partner[circuit.operations.qubits[circuit.anchor, 0], circuit.layer[circuit.anchor]] = _ANCHOR
     partner[circuit.pairs, circuit.layer[circuit.gates, None]] = circuit.pairs[:, ::-1]
+    wide = circuit.wide
+    partner[wide.qubit, circuit.layer[wide.row]] = _WIDE - wide.row
     busy = partner != _IDLE
     stretch = np.cumsum(busy | (np.arange(layers) == 0), axis=None)
     rate = 1 / np.bincount(stretch)[stretch].reshape(busy.shape)
@@ -78,8 +86,10 @@ def timeline_of(circuit: LayeredCircuit, network: Network, home: Array) -> Timel
     load = np.stack([np.count_nonzero(home == qpu, axis=1) for qpu in range(network.qpus)], axis=1)
     spare = [qubits if limit is None else limit - 1 for limit in network.comm_qubits]
     homes = np.array(home.T, np.int8, order="C")
-    free, distance = np.array(network.capacities) - load, np.array(network.distances)
-    return Timeline(partner, rate, homes, homes.copy(), free, np.tile(spare, (layers, 1)), distance)
+    room = (np.array(network.capacities) - load, np.tile(spare, (layers, 1)))
+    return Timeline(
+        partner, rate, homes, homes.copy(), *room, graph_of(network), wide, scratch_for(wide)
+    )
 
 
 def ration(
@@ -104,12 +114,15 @@ def ration(
     return found if best < NO_ENERGY else None
 
 
-def sites_of(line: Timeline, circuit: LayeredCircuit) -> Array:
+def sites_of(line: Timeline, circuit: LayeredCircuit) -> tuple[Array, Array]:
     """Each gate runs at one of its qubits' nearest two copies: a home if it can."""
     at = (circuit.pairs, circuit.layer[circuit.gates, None])
     (a, b), (copy_a, copy_b) = line.home[at].T, line.copy[at].T
     site, source = np.stack([b, b, a, copy_b]), np.stack([a, copy_a, copy_b, copy_a])
-    return np.choose(line.distance[site, source].argmin(axis=0), site)
+    at = (circuit.wide.qubit, circuit.layer[circuit.wide.row])
+    home, copy = (1 << qpus[at].astype(np.int64) for qpus in (line.home, line.copy))
+    nearest = line.graph.distance[site, source].argmin(axis=0)
+    return np.choose(nearest, site), wide_sites(line.graph, circuit.wide, home, home | copy)
 
 
 @kernel
@@ -122,7 +135,7 @@ def _sweeps(
         scratch.penalty[0], scratch.penalty[1] = math.exp(-beta * price), math.exp(-beta * _FINE)
         for a in range(qpus):
             for b in range(qpus):
-                scratch.hop[a, b] = max(math.exp(-beta * line.distance[a, b]), _LEAST_WEIGHT)
+                scratch.hop[a, b] = max(math.exp(-beta * line.graph.distance[a, b]), _LEAST_WEIGHT)
         first = int(uniform(scratch.random) * qubits)
         for i in range(qubits):
             _resample(line, scratch, (first + i) % qubits)
@@ -143,7 +156,7 @@ def _sweeps(
 
 @step
 def energy(line: Timeline) -> int:
-    total, distance = 0, line.distance
+    total, distance = 0, line.graph.distance
     for t in range(len(line.spare)):
         for qpu in range(len(distance)):
             total -= _FINE * min(line.spare[t, qpu], 0)
@@ -158,8 +171,20 @@ def energy(line: Timeline) -> int:
                 total += min(
                     distance[home, a], distance[home, b], distance[copy, a], distance[copy, b]
                 )
+            elif other <= _WIDE and line.wide.qubit[line.wide.start[_WIDE - other]] == qubit:
+                total += _cover(line, _WIDE - other, t, -1)[1]
             was, had = home, copy
     return total
+
+
+@step
+def _cover(line: Timeline, row: int, t: int, but: int) -> tuple[int, int, int]:
+    count = 0
+    for qubit in line.wide.qubit[line.wide.start[row] : line.wide.start[row + 1]]:
+        if qubit != but:
+            line.sets[count] = 1 << line.home[qubit, t] | 1 << line.copy[qubit, t]
+            count += 1
+    return cover(line.graph, line.sets, count)
 
 
 @step
@@ -223,6 +248,14 @@ def _weigh(line: Timeline, scratch: _Scratch, qubit: int, t: int) -> None:
         scratch.meets[qpu] = max(scratch.hop[a, qpu], scratch.hop[b, qpu]) if other >= 0 else 1.0
         held = 1.0 if line.spare[t, qpu] > 0 else scratch.penalty[1]
         scratch.holds[qpu] = 0.0 if other == _ANCHOR else held
+    if other <= _WIDE:
+        wanted = _cover(line, _WIDE - other, t, qubit)[2]
+        for qpu in range(qpus):
+            scratch.meets[qpu] = 0.0
+            for near in range(qpus):
+                scratch.meets[qpu] = max(
+                    scratch.meets[qpu], scratch.hop[near, qpu] * (wanted >> near & 1)
+                )
     scale = 1 / total if t else 1.0
     for home in range(qpus):
         housed, total = scale if line.free[t, home] > 0 else scale * scratch.penalty[0], 0.0

@@ -8,9 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.anneal.cooling import Found
+from partitioner.anneal.covers import wide_sites
 from partitioner.anneal.state import Problem, add_homes
 from partitioner.bits import lowest_bit, popcount
+from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array, kernel, step
+from partitioner.linking.checking import wide_homes
 from partitioner.networks.trees import gap
 
 
@@ -31,14 +34,18 @@ class _Draft(NamedTuple):
     site: Array
 
 
-def read_off(problem: Problem, found: Found, gate_layer: Array) -> tuple[Array, Array]:
-    """The homes, of shape (layers, qubits), and the sites."""
+def read_off(problem: Problem, found: Found, circuit: LayeredCircuit) -> tuple[Array, Array, Array]:
+    """The homes, of shape (layers, qubits), and the sites of CP gates and of wide gates' operands."""
+    gate_layer = circuit.layer[circuit.gates]
     site = np.full(len(gate_layer), -1, np.int8)
     home, copies = found.home.copy(), found.copies.copy()
     draft = _Draft(home, copies, np.zeros_like(copies), gate_layer, site)
     _straighten(problem, home)
     _choose_sites(problem, draft)
-    return home.T, site
+    at_home = 1 << wide_homes(circuit, home.T, circuit.layer).astype(np.int64)
+    of_wide = problem.segments.of_wide
+    choices = (at_home, draft.used[of_wide], copies[of_wide])
+    return home.T, site, wide_sites(problem.graph, circuit.wide, *choices)
 
 
 @kernel

@@ -156,4 +156,5 @@ def _sweep_work(layering: Layering) -> float:
     """The work of one sweep of the path sampler."""
     circuit, qpus = layering.circuit, layering.network.qpus
     stretches = len(layering.problem.segments.qubit) + circuit.qubits * circuit.depth / 64
-    return len(circuit.gates) + stretches * (12 + qpus + qpus**2 / 8)
+    covers = np.square(np.diff(circuit.wide.start), dtype=float).sum() / 2
+    return len(circuit.gates) + covers + stretches * (12 + qpus + qpus**2 / 8)

@@ -3,15 +3,17 @@
 The energy is Σ (|copies| − 1), plus 1 for each gate whose two segments share no QPU: giving such
 a gate a site takes at most one more copy. Leaving sites out makes the landscape much smoother.
 Where the network is not all to all, a segment costs the links of its copies' Steiner tree, and a
-gate the distance between its segments' nearest copies.
+gate the distance between its segments' nearest copies. A wide gate costs its cover.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from partitioner.anneal.covers import cover, scratch_for
 from partitioner.bits import lowest_bit, popcount
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.operations import Wide
 from partitioner.circuit.segments import Segments, segments_of
 from partitioner.compiled import Array, step
 from partitioner.networks.network import Network
@@ -21,12 +23,14 @@ from partitioner.networks.trees import Graph, gap, graph_of, steiner_tree
 class Problem(NamedTuple):
     """Segment s meets the segments `partner[gate_start[s]:gate_start[s + 1]]`, one per gate.
 
+    For a wide gate, the entry is −1 − i, where i is the segment's own operand in `wide`.
     `reach` is the network's diameter, rounded up to a power of two.
     """
 
     segments: Segments
     gate_start: Array
     partner: Array
+    wide: Wide
     capacities: Array
     graph: Graph
     reach: int
@@ -42,6 +46,7 @@ class State(NamedTuple):
         free: (layers, QPUs) the empty data slots; negative where a QPU is overfull.
         has_room: (words, QPUs) the layers in which `free` is positive.
         fits: (words, QPUs) those in which it is not negative.
+        sets: Scratch space for a cover.
     """
 
     home: Array
@@ -50,19 +55,23 @@ class State(NamedTuple):
     free: Array
     has_room: Array
     fits: Array
+    sets: Array
 
 
 def problem_of(circuit: LayeredCircuit, network: Network) -> Problem:
     segments = segments_of(circuit)
-    own, other = segments.of_gate.ravel(), segments.of_gate[:, ::-1].ravel()
+    own = np.append(segments.of_gate, segments.of_wide)
+    other = np.append(segments.of_gate[:, ::-1], -1 - np.arange(len(segments.of_wide)))
     gate_start = np.append(0, np.cumsum(np.bincount(own, minlength=len(segments.qubit))))
     partner = other[np.argsort(own, kind="stable")].astype(np.int32)
     capacities = np.array(network.capacities, np.int32)
     reach = 1 << (max(1, int(network.distances.max())) - 1).bit_length()
-    return Problem(segments, gate_start, partner, capacities, graph_of(network), reach)
+    return Problem(
+        segments, gate_start, partner, circuit.wide, capacities, graph_of(network), reach
+    )
 
 
-def state_of(problem: Problem, home: Array, site: Array) -> State:
+def state_of(problem: Problem, home: Array, site: Array, wide_site: Array) -> State:
     """The state of a placement's homes, of shape (layers, qubits), and sites."""
     layers, qubits = home.shape
     sets = (-(-layers // 64), len(problem.capacities))
@@ -73,8 +82,10 @@ def state_of(problem: Problem, home: Array, site: Array) -> State:
         free=np.tile(problem.capacities, (layers, 1)),
         has_room=np.full(sets, -1, np.int64),
         fits=np.full(sets, -1, np.int64),
+        sets=scratch_for(problem.wide),
     )
     np.bitwise_or.at(state.copies, problem.segments.of_gate, 1 << site.astype(np.int64)[:, None])
+    np.bitwise_or.at(state.copies, problem.segments.of_wide, 1 << wide_site.astype(np.int64))
     add_homes(problem.segments, state.home, state.copies)
     _occupy_homes(state)
     return state
@@ -132,7 +143,30 @@ def energy(problem: Problem, state: State) -> int:
             apart = min(apart, gap(problem.graph, first, lowest_bit(second)))
             second &= second - 1
         total += apart
+    for row in problem.wide.rows:
+        total += cover(problem.graph, state.sets, _note_sets(problem, state, row, -1))[1]
     return total
+
+
+@step
+def wanted_at(problem: Problem, state: State, partner: int) -> int:
+    """The QPUs on which a copy lets a gate run at no further cost."""
+    if partner >= 0:
+        return state.copies[partner]
+    count = _note_sets(problem, state, problem.wide.row[-1 - partner], -1 - partner)
+    if count == 2 and problem.graph.complete:  # a Toffoli, which is worth the short cut
+        return state.sets[0] & state.sets[1] or state.sets[0] | state.sets[1]
+    return cover(problem.graph, state.sets, count)[2]
+
+
+@step
+def _note_sets(problem: Problem, state: State, row: int, but: int) -> int:
+    count = 0
+    for operand in range(problem.wide.start[row], problem.wide.start[row + 1]):
+        if operand != but:
+            state.sets[count] = state.copies[problem.segments.of_wide[operand]]
+            count += 1
+    return count
 
 
 @step

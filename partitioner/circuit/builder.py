@@ -10,7 +10,16 @@ import numpy as np
 from partitioner.circuit.fusion import fuse
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.layering import earliest_layers, wires_of
-from partitioner.circuit.operations import BARRIER, CP, MEASURE, RESET, Condition, Operations, U
+from partitioner.circuit.operations import (
+    BARRIER,
+    CP,
+    MCP,
+    MEASURE,
+    RESET,
+    Condition,
+    Operations,
+    U,
+)
 from partitioner.errors import InputError
 from partitioner.limits import MAX_NODES, MAX_OPERATIONS, MAX_PHASE_TERMS, check_limit
 
@@ -90,10 +99,16 @@ class Builder:
 
     def barrier(self, qubits: list[int]) -> None:
         if qubits:
-            self._barriers[self._count] = tuple(qubits)
-            for qubit in qubits:
-                self._last_cx.pop(qubit, None)
-            self._append(BARRIER, -1, -1, -1)
+            self._across(BARRIER, qubits, (0.0, 0.0, 0.0))
+
+    def mcp(self, qubits: list[int], angle: Angle, on_controls: Angle) -> None:
+        self._across(MCP, qubits, (angle, on_controls, 0.0))
+
+    def _across(self, kind: int, qubits: list[int], angles: tuple[Angle, ...]) -> None:
+        self._barriers[self._count] = tuple(qubits)
+        for qubit in qubits:
+            self._last_cx.pop(qubit, None)
+        self._append(kind, -1, -1, -1, angles)
 
     def _append(
         self, kind: int, a: int, b: int, clbit: int, angles: tuple[Angle, ...] = (0.0, 0.0, 0.0)

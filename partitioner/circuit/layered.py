@@ -1,7 +1,7 @@
 """The lowered, layered circuit that every method receives."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 
-from partitioner.circuit.operations import CP, MEASURE, RESET, Operations, U
+from partitioner.circuit.operations import CP, MEASURE, RESET, Operations, U, Wide
 from partitioner.compiled import Array
 
 TOLERANCE = 1e-10  # a matrix entry below this counts as zero
@@ -20,7 +20,8 @@ TOLERANCE = 1e-10  # a matrix entry below this counts as zero
 class LayeredCircuit:
     """U, CP, measure, reset and barrier operations in as-soon-as-possible layers.
 
-    A qubit has at most one operation in a layer. Build one with `partitioner.lower`.
+    A qubit has at most one operation in a layer. Build one with `partitioner.lower`. Only what
+    `resynth` returns can have wide gates too.
 
     Attributes:
         qubits: The number of qubits.
@@ -44,20 +45,29 @@ class LayeredCircuit:
     global_phase: Any
     exact_phase: bool
     original: Any
+    # `replace` leaves this behind, as it must: it is equal to these very operations.
+    _whole: "LayeredCircuit | None" = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         # One circuit serves many methods. None may change it, or pay for what it derives.
         for array in (
             self.pairs,
             self.anchor,
+            *self.wide,
             *vars(self).values(),
             *vars(self.operations).values(),
         ):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
     def __repr__(self) -> str:
-        return f"<LayeredCircuit: {self.qubits} qubits, {self.depth} layers, {len(self.gates)} CP>"
+        gates = f"{len(self.gates)} CP"
+        gates += f", {len(self.wide.rows)} wide gates" if len(self.wide.rows) else ""
+        return f"<LayeredCircuit: {self.qubits} qubits, {self.depth} layers, {gates}>"
 
     @property
     def depth(self) -> int:
@@ -73,6 +83,11 @@ class LayeredCircuit:
     def pairs(self) -> Array:
         """(CP gates, 2) the qubits of each."""
         return self.operations.qubits[self.gates]
+
+    @cached_property
+    def wide(self) -> Wide:
+        """The operands of the wide gates. A method is never given any."""
+        return self.operations.wide()
 
     @cached_property
     def anti_diagonal(self) -> Array:
@@ -102,6 +117,16 @@ class LayeredCircuit:
             digest.update(column.astype("<i4").tobytes())
         digest.update((np.nan_to_num(ops.angles) + 0.0).astype("<f8").tobytes())  # −0 is 0
         return digest.hexdigest()[:16]
+
+
+def whole_of(circuit: LayeredCircuit) -> LayeredCircuit | None:
+    """The lowering of the same input that keeps its many-controlled gates whole, if it has any."""
+    return circuit._whole
+
+
+def with_whole(circuit: LayeredCircuit, whole: LayeredCircuit) -> LayeredCircuit:
+    object.__setattr__(circuit, "_whole", whole)
+    return circuit
 
 
 def parameters_of(circuit: LayeredCircuit) -> list[Parameter]:

@@ -1,5 +1,6 @@
 """The order that operations must keep, and the layers that follow from it."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +29,9 @@ def wires_of(operations: Operations, qubits: int, clbits: int) -> Wires:
     padded = np.column_stack([operations.qubits, clbit_wire])
     row, column = np.nonzero(padded >= 0)
     barriers = operations.barriers
-    rows = np.concatenate([row, *(np.full(len(q), r) for r, q in barriers.items())])
-    written = np.concatenate([padded[row, column], *barriers.values()])
+    sizes = np.fromiter(map(len, barriers.values()), int)
+    rows = np.append(row, np.repeat(np.fromiter(barriers, int), sizes))
+    written = np.append(padded[row, column], np.fromiter(chain(*barriers.values()), int))
     reads = [[qubits + bit for test in c for bit in test.clbits] for c in operations.conditions]
     return Wires(
         wire_count=qubits + clbits,

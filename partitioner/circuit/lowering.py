@@ -1,10 +1,10 @@
 """Lowering a Qiskit circuit to U and CP.
 
 Qiskit's transpiler is not used for this: it drops small rotations, and what it produces changes
-between releases.
+between releases. A circuit with many-controlled gates is lowered a second time, with those whole.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -14,6 +14,7 @@ from qiskit.circuit import (
     AnnotatedOperation,
     Barrier,
     BoxOp,
+    CircuitInstruction,
     Delay,
     ForLoopOp,
     IfElseOp,
@@ -28,8 +29,14 @@ from qiskit.transpiler.passes import HighLevelSynthesis
 
 from partitioner.circuit.builder import Builder
 from partitioner.circuit.conditions import branch_cases
+from partitioner.circuit.controlled import (
+    WidePhase,
+    is_only_controlled,
+    with_controls,
+    with_wide_gates,
+)
 from partitioner.circuit.expansion import check_expansion, definition_of
-from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.layered import LayeredCircuit, with_whole
 from partitioner.circuit.rules import RULES
 from partitioner.errors import InputError
 from partitioner.limits import MAX_CLBITS, MAX_QUBITS, MAX_SIMULATED_QUBITS, check_limit
@@ -101,19 +108,20 @@ def _lower(circuit: QuantumCircuit, lowering: str) -> LayeredCircuit:
         raise InputError("The circuit has no qubits.")
     check_limit("qubits", circuit.num_qubits, MAX_QUBITS)
     check_limit("classical bits", circuit.num_clbits, MAX_CLBITS)
-    registers = _registers(circuit)
-    out = Builder(circuit.num_qubits, circuit.num_clbits)
-    walk = _Walk(out, lowering, {bits for _, bits in registers})
     try:
         check_expansion(circuit)
-        walk.block(circuit, range(circuit.num_qubits), range(circuit.num_clbits))
+        walks = [_Walk(circuit, lowering, keep_wide=False)]
+        if walks[0].has_wide:
+            walks.append(_Walk(circuit, lowering, keep_wide=True))
     except RecursionError:
         raise InputError("The circuit's gate definitions are nested too deeply.") from None
     except (QiskitError, ArithmeticError) as error:  # definitions are worked out as they are used
         cause = str(getattr(error, "message", error)).rstrip(".")
         raise InputError(f"A gate's definition cannot be evaluated: {cause}.") from None
     original = circuit.copy() if circuit.num_qubits <= MAX_SIMULATED_QUBITS else None
-    return out.finish(walk.label, registers, set(circuit.parameters), original)
+    ending = (_registers(circuit), set(circuit.parameters), original)
+    plain, *whole = (walk.out.finish(walk.label, *ending) for walk in walks)
+    return with_whole(plain, *whole) if whole else plain
 
 
 def _registers(circuit: QuantumCircuit) -> tuple[tuple[str, tuple[int, ...]], ...]:
@@ -130,9 +138,10 @@ def _registers(circuit: QuantumCircuit) -> tuple[tuple[str, tuple[int, ...]], ..
 class _Walk:
     """Visits a circuit and the circuits nested in it, in program order."""
 
-    def __init__(self, out: Builder, lowering: str, registers: set[tuple[int, ...]]) -> None:
-        self.out = out
-        self.registers = registers
+    def __init__(self, circuit: QuantumCircuit, lowering: str, keep_wide: bool) -> None:
+        self.out = out = Builder(circuit.num_qubits, circuit.num_clbits)
+        self.registers = {bits for _, bits in _registers(circuit)}
+        self.keep_wide, self.has_wide = keep_wide, False
         self.rules = RULES[lowering]
         self.relabel_swaps = lowering == "native"
         self.two_qubit_names = {
@@ -140,6 +149,7 @@ class _Walk:
         }
         self.label = list(range(out.qubits))  # the lowered qubit that stands for each input qubit
         self.counters: dict[Any, int] = {}  # of the loops around the block that is being lowered
+        self.block(circuit, range(out.qubits), range(out.clbits))
 
     def block(self, circuit: QuantumCircuit, qubits: Sequence[int], clbits: Sequence[int]) -> None:
         """Lower `circuit` acting on these qubits and classical bits of the input."""
@@ -147,7 +157,7 @@ class _Walk:
         clbit_of = dict(zip(circuit.clbits, clbits, strict=True))
         out, label = self.out, self.label
         out.phase(circuit.global_phase)
-        for instruction in circuit.data:
+        for instruction in self._instructions(circuit):
             on = [qubit_of[qubit] for qubit in instruction.qubits]
             # A name alone proves nothing: a user's gate may be called `cz` too.
             standard = instruction.name if instruction.is_standard_gate() else None
@@ -160,6 +170,14 @@ class _Walk:
             else:
                 bits = [clbit_of[clbit] for clbit in instruction.clbits]
                 self._compound(instruction.operation, on, bits, clbit_of)
+
+    def _instructions(self, circuit: QuantumCircuit) -> Iterable[CircuitInstruction]:
+        if self.keep_wide or not self.has_wide:
+            whole = with_wide_gates(circuit)
+            self.has_wide |= whole is not None
+            if self.keep_wide and whole is not None:
+                return whole
+        return circuit.data
 
     def _unmask(self, gate: Any) -> str | None:
         """The name of a gate that is the standard one, which files often define for themselves."""
@@ -185,6 +203,10 @@ class _Walk:
             out.reset(self.label[qubits[0]])
         elif isinstance(operation, Barrier | Delay):
             out.barrier([self.label[q] for q in qubits])
+        elif isinstance(operation, WidePhase):
+            out.mcp([self.label[q] for q in qubits], *operation.params)
+        elif is_only_controlled(operation) and self.keep_wide:
+            self.block(with_controls(operation), qubits, clbits)
         elif isinstance(operation, IfElseOp):
             outer = out.condition
             cases = branch_cases(operation, clbit_of, self.counters, self.registers)
@@ -204,6 +226,7 @@ class _Walk:
                 )
             self.counters = outer_counters
         else:
+            self.has_wide |= is_only_controlled(operation)
             self.block(_definition(operation), qubits, clbits)
 
 

@@ -1,13 +1,20 @@
-"""The five kinds of operation in a lowered circuit, as one table."""
+"""The kinds of operation in a lowered circuit, as one table.
+
+The last two are the *wide gates*, which are diagonal and have three qubits or more. Only `resynth`
+places them. MCP adds its first angle to the phase where all its qubits are 1, and its second where
+all but the last are, which makes any controlled rotation. PARITY adds its angle where an odd
+number are 1.
+"""
 
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from partitioner.compiled import Array
 
-U, CP, MEASURE, RESET, BARRIER = range(5)
+U, CP, MEASURE, RESET, BARRIER, MCP, PARITY = range(7)
 
 
 class BitTest(NamedTuple):
@@ -24,18 +31,34 @@ class BitTest(NamedTuple):
 Condition = tuple[BitTest, ...]  # every test must pass
 
 
+class Wide(NamedTuple):
+    """The wide gates' operands in one list. Row r has the operands `start[r]:start[r + 1]`.
+
+    Attributes:
+        rows: (wide gates,) their rows.
+        start: (operations + 1,) see above.
+        qubit, row: (operands,) the qubit of each, and its gate's row.
+    """
+
+    rows: Array
+    start: Array
+    qubit: Array
+    row: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Operations:
     """One row per operation, in an order in which they can run.
 
     Attributes:
-        kind: (operations,) one of U, CP, MEASURE, RESET and BARRIER.
-        qubits: (operations, 2) padded with −1. A barrier's qubits are in `barriers`.
-        angles: (operations, 3) θ, φ and λ of a U; the phase of a CP in column 0; NaN if symbolic.
+        kind: (operations,) one of U, CP, MEASURE, RESET, BARRIER, MCP and PARITY.
+        qubits: (operations, 2) padded with −1. Those of the last three kinds are in `barriers`.
+        angles: (operations, 3) θ, φ and λ of a U; another gate's from column 0; NaN if symbolic.
         clbit: (operations,) the bit that a measurement writes, or −1.
         condition: (operations,) an index into `conditions`, or −1.
         conditions: The distinct classical conditions.
-        barriers: The qubits of each barrier, by row.
+        barriers: The qubits of each barrier or wide gate, by row. Both keep their place among the
+            other operations of those qubits.
         symbols: The angles of each gate that has an unbound parameter, by row.
     """
 
@@ -58,6 +81,13 @@ class Operations:
 
     def __len__(self) -> int:
         return len(self.kind)
+
+    def wide(self) -> Wide:
+        rows, widths = np.flatnonzero(self.kind > BARRIER), np.zeros(len(self) + 1, np.int32)
+        operands = [self.barriers[row] for row in rows.tolist()]
+        widths[rows + 1] = list(map(len, operands))
+        qubit, row = np.fromiter(chain(*operands), np.int32), np.repeat(rows, widths[rows + 1])
+        return Wide(rows, np.cumsum(widths, dtype=np.int32), qubit, row)
 
     def take(self, rows: Array) -> "Operations":
         """The given rows in the given order, none twice."""

@@ -17,6 +17,7 @@ class Segments(NamedTuple):
         opened: (segments,) the layer of the anchor before it, or −1.
         closed: (segments,) the layer of the anchor after it, or the depth.
         of_gate: (CP gates, 2) the segment of each operand.
+        of_wide: (operands of wide gates,) likewise.
     """
 
     start: Array
@@ -24,6 +25,7 @@ class Segments(NamedTuple):
     opened: Array
     closed: Array
     of_gate: Array
+    of_wide: Array
 
 
 def segments_of(circuit: LayeredCircuit) -> Segments:
@@ -36,4 +38,6 @@ def segments_of(circuit: LayeredCircuit) -> Segments:
     opened = np.roll(closed, 1)
     opened[start[:-1]] = -1
     of_gate = np.searchsorted(closers, circuit.pairs * stride + circuit.layer[circuit.gates, None])
-    return Segments(start, qubit, opened, closed, of_gate)
+    wide = circuit.wide
+    of_wide = np.searchsorted(closers, wide.qubit * stride + circuit.layer[wide.row])
+    return Segments(start, qubit, opened, closed, of_gate, of_wide)

@@ -2,19 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, partial
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import Barrier, CircuitInstruction, Clbit, IfElseOp, Measure, Qubit, Reset
-from qiskit.circuit.library import CPhaseGate, SwapGate, UGate, XGate
+from qiskit.circuit.library import CPhaseGate, CXGate, SwapGate, UGate, XGate
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.operations import BARRIER, CP, MEASURE, BitTest, U
+from partitioner.circuit.operations import BARRIER, CP, MEASURE, PARITY, BitTest, U
 from partitioner.extraction import processes
 from partitioner.extraction.layout import Layout
 from partitioner.extraction.names import OUR_NAMES
 from partitioner.extraction.slots import Slot, Slots
-from partitioner.linking.schedule import END, RUN, START, Schedule
+from partitioner.linking.schedule import END, RUN, START, Schedule, row_and_origin
 
 
 def extract(
@@ -22,20 +22,20 @@ def extract(
 ) -> QuantumCircuit:
     writer = _Writer(circuit, schedule, layout)
     slots, qubit_in, bit_of = writer.slots, writer.qubit_in, writer.bit_of
-    starting = _remembered(processes.starting if decompose else processes.starting_block)
-    ending = _remembered(processes.ending if decompose else processes.ending_block)
+    starting, ending = (_remembered(p, decompose) for p in (processes.starting, processes.ending))
     for i, (action, subject, qpu, other) in enumerate(schedule.steps.tolist()):
         if action == RUN:
             writer.run(subject, qpu)
             continue
         if action == START:
             root, measured, copy = slots.start(subject, qpu, other)
-            writer.add(
-                starting(qubit_in[root], qubit_in[measured], qubit_in[copy], bit_of[measured])
-            )
+            source = writer.source(root, subject)
+            writer.add(starting(*source, qubit_in[measured], qubit_in[copy], bit_of[measured]))
         elif action == END:
             measured, keeper = slots.end(subject, qpu, other)
-            writer.add(ending(qubit_in[measured], qubit_in[keeper], bit_of[measured]))
+            writer.add(
+                ending(*writer.source(keeper, subject), qubit_in[measured], bit_of[measured])
+            )
         else:
             old, new = slots.shift(subject, qpu)
             writer.add([CircuitInstruction(SwapGate(), (qubit_in[old], qubit_in[new]))])
@@ -46,9 +46,10 @@ def extract(
     return writer.out
 
 
-def _remembered(process: Callable[..., Iterable[CircuitInstruction]]) -> Callable[..., tuple]:
+def _remembered(process: processes.Process, decompose: bool) -> Callable[..., tuple]:
     """The same few qubits make link after link, and an `if` is slow to build."""
-    return cache(lambda *bits: tuple(process(*bits)))
+    write = process if decompose else partial(processes.as_block, process)
+    return cache(lambda *bits: tuple(write(*bits)))
 
 
 class _Writer:
@@ -94,11 +95,24 @@ class _Writer:
         for instruction in instructions:
             self.out._append(instruction)  # Qiskit's documented path for what is known to be valid
 
+    def source(self, slot: Slot | None, subject: int) -> tuple[tuple[Qubit, ...], bool]:
+        """The qubits that a link stands for, and whether it has their parity."""
+        if slot:
+            return (self.qubit_in[slot],), False
+        row, origin = row_and_origin(subject)
+        return self._parts(row, origin), self.circuit.operations.kind[row] == PARITY
+
+    def _parts(self, row: int, qpu: int) -> tuple[Qubit, ...]:
+        return tuple(self.qubit_in[slot] for slot in self.slots.parts(self.circuit.wide, row, qpu))
+
     def run(self, row: int, qpu: int) -> None:
         ops, copies = self.circuit.operations, self.slots.copies
         kind = ops.kind[row]
         if kind == BARRIER:
             self._barrier(ops.barriers[row])
+            return
+        if kind > BARRIER:
+            self._run_wide(row, self._parts(row, qpu))
             return
         operands = [qubit for qubit in ops.qubits[row].tolist() if qubit >= 0]
         qubits = [self.qubit_in[copies[qubit][qpu]] for qubit in operands]
@@ -111,13 +125,32 @@ class _Writer:
             instruction = CircuitInstruction(Measure(), qubits, (self.clbits[ops.clbit[row]],))
         else:
             instruction = CircuitInstruction(Reset(), qubits)
+        self._add_as_row(row, instruction)
+        if self.circuit.anti_diagonal[row]:
+            others = [slot for at, slot in copies[operands[0]].items() if at != qpu]
+            self.add(CircuitInstruction(XGate(), (self.qubit_in[slot],)) for slot in others)
+
+    def _run_wide(self, row: int, parts: tuple[Qubit, ...]) -> None:
+        """A rotation is two controlled phases, since Aer runs those as they are."""
+        ops = self.circuit.operations
+        angle, on_controls, _ = ops.symbols.get(row) or ops.angles[row].tolist()
+        ladder, phases = [], [(angle, parts)]
+        if ops.kind[row] == PARITY:
+            ladder = [CircuitInstruction(CXGate(), (part, parts[-1])) for part in parts[:-1]]
+            phases = [(angle, parts[-1:])]
+        elif ops.angles[row, 1] != 0:
+            phases.append((on_controls, parts[:-1]))
+        self.add(ladder)
+        for phase, on in phases:
+            self._add_as_row(row, CircuitInstruction(processes.phase_gate(phase, len(on)), on))
+        self.add(ladder[::-1])
+
+    def _add_as_row(self, row: int, instruction: CircuitInstruction) -> None:
+        ops = self.circuit.operations
         if ops.condition[row] >= 0:
             for test in reversed(ops.conditions[ops.condition[row]]):
                 instruction = self._only_if(test, instruction)
         self.add([instruction])
-        if self.circuit.anti_diagonal[row]:
-            others = [slot for at, slot in copies[operands[0]].items() if at != qpu]
-            self.add(CircuitInstruction(XGate(), (self.qubit_in[slot],)) for slot in others)
 
     def _barrier(self, qubits: tuple[int, ...]) -> None:
         """One barrier on each QPU, over all the copies there: only `epr` may span two."""

@@ -9,8 +9,10 @@ from qiskit.circuit import Parameter
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.extraction.distributed import extract
 from partitioner.extraction.layout import Layout
-from partitioner.extraction.names import names_in_file
+from partitioner.extraction.names import WIDE_NAMES, names_in_file
 from partitioner.linking.schedule import Schedule
+
+_WIDE = re.compile(rf"^( *)({'|'.join(WIDE_NAMES)})(\(.*\))? (qpu.*;)$", re.MULTILINE)
 
 
 def to_qasm(lowered: LayeredCircuit, schedule: Schedule, layout: Layout) -> str:
@@ -21,7 +23,10 @@ def to_qasm(lowered: LayeredCircuit, schedule: Schedule, layout: Layout) -> str:
     if renamed.parameters:
         circuit = _with_names(circuit, renamed.parameters)
     # With constants on, Qiskit rounds an angle within 1e-12 of 0 or of a fraction of π.
-    text = qasm3.dumps(circuit, disable_constants=True)
+    whole = ("U", *WIDE_NAMES) if len(lowered.wide.rows) else ("U",)
+    text = qasm3.dumps(circuit, basis_gates=whole, disable_constants=True)
+    if len(lowered.wide.rows):
+        text = _WIDE.sub(_with_modifier, text)
     text = re.sub(r"\ba(sin|cos|tan)\(", r"arc\1(", text)  # the specification's names
     version, _, rest = text.partition("\n")
     places = [
@@ -32,6 +37,12 @@ def to_qasm(lowered: LayeredCircuit, schedule: Schedule, layout: Layout) -> str:
     phase = circuit.global_phase
     gphase = f"gphase({phase!r});\n" if isinstance(phase, float) and phase else ""
     return f"{version}\n{''.join(places)}{rest}{gphase}"
+
+
+def _with_modifier(line: re.Match[str]) -> str:
+    """Qiskit would define the gate by its decomposition, and every reader would then lose it."""
+    indent, name, angle, qubits = line.groups("")
+    return f"{indent}ctrl({qubits.count(',')}) @ {WIDE_NAMES[name]}{angle} {qubits}"
 
 
 def _with_names(circuit: QuantumCircuit, names: dict[Parameter, str]) -> QuantumCircuit:

@@ -8,6 +8,7 @@ from qiskit.circuit import Parameter
 from partitioner.circuit.layered import LayeredCircuit, parameters_of
 
 OUR_NAMES = re.compile(r"epr|qpu\d+_(data|comm)")
+WIDE_NAMES = {"mcx": "x", "mcphase": "p"}  # Qiskit's, and the gates that they control
 
 # The specification allows any letter, but Qiskit writes only Latin and Greek ones.
 _LETTERS = "A-Za-z_\u0391-\u03a1\u03a3-\u03a9\u03b1-\u03c9"
@@ -39,22 +40,26 @@ def names_in_file(circuit: LayeredCircuit) -> Renamed:
     Qiskit binds a list of values in the order of the names, so the new ones start with their place.
     """
     parameters, new_parameters = parameters_of(circuit), {}
-    if not all(_can_stay(parameter.name) for parameter in parameters):
+
+    def can_stay(name: str) -> bool:
+        return _is_free(name) and not (name in WIDE_NAMES and len(circuit.wide.rows))
+
+    if not all(can_stay(parameter.name) for parameter in parameters):
         digits = len(str(len(parameters) - 1))
         new_parameters = {p: _spelt(f"in{i:0{digits}}_{p.name}") for i, p in enumerate(parameters)}
     inputs = {new_parameters.get(parameter, parameter.name) for parameter in parameters}
     taken, new_registers = {*inputs, *dict(circuit.registers)}, {}
     for name, _ in circuit.registers:
-        if name in inputs or not _can_stay(name):
+        if name in inputs or not can_stay(name):
             new = _spelt(name) if _VALID.match(name) else _spelt(f"_{name}")
-            while new in taken or not _can_stay(new):
+            while new in taken or not can_stay(new):
                 new += "_"
             new_registers[name] = new
             taken.add(new)
     return Renamed(new_registers, new_parameters)
 
 
-def _can_stay(name: str) -> bool:
+def _is_free(name: str) -> bool:
     is_taken = name in _RESERVED or OUR_NAMES.fullmatch(name) or _QISKITS.fullmatch(name)
     return bool(_VALID.fullmatch(name)) and not is_taken
 

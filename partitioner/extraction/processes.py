@@ -3,8 +3,10 @@
 Each leaves the qubit that it measured in |0⟩, and changes no phase whatever it measures.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from functools import cache
+from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
@@ -17,7 +19,19 @@ from qiskit.circuit import (
     Qubit,
     Reset,
 )
-from qiskit.circuit.library import CXGate, HGate, XGate, ZGate
+from qiskit.circuit.library import (
+    CCXGate,
+    CPhaseGate,
+    CXGate,
+    HGate,
+    MCPhaseGate,
+    MCXGate,
+    PhaseGate,
+    XGate,
+    ZGate,
+)
+
+Process = Callable[..., Iterator[CircuitInstruction]]
 
 
 @cache
@@ -29,44 +43,69 @@ def epr() -> Gate:
     return definition.to_gate()
 
 
-def starting(root: Qubit, half: Qubit, copy: Qubit, bit: Clbit) -> Iterator[CircuitInstruction]:
-    """a|0⟩ + b|1⟩ on `root` becomes a|00⟩ + b|11⟩ on `root` and `copy`."""
+def starting(
+    roots: tuple[Qubit, ...], is_parity: bool, half: Qubit, copy: Qubit, bit: Clbit
+) -> Iterator[CircuitInstruction]:
+    """a|0⟩ + b|1⟩ on a root becomes a|00⟩ + b|11⟩ on it and `copy`.
+
+    Of several roots, `copy` gets the AND or the parity.
+    """
     yield CircuitInstruction(epr(), (half, copy))
-    yield CircuitInstruction(CXGate(), (root, half))
+    if is_parity or len(roots) == 1:
+        yield from (CircuitInstruction(CXGate(), (root, half)) for root in roots)
+    else:
+        gate = CCXGate() if len(roots) == 2 else MCXGate(len(roots))
+        yield CircuitInstruction(gate, (*roots, half))
     yield CircuitInstruction(Measure(), (half,), (bit,))
-    yield _correction(XGate(), copy, bit)
+    yield _correction(XGate(), (copy,), bit)
     yield CircuitInstruction(Reset(), (half,))
 
 
-def ending(copy: Qubit, keeper: Qubit, bit: Clbit) -> Iterator[CircuitInstruction]:
-    """a|00⟩ + b|11⟩ on `copy` and `keeper` becomes a|0⟩ + b|1⟩ on `keeper`."""
+def ending(
+    keepers: tuple[Qubit, ...], is_parity: bool, copy: Qubit, bit: Clbit
+) -> Iterator[CircuitInstruction]:
+    """a|00⟩ + b|11⟩ on `copy` and a keeper becomes a|0⟩ + b|1⟩ on the keeper.
+
+    With several keepers, `copy` holds their AND or their parity.
+    """
     yield CircuitInstruction(HGate(), (copy,))
     yield CircuitInstruction(Measure(), (copy,), (bit,))
-    yield _correction(ZGate(), keeper, bit)
+    if is_parity or len(keepers) == 1:
+        yield from (_correction(ZGate(), (keeper,), bit) for keeper in keepers)
+    else:
+        yield _correction(phase_gate(math.pi, len(keepers)), keepers, bit)
     yield CircuitInstruction(Reset(), (copy,))
 
 
-def starting_block(
-    root: Qubit, half: Qubit, copy: Qubit, bit: Clbit
+def phase_gate(angle: Any, qubits: int) -> Gate:
+    """The phase of the state in which all the qubits are 1."""
+    if qubits > 2:
+        return MCPhaseGate(angle, qubits - 1)
+    return CPhaseGate(angle) if qubits == 2 else PhaseGate(angle)
+
+
+def as_block(
+    process: Process, parts: tuple[Qubit, ...], is_parity: bool, *others: Any
 ) -> Iterator[CircuitInstruction]:
-    yield CircuitInstruction(_block("starting_process"), (root, half, copy), (bit,))
-
-
-def ending_block(copy: Qubit, keeper: Qubit, bit: Clbit) -> Iterator[CircuitInstruction]:
-    yield CircuitInstruction(_block("ending_process"), (copy, keeper), (bit,))
+    """The process as one instruction, which has the ended copy first."""
+    *links, bit = others
+    qubits = (*parts, *links) if process is starting else (*links, *parts)
+    yield CircuitInstruction(_block(process, len(parts), is_parity), qubits, (bit,))
 
 
 @cache
-def _block(name: str) -> Instruction:
-    process, qubits = (starting, 3) if name == "starting_process" else (ending, 2)
-    definition = QuantumCircuit([*(Qubit() for _ in range(qubits)), Clbit()])
-    for instruction in process(*definition.qubits, *definition.clbits):
+def _block(process: Process, count: int, is_parity: bool) -> Instruction:
+    parts = tuple(Qubit() for _ in range(count))
+    links = [Qubit(), Qubit()] if process is starting else [Qubit()]
+    qubits = [*parts, *links] if process is starting else [*links, *parts]
+    definition = QuantumCircuit([*qubits, Clbit()])
+    for instruction in process(parts, is_parity, *links, *definition.clbits):
         definition.append(instruction)
-    block = Instruction(name, qubits, 1, [])
+    block = Instruction(f"{process.__name__}_process", len(qubits), 1, [])
     block.definition = definition
     return block
 
 
-def _correction(gate: Gate, qubit: Qubit, bit: Clbit) -> CircuitInstruction:
-    body = QuantumCircuit.from_instructions([CircuitInstruction(gate, (qubit,))], clbits=[bit])
-    return CircuitInstruction(IfElseOp((bit, True), body), (qubit,), (bit,))
+def _correction(gate: Gate, qubits: tuple[Qubit, ...], bit: Clbit) -> CircuitInstruction:
+    body = QuantumCircuit.from_instructions([CircuitInstruction(gate, qubits)], clbits=[bit])
+    return CircuitInstruction(IfElseOp((bit, True), body), qubits, (bit,))

@@ -4,6 +4,7 @@ import heapq
 from collections import deque
 from typing import NamedTuple
 
+from partitioner.circuit.operations import Wide
 from partitioner.linking.schedule import Schedule
 
 
@@ -27,10 +28,12 @@ class Slots:
 
     Attributes:
         copies: For each qubit, the slot of its copy on each QPU that has one.
+        functions: The same for each function link that is alive.
         data_qubits: For each QPU, how many data slots have been used so far.
     """
 
     def __init__(self, schedule: Schedule) -> None:
+        self._wide_site = schedule.wide_site
         self.data_qubits = [0] * schedule.qpus
         self._free_data: list[list[Slot]] = [[] for _ in range(schedule.qpus)]
         # First in, first out: the qubit that has been free longest is the least likely to delay.
@@ -39,20 +42,36 @@ class Slots:
             for qpu, count in enumerate(schedule.comm_qubits)
         ]
         self.copies = [{qpu: self._take_data(qpu)} for qpu in schedule.first_home.tolist()]
+        self.functions: dict[int, dict[int, Slot]] = {}
 
-    def start(self, qubit: int, qpu: int, sender: int) -> tuple[Slot, Slot, Slot]:
-        """The copied slot, the sender's half of the pair, and the new copy."""
+    def start(self, subject: int, qpu: int, sender: int) -> tuple[Slot | None, Slot, Slot]:
+        """The copied slot, the sender's half of the pair, and the new copy.
+
+        There is no first one where a function is computed.
+        """
         half = self._free_comm[sender].popleft()
         self._release(half)
-        copies = self.copies[qubit]
+        copies = self._copies_of(subject)
         copies[qpu] = self._free_comm[qpu].popleft()
-        return copies[sender], half, copies[qpu]
+        return copies.get(sender), half, copies[qpu]
 
-    def end(self, qubit: int, qpu: int, keeper: int) -> tuple[Slot, Slot]:
-        """The slot that is measured out, and the one that is corrected."""
-        ended = self.copies[qubit].pop(qpu)
+    def end(self, subject: int, qpu: int, keeper: int) -> tuple[Slot, Slot | None]:
+        """The slot that is measured out, and the one that is corrected, likewise."""
+        copies = self._copies_of(subject)
+        ended = copies.pop(qpu)
         self._release(ended)
-        return ended, self.copies[qubit][keeper]
+        if not copies:
+            del self.functions[subject]
+        return ended, copies.get(keeper)
+
+    def parts(self, wide: Wide, row: int, qpu: int) -> list[Slot]:
+        """What a QPU has for a wide gate: the links that it has received, and then its operands."""
+        links = [copies[qpu] for copies in self.functions.values() if qpu in copies]
+        own = range(*wide.start[row : row + 2])
+        return links + [self.copies[wide.qubit[i]][qpu] for i in own if self._wide_site[i] == qpu]
+
+    def _copies_of(self, subject: int) -> dict[int, Slot]:
+        return self.copies[subject] if subject >= 0 else self.functions.setdefault(subject, {})
 
     def shift(self, qubit: int, qpu: int) -> tuple[Slot, Slot]:
         """Park or settle a copy, and return its old slot and its new one."""

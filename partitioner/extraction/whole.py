@@ -13,6 +13,8 @@ from partitioner.linking.schedule import ACTION, RUN, SUBJECT, Schedule
 def to_qiskit(circuit: LayeredCircuit) -> QuantumCircuit:
     """The inverse of `lower`, in `u` and `cp` gates. Final swaps undo any relabelling.
 
+    A wide gate of `resynth`'s becomes `mcphase`, or a `p` among `cx` gates.
+
     >>> from partitioner import lower
     >>> pair = QuantumCircuit(2)
     >>> _ = pair.swap(0, 1), pair.cz(0, 1)
@@ -23,7 +25,9 @@ def to_qiskit(circuit: LayeredCircuit) -> QuantumCircuit:
         raise InputError(f"Expected what `lower` gives, not {type(circuit).__name__}.")
     steps = np.zeros((len(circuit.operations), 4), np.int32)
     steps[:, ACTION], steps[:, SUBJECT] = RUN, np.arange(len(steps))
-    schedule = Schedule(steps, np.zeros(circuit.qubits, np.int8), qpus=1)
+    schedule = Schedule(
+        steps, np.zeros(circuit.qubits, np.int8), 1, np.zeros(len(circuit.wide.row), np.int8)
+    )
     whole = extract(circuit, schedule, lay_out(circuit, schedule), decompose=True)
     whole.name, holder = "lowered", circuit.output_qubit.tolist()
     for qubit, other in enumerate(holder):

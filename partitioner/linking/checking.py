@@ -48,7 +48,16 @@ def checked(circuit: LayeredCircuit, network: Network, placement: Placement) -> 
         layer = _integers("layer", placement.layer, layer.shape, layers, np.int32)
         _check_order(circuit, layer)
     _check_capacity(home, network)
-    return replace(placement, home=home, site=site, layer=layer)
+    wide_site = placement.wide_site
+    if wide_site is None:
+        wide_site = wide_homes(circuit, home, layer)
+    wide_site = _integers("wide_site", wide_site, circuit.wide.row.shape, network.qpus, np.int8)
+    return replace(placement, home=home, site=site, layer=layer, wide_site=wide_site)
+
+
+def wide_homes(circuit: LayeredCircuit, home: Array, layer: Array) -> Array:
+    """(operands of wide gates,) the home of each when its gate runs."""
+    return home[layer[circuit.wide.row], circuit.wide.qubit]
 
 
 def _integers(name: str, values: object, shape: tuple[int, ...], end: int, dtype: type) -> Array:

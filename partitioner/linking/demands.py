@@ -8,6 +8,7 @@ from partitioner.bits import lowest_bit
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array, kernel, step
 from partitioner.linking.schedule import END, PARK, RUN, Schedule
+from partitioner.linking.wide import Operands
 from partitioner.networks.trees import Graph, steiner_tree
 
 
@@ -32,11 +33,14 @@ class Demands(NamedTuple):
     later: Array
 
 
-def demands_of(ideal: Schedule, circuit: LayeredCircuit, graph: Graph, share: bool) -> Demands:
+def demands_of(
+    ideal: Schedule, circuit: LayeredCircuit, wide: Operands, graph: Graph, share: bool
+) -> Demands:
     """A group is a segment's demands, or a single one if links are not shared."""
-    most = 2 * len(circuit.gates) + ideal.teleportations
+    most = 2 * len(circuit.gates) + len(wide.qubit) + ideal.teleportations
     room = Demands(*np.zeros((len(Demands._fields), most), np.int64))
-    count = _collect(ideal.steps, ideal.first_home, circuit.operations.qubits, circuit.anchor, room)
+    pairs = circuit.operations.qubits
+    count = _collect(ideal.steps, ideal.first_home, pairs, wide, circuit.anchor, room)
     demands = Demands(*(column[:count] for column in room))
     if not share:
         demands.following[:] = -1
@@ -45,28 +49,37 @@ def demands_of(ideal: Schedule, circuit: LayeredCircuit, graph: Graph, share: bo
 
 
 @kernel
-def _collect(ideal: Array, first_home: Array, operands: Array, anchor: Array, out: Demands) -> int:
+def _collect(
+    ideal: Array, first_home: Array, pairs: Array, wide: Operands, anchor: Array, out: Demands
+) -> int:
     at, latest, count = first_home.copy(), np.full(len(first_home), -1), 0
     for i in range(len(ideal)):
         action, subject, qpu = ideal[i, 0], ideal[i, 1], ideal[i, 2]
-        first = second = -1
         if action == RUN and anchor[subject]:
-            latest[operands[subject, 0]] = -1
-        elif action == RUN and operands[subject, 1] >= 0:
-            first, second = operands[subject, 0], operands[subject, 1]
+            latest[pairs[subject, 0]] = -1
+        elif action == RUN and pairs[subject, 1] >= 0:
+            for side in range(2):
+                count = _note(out, count, i, pairs[subject, side], qpu, at, latest)
+        elif action == RUN:
+            for j in range(wide.start[subject], wide.start[subject + 1]):
+                count = _note(out, count, i, wide.qubit[j], wide.site[j], at, latest)
         elif (action == PARK or action == END) and at[subject] == qpu:  # noqa: SIM109 (Numba)
-            first, qpu = subject, ideal[i, 3]
-        for qubit in (first, second):
-            if qubit >= 0 and at[qubit] != qpu:
-                out.step[count], out.qubit[count], out.qpu[count] = i, qubit, qpu
-                out.home[count], out.following[count] = at[qubit], -1
-                if latest[qubit] >= 0:
-                    out.following[latest[qubit]] = count
-                latest[qubit] = count
-                count += 1
-                if action != RUN:
-                    at[qubit] = qpu
+            count = _note(out, count, i, subject, ideal[i, 3], at, latest)
+            at[subject] = ideal[i, 3]
     return count
+
+
+@step
+def _note(out: Demands, count: int, i: int, qubit: int, qpu: int, at: Array, latest: Array) -> int:
+    """Return the new count."""
+    if at[qubit] == qpu:
+        return count
+    out.step[count], out.qubit[count], out.qpu[count] = i, qubit, qpu
+    out.home[count], out.following[count] = at[qubit], -1
+    if latest[qubit] >= 0:
+        out.following[latest[qubit]] = count
+    latest[qubit] = count
+    return count + 1
 
 
 @kernel

@@ -2,7 +2,8 @@
 
 Each QPU that a segment uses, as a home or as a site, gets one copy: made just before its first
 use, and ended just after its last. So a segment costs one e-bit less than it has QPUs. That is the
-schedule for an ideal network, which `routing` then fits to any other.
+schedule for an ideal network, which `routing` then fits to any other. The function links of
+wide gates come last, in room that has been left for them.
 """
 
 from typing import NamedTuple
@@ -11,9 +12,10 @@ import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array, kernel, step
-from partitioner.linking.checking import checked
+from partitioner.linking.checking import checked, wide_homes
 from partitioner.linking.routing import routed
 from partitioner.linking.schedule import END, PARK, RUN, SETTLE, START, Schedule
+from partitioner.linking.wide import Operands, wide_links
 from partitioner.networks.network import Network
 from partitioner.placement import Placement
 
@@ -23,7 +25,7 @@ class _Plan(NamedTuple):
 
     Attributes:
         operands: (operations, 2) the qubits, padded with −1.
-        site: (operations,) the site of a CP gate, or −1.
+        site: (operations,) the site of a CP gate, the root of a wide one, or −1.
     """
 
     home: Array
@@ -32,6 +34,7 @@ class _Plan(NamedTuple):
     operands: Array
     site: Array
     anchor: Array
+    wide: Operands
 
 
 class _State(NamedTuple):
@@ -60,12 +63,17 @@ def link(circuit: LayeredCircuit, network: Network, placement: Placement) -> Sch
     home, layer = placement.home, np.asarray(placement.layer)
     site = np.full(len(layer), -1, np.int8)
     site[circuit.gates] = placement.site
+    homes = wide_homes(circuit, home, layer)
+    wide = wide_links(circuit, network, np.asarray(placement.wide_site), homes)
+    site[circuit.wide.rows] = wide.root
     order = np.argsort(layer, kind="stable")
     start = np.searchsorted(layer[order], np.arange(len(home) + 1))
-    plan = _Plan(home, order, start, circuit.operations.qubits, site, circuit.anchor)
+    plan = _Plan(home, order, start, circuit.operations.qubits, site, circuit.anchor, wide.operands)
 
     gate_homes = home[layer[circuit.gates, None], circuit.pairs]
-    remote = np.count_nonzero(gate_homes != placement.site[:, None])
+    remote = np.count_nonzero(gate_homes != placement.site[:, None]) + np.count_nonzero(
+        homes != wide.site
+    )
     moves = np.count_nonzero(home[1:] != home[:-1])
     state = _State(
         needed=np.zeros((len(home) + 1, circuit.qubits), np.int64),
@@ -79,7 +87,11 @@ def link(circuit: LayeredCircuit, network: Network, placement: Placement) -> Sch
         _look_ahead(plan, state.needed)
     _write_steps(plan, state, network.limited)
     ideal = Schedule(state.steps[: state.length[0]], home[0], network.qpus)
-    return ideal if network.ideal else routed(ideal, circuit, network, bool(placement.share_links))
+    if network.ideal:
+        return wide.added_to(ideal)
+    return wide.added_to(
+        routed(ideal, circuit, network, wide.operands, bool(placement.share_links))
+    )
 
 
 @step
@@ -95,6 +107,9 @@ def _look_ahead(plan: _Plan, needed: Array) -> None:
             elif second >= 0:
                 needed[t, first] |= 1 << plan.site[op]
                 needed[t, second] |= 1 << plan.site[op]
+            else:
+                for i in range(plan.wide.start[op], plan.wide.start[op + 1]):
+                    needed[t, plan.wide.qubit[i]] |= 1 << plan.wide.site[i]
 
 
 @kernel
@@ -155,15 +170,26 @@ def _move_chain(
 @step
 def _run(plan: _Plan, state: _State, t: int, op: int) -> None:
     first, second, site = plan.operands[op, 0], plan.operands[op, 1], plan.site[op]
-    if second < 0:
-        _emit(state, RUN, op, state.at[first] if first >= 0 else -1, -1)
-        return
-    _ensure_copy(state, first, site)
-    _ensure_copy(state, second, site)
-    _emit(state, RUN, op, site, -1)
-    for qubit in (first, second):
-        if site != state.at[qubit] and not state.needed[t + 1, qubit] >> site & 1:
-            _end_copy(state, qubit, site)
+    if first < 0:
+        for i in range(plan.wide.start[op], plan.wide.start[op + 1]):
+            _ensure_copy(state, plan.wide.qubit[i], plan.wide.site[i])
+        _emit(state, RUN, op, site, -1)
+        for i in range(plan.wide.start[op], plan.wide.start[op + 1]):
+            _end_if_spent(state, t, plan.wide.qubit[i], plan.wide.site[i])
+    elif second < 0:
+        _emit(state, RUN, op, state.at[first], -1)
+    else:
+        _ensure_copy(state, first, site)
+        _ensure_copy(state, second, site)
+        _emit(state, RUN, op, site, -1)
+        for qubit in (first, second):
+            _end_if_spent(state, t, qubit, site)
+
+
+@step
+def _end_if_spent(state: _State, t: int, qubit: int, qpu: int) -> None:
+    if qpu != state.at[qubit] and not state.needed[t + 1, qubit] >> qpu & 1:
+        _end_copy(state, qubit, qpu)
 
 
 @step

@@ -16,9 +16,10 @@ import numpy as np
 
 from partitioner.bits import lowest_bit
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.compiled import Array, kernel, step
+from partitioner.compiled import Array, kernel, rare_step, step
 from partitioner.linking.demands import Demands, demands_of, find_path
 from partitioner.linking.schedule import END, PARK, RUN, SETTLE, START, Schedule
+from partitioner.linking.wide import Operands
 from partitioner.networks.network import Network
 from partitioner.networks.trees import Graph, graph_of
 
@@ -31,6 +32,7 @@ class _Machine(NamedTuple):
     Attributes:
         copies: (qubits,) the QPUs that hold a copy now.
         at: (qubits,) the home now. Its copy is never ended to make room.
+        pinned: (qubits,) the QPU whose copy the gate at hand needs, or −1. Nor is that one.
         cursor: (qubits,) the first demand that is not yet over.
         limit, load: (QPUs,) the communication qubits that each has, and those that hold a copy.
         holders: (QPUs, qubits) the qubits of those copies come first in each row.
@@ -42,6 +44,7 @@ class _Machine(NamedTuple):
 
     copies: Array
     at: Array
+    pinned: Array
     cursor: Array
     limit: Array
     load: Array
@@ -52,15 +55,18 @@ class _Machine(NamedTuple):
     length: Array
 
 
-def routed(ideal: Schedule, circuit: LayeredCircuit, network: Network, share: bool) -> Schedule:
+def routed(
+    ideal: Schedule, circuit: LayeredCircuit, network: Network, wide: Operands, share: bool
+) -> Schedule:
     graph, qubits, qpus = graph_of(network), circuit.qubits, network.qpus
-    demands = demands_of(ideal, circuit, graph, share)
+    demands = demands_of(ideal, circuit, wide, graph, share)
     limit = np.array([_NEVER if most is None else most for most in network.comm_qubits], np.int64)
     room = 2 * len(ideal.steps)
     while True:
         machine = _Machine(
             copies=np.left_shift(1, ideal.first_home.astype(np.int64)),
             at=ideal.first_home.astype(np.int64),
+            pinned=np.full(qubits, -1),
             cursor=np.full(qubits, -1),
             limit=limit,
             load=np.zeros(qpus, np.int64),
@@ -70,14 +76,16 @@ def routed(ideal: Schedule, circuit: LayeredCircuit, network: Network, share: bo
             steps=np.empty((room, 4), np.int32),
             length=np.zeros(1, np.int64),
         )
-        _carry_out(ideal.steps, demands, graph, machine)
+        _carry_out(ideal.steps, demands, wide, graph, machine)
         if machine.length[0] <= room:
             return Schedule(machine.steps[: machine.length[0]], ideal.first_home, qpus)
         room = machine.length[0]
 
 
 @kernel
-def _carry_out(ideal: Array, demands: Demands, graph: Graph, machine: _Machine) -> None:
+def _carry_out(
+    ideal: Array, demands: Demands, wide: Operands, graph: Graph, machine: _Machine
+) -> None:
     first = 0
     for i in range(len(ideal)):
         action, subject, qpu = ideal[i, 0], ideal[i, 1], ideal[i, 2]
@@ -87,7 +95,11 @@ def _carry_out(ideal: Array, demands: Demands, graph: Graph, machine: _Machine) 
             end += 1
         for demand in range(first, end):
             _bring(demands, graph, machine, demand)
+            machine.pinned[demands.qubit[demand]] = demands.qpu[demand]
         if action == RUN:
+            if wide.funnel[subject]:
+                for other in range(len(machine.limit)):
+                    _make_room(demands, machine, other, -1, wide.needs[wide.funnel[subject], other])
             _emit(machine, RUN, subject, qpu, -1)
         elif action == SETTLE:
             _vacate(machine, subject, qpu)
@@ -107,8 +119,8 @@ def _bring(demands: Demands, graph: Graph, machine: _Machine, demand: int) -> No
         find_path(graph, copies, demands.qpu[demand], within, home | later, hops), 0, -1
     ):
         sender, receiver = hops[i], hops[i - 1]
-        _make_room(demands, machine, sender, qubit)  # for its half of the pair
-        _make_room(demands, machine, receiver, qubit)
+        _make_room(demands, machine, sender, qubit, 1)  # for its half of the pair
+        _make_room(demands, machine, receiver, qubit, 1)
         _occupy(machine, qubit, receiver)
         _emit(machine, START, qubit, receiver, sender)
         if not (home | later) >> sender & 1:
@@ -120,10 +132,11 @@ def _finish(demands: Demands, machine: _Machine, demand: int, is_move: bool) -> 
     """Leave the old home, if this is a move, and end the copies that have no further use."""
     qubit, later = demands.qubit[demand], demands.later[demand]
     old = machine.at[qubit]
-    machine.cursor[qubit] = demands.following[demand]
+    machine.cursor[qubit], machine.pinned[qubit] = demands.following[demand], -1
     if is_move:
         machine.at[qubit] = demands.qpu[demand]
-        rival = _victim(demands, machine, old, qubit)
+        is_full = machine.load[old] >= machine.limit[old]
+        rival = _victim(demands, machine, old, qubit) if is_full else -1
         if later >> old & 1 and (
             rival < 0 or _due(demands, machine, qubit, old) < _due(demands, machine, rival, old)
         ):
@@ -140,24 +153,24 @@ def _finish(demands: Demands, machine: _Machine, demand: int, is_move: bool) -> 
         spent &= spent - 1
 
 
-@step
-def _make_room(demands: Demands, machine: _Machine, qpu: int, spared: int) -> None:
-    victim = _victim(demands, machine, qpu, spared)
-    if victim >= 0:
-        _end(machine, victim, qpu)
+@rare_step
+def _make_room(demands: Demands, machine: _Machine, qpu: int, spared: int, wanted: int) -> None:
+    for _ in range(machine.load[qpu] + wanted - machine.limit[qpu]):
+        victim = _victim(demands, machine, qpu, spared)
+        if victim >= 0:
+            _end(machine, victim, qpu)
 
 
 @step
 def _victim(demands: Demands, machine: _Machine, qpu: int, spared: int) -> int:
-    """The qubit whose copy on `qpu` is needed furthest ahead, or −1 if `qpu` has room."""
+    """The qubit whose copy on `qpu` is needed furthest ahead, or −1 if none can be ended."""
     victim, furthest = -1, -1
-    if machine.load[qpu] >= machine.limit[qpu]:
-        for i in range(machine.load[qpu]):
-            qubit = machine.holders[qpu, i]
-            if qubit != spared and machine.at[qubit] != qpu:
-                due = _due(demands, machine, qubit, qpu)
-                if due > furthest:
-                    victim, furthest = qubit, due
+    for i in range(machine.load[qpu]):
+        qubit = machine.holders[qpu, i]
+        if qubit != spared and machine.at[qubit] != qpu and machine.pinned[qubit] != qpu:
+            due = _due(demands, machine, qubit, qpu)
+            if due > furthest:
+                victim, furthest = qubit, due
     return victim
 
 

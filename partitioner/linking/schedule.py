@@ -1,11 +1,12 @@
 """A distributed circuit as a list of steps, and the figures that are read off it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from partitioner.compiled import Array, kernel
+from partitioner.networks.checks import MAX_QPUS
 
 RUN, START, END, PARK, SETTLE = range(5)
 ACTION, SUBJECT, QPU, OTHER = range(4)
@@ -24,15 +25,20 @@ class Schedule:
       as `other` is its home now.
     - SETTLE: the copy of `subject` on `qpu` goes from its communication qubit to a data slot.
 
+    A negative `subject` is a function link, which has no qubit of its own: see `function_of`. Where
+    `other` is the QPU that computes it, the function is taken of all that is there for its gate.
+
     Attributes:
         steps: See above.
         first_home: (qubits,) the QPU whose data slot holds each qubit at the start.
         qpus: The number of QPUs.
+        wide_site: (operands of wide gates,) the QPU on which each is read.
     """
 
     steps: Array
     first_home: Array
     qpus: int
+    wide_site: Array = field(default_factory=lambda: np.zeros(0, np.int8))
 
     @property
     def ebits(self) -> int:
@@ -47,6 +53,15 @@ class Schedule:
     def comm_qubits(self) -> tuple[int, ...]:
         """The most communication qubits that each QPU holds at once."""
         return tuple(_peaks(self.steps, self.first_home, self.qpus).tolist())
+
+
+def function_of(row: Array, origin: Array) -> Array:
+    """The subject of the link that the QPU `origin` computes for the wide gate in `row`."""
+    return -1 - (row * MAX_QPUS + origin)
+
+
+def row_and_origin(function: int) -> tuple[int, int]:
+    return divmod(-1 - function, MAX_QPUS)
 
 
 @kernel
@@ -66,7 +81,7 @@ def _peaks(steps: Array, first_home: Array, qpus: int) -> Array:
         elif action == SETTLE:
             slot_qpu[qubit] = qpu
             held[qpu] -= 1
-        elif slot_qpu[qubit] == qpu:
+        elif qubit >= 0 and slot_qpu[qubit] == qpu:
             slot_qpu[qubit] = -1
             held[qpu] += action == PARK
         else:

@@ -3,6 +3,8 @@
 Within a segment, every gate is a phase that depends on the qubit's value when the segment began,
 perhaps followed by a flip. So those gates may run in any order, each on a copy that has been
 flipped as often as the original had been. Segments are worked out here afresh, from the angles.
+
+A controlled rotation is two *terms*, one for each of its angles. Any other operation is one.
 """
 
 import math
@@ -15,16 +17,16 @@ from typing import Any
 import numpy as np
 
 from partitioner.circuit.layered import TOLERANCE, LayeredCircuit
-from partitioner.circuit.operations import BARRIER, CP, MEASURE, RESET, U
+from partitioner.circuit.operations import BARRIER, CP, MCP, MEASURE, PARITY, RESET, U
 from partitioner.errors import VerificationError
+from partitioner.verification.contents import Operand
 from partitioner.verification.parameters import NO_VALUE, TRIALS, Names, sample_values
 from partitioner.verification.wiring import Step
 
 DIAGONAL, ANTI_DIAGONAL, ANCHOR = range(3)
-_NAMES = {U: "u", CP: "cp", MEASURE: "measure", RESET: "reset"}
-_ANGLES = {U: 3, CP: 1}
-
-Operand = tuple[int, bool]  # a qubit of the original, and whether it is flipped
+PHASES = ("p", "cp", "mcphase")  # each is the phase of the state in which all its qubits are 1
+_NAMES = {U: ("u",), MEASURE: ("measure",), RESET: ("reset",)}
+_ANGLES = {U: 3, MEASURE: 0, RESET: 0}
 
 
 class Agenda:
@@ -35,21 +37,25 @@ class Agenda:
         self.classical = set(np.flatnonzero((ops.condition >= 0) | (ops.kind == MEASURE)).tolist())
         self.segment = [0] * circuit.qubits
         self.ends_flipped = [False] * circuit.qubits
-        self.waiting: dict[tuple[Any, ...], list[int]] = defaultdict(list)
+        self.waiting: dict[tuple[Any, ...], list[tuple[int, int]]] = defaultdict(list)
         self.left: Counter[tuple[int, int]] = Counter()  # by qubit and segment
         self.writes: Counter[int] = Counter()
         self.reads: Counter[int] = Counter()
         self.history_before: dict[int, list[int]] = {}
         # Play the original once to learn what each operation must find, then rewind.
         for row, pair in enumerate(ops.qubits.tolist()):
-            if self.kinds[row] != BARRIER:
-                self._enter(row, [qubit for qubit in pair if qubit >= 0])
+            if self.kinds[row] in (MCP, PARITY):
+                self._enter(row, 0, ops.barriers[row])
+                if self.kinds[row] == MCP and self.angles[row][1] != 0:
+                    self._enter(row, 1, ops.barriers[row][:-1])
+            elif self.kinds[row] != BARRIER:
+                self._enter(row, 0, [qubit for qubit in pair if qubit >= 0])
         self.segment = [0] * circuit.qubits
         self.writes.clear()
         self.reads.clear()
 
-    def _enter(self, row: int, qubits: list[int]) -> None:
-        self.waiting[self._key([(q, self.ends_flipped[q]) for q in qubits])].append(row)
+    def _enter(self, row: int, term: int, qubits: Sequence[int]) -> None:
+        self.waiting[self._key([(q, self.ends_flipped[q]) for q in qubits])].append((row, term))
         self.left.update((qubit, self.segment[qubit]) for qubit in qubits)
         if history := self._history(row):
             self.history_before[row] = history
@@ -59,21 +65,21 @@ class Agenda:
                 effect == ANTI_DIAGONAL and not self.ends_flipped[qubits[0]]
             )
 
-    def tick_off(self, step: Step, operands: Sequence[Operand]) -> int:
+    def tick_off(self, step: Step, operands: Sequence[Operand], is_parity: bool) -> int:
         """Accept `step` on these operands if it is due, and return what kind of gate it is."""
-        rows = self.waiting[self._key(operands)]
-        row = next((row for row in rows if self._matches(row, step)), None)
-        if row is None:
+        terms = self.waiting[self._key(operands)]
+        due = next((term for term in terms if self._matches(*term, step, is_parity)), None)
+        if due is None:
             qubits = " and ".join(f"qubit {qubit}" for qubit, _ in operands)
             raise VerificationError(
                 f"no such operation is due on {qubits}: it is out of order, "
                 "not the original's, or on a copy that lacks an X"
             )
-        rows.remove(row)
+        terms.remove(due)
         self.left.subtract((qubit, self.segment[qubit]) for qubit, _ in operands)
         qubit = operands[0][0]
         skipped = self.left[qubit, self.segment[qubit]]
-        effect = self._play(row, qubit)
+        effect = self._play(due[0], qubit)
         if effect == ANCHOR and skipped:
             raise VerificationError(f"{skipped} earlier operations on qubit {qubit} have not run")
         return effect
@@ -86,10 +92,12 @@ class Agenda:
     def _key(self, operands: Sequence[Operand]) -> tuple[Any, ...]:
         return tuple(sorted((qubit, self.segment[qubit], flipped) for qubit, flipped in operands))
 
-    def _matches(self, row: int, step: Step) -> bool:
-        angles = (self.ops.symbols.get(row) or self.angles[row])[: _ANGLES.get(self.kinds[row], 0)]
+    def _matches(self, row: int, term: int, step: Step, is_parity: bool) -> bool:
+        kind = self.kinds[row]
+        angles = (self.ops.symbols.get(row) or self.angles[row])[term : term + _ANGLES.get(kind, 1)]
         return (
-            step.instruction.name == _NAMES[self.kinds[row]]
+            step.instruction.name in _NAMES.get(kind, PHASES)
+            and is_parity == (kind == PARITY)
             and all(map(self.same, angles, step.instruction.params))
             and (step.condition, step.clbits) == (self._condition(row), self._written(row))
             and self._history(row) == self.history_before.get(row, [])
@@ -98,7 +106,7 @@ class Agenda:
     def _play(self, row: int, qubit: int) -> int:
         if condition := self._condition(row):
             self.reads.update(bit for test in condition for bit in test.clbits)
-        if self.kinds[row] == CP:
+        if self.kinds[row] in (CP, MCP, PARITY):
             return DIAGONAL
         if self.kinds[row] == U and not condition:
             half = self.angles[row][0] / 2  # NaN if it is symbolic

@@ -5,52 +5,33 @@ copies, Σ ψ(x) |x ⊕ flips⟩|x ⊕ flips⟩…, with a sign (−1)^(x·signs
 coins, the uniformly random outcomes of link measurements. Each rule below is what one instruction
 does to such a state, and anything without a rule is an error. So a circuit that passes is right,
 up to a global phase, for every input and every outcome.
+
+A function link holds the AND or the parity of several such x. Ending one leaves a sign of that
+function, and no member may start a new segment while the link or its sign is there.
 """
 
 import math
-from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
-import numpy as np
-from qiskit.circuit import Barrier, Measure, Reset
-from qiskit.quantum_info import Operator
-
-from partitioner.circuit.layered import TOLERANCE, LayeredCircuit
+from partitioner.circuit.layered import LayeredCircuit
 from partitioner.errors import VerificationError
-from partitioner.verification.agenda import ANCHOR, ANTI_DIAGONAL, Agenda
+from partitioner.verification.agenda import ANCHOR, ANTI_DIAGONAL, PHASES, Agenda
+from partitioner.verification.contents import (
+    ONE,
+    WORDS,
+    Coin,
+    Content,
+    Copy,
+    Function,
+    Half,
+    Members,
+    Zero,
+    members_of,
+)
+from partitioner.verification.instructions import Genuine
 from partitioner.verification.wiring import Claims, Step, Wiring
 
-_ONE = -1  # the coin that always shows 1
-
-
-@dataclass
-class _Zero:
-    """|0⟩."""
-
-
-@dataclass
-class _Half:
-    """Half of a Bell pair."""
-
-    partner: int
-
-
-@dataclass
-class _Coin:
-    """A basis state that is uniformly random and independent of the data."""
-
-    number: int
-
-
-@dataclass
-class _Copy:
-    qubit: int
-    flips: set[int] = field(default_factory=set)
-
-
-_Content = _Zero | _Half | _Coin | _Copy
-_Kind = TypeVar("_Kind", _Zero, _Half, _Coin, _Copy)
-_WORDS = {_Zero: "|0⟩", _Half: "half a pair", _Coin: "a link's outcome", _Copy: "a qubit's copy"}
+_Kind = TypeVar("_Kind", Zero, Half, Coin, Copy)
 
 
 def replay(wiring: Wiring, lowered: LayeredCircuit, claims: Claims) -> None:
@@ -72,30 +53,40 @@ class _Machine:
         self.wiring = wiring
         self.agenda = Agenda(lowered, wiring.parameter_names)
         self.users_bits = lowered.clbits
-        self.content: list[_Content] = [_Zero()] * len(wiring.name)
-        self.copies: list[list[_Copy]] = [[_Copy(qubit)] for qubit in range(lowered.qubits)]
+        self.content: list[Content] = [Zero()] * len(wiring.name)
+        self.copies: list[list[Copy]] = [[Copy(qubit)] for qubit in range(lowered.qubits)]
         for position, (copy,) in zip(wiring.initial, self.copies, strict=True):
             self.content[position] = copy
         self.signs: list[set[int]] = [set() for _ in range(lowered.qubits)]
         self.coin_in_bit: dict[int, set[int]] = {}
         self.pairs = self.coins = 0
-        self._checked_epr: object = None
+        self.functions: list[Function] = []
+        self.and_signs: dict[Members, set[int]] = {}
+        self.adding_to, self.added = -1, Members()  # by the `cx` gates around a parity's phase
+        self.genuine = Genuine()
 
     def apply(self, step: Step) -> None:
         name, qubits = step.instruction.name, step.qubits
-        self._check_genuine(step)
+        self.genuine.check(step.instruction)
         if name != "epr" and len({self.wiring.qpu[qubit] for qubit in qubits}) > 1:
             raise VerificationError("it acts across QPUs")
-        if name in ("x", "z"):
+        is_ours = any(bit >= self.users_bits for test in step.condition for bit in test.clbits)
+        if self.added and (name not in ("cx", "p") or qubits[-1] != self.adding_to):
+            raise VerificationError(f"a `cx` on {self.wiring.name[self.adding_to]} is not undone")
+        if name in ("x", "z") or (name in ("cp", "mcphase") and is_ours):
             self._correct(step)
-        elif name in ("u", "cp", "measure", "reset") and type(self.content[qubits[0]]) is _Copy:
-            self._run_original(step)
+        elif name in PHASES:
+            self._run_phase(step)
+        elif name in ("u", "measure", "reset") and type(self.content[qubits[0]]) is Copy:
+            self._run_single(step)
         elif step.condition:
             raise VerificationError("it should not have a condition")
         elif name == "epr":
             self._pair(*qubits)
-        elif name == "cx":
-            self._start(*qubits)
+        elif name == "cx" and type(self.content[qubits[1]]) is not Half:
+            self._add(*qubits)
+        elif name in ("cx", "ccx", "mcx"):
+            self._start(qubits[:-1], qubits[-1])
         elif name == "h":
             self._end(qubits[0])
         elif name == "swap":
@@ -105,38 +96,32 @@ class _Machine:
         elif name != "barrier":
             raise VerificationError("it is neither part of a link nor on a copy of a qubit")
 
-    def _check_genuine(self, step: Step) -> None:
-        """The rules go by name, so a name must mean what it usually does."""
-        if step.instruction.is_standard_gate():
-            return
-        operation = step.instruction.operation
-        if operation.name != "epr":
-            if not isinstance(operation, Measure | Reset | Barrier):
-                raise VerificationError("it is not a standard operation")
-        elif operation.definition is None or operation.definition != self._checked_epr:
-            bell = np.array([1, 0, 0, 1]) / math.sqrt(2)
-            known = operation.num_qubits == 2 and operation.definition is not None
-            if not known or np.abs(Operator(operation).data[:, 0] - bell).max() > TOLERANCE:
-                raise VerificationError("it does not make a Bell pair")
-            self._checked_epr = operation.definition
-
     def _holding(self, position: int, kind: type[_Kind]) -> _Kind:
         content = self.content[position]
         if not isinstance(content, kind):
-            found = _WORDS[type(content)]
+            found = WORDS[type(content)]
             raise VerificationError(
-                f"{self.wiring.name[position]} holds {found}, not {_WORDS[kind]}"
+                f"{self.wiring.name[position]} holds {found}, not {WORDS[kind]}"
             )
         return content
 
-    def _true_copy(self, position: int) -> _Copy:
-        copy = self._holding(position, _Copy)
-        if copy.flips - {_ONE}:
+    def _true_copy(self, position: int) -> Copy:
+        copy = self._holding(position, Copy)
+        if copy.flips - {ONE}:
             name = self.wiring.name[position]
             raise VerificationError(
                 f"the copy of qubit {copy.qubit} on {name} lacks an X correction"
             )
         return copy
+
+    def _true(self, position: int) -> Copy | Function:
+        content = self.content[position]
+        if not isinstance(content, Function):
+            return self._true_copy(position)
+        if content.flips:
+            name = self.wiring.name[position]
+            raise VerificationError(f"the function link on {name} lacks an X correction")
+        return content
 
     def _pair(self, a: int, b: int) -> None:
         wiring = self.wiring
@@ -145,52 +130,91 @@ class _Machine:
         low, high = sorted((wiring.qpu[a], wiring.qpu[b]))
         if (low, high) not in wiring.links:
             raise VerificationError(f"the network has no link between QPUs {low} and {high}")
-        self._holding(a, _Zero)
-        self._holding(b, _Zero)
-        self.content[a], self.content[b] = _Half(b), _Half(a)
+        self._holding(a, Zero)
+        self._holding(b, Zero)
+        self.content[a], self.content[b] = Half(b), Half(a)
         self.pairs += 1
 
-    def _start(self, control: int, target: int) -> None:
-        """|x⟩ Σ|r⟩|r⟩ becomes Σ |x⟩|s⟩|x ⊕ s⟩, with s = x ⊕ r."""
-        source, partner = self._true_copy(control), self._holding(target, _Half).partner
-        coin = self._toss()
-        copy = _Copy(source.qubit, source.flips | {coin})
-        self.content[target], self.content[partner] = _Coin(coin), copy
-        self.copies[copy.qubit].append(copy)
+    def _start(self, controls: tuple[int, ...], target: int) -> None:
+        """|x⟩ Σ|r⟩|r⟩ becomes Σ |x⟩|s⟩|x ⊕ s⟩, with s = x ⊕ r. Here x is the controls' AND."""
+        source, *more = map(self._true, controls)
+        partner, coin = self._holding(target, Half).partner, self._toss()
+        self.content[target] = Coin(coin, partner)
+        if isinstance(source, Copy) and not more:
+            self._hold(partner, Copy(source.qubit, source.flips | {coin}))
+        else:
+            is_parity = isinstance(source, Function) and source.is_parity and not more
+            self._hold(partner, Function(members_of([source, *more], is_parity), is_parity, {coin}))
+
+    def _add(self, control: int, target: int) -> None:
+        """Adding y to a half makes s ⊕ y the coin, and so leaves x ⊕ y ⊕ coin on its partner."""
+        source, half = self._true(control), self.content[target]
+        if not isinstance(half, Coin):
+            members_of([self._true(target)], is_parity=True)
+            self.adding_to, self.added = target, self.added ^ members_of([source], is_parity=True)
+            return
+        link = None if half.partner is None else self.content[half.partner]
+        if half.partner is None or not isinstance(link, Copy | Function):
+            raise VerificationError("its target is no half of a link that is still starting")
+        if half.number not in link.flips:
+            raise VerificationError("the other half of its link has moved")
+        flips = link.flips - {ONE} if isinstance(link, Copy) else link.flips
+        self._forget(link)
+        self._hold(half.partner, Function(members_of([link, source], True), True, flips))
 
     def _end(self, position: int) -> None:
         """|x⟩|x⟩ becomes Σ (−1)^(x·s) |s⟩|x⟩."""
-        copy = self._true_copy(position)
-        others = [other for other in self.copies[copy.qubit] if other is not copy]
-        if not others:
-            raise VerificationError(f"it ends the only copy of qubit {copy.qubit}")
-        coin = self._toss()
-        self.content[position], self.copies[copy.qubit] = _Coin(coin), others
-        self.signs[copy.qubit].add(coin)
+        value, coin = self._true(position), self._toss()
+        if isinstance(value, Copy) and len(self.copies[value.qubit]) == 1:
+            raise VerificationError(f"it ends the only copy of qubit {value.qubit}")
+        self._forget(value)
+        self.content[position] = Coin(coin)
+        self._sign([value], {coin})
+
+    def _alive(self, value: Copy | Function) -> list[Any]:
+        return self.copies[value.qubit] if isinstance(value, Copy) else self.functions
+
+    def _hold(self, position: int, value: Copy | Function) -> None:
+        self.content[position] = value
+        self._alive(value).append(value)
+
+    def _forget(self, value: Copy | Function) -> None:
+        self._alive(value)[:] = [other for other in self._alive(value) if other is not value]
+
+    def _sign(self, values: list[Copy | Function], coins: set[int]) -> None:
+        """Multiply by (−1)^(coins · the values' AND). A parity's sign is that of each member."""
+        if len(values) == 1 and (isinstance(values[0], Copy) or values[0].is_parity):
+            for qubit, _ in members_of(values, is_parity=True):
+                self.signs[qubit] ^= coins
+            return
+        members = members_of(values, is_parity=False)
+        if left := self.and_signs.pop(members, set()) ^ coins:
+            self.and_signs[members] = left
 
     def _toss(self) -> int:
         self.coins += 1
         return self.coins
 
     def _swap(self, a: int, b: int) -> None:
-        if _Half in (type(self.content[a]), type(self.content[b])):
+        if Half in (type(self.content[a]), type(self.content[b])):
             raise VerificationError("it moves half a pair")
         self.content[a], self.content[b] = self.content[b], self.content[a]
 
     def _discard(self, step: Step) -> None:
         """Measure or reset a qubit that holds no data."""
         (position,) = step.qubits
-        empty = isinstance(self.content[position], _Zero)
-        coins = set() if empty else {self._holding(position, _Coin).number}
+        empty = isinstance(self.content[position], Zero)
+        coins = set() if empty else {self._holding(position, Coin).number}
         if not step.clbits:
-            self.content[position] = _Zero()
+            self.content[position] = Zero()
         elif step.clbits[0] < self.users_bits:
             raise VerificationError("it overwrites one of the original's classical bits")
         else:
             self.coin_in_bit[step.clbits[0]] = coins
+            self.content[position] = Coin(*coins) if coins else Zero()
 
     def _correct(self, step: Step) -> None:
-        coins = {_ONE}
+        coins = {ONE}
         if step.condition:
             (bit, *more), value, equal = step.condition[0]
             if (
@@ -201,33 +225,53 @@ class _Machine:
             ):
                 raise VerificationError("a correction must depend on one link bit being 1")
             coins = self.coin_in_bit.get(bit, set())
-        if step.instruction.name == "x":
-            self._holding(step.qubits[0], _Copy).flips ^= coins
+        name, content = step.instruction.name, self.content[step.qubits[0]]
+        if name == "x" and isinstance(content, Function):
+            content.flips ^= coins
+        elif name == "x":
+            self._holding(step.qubits[0], Copy).flips ^= coins
+        elif name == "z" or step.instruction.params == [math.pi]:
+            self._sign([self._true(position) for position in step.qubits], coins)
         else:
-            self.signs[self._true_copy(step.qubits[0]).qubit] ^= coins
+            raise VerificationError("a correction's angle must be π")
 
-    def _run_original(self, step: Step) -> None:
-        used = [self._true_copy(position) for position in step.qubits]
-        effect = self.agenda.tick_off(step, [(copy.qubit, bool(copy.flips)) for copy in used])
-        copy, qubit = used[0], used[0].qubit
+    def _run_phase(self, step: Step) -> None:
+        first, *more = used = [self._true(position) for position in step.qubits]
+        is_parity = bool(self.added) or (
+            isinstance(first, Function) and first.is_parity and not more
+        )
+        self.agenda.tick_off(step, sorted(members_of(used, is_parity) ^ self.added), is_parity)
+
+    def _run_single(self, step: Step) -> None:
+        copy = self._true_copy(step.qubits[0])
+        qubit = copy.qubit
+        effect = self.agenda.tick_off(step, [(qubit, bool(copy.flips))], is_parity=False)
         if effect == ANTI_DIAGONAL:
-            copy.flips ^= {_ONE}
+            copy.flips ^= {ONE}
         elif effect == ANCHOR:
             if len(self.copies[qubit]) > 1:
                 raise VerificationError(f"it is not diagonal, yet qubit {qubit} has another copy")
-            if self.signs[qubit]:
+            if any(qubit in dict(function.members) for function in self.functions):
+                raise VerificationError(f"it is not diagonal, yet qubit {qubit} is in a live link")
+            if self._has_sign(qubit):
                 raise VerificationError(f"qubit {qubit} lacks a Z correction")
             if self.wiring.is_comm[step.qubits[0]]:
                 raise VerificationError("it is not diagonal, yet it runs on a communication qubit")
             copy.flips.clear()  # a new segment, and a new x
 
+    def _has_sign(self, qubit: int) -> bool:
+        return bool(self.signs[qubit]) or any(qubit in dict(members) for members in self.and_signs)
+
     def check_end(self, lowered: LayeredCircuit) -> None:
-        expected: list[_Content] = [_Zero()] * len(self.content)
+        if self.added:
+            name = self.wiring.name[self.adding_to]
+            raise VerificationError(f"At the end, a `cx` on {name} is not undone.")
+        expected: list[Content] = [Zero()] * len(self.content)
         for position, qubit in zip(self.wiring.final, lowered.output_qubit.tolist(), strict=True):
-            expected[position] = _Copy(qubit, {_ONE} if self.agenda.ends_flipped[qubit] else set())
-            if self.signs[qubit]:
+            expected[position] = Copy(qubit, {ONE} if self.agenda.ends_flipped[qubit] else set())
+            if self._has_sign(qubit):
                 raise VerificationError(f"At the end, qubit {qubit} lacks a Z correction.")
         for name, wanted, found in zip(self.wiring.name, expected, self.content, strict=True):
             if wanted != found:
-                what = f"qubit {wanted.qubit}, corrected" if isinstance(wanted, _Copy) else "|0⟩"
+                what = f"qubit {wanted.qubit}, corrected" if isinstance(wanted, Copy) else "|0⟩"
                 raise VerificationError(f"At the end, {name} does not hold {what}.")

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.layered import LayeredCircuit, whole_of
 from partitioner.compiled import Array
 from partitioner.errors import VerificationError
 from partitioner.verification.by_blocks import cancel_blocks
@@ -21,8 +21,13 @@ _MATRIX_TOLERANCE = 1e-11
 
 
 def doubt_about(circuits: Sequence[LayeredCircuit]) -> str | None:
-    """None if each circuit is proved equal to the next, and otherwise why one is not."""
+    """None if each circuit is proved equal to the next, and otherwise why one is not.
+
+    The two lowerings of one input need no proof. Simulation checks either against that input.
+    """
     for number, (first, second) in enumerate(pairwise(circuits), 1):
+        if second is whole_of(first):
+            continue
         try:
             for scale in scales_for(first, second):
                 _prove(tape_of(first, second, scale))

@@ -3,6 +3,10 @@
 What is not a unitary gate is a *fence*, which only its twin in the other circuit can cancel. Twins
 have the same kind, angles and condition, and come after the same writes of their classical bits.
 So for any outcomes of the measurements, both circuits apply the same operator.
+
+A parity, and a controlled gate on three qubits, go on the tape as U and CP gates. Any other wide
+gate is a chain of fences between its qubits, and then one on each. Those hide all earlier fences,
+so the links of a chain can only meet twins from one and the same gate.
 """
 
 import math
@@ -10,13 +14,13 @@ import random
 import re
 from collections import Counter
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit, parameters_of
-from partitioner.circuit.operations import BARRIER, CP, MEASURE
+from partitioner.circuit.operations import BARRIER, CP, MCP, MEASURE, PARITY
 from partitioner.compiled import Array
 from partitioner.errors import VerificationError
 from partitioner.verification.parameters import NO_VALUE
@@ -28,9 +32,11 @@ _LARGE_ANGLE, _SMALL_FACTOR = 1e3, 1e-3
 _NUMBER = re.compile(r"(/?)\(?-?(?<![\w\[.])(\d+\.?\d*(?:e[-+]?\d+)?)")
 _NOT_RATIONAL = re.compile(r"\w\(|\*\*")
 
+_Row = tuple[int, int, float, float, float, int]  # qubits, angles and fence
+
 
 class Tape(NamedTuple):
-    """One row for each operation, and for each qubit of a barrier.
+    """One row for each operation, but several for a barrier or a wide gate.
 
     Attributes:
         qubits: (rows, 2) padded with −1, under the names that they have where the circuits meet.
@@ -92,7 +98,10 @@ def _rows(
     angles, fence = ops.angles.astype(float), np.full(len(ops), -1)
     for row, expressions in ops.symbols.items():
         angles[row] = [_generic_value(angle, scale) for angle in expressions]
-    is_gate = (ops.kind <= CP) & (ops.condition < 0) & np.isfinite(angles).all(axis=1)
+    is_small = np.zeros(len(ops), bool)
+    is_small[[row for row, qubits in ops.barriers.items() if len(qubits) == 3]] = True
+    has_matrix = (ops.kind <= CP) | (ops.kind == PARITY) | (ops.kind == MCP) & is_small
+    is_gate = has_matrix & (ops.condition < 0) & np.isfinite(angles).all(axis=1)
     large = is_gate[:, None] & (np.abs(angles) > _LARGE_ANGLE)
     # `exp` reduces a large angle exactly, and `%` does not.
     angles[large] = 2 * np.angle(np.exp(0.5j * angles[large]))
@@ -106,19 +115,52 @@ def _rows(
         fence[row] = twins.setdefault(key, len(twins))
         writes.update(written)
     angles[~is_gate] = 0
+    parts: dict[int, list[_Row]] = {}
+    for row in np.flatnonzero(ops.kind >= BARRIER).tolist():
+        on = ops.barriers[row]
+        if ops.kind[row] == BARRIER:
+            parts[row] = [(qubit, -1, 0, 0, 0, fence[row]) for qubit in on]
+        elif len(set(on)) < max(3, len(on)) or min(on) < 0:
+            raise VerificationError("a wide gate is not on three different qubits or more")
+        elif is_gate[row]:
+            parts[row] = _spelt_out(ops.kind[row], on, *angles[row, :2].tolist())
+        else:
+            legs = enumerate([*pairwise(on), *((qubit, -1) for qubit in on)])
+            parts[row] = [
+                (a, b, 0, 0, 0, twins.setdefault((fence[row], len(on), leg), len(twins)))
+                for leg, (a, b) in legs
+            ]
     copies = np.ones(len(ops), int)
-    for row in np.flatnonzero(ops.kind == BARRIER).tolist():
-        copies[row] = len(ops.barriers[row])
+    copies[list(parts)] = list(map(len, parts.values()))
     rows = np.repeat(np.arange(len(ops)), copies)
-    qubits, spread = ops.qubits[rows], ops.kind[rows] == BARRIER
-    qubits[spread, 0] = [q for row in np.unique(rows[spread]) for q in ops.barriers[row]]
-    pair = ops.kind[rows] == CP
+    kind, qubits, angles, fence = ops.kind[rows], ops.qubits[rows], angles[rows], fence[rows]
+    table, spread = np.array([*chain(*parts.values())]).reshape(-1, 6), kind >= BARRIER
+    qubits[spread], angles[spread], fence[spread] = table[:, :2], table[:, 2:5], table[:, 5]
+    pair = (kind == CP) | spread & (qubits[:, 1] >= 0)
     used = np.append(qubits[:, 0], qubits[pair, 1])
     if ((used < 0) | (used >= circuit.qubits)).any() or (qubits[~pair, 1] != -1).any():
         raise VerificationError("an operation is on a qubit that is not there")
     if (qubits[:, 0] == qubits[:, 1]).any():
         raise VerificationError("a gate has one qubit twice")
-    return qubits, angles[rows], fence[rows], pair | (ops.kind[rows] == MEASURE)
+    return qubits, angles, fence, pair | (kind == MEASURE)
+
+
+def _spelt_out(kind: int, on: tuple[int, ...], angle: float, on_controls: float) -> list[_Row]:
+    """With ⊕ for a parity, 2ab is a + b − (a ⊕ b)."""
+
+    def cp(a: int, b: int, phase: float) -> _Row:
+        return a, b, phase, 0, 0, -1
+
+    def added(controls: tuple[int, ...], target: int) -> list[_Row]:
+        hadamard = (target, -1, math.pi / 2, 0, math.pi, -1)
+        return [hadamard, *(cp(control, target, math.pi) for control in controls), hadamard]
+
+    if kind == PARITY:
+        ladder = added(on[:-1], on[-1])
+        return [*ladder, (on[-1], -1, 0, 0, angle, -1), *ladder[::-1]]
+    a, b, c = on
+    phases = [cp(a, b, on_controls), cp(a, c, angle / 2), cp(b, c, angle / 2)]
+    return [*phases, *added((a,), b), cp(b, c, -angle / 2), *added((a,), b)]
 
 
 @lru_cache(maxsize=4096)

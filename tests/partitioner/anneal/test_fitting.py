@@ -98,7 +98,7 @@ def test_rationing_keeps_its_books_and_an_ideal_linker_needs_no_more_than_its_en
     assert np.array_equal(line.spare, room - held.sum(axis=0))
     assert (line.copy == line.home)[line.partner == rationing._ANCHOR].all()
     roomy = Layering(circuit, Network([circuit.qubits] * network.qpus, network.links))
-    cost = judged(roomy, line.home.T, rationing.sites_of(line, circuit)).cost
+    cost = judged(roomy, line.home.T, *rationing.sites_of(line, circuit)).cost
     assert cost.ebits <= rationing.energy(line)
 
 

@@ -26,7 +26,7 @@ def start(seed, linked=False):
         network = Network(network.capacities, random_links(rng, network.qpus))
     placement = random_placement(rng, circuit, network)
     problem = problem_of(circuit, network)
-    state = state_of(problem, placement.home, placement.site)
+    state = state_of(problem, placement.home, placement.site, np.zeros(0, int))
     return circuit, network, placement, problem, state, paths.sampler_for(problem, state, rng)
 
 
@@ -85,7 +85,7 @@ def test_reading_off_costs_no_more_than_the_energy(seed):
         paths.resample(problem, state, sampler, qubit)
         if overflow(state):
             break
-    home, site = read_off(problem, before[0], circuit.layer[circuit.gates])
+    home, site, _ = read_off(problem, before[0], circuit)
     assert partition(circuit, network, Fixed(Placement(home=home, site=site))).ebits <= before[1]
 
 

@@ -1,0 +1,43 @@
+"""The two-qubit gates of a circuit, with each wide gate counted as its decomposition."""
+
+import math
+from functools import cache
+
+from qiskit import QuantumCircuit
+from qiskit.circuit.library import MCPhaseGate, MCXGate, RZGate
+
+from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.lowering import lower
+from partitioner.circuit.operations import PARITY
+
+
+def two_qubit_gates(circuit: LayeredCircuit) -> int:
+    """A controlled gate counts as Qiskit's spelling of it, and a parity as two ladders of CX."""
+    ops, total = circuit.operations, len(circuit.gates)
+    for row in circuit.wide.rows.tolist():
+        controls = len(ops.barriers[row]) - 1
+        angle, on_controls, _ = ops.symbols.get(row) or ops.angles[row].tolist()
+        if ops.kind[row] == PARITY:
+            total += 2 * controls
+        elif on_controls == 0:
+            total += _decomposed("x" if _is_whole_turns(angle - math.pi) else "p", controls)
+        elif on_controls == -angle / 2 or _is_whole_turns(2 * on_controls + angle):
+            total += _decomposed("rz", controls)
+        else:
+            total += _decomposed("rz", controls) + _decomposed("p", controls - 1)
+    return total
+
+
+def _is_whole_turns(angle: object) -> bool:
+    return isinstance(angle, float) and abs(math.sin(angle / 2)) < 1e-12
+
+
+@cache
+def _decomposed(name: str, controls: int) -> int:
+    circuit = QuantumCircuit(controls + 1)
+    if name == "rz":
+        circuit.append(RZGate(1.0).control(controls, annotated=False), circuit.qubits)
+    else:
+        gate = MCXGate(controls) if name == "x" else MCPhaseGate(1.0, controls)
+        circuit.append(gate, circuit.qubits)
+    return len(lower(circuit).gates)
