@@ -108,10 +108,9 @@ def relayered(own: Layering, placement: Placement) -> Candidate:
     circuit = replace(old, operations=old.operations.take(rows), layer=layer[rows])
     site = placement.site[np.searchsorted(old.gates, rows[circuit.gates])]
     layering = Layering(circuit, own.network, rows if own.rows is None else own.rows[rows])
-    wide_site, wide = placement.wide_site, circuit.wide
+    wide_site = placement.wide_site
     if wide_site is not None:
-        shift = old.wide.start[rows[wide.row]] - wide.start[wide.row]
-        wide_site = wide_site[np.arange(len(shift)) + shift]
+        wide_site = wide_site[circuit.wide.places_in(old.wide, rows)]
     return judged(layering, placement.home[: circuit.depth], site, wide_site)
 
 

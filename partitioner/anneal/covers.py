@@ -10,6 +10,7 @@ import numpy as np
 from partitioner.bits import lowest_bit, popcount
 from partitioner.circuit.operations import Wide
 from partitioner.compiled import Array, rare_step, step
+from partitioner.networks.checks import MAX_QPUS
 from partitioner.networks.trees import Graph, gap, steiner_tree
 
 
@@ -67,11 +68,11 @@ def wide_sites(graph: Graph, wide: Wide, *choices: Array) -> Array:
 @rare_step
 def _choose(graph: Graph, wide: Wide, choices: Array, sets: Array, site: Array) -> None:
     for row in wide.rows:
-        first, end, best, least = wide.start[row], wide.start[row + 1], 0, 64
+        first, end, best, least = wide.start[row], wide.start[row + 1], 0, MAX_QPUS
         for choice in range(len(choices)):
             for i in range(first, end):
                 sets[i - first] = choices[choice, i]
-            chosen, cost, _ = cover(graph, sets, np.int64(end - first))
+            chosen, cost, _ = cover(graph, sets, end - first)
             if cost < least:
                 best, least = chosen, cost
         for i in range(first, end):

@@ -35,7 +35,7 @@ class _Draft(NamedTuple):
 
 
 def read_off(problem: Problem, found: Found, circuit: LayeredCircuit) -> tuple[Array, Array, Array]:
-    """The homes, of shape (layers, qubits), and the sites of CP gates and of wide gates' operands."""
+    """The homes, of shape (layers, qubits), the CP gates' sites, and the wide operands'."""
     gate_layer = circuit.layer[circuit.gates]
     site = np.full(len(gate_layer), -1, np.int8)
     home, copies = found.home.copy(), found.copies.copy()

@@ -1,4 +1,4 @@
-"""A circuit of CP gates that costs about what one with wide gates does, for the methods that start."""
+"""A circuit of CP gates that costs about what one with wide gates does, to find starts for it."""
 
 from dataclasses import replace
 

@@ -9,6 +9,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, CircuitInstruction, ControlModifier, Gate, Qubit
 from qiskit.circuit.library import (
     C4XGate,
+    CPhaseGate,
     HGate,
     MCPhaseGate,
     MCU1Gate,
@@ -145,12 +146,15 @@ def _merged(run: list[Controlled], data: list[CircuitInstruction]) -> list[Circu
         phases = np.exp(1j * np.array([on_controls, on_controls + angle]))
         on, done = (basis.conj().T * phases) @ basis @ on, gate.end
     controlled = off.conj().T @ on
-    if np.abs(controlled - np.eye(2)).max() < _ROUNDING:
-        return singles
     is_diagonal = abs(controlled[0, 1]) < _ROUNDING
     diagonal, basis = (controlled, np.eye(2)) if is_diagonal else schur(controlled, "complex")
     zero, one = np.diag(diagonal)
     angles = [float(a) if abs(a) > _ROUNDING else 0.0 for a in np.angle([one / zero, zero])]
+    if not any(angles):
+        return singles
+    if not angles[0]:  # it is a phase of the controls alone
+        gate = WidePhase(len(qubits) - 1, angles[1], 0.0) if qubits[3:] else CPhaseGate(angles[1])
+        return [CircuitInstruction(gate, qubits[:-1]), *singles]
     into, out_of = (UnitaryGate(m, check_input=False) for m in (basis.conj().T, basis))
     wide = CircuitInstruction(WidePhase(len(qubits), *angles), qubits)
     return [_on(qubits[-1], into), wide, _on(qubits[-1], out_of), *singles]

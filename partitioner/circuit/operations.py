@@ -45,6 +45,10 @@ class Wide(NamedTuple):
     qubit: Array
     row: Array
 
+    def places_in(self, other: "Wide", rows: Array) -> Array:
+        """(operands,) where each is in `other`, which has our row r as its row `rows[r]`."""
+        return np.arange(len(self.row)) - self.start[self.row] + other.start[rows[self.row]]
+
 
 @dataclass(frozen=True, eq=False)
 class Operations:

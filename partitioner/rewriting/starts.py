@@ -7,10 +7,10 @@ import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.layering import earliest_layers, wires_of
-from partitioner.circuit.operations import CP
+from partitioner.circuit.operations import CP, MCP, PARITY
 from partitioner.compiled import Array
 from partitioner.limits import MAX_NODES
-from partitioner.linking.schedule import ACTION, RUN, START, SUBJECT
+from partitioner.linking.schedule import ACTION, RUN, START, SUBJECT, Schedule
 from partitioner.placement import Placement
 from partitioner.rewriting.drafts import Draft
 from partitioner.rewriting.precedence import runs_of
@@ -23,28 +23,34 @@ class Reference(NamedTuple):
     Attributes:
         ebits, layer, site: (operations,) what each costs, its layer, and a gate's site.
         home: (layers, qubits) the homes.
+        wide_site: (operands of wide gates,) their sites.
     """
 
     ebits: Array
     layer: Array
     site: Array
     home: Array
+    wide_site: Array
 
 
-def reference_of(draft: Draft, rows: Array, placement: Placement, steps: Array) -> Reference:
-    """`steps` are the placement's schedule. An e-bit counts against the gate that follows it."""
+def reference_of(draft: Draft, rows: Array, placement: Placement, schedule: Schedule) -> Reference:
+    """An e-bit counts against the gate that follows it."""
     circuit, origin = placement.circuit or draft.source, draft.rows.origin[rows]
     ebits, layer, site = np.zeros((3, len(draft.source.operations)), np.int64)
     layer[origin] = circuit.layer if placement.layer is None else placement.layer
     site[origin[circuit.gates]] = placement.site
+    wide_site, steps = np.zeros_like(schedule.wide_site), schedule.steps
+    wide_site[circuit.wide.places_in(draft.source.wide, origin)] = schedule.wide_site
     (runs,) = np.nonzero(steps[:, ACTION] == RUN)
-    if len(gates := runs[circuit.operations.kind[steps[runs, SUBJECT]] == CP]):
+    if len(
+        gates := runs[np.isin(circuit.operations.kind[steps[runs, SUBJECT]], (CP, MCP, PARITY))]
+    ):
         following = np.searchsorted(gates[:-1], np.flatnonzero(steps[:, ACTION] == START))
         np.add.at(ebits, origin[steps[gates[following], SUBJECT]], 1)
     # A row that a respelling merged away has the layer of the last one before it that is left.
     known = np.zeros(len(layer), np.int64)
     known[origin] = origin
-    return Reference(ebits, layer[np.maximum.accumulate(known)], site, placement.home)
+    return Reference(ebits, layer[np.maximum.accumulate(known)], site, placement.home, wide_site)
 
 
 def following(
@@ -93,7 +99,12 @@ def planned_placement(
         home = _homes(first, {int(layer[row]): move for row, move in moves.items()}, layer.max())
         at = home[layer[gates, None], ops.qubits[gates]]
         clock[gates[(at != site[gates, None]).any(axis=1)]] = circuit.clbits
-    return Placement(home=home, site=site[rows[circuit.gates]], layer=layer[rows])
+    wide_site = reference.wide_site[
+        circuit.wide.places_in(draft.source.wide, draft.rows.origin[rows])
+    ]
+    return Placement(
+        home=home, site=site[rows[circuit.gates]], layer=layer[rows], wide_site=wide_site
+    )
 
 
 def _homes(first: tuple[Array, Array], moves: dict[int, tuple[Array, Array]], last: int) -> Array:

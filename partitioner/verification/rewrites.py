@@ -4,6 +4,7 @@ This shares no code with `rewriting`, and is told nothing but the circuits.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 
@@ -12,6 +13,7 @@ import numpy as np
 from partitioner.circuit.layered import LayeredCircuit, whole_of
 from partitioner.compiled import Array
 from partitioner.errors import VerificationError
+from partitioner.verification.ancillas import without_ancillas
 from partitioner.verification.by_blocks import cancel_blocks
 from partitioner.verification.by_rotations import cancel_rotations
 from partitioner.verification.tape import Tape, scales_for, tape_of
@@ -29,8 +31,7 @@ def doubt_about(circuits: Sequence[LayeredCircuit]) -> str | None:
         if second is whole_of(first):
             continue
         try:
-            for scale in scales_for(first, second):
-                _prove(tape_of(first, second, scale))
+            _compare(first, second)
         except VerificationError as error:
             return f"in step {number}, {error}" if len(circuits) > 2 else str(error)
     return None
@@ -42,6 +43,16 @@ def compile_proofs() -> None:
     tape = Tape(nothing.reshape(0, 2), np.zeros((0, 3)), nothing, nothing > 0, 0, np.arange(1))
     cancel_blocks(tape)
     cancel_rotations(tape)
+
+
+def _compare(first: LayeredCircuit, second: LayeredCircuit) -> None:
+    for scale in scales_for(first, second):
+        bare = without_ancillas(first)
+        if bare is not first:
+            with suppress(VerificationError):
+                cancel_blocks(tape_of(bare, without_ancillas(second), scale))
+                continue
+        _prove(tape_of(first, second, scale))
 
 
 def _prove(tape: Tape) -> None:
