@@ -10,6 +10,7 @@ import warnings
 from collections import defaultdict
 from pathlib import Path
 from statistics import geometric_mean, median
+from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -33,9 +34,9 @@ def shuffled(circuit: QuantumCircuit, seed: int) -> LayeredCircuit:
     return lower(circuit.copy_empty_like().compose(circuit, order))
 
 
-def both(circuit: LayeredCircuit, qpus: int, seed: int, **network: int | None) -> list[Result]:
+def both(circuit: LayeredCircuit, qpus: int, seed: int, **network: Any) -> list[Result]:
     """`anneal` and `resynth` in turn. The latter's circuit is verified."""
-    results = [partition(circuit, qpus, name, seed, **network) for name in ("anneal", "resynth")]  # type: ignore[arg-type]
+    results = [partition(circuit, qpus, name, seed, **network) for name in ("anneal", "resynth")]
     results[1].verify()
     return results
 
@@ -51,7 +52,7 @@ def real_circuits(folder: Path) -> list[Check]:
             circuit = shuffled(families.file(str(folder / name / row["file"]), "qiskit"), 1)
             plain, new = both(circuit, int(row["qpus"]), 0, comm_qubits=comm)
             usual = plain.ebits if comm else int(row["anneal_ebits"])
-            gates = len(new.circuit.gates) / len(circuit.gates)
+            gates = new.two_qubit_gates / len(circuit.gates)
             found[row["qpus"]].append((new.ebits / usual, gates, new.seconds / plain.seconds))
         label = f"`{name}`" + (f", {comm} communication qubits" if comm else "")
         for (qpus, ratios), target in zip(found.items(), targets, strict=True):

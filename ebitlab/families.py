@@ -9,19 +9,22 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import quantum_volume
 
+from ebitlab.circuits.arithmetic import shift_and_add
 from ebitlab.circuits.mqt import generated
 from ebitlab.circuits.paulis import Pauli, excitation, hopping, rotation_circuit
 from ebitlab.circuits.qasmbench import load
 from partitioner.api import checked_seed
 from partitioner.errors import InputError, flag, real_number, whole_number
-from partitioner.limits import MAX_OPERATIONS, MAX_QUBITS, check_limit
+from partitioner.limits import MAX_CONTROLS, MAX_OPERATIONS, MAX_QUBITS, check_limit
 from partitioner.reading.files import read_circuit
 
 __all__ = [
     "cp_fraction",
     "file",
+    "grover",
     "hubbard",
     "mqt",
+    "multiplier",
     "pauli",
     "qaoa",
     "qasmbench",
@@ -164,6 +167,44 @@ def pauli(
 
     terms = ((draw(), angle) for angle in _angles(rng, count))
     return rotation_circuit(f"pauli_{qubits}", qubits, terms)
+
+
+def grover(qubits: int = 20, iterations: int = 1, seed: int = 0) -> QuantumCircuit:
+    """Grover's search for one random basis state, with no ancilla."""
+    qubits = whole_number("circuit.qubits", qubits, 2, MAX_CONTROLS + 1)
+    iterations = whole_number("circuit.iterations", iterations, 1)
+    _check_size(iterations * 8 * qubits**2)
+    marked = _generator(seed).integers(2, size=qubits)
+    circuit, every = QuantumCircuit(qubits, name=f"grover_{qubits}"), range(qubits)
+
+    def negate(state: list[int]) -> None:
+        zeros = [qubit for qubit in every if not state[qubit]]
+        for qubit in zeros:
+            circuit.x(qubit)
+        circuit.h(every[-1])
+        circuit.mcx(list(every[:-1]), every[-1])
+        circuit.h(every[-1])
+        for qubit in zeros:
+            circuit.x(qubit)
+
+    circuit.h(every)
+    for _ in range(iterations):
+        negate(marked.tolist())
+        circuit.h(every)
+        negate([0] * qubits)
+        circuit.h(every)
+    return circuit
+
+
+def multiplier(qubits: int = 32) -> QuantumCircuit:
+    """Adds a × b to c, modulo 2ⁿ, with a controlled ripple-carry adder for each bit of a.
+
+    b and c have n = ⌈(qubits − 1) / 3⌉ bits, the lowest first. The last qubit is a carry, which
+    must start in |0⟩, and a has the rest.
+    """
+    qubits = whole_number("circuit.qubits", qubits, 6, MAX_QUBITS)
+    _check_size(4 * qubits**2)
+    return shift_and_add(qubits)
 
 
 def mqt(

@@ -15,6 +15,7 @@ from qiskit import QuantumCircuit
 
 from partitioner.anneal.method import Anneal, compile_fitting
 from partitioner.bounds import lower_bound
+from partitioner.circuit.counting import two_qubit_gates
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.lowering import CircuitLike, lower
 from partitioner.errors import InputError, InputWarning, VerificationError, whole_number
@@ -22,6 +23,7 @@ from partitioner.exact.method import Exact
 from partitioner.extraction.distributed import extract
 from partitioner.extraction.export import to_qasm
 from partitioner.extraction.layout import Layout, lay_out
+from partitioner.extraction.whole import without_wide_gates
 from partitioner.linking.checking import spellings_of
 from partitioner.linking.linking import link
 from partitioner.linking.schedule import Schedule
@@ -84,6 +86,11 @@ class Result:
         if self.circuit is self.input_circuit:
             return None
         return "unproved" if self._doubt else "proved"
+
+    @property
+    def two_qubit_gates(self) -> int:
+        """Those of `circuit`. A wide gate counts as its decomposition."""
+        return two_qubit_gates(self.circuit)
 
     @property
     def initial_layout(self) -> list[str]:
@@ -263,4 +270,4 @@ def draw_hypergraph(circuit: CircuitLike | LayeredCircuit, *, grouping: bool = T
 
 
 def _layered(circuit: CircuitLike | LayeredCircuit) -> LayeredCircuit:
-    return circuit if isinstance(circuit, LayeredCircuit) else lower(circuit)
+    return without_wide_gates(circuit) if isinstance(circuit, LayeredCircuit) else lower(circuit)

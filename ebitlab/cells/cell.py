@@ -22,6 +22,7 @@ from partitioner import LayeredCircuit, Method, Network, lower, partition
 from partitioner.api import warm_up, warn_of_idle_qubits
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import whole_of
+from partitioner.extraction.whole import without_wide_gates
 from partitioner.networks.request import network_for, network_in_file
 from partitioner.placement import warm_up_circuit
 
@@ -43,7 +44,7 @@ def lowered_circuit(
     """Build and lower a circuit. Its config is a string, so that a worker can cache by it."""
     circuit = parcel.open() if parcel else build("circuit", json.loads(circuit_json), folders)
     if isinstance(circuit, LayeredCircuit):
-        return circuit
+        return without_wide_gates(circuit)
     return lower(circuit, lowering)
 
 

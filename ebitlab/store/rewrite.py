@@ -6,5 +6,5 @@ from partitioner import Result
 
 
 def rewrite_columns(result: Result) -> dict[str, Any]:
-    gates = len(result.circuit.gates) if result.rewrite else None
+    gates = result.two_qubit_gates if result.rewrite else None
     return {"rewritten_two_qubit_gates": gates, "rewrite": result.rewrite}

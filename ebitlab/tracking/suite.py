@@ -21,6 +21,7 @@ from partitioner.errors import InputError
 BASELINE = Path("runs/baseline.parquet")
 _FAMILIES = "circuit=cp_fraction,qft,qv,qaoa"
 _PAULI_FAMILIES = "circuit=uccsd,hubbard,pauli"
+_TOFFOLI_FAMILIES = "circuit=grover,multiplier"
 _METHODS = "method=anneal,fm,mlfm_w,mlfm_b,mlfm_r,fgp_roee,mtkahypar,naive"
 SUITE: tuple[tuple[str, ...], ...] = (
     (_FAMILIES, "circuit.qubits=32", "qpus=2,4", "seed=0,1,2,3", _METHODS),
@@ -28,6 +29,9 @@ SUITE: tuple[tuple[str, ...], ...] = (
     (_FAMILIES, "circuit.qubits=16", "method=resynth"),
     (_PAULI_FAMILIES, "circuit.qubits=8", "qpus=2,4", "seed=0,1", f"{_METHODS},resynth"),
     (_PAULI_FAMILIES, "circuit.qubits=4", "qpus=2", "method=exact"),
+    (_TOFFOLI_FAMILIES, "circuit.qubits=12", "qpus=2,4", f"{_METHODS},resynth"),
+    (_TOFFOLI_FAMILIES, "circuit.qubits=12", "network=line", "comm_qubits=2", "method=resynth"),
+    (_TOFFOLI_FAMILIES, "circuit.qubits=6", "qpus=2", "method=exact"),
     (_FAMILIES, "circuit.qubits=24", "network=line", "method=anneal,mlfm_r"),
     (_FAMILIES, "circuit.qubits=24", "comm_qubits=2", "method=anneal,mlfm_r"),
 )

@@ -41,7 +41,7 @@ class Layering:
 
     @cached_property
     def narrow(self) -> "Layering":
-        """What FM and Mt-KaHyPar are given, as they know no wide gates."""
+        """What FM is given, as it knows no wide gates."""
         circuit = stand_in(self.circuit)
         return self if circuit is self.circuit else Layering(circuit, self.network)
 

@@ -1,5 +1,6 @@
 """The method `anneal`: its settings and its starts."""
 
+import math
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -16,6 +17,7 @@ from partitioner.anneal.candidates import (
     by_order,
     by_paths,
     by_rationing,
+    judged,
     relayered,
     skipped_levels,
     widened,
@@ -34,6 +36,9 @@ from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.network import Network
 from partitioner.placement import Placement, warm_up_circuit
 from partitioner.static.hypergraph import partition_statically
+
+# Arithmetic has static homes that are far better than others, and no sampler leads between them.
+_STATIC_TRIES, _MOST_TRIES = 4, 32  # further ones, for a circuit with wide gates
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,14 +67,14 @@ class Anneal:
 
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement:
         own = Layering(circuit, Network(network.capacities))
-        return self._improve(_starts(own, seed), network, seed)
+        return self._improve(_starts(own, seed, self.effort), network, seed)
 
     def _place_from(
         self, plan: Placement, circuit: LayeredCircuit, network: Network, seed: int, alone: bool
     ) -> Placement:
         """With one more start, which has layers of its own, or from that one `alone`."""
         own = Layering(circuit, Network(network.capacities))
-        starts = [] if alone else list(_starts(own, seed).items())
+        starts = [] if alone else list(_starts(own, seed, self.effort).items())
         starts.insert(1, ("plan", relayered(own, plan)))
         return self._improve(dict(starts), network, seed)
 
@@ -92,13 +97,16 @@ class Anneal:
             return list(pool.map(call, jobs))
 
 
-def _starts(own: Layering, seed: int) -> dict[str, Candidate]:
-    narrow = own.narrow.circuit
+def _starts(own: Layering, seed: int, effort: float = 0) -> dict[str, Candidate]:
+    circuit, narrow, wide = own.circuit, own.narrow.circuit, own.circuit.wide
     moving = MultilevelFM(skip_levels=skipped_levels(narrow)).place(narrow, own.network, seed)
     starts = {"mlfm_r": widened(own, moving.home, moving.site)}
     with suppress(SkipError):  # Mt-KaHyPar is not installed
-        home, site, _ = partition_statically(narrow, own.network, seed)
-        starts["mtkahypar"] = widened(own, np.tile(home, (narrow.depth, 1)), site)
+        tries = min(1 + math.ceil(effort * _STATIC_TRIES), _MOST_TRIES) if len(wide.rows) else 1
+        home, site, _ = partition_statically(circuit, own.network, seed, tries)
+        site, wide_site = np.split(site, [len(circuit.gates)])
+        homes = np.tile(home, (circuit.depth, 1))
+        starts["mtkahypar"] = judged(own, homes, site, wide_site[wide.gate])
     return starts
 
 

@@ -1,4 +1,4 @@
-"""A circuit of CP gates that costs about what one with wide gates does, to find starts for it."""
+"""For FM, a circuit of CP gates that costs about what one with wide gates does."""
 
 from dataclasses import replace
 

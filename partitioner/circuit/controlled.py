@@ -96,6 +96,16 @@ def _named(data: Sequence[CircuitInstruction]) -> Iterator[Controlled]:
             name = name if name and gate.ctrl_state == 2 ** (len(qubits) - 1) - 1 else None
         if name:
             yield Controlled(i, i + 1, qubits, name, next(iter(instruction.params), None))
+        elif instruction.name.endswith("rz") and instruction.is_controlled_gate():
+            yield from _by_definition(i, qubits, instruction.operation.definition)
+
+
+def _by_definition(i: int, qubits: Sequence[Qubit], body: QuantumCircuit) -> Iterator[Controlled]:
+    """A controlled `rz` has no class of its own. Found here, it can merge with its neighbours."""
+    for gate in inlined_gates(body.data) if body and not body.global_phase else ():
+        if gate.end - gate.start == len(body.data):
+            on = [qubits[body.find_bit(qubit).index] for qubit in gate.qubits]
+            yield gate._replace(start=i, end=i + 1, qubits=on)
 
 
 def _angles(gate: Controlled) -> tuple[Any, Any]:

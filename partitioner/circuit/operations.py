@@ -45,6 +45,11 @@ class Wide(NamedTuple):
     qubit: Array
     row: Array
 
+    @property
+    def gate(self) -> Array:
+        """(operands,) the place of each one's gate in `rows`."""
+        return np.searchsorted(self.rows, self.row)
+
     def places_in(self, other: "Wide", rows: Array) -> Array:
         """(operands,) where each is in `other`, which has our row r as its row `rows[r]`."""
         return np.arange(len(self.row)) - self.start[self.row] + other.start[rows[self.row]]

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.drawing.canvas import BLUE, GREY, INK, SKY, VERMILION, Canvas, spread
+from partitioner.drawing.canvas import BLUE, GREEN, GREY, INK, SKY, VERMILION, Canvas, spread
 from partitioner.drawing.tracing import Strokes, trace
 from partitioner.extraction.layout import Layout
 from partitioner.extraction.slots import Slot
@@ -36,6 +36,8 @@ def draw_placement(
     canvas.lines(strokes.wires, "Qubit at home", GREY, 1.4, zorder=1)
     canvas.lines(strokes.links, "Linked copy", BLUE, 3.2, zorder=3, capstyle="round")
     canvas.lines(strokes.ebits, "Link starts", SKY, 1.1, zorder=2, alpha=_opacity(strokes.ebits))
+    sent = strokes.functions
+    canvas.lines(sent, "AND or parity link", GREEN, 1.5, zorder=3, alpha=_opacity(sent))
     moves = strokes.teleportations
     canvas.lines(moves, "State teleportation", VERMILION, 1.9, zorder=4, alpha=_opacity(moves))
     if canvas.scale >= _GATES_FROM_SCALE:
@@ -79,10 +81,18 @@ def _label(
 
 def _draw_gates(canvas: Canvas, strokes: Strokes) -> None:
     singles = strokes.anchors + strokes.phases + strokes.readouts
-    x = iter(spread(strokes.gates + [(t, row, row) for t, row in singles]))
+    wide = [(t, min(rows), max(rows)) for t, rows in strokes.wide_gates]
+    x = iter(spread(strokes.gates + wide + [(t, row, row) for t, row in singles]))
     gates = [((at, a), (at, b)) for (_, a, b), at in zip(strokes.gates, x, strict=False)]
     canvas.lines(gates, "", INK, 0.9, zorder=4)
     canvas.dots([end for gate in gates for end in gate], "CP gate", "o", 4, color=INK)
+    spines = [
+        [(at, row) for row in sorted(rows)]
+        for (_, rows), at in zip(strokes.wide_gates, x, strict=False)
+    ]
+    canvas.lines(spines, "", INK, 1.6, zorder=4)
+    canvas.dots([end for spine in spines for end in spine], "Wide gate", "h", 6.5, color=INK)
+    canvas.dots([end for ends in strokes.functions for end in ends], "", "o", 4, color=GREEN)
     for marks, label, marker, face in (
         (strokes.anchors, "Gate that ends links", "s", "white"),
         (strokes.phases, "(Anti-)diagonal gate", "o", "white"),

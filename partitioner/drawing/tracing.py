@@ -9,7 +9,16 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.operations import BARRIER, CP, U
 from partitioner.compiled import Array
 from partitioner.extraction.slots import Slot, Slots
-from partitioner.linking.schedule import ACTION, END, PARK, RUN, START, SUBJECT, Schedule
+from partitioner.linking.schedule import (
+    ACTION,
+    END,
+    PARK,
+    RUN,
+    START,
+    SUBJECT,
+    Schedule,
+    row_and_origin,
+)
 
 Point = tuple[float, float]
 Stroke = tuple[Point, Point]
@@ -24,8 +33,10 @@ class Strokes:
         teleportations: A qubit changing its home.
         ebits: From a qubit to the copy that an e-bit makes of it.
         links: A copy resting on a communication qubit.
+        functions: The qubits that a function link is made of, and last the one that receives it.
         link_names: The qubit of each link, and where the link begins.
         gates: The layer of each CP gate, and the rows that it joins.
+        wide_gates: Likewise, with all the rows that each has on the QPU that runs it.
         anchors, phases, readouts: Non-diagonal gates; other gates; measurements and resets.
     """
 
@@ -33,8 +44,10 @@ class Strokes:
     teleportations: list[Stroke] = field(default_factory=list)
     ebits: list[Stroke] = field(default_factory=list)
     links: list[Stroke] = field(default_factory=list)
+    functions: list[list[Point]] = field(default_factory=list)
     link_names: list[tuple[int, Point]] = field(default_factory=list)
     gates: list[tuple[int, float, float]] = field(default_factory=list)
+    wide_gates: list[tuple[int, list[float]]] = field(default_factory=list)
     anchors: list[tuple[int, float]] = field(default_factory=list)
     phases: list[tuple[int, float]] = field(default_factory=list)
     readouts: list[tuple[int, float]] = field(default_factory=list)
@@ -68,6 +81,10 @@ def trace(
         if action == RUN:
             if ops.kind[subject] == BARRIER:
                 continue
+            if ops.kind[subject] > BARRIER:
+                parts = slots.parts(circuit.wide, subject, qpu)
+                out.wide_gates.append((t, [row[slot] for slot in parts]))
+                continue
             rows = [row[slots.copies[q][qpu]] for q in ops.qubits[subject].tolist() if q >= 0]
             if ops.kind[subject] == CP:
                 out.gates.append((t, rows[0], rows[1]))
@@ -76,11 +93,18 @@ def trace(
             else:
                 out.readouts.append((t, rows[0]))
         elif action == START:
-            source = slots.start(subject, qpu, other)[0]
+            source, _, copy = slots.start(subject, qpu, other)
+            if source is None or subject < 0:
+                parts = [source] if source else slots.parts(circuit.wide, *row_and_origin(subject))
+                ends = [(t - 0.4, row[slot]) for slot in parts]
+                out.functions.append(
+                    [*sorted(ends, reverse=row[copy] < ends[0][1]), (t - 0.1, row[copy])]
+                )
+                continue
             made[subject, qpu] = (t - 0.3, (t - 0.62, row[source]))
         elif action == END:
             ended = slots.end(subject, qpu, other)[0]
-            if ended.comm:
+            if ended.comm and subject >= 0:
                 finish_link(subject, ended, t + 0.28)
         elif action == PARK:
             old, new = slots.shift(subject, qpu)

@@ -4,6 +4,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.lowering import lower
 from partitioner.errors import InputError
 from partitioner.extraction.distributed import extract
 from partitioner.extraction.layout import lay_out
@@ -35,3 +36,8 @@ def to_qiskit(circuit: LayeredCircuit) -> QuantumCircuit:
             whole.swap(qubit, other)
             holder[holder.index(qubit, qubit)] = other
     return whole
+
+
+def without_wide_gates(circuit: LayeredCircuit) -> LayeredCircuit:
+    """What a method may be given, even if the circuit is one that `resynth` returned."""
+    return lower(to_qiskit(circuit)) if len(circuit.wide.rows) else circuit

@@ -63,7 +63,7 @@ def wide_links(circuit: LayeredCircuit, network: Network, site: Array, home: Arr
     First the root keeps all the copies that leave it one communication qubit, and then none.
     """
     wide, numbers = circuit.wide, np.zeros(len(circuit.operations), np.int32)
-    first, gate = wide.start[wide.rows], np.searchsorted(wide.rows, wide.row)
+    first, gate = wide.start[wide.rows], wide.gate
     funnels = [Funnel(np.full((1, 4), RUN, np.int32), np.zeros(network.qpus, np.int64))]
     limit = np.array([min(most or 2**30, 2**30) for most in network.comm_qubits])
     root = site[:0]

@@ -139,7 +139,8 @@ def _forms_of(ops: Operations, windows: _Windows) -> _Forms:
     keys = table.view(f"V{table.itemsize * table.shape[1]}")[:, 0]
     _, first, same = np.unique(keys, return_index=True, return_inverse=True)
     idle, whole, count = windows.idle[first], _are_whole(windows)[first], len(first)
-    best = _Forms(*np.zeros((2, count), int), *map(np.zeros, (count, (count, 2), (count, 2, 3, 3))))
+    numbers = (np.zeros((count, *shape)) for shape in ((), (2,), (2, 3, 3)))
+    best = _Forms(*np.zeros((2, count), int), *numbers)
     matrix = np.tile(np.eye(8, dtype=complex), (count, 1, 1))
     for place in range(_LONGEST):
         both_one = (_BITS.sum(axis=1)[:, None] - _BITS == 2).T[idle[:, place]]
@@ -198,7 +199,7 @@ def _diagonal(matrix: Array, bases: Array) -> Array:
 
 
 def _phases(diagonal: Array) -> tuple[Array, Array, Array]:
-    """What each qubit adds to the phase, what the two others add together, and what all three do."""
+    """What each qubit adds to the phase, what the other two add together, and what all three do."""
     relative = np.angle(diagonal * diagonal[..., :1].conj())
     own = relative[..., _STATE]
     pairs = relative[..., 7 - _STATE] - own.sum(axis=-1, keepdims=True) + own

@@ -30,7 +30,7 @@ class Wires(NamedTuple):
 
 
 class Widened(NamedTuple):
-    """A wide gate at `row`, between single-qubit gates. With `phase`, it equals what it replaces."""
+    """A wide gate at `row`, between U gates. With `phase`, it equals the rows that it replaces."""
 
     row: int
     replaces: list[int]

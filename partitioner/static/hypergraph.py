@@ -22,7 +22,7 @@ _ONE_AT_A_TIME = threading.Lock()  # Mt-KaHyPar's random state and memory pool a
 
 
 class Static(NamedTuple):
-    """`home` has the shape (qubits,), and `site` (CP gates,)."""
+    """`home` has the shape (qubits,), and `site` has the CP gates and then the wide ones."""
 
     home: Array
     site: Array
@@ -30,9 +30,10 @@ class Static(NamedTuple):
 
 
 class _Hyperedges(NamedTuple):
-    """The segments that hold a gate: the two of each gate, and the qubit of each."""
+    """The segments that hold a gate: the segment and the gate of each operand, and their qubits."""
 
-    of_gate: Array
+    of_operand: Array
+    gate: Array
     qubit: Array
 
 
@@ -46,9 +47,11 @@ def partition_statically(
     """
     _library()
     everything = segments_of(circuit)
-    used, of_gate = np.unique(everything.of_gate, return_inverse=True)
-    segments = _Hyperedges(of_gate.reshape(-1, 2), everything.qubit[used])
-    qubits, gates = circuit.qubits, len(circuit.gates)
+    operands = np.append(everything.of_gate, everything.of_wide)
+    used, of_operand = np.unique(operands, return_inverse=True)
+    gate = np.append(np.arange(circuit.pairs.size) // 2, len(circuit.gates) + circuit.wide.gate)
+    segments = _Hyperedges(of_operand, gate, everything.qubit[used])
+    qubits, gates = circuit.qubits, len(circuit.gates) + len(circuit.wide.rows)
     capacities = np.array(network.capacities)
     if capacities.max() >= qubits:
         return _scored(segments, np.full(qubits + gates, capacities.argmax()), qubits)
@@ -75,8 +78,8 @@ def _library() -> tuple[Any, Any]:
 
 def _pins(segments: _Hyperedges, qubits: int) -> tuple[Array, Array]:
     """The hyperedge and the vertex of every pin. Gate g is vertex `qubits + g`."""
-    edge = np.append(np.arange(len(segments.qubit)), segments.of_gate)
-    return edge, np.append(segments.qubit, qubits + np.arange(segments.of_gate.size) // 2)
+    edge = np.append(np.arange(len(segments.qubit)), segments.of_operand)
+    return edge, np.append(segments.qubit, qubits + segments.gate)
 
 
 def _run(segments: _Hyperedges, label: Array, qubits: int, capacities: Array, seed: int) -> Array:

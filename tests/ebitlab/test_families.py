@@ -81,6 +81,25 @@ def test_an_excitation_is_the_fermions(emptied, filled):
     assert ours in [Operator(expm(sign * 0.3 * (move - move.T))) for sign in (1, -1)]
 
 
+def test_grover_finds_one_state():
+    found = Statevector(families.grover(5, iterations=4, seed=3)).probabilities()
+    assert found.max() == pytest.approx(np.sin(9 * np.arcsin(32**-0.5)) ** 2)
+    assert found.argmax() != Statevector(families.grover(5, 4, seed=4)).probabilities().argmax()
+
+
+@pytest.mark.parametrize(
+    ("qubits", "bits_of_a", "bits"), [(6, 1, 2), (7, 2, 2), (10, 3, 3), (11, 2, 4)]
+)
+def test_the_multiplier_multiplies(qubits, bits_of_a, bits):
+    circuit = families.multiplier(qubits)
+    amplitudes = np.zeros(2**qubits)
+    amplitudes[: 2 ** (qubits - 1)] = before = np.arange(2 ** (qubits - 1))
+    rest, a = np.divmod(before, 2**bits_of_a)
+    c, b = np.divmod(rest, 2**bits)
+    after = a + (b + ((c + a * b) % 2**bits << bits) << bits_of_a)
+    assert np.allclose(Statevector(amplitudes).evolve(circuit).data[after], before)
+
+
 def test_uccsd_has_every_excitation_and_keeps_the_electrons_of_each_spin():
     circuit = families.uccsd(8, electrons=3)
     singles, doubles = 2 * 2 + 1 * 3, 1 + 4 * 3
@@ -102,6 +121,10 @@ def test_pauli_has_that_many_rotations_of_that_weight():
     [
         ("uccsd", {"qubits": 7}, "must be even"),
         ("uccsd", {"qubits": 8, "electrons": 8}, "circuit.electrons"),
+        ("grover", {"qubits": 1}, "circuit.qubits"),
+        ("grover", {"iterations": 10**6}, "the limit"),
+        ("multiplier", {"qubits": 5}, "circuit.qubits"),
+        ("multiplier", {"qubits": 50_000}, "the limit"),
         ("uccsd", {"qubits": 200}, "the limit"),
         ("hubbard", {"steps": 10**9}, "the limit"),
         ("hubbard", {"time_step": "soon"}, "circuit.time_step"),

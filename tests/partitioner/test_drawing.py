@@ -6,8 +6,9 @@ from qiskit import QuantumCircuit
 
 from ebitlab import families
 from partitioner import draw_hypergraph, lower, partition
-from partitioner.drawing.canvas import SKY, VERMILION, spread
+from partitioner.drawing.canvas import GREEN, SKY, VERMILION, spread
 from tests.samples import Fixed, random_circuit, random_network, random_placement
+from tests.wide import placed_at_random
 
 
 def strokes(figure, colour):
@@ -29,6 +30,14 @@ def test_every_ebit_and_teleportation_is_drawn(seed):
     figure = result.draw()
     assert len(strokes(figure, VERMILION)) == result.teleportations
     assert len(strokes(figure, SKY)) == result.ebits - result.teleportations
+
+
+@pytest.mark.parametrize("seed", [0, 5, 10, 15])
+def test_so_is_every_function_link(seed):
+    result = placed_at_random(seed, limits=False, dynamic=True)
+    figure = result.draw()
+    links = len(strokes(figure, SKY)) + len(strokes(figure, GREEN))
+    assert links == result.ebits - result.teleportations
 
 
 @pytest.mark.parametrize("circuit", [QuantumCircuit(1), families.qft(6), families.qaoa(100, 0.05)])

@@ -1,0 +1,4 @@
+_target_: ebitlab.families.grover
+qubits: 20
+iterations: 1
+seed: ${seed}

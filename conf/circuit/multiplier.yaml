@@ -1,0 +1,2 @@
+_target_: ebitlab.families.multiplier
+qubits: 32
