@@ -74,7 +74,7 @@ class Anneal:
     ) -> Placement:
         """With one more start, which has layers of its own, or from that one `alone`."""
         own = Layering(circuit, Network(network.capacities))
-        starts = [] if alone else list(_starts(own, seed, self.effort).items())
+        starts = [] if alone else list(_starts(own, seed).items())
         starts.insert(1, ("plan", relayered(own, plan)))
         return self._improve(dict(starts), network, seed)
 

@@ -14,6 +14,7 @@ from partitioner.rewriting.warming import compile_rewriting
 from partitioner.rewriting.wide_spellings import Chain, extended, with_controlled_gates
 from partitioner.verification.rewrites import doubt_about
 
+_CLEARLY_BETTER = 0.9
 _PROMISING = 1.2  # a trial must come within this factor of the best to get the full effort
 
 
@@ -61,8 +62,9 @@ def _enter_spellings(contest: Contest, circuit: LayeredCircuit) -> None:
     as_written = contest.enter("as_written", plain)
     if wide and contest.best:
         contest.enter_rewrites(name, wide, prefix="wide_")
-    # Gates that were given whole are taken apart only if keeping them has gained nothing.
-    if as_written and not (whole and contest.best < as_written):
+    # Plans gain most under limits. Elsewhere, gates that pay as they were given stay whole.
+    is_settled = whole and contest.network.ideal and contest.best <= _CLEARLY_BETTER * as_written
+    if as_written and not is_settled:
         contest.enter_rewrites("as_written", plain)
     if contest.best and (parities := extended(wide or plain, with_parities)):
         best = contest.best

@@ -64,7 +64,7 @@ def test_the_cost_of_exchanging_two_qpus():
 
 def scratch_for(line, rng, beta):
     layers, qpus = line.free.shape
-    weights = (*rng.random((2, layers, qpus, qpus)), np.exp(-beta * line.distance))
+    weights = (*rng.random((2, layers, qpus, qpus)), np.exp(-beta * line.graph.distance))
     random = rng.integers(2**64, size=1, dtype=np.uint64)
     return rationing._Scratch(*weights, *np.ones((3, qpus)), np.exp([-3.0 * beta, -beta]), random)
 

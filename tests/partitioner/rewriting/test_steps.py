@@ -206,6 +206,6 @@ def test_a_plans_gates_are_right_and_cost_no_more_than_it_says(seed):
     draft = spliced(Draft.of(lowered), gadgets.rows, [Rewrite(region, written, home)]).fused()
     new, rows = draft.layered()
     assert same(circuit, new)
-    unused = Reference(*np.zeros((4, len(lowered.operations)), int))
+    unused = Reference(*np.zeros((5, len(lowered.operations)), int))
     placement = planned_placement(draft, new, rows, unused, False)
     assert link(new, network, placement).ebits <= found.ebits
