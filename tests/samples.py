@@ -77,6 +77,13 @@ def random_placement(rng, circuit, network, share_links=True):
     return Placement(home=np.array(home), site=site, share_links=share_links)
 
 
+def with_data(circuit, data):
+    changed = circuit.copy_empty_like()
+    for instruction in data:
+        changed.append(instruction)
+    return changed
+
+
 class Fixed:
     """A method that returns the placement that it was given."""
 

@@ -14,7 +14,7 @@ from partitioner.circuit import layered, rules
 from partitioner.verification.replay import replay
 from partitioner.verification.simulation import simulate
 from partitioner.verification.wiring import Claims, Wiring
-from tests.samples import Fixed, random_circuit, random_network, random_placement
+from tests.samples import Fixed, random_circuit, random_network, random_placement, with_data
 
 
 def claims_of(result):
@@ -31,13 +31,6 @@ def simulated(result, circuit, runs=12):
     wiring = Wiring(circuit, result.circuit, claims_of(result))
     for seed in range(runs):
         simulate(wiring, result.circuit.original, True, np.random.default_rng(seed))
-
-
-def with_data(circuit, data):
-    changed = circuit.copy_empty_like()
-    for instruction in data:
-        changed.append(instruction)
-    return changed
 
 
 def inner_name(instruction):

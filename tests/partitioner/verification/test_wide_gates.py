@@ -16,6 +16,7 @@ from partitioner.circuit.operations import MCP, PARITY
 from partitioner.verification import verify
 from partitioner.verification.ancillas import without_ancillas
 from partitioner.verification.rewrites import doubt_about
+from tests.samples import with_data
 from tests.wide import add_ladder, add_parity, placed_at_random, spread_evenly, wide_circuit, widest
 
 
@@ -33,14 +34,7 @@ def result(request):
 
 
 def without(circuit, position):
-    return with_steps(circuit, [step for i, step in enumerate(circuit.data) if i != position])
-
-
-def with_steps(circuit, steps):
-    changed = circuit.copy_empty_like()
-    for step in steps:
-        changed._append(step)
-    return changed
+    return with_data(circuit, [step for i, step in enumerate(circuit.data) if i != position])
 
 
 def test_every_missing_correction_is_caught(result):
@@ -96,7 +90,7 @@ def mutated(circuit, rng):
     else:
         flip = CircuitInstruction(XGate(), [step.qubits[rng.integers(len(step.qubits))]])
         data[i : i + 1] = [flip, step, flip]
-    return with_steps(circuit, data)
+    return with_data(circuit, data)
 
 
 @pytest.mark.parametrize("seed", range(12))
