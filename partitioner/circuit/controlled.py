@@ -91,13 +91,19 @@ def _named(data: Sequence[CircuitInstruction]) -> Iterator[Controlled]:
         if instruction.is_standard_gate():
             name = _STANDARD.get(instruction.name)
         else:
-            gate = instruction.operation
-            name = _CLASSES.get(getattr(gate, "base_class", Gate))
-            name = name if name and gate.ctrl_state == 2 ** (len(qubits) - 1) - 1 else None
+            name = _CLASSES.get(getattr(instruction.operation, "base_class", Gate))
+            name = name if name and _is_as_made(instruction.operation) else None
         if name:
             yield Controlled(i, i + 1, qubits, name, next(iter(instruction.params), None))
         elif instruction.name.endswith("rz") and instruction.is_controlled_gate():
             yield from _by_definition(i, qubits, instruction.operation.definition)
+
+
+def _is_as_made(gate: Any) -> bool:
+    """Whether it has the definition of a new one with closed controls, which can be changed."""
+    size = () if gate.base_class is C4XGate else (gate.num_ctrl_qubits,)
+    own, usual = gate.definition, gate.base_class(*gate.params, *size).definition
+    return own.global_phase == usual.global_phase and list(own.data) == list(usual.data)
 
 
 def _by_definition(i: int, qubits: Sequence[Qubit], body: QuantumCircuit) -> Iterator[Controlled]:

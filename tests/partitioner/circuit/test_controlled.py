@@ -118,13 +118,16 @@ def test_a_spelling_with_any_one_change_is_not_taken_for_the_gate(name, controls
         assert np.abs(matrix(to_qiskit(whole)) - matrix(wrong)).max() < 1e-12
 
 
-def test_a_name_or_a_base_gate_proves_nothing():
+def test_a_name_a_base_gate_or_a_class_proves_nothing():
     body = QuantumCircuit(4)
     body.cx(0, [1, 2, 3])
     named = Gate("mcx", 4, [])
     named.definition = body
     based = ControlledGate("mcx", 4, [], num_ctrl_qubits=3, definition=body, base_gate=XGate())
-    assert whole_of(lower(one_gate(4, named))) is whole_of(lower(one_gate(4, based))) is None
+    redefined = MCXGate(3)
+    redefined.definition = body
+    for gate in (named, based, redefined):
+        assert whole_of(lower(one_gate(4, gate))) is None
 
 
 def test_gates_on_the_same_controls_merge_unless_they_are_tiny():
