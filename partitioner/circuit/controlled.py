@@ -103,7 +103,9 @@ def _is_as_made(gate: Any) -> bool:
     """Whether it has the definition of a new one with closed controls, which can be changed."""
     size = () if gate.base_class is C4XGate else (gate.num_ctrl_qubits,)
     own, usual = gate.definition, gate.base_class(*gate.params, *size).definition
-    return own.global_phase == usual.global_phase and list(own.data) == list(usual.data)
+    if own is None or (own.num_qubits, own.global_phase) != (usual.num_qubits, usual.global_phase):
+        return False
+    return own.data == own.copy_empty_like().compose(usual, copy=False).data
 
 
 def _by_definition(i: int, qubits: Sequence[Qubit], body: QuantumCircuit) -> Iterator[Controlled]:

@@ -3,12 +3,11 @@
 import math
 from functools import cache
 
-from qiskit import QuantumCircuit
 from qiskit.circuit.library import MCPhaseGate, MCXGate, RZGate
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.lowering import lower
 from partitioner.circuit.operations import PARITY
+from partitioner.reading.qasm.lookalikes import cp_gates_in
 
 
 def two_qubit_gates(circuit: LayeredCircuit) -> int:
@@ -34,10 +33,8 @@ def _is_whole_turns(angle: object) -> bool:
 
 @cache
 def _decomposed(name: str, controls: int) -> int:
-    circuit = QuantumCircuit(controls + 1)
     if name == "rz":
-        circuit.append(RZGate(1.0).control(controls, annotated=False), circuit.qubits)
-    else:
-        gate = MCXGate(controls) if name == "x" else MCPhaseGate(1.0, controls)
-        circuit.append(gate, circuit.qubits)
-    return len(lower(circuit).gates)
+        return cp_gates_in(RZGate(1.0).control(controls, annotated=False).definition)
+    return cp_gates_in(
+        (MCXGate(controls) if name == "x" else MCPhaseGate(1.0, controls)).definition
+    )

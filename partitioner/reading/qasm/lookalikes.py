@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.quantum_info import Operator
 
@@ -24,6 +25,15 @@ Make = Callable[[list[Any]], Gate]
 
 _SAMPLES = (0.0, 0.1, 0.8376491, -2.1730957, 5.4412083)
 _LARGEST = 100  # gates in the body
+
+
+def cp_gates_in(circuit: QuantumCircuit) -> int:
+    """How many it lowers to, if no CX gates cancel."""
+    wide = [instruction for instruction in circuit.data if len(instruction.qubits) > 1]
+    return sum(
+        1 if i.name in NAMES else cp_gates_in(i.operation.definition or QuantumCircuit())
+        for i in wide
+    )
 
 
 def as_standard(name: str, make: Make) -> Make | None:

@@ -8,7 +8,6 @@ from math import pi
 from typing import Any
 
 import numpy as np
-from qiskit import QuantumCircuit
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Operator
 from scipy.linalg import schur
@@ -25,7 +24,7 @@ from partitioner.reading.qasm.expanding import (
     circuit_of,
     gate_of,
 )
-from partitioner.reading.qasm.lookalikes import NAMES as ONE_CP
+from partitioner.reading.qasm.lookalikes import cp_gates_in
 from partitioner.reading.qasm.steps import (
     Controlled,
     Gate,
@@ -79,18 +78,10 @@ def _controlled_power(
     where = sum(state << place for place, state in enumerate(states))
     matrix = np.eye(2**total, dtype=complex)
     matrix[where :: 2**count, where :: 2**count] = gate.matrix
-    best = min([*ways, from_matrix(matrix)], key=lambda way: _cost(circuit_of(way, total)))
+    best = min([*ways, from_matrix(matrix)], key=lambda way: cp_gates_in(circuit_of(way, total)))
     result = product([(best, range(total))])
     result.uses, result.matrix, result.repeated = gate.uses, matrix, ways[1] if ways[1:] else None
     return result
-
-
-def _cost(circuit: QuantumCircuit) -> int:
-    """About how many CP gates it lowers to."""
-    wide = [instruction for instruction in circuit.data if len(instruction.qubits) > 1]
-    return sum(
-        1 if i.name in ONE_CP else _cost(i.operation.definition or QuantumCircuit()) for i in wide
-    )
 
 
 def power(exponent: int | float, gate: Gate, qubits: int, context: Context) -> Gate:
