@@ -21,7 +21,7 @@ NETWORKS = {"Ideal": {}, "Line, 2 communication qubits": {"network": "line", "co
 
 def single_gates() -> list[Check]:
     checks, rows = [], []
-    for qubits, qpus in ((8, 2), (20, 4), (48, 4), (64, 8)):
+    for qubits, qpus in ((8, 2), (20, 4), (40, 8)):
         mcx = QuantumCircuit(qubits)
         mcx.mcx(list(range(qubits - 1)), qubits - 1)
         for name, circuit, gates in (("mcx", mcx, 1), ("grover", families.grover(qubits), 2)):

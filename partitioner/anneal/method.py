@@ -1,6 +1,5 @@
 """The method `anneal`: its settings and its starts."""
 
-import math
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -37,8 +36,8 @@ from partitioner.networks.network import Network
 from partitioner.placement import Placement, warm_up_circuit
 from partitioner.static.hypergraph import partition_statically
 
-# Arithmetic has static homes that are far better than others, and no sampler leads between them.
-_STATIC_TRIES, _MOST_TRIES = 4, 32  # further ones, for a circuit with wide gates
+_FURTHER_TRIES, _MOST_TRIES = 4, 32  # of Mt-KaHyPar, on a circuit with wide gates
+_TRIED_GATES = 20_000  # that the further ones may have in all, at effort 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,12 +101,19 @@ def _starts(own: Layering, seed: int, effort: float = 0) -> dict[str, Candidate]
     moving = MultilevelFM(skip_levels=skipped_levels(narrow)).place(narrow, own.network, seed)
     starts = {"mlfm_r": widened(own, moving.home, moving.site)}
     with suppress(SkipError):  # Mt-KaHyPar is not installed
-        tries = min(1 + math.ceil(effort * _STATIC_TRIES), _MOST_TRIES) if len(wide.rows) else 1
-        home, site, _ = partition_statically(circuit, own.network, seed, tries)
+        home, site, _ = partition_statically(circuit, own.network, seed, _tries(circuit, effort))
         site, wide_site = np.split(site, [len(circuit.gates)])
         homes = np.tile(home, (circuit.depth, 1))
         starts["mtkahypar"] = judged(own, homes, site, wide_site[wide.gate])
     return starts
+
+
+def _tries(circuit: LayeredCircuit, effort: float) -> int:
+    """Arithmetic has static homes that are far better than others, and no sampler leads to them."""
+    if not len(circuit.wide.rows):
+        return 1
+    affordable = _TRIED_GATES / (len(circuit.gates) + len(circuit.wide.rows))
+    return min(1 + int(effort * min(_FURTHER_TRIES, affordable)), _MOST_TRIES)
 
 
 @cache

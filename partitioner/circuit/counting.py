@@ -35,6 +35,5 @@ def _is_whole_turns(angle: object) -> bool:
 def _decomposed(name: str, controls: int) -> int:
     if name == "rz":
         return cp_gates_in(RZGate(1.0).control(controls, annotated=False).definition)
-    return cp_gates_in(
-        (MCXGate(controls) if name == "x" else MCPhaseGate(1.0, controls)).definition
-    )
+    gate = MCXGate(controls) if name == "x" else MCPhaseGate(1.0, controls)
+    return cp_gates_in(gate.definition)

@@ -15,6 +15,7 @@ from partitioner.rewriting.wide_spellings import Chain, extended, with_controlle
 from partitioner.verification.rewrites import doubt_about
 
 _CLEARLY_BETTER = 0.9
+_MOST_FOR_PARITIES = 100_000  # CP gates: beyond that, one more placement takes minutes
 _PROMISING = 1.2  # a trial must come within this factor of the best to get the full effort
 
 
@@ -66,7 +67,8 @@ def _enter_spellings(contest: Contest, circuit: LayeredCircuit) -> None:
     is_settled = whole and contest.network.ideal and contest.best <= _CLEARLY_BETTER * as_written
     if as_written and not is_settled:
         contest.enter_rewrites("as_written", plain)
-    if contest.best and (parities := extended(wide or plain, with_parities)):
+    is_worth_it = contest.best and len((wide or plain)[-1].gates) <= _MOST_FOR_PARITIES
+    if is_worth_it and (parities := extended(wide or plain, with_parities)):
         best = contest.best
         if contest.enter("parities", parities, TOUCHING_UP) <= _PROMISING * best:
             contest.enter("parities", parities)
