@@ -78,7 +78,8 @@ def _rotations(data: Sequence[CircuitInstruction], letters: str) -> Iterator[tup
     for name in ("rz", "ry"):
         turns = list(_places(letters, _LETTERS[name]))
         for a, b, c, d in zip(turns, turns[1:], turns[2:], turns[3:], strict=False):
-            if c - b > _SHORTEST_HALF and letters[a:b] == letters[c:d]:
+            is_mirrored = c - b > _SHORTEST_HALF and letters[a:b] == letters[c:d]
+            if is_mirrored and not {"d", "p"}.isdisjoint(letters[b:c]):
                 controls = len({qubit for step in data[a:c] for qubit in step.qubits}) - 1
                 if 2 < controls < c - a and len({data[i].qubits for i in (a, b, c, d)}) == 1:
                     yield a - (c - b - 1), name, controls

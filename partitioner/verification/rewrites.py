@@ -28,7 +28,8 @@ def doubt_about(circuits: Sequence[LayeredCircuit]) -> str | None:
     The two lowerings of one input need no proof. Simulation checks either against that input.
     """
     for number, (first, second) in enumerate(pairwise(circuits), 1):
-        if second is whole_of(first):
+        whole = whole_of(first)
+        if whole and (second is whole or not doubt_about([whole, second])):
             continue
         try:
             _compare(first, second)

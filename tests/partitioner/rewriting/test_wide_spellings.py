@@ -16,7 +16,7 @@ from partitioner.rewriting.parities import with_parities
 from partitioner.rewriting.toffolis import with_toffolis
 from partitioner.rewriting.wide_spellings import extended
 from partitioner.verification.rewrites import doubt_about
-from tests.samples import random_circuit, random_network, with_random_limits
+from tests.samples import Fixed, random_circuit, random_network, with_random_limits
 from tests.wide import add_ladder, add_parity, one_gate, wide_circuit
 
 QUICK = Resynth(effort=0.1)
@@ -197,6 +197,15 @@ def test_no_other_method_is_given_a_wide_gate():
         assert result.rewrite is None
         assert result.verify().simulated
     assert "CP gates" in draw_hypergraph(placed).axes[0].get_title("left")
+
+
+def test_a_placement_can_be_used_again_on_another_lowering_of_its_circuit():
+    circuit = one_gate(16, MCXGate(15))
+    first = partition(circuit, 2)
+    again = partition(circuit, 2, Fixed(first.placement))
+    assert (again.rewrite, again.ebits) == ("proved", first.ebits)
+    other = one_gate(16, MCXGate(15, ctrl_state=1))
+    assert partition(other, 2, Fixed(first.placement)).rewrite == "unproved"
 
 
 def test_names_that_the_file_needs_are_kept_free():
