@@ -1,19 +1,17 @@
 """Circuits of about 32 qubits that Qiskit's transpiler can spell in many ways."""
 
 from collections.abc import Iterator
-from itertools import product
 
 import numpy as np
-from qiskit import QuantumCircuit, transpile
+from qiskit import QuantumCircuit
 from qiskit.circuit.library import efficient_su2, zz_feature_map
 
+from ebitlab.circuits.spelling import SPELLINGS, spelt
 from ebitlab.families import qaoa, qft
 
 
 def spellings(circuit: QuantumCircuit) -> Iterator[QuantumCircuit]:
-    for gate, level in product(("cx", "cz", "ecr"), range(4)):
-        basis = [gate, "rz", "sx", "x"]
-        yield transpile(circuit, basis_gates=basis, optimization_level=level, seed_transpiler=0)
+    return (spelt(circuit, spelling) for spelling in SPELLINGS)
 
 
 def bound(circuit: QuantumCircuit) -> QuantumCircuit:

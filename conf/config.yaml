@@ -13,6 +13,7 @@ comm_qubits: null # communication qubits per QPU: a number from 2, a list, or nu
 hardware: null # trapped_ions, neutral_atoms, superconducting or a file: adds duration and fidelity
 minimise: ebits # with hardware, also time or error
 seed: 0
+spelling: null # transpile the circuit first: cx, cz or ecr and a level from 0 to 3, as in cz_2
 lowering: native # or paper
 extract: false # build the distributed circuit and record its depth
 verify: false # also prove it right; a cell that does not pass is `failed`
@@ -53,7 +54,8 @@ hydra:
       -m sweeps over comma-separated values, and over the headline methods if none is named.
       The same command again reuses the cells that finished. To run cells side by side, add
       hydra/launcher=cores or hydra/launcher=slurm.
-      experiment= also takes a list, `ebit_fraction` (the paper's comparisons), `paper` and `all`.
+      experiment= also takes a list, `ebit_fraction` (the paper's comparisons), `paper`,
+      `beyond_paper` and `all`.
 
       $APP_CONFIG_GROUPS
       Override any of these as key=value:

@@ -11,6 +11,7 @@ from typing import Any
 Rows = Sequence[Mapping[str, Any]]
 
 _ADDED = (
+    "spelling",
     "lowering",
     "capacity",
     "network",
@@ -20,6 +21,7 @@ _ADDED = (
     "links",
     "figures",
 )
+SPELLING = "_spelling_"  # the key of a sweep's `spelling` in `circuit_params`
 _parsed = lru_cache(maxsize=4096)(json.loads)
 
 
@@ -97,7 +99,9 @@ def _method_settings(params: str) -> dict[str, Any]:
 @lru_cache(maxsize=4096)
 def _circuit_settings(params: str) -> dict[str, Any]:
     own = _apart("circuit", _circuit_config(params), _ADDED).items()
-    return {key: value for key, value in own if key not in ("qubits", "seed")}
+    kept = {key: value for key, value in own if key not in ("qubits", "seed")}
+    spelling = kept.pop(SPELLING, None)
+    return kept | {"spelling": spelling}
 
 
 @lru_cache(maxsize=4096)

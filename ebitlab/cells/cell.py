@@ -11,6 +11,7 @@ from ebitlab.cells.building import build, build_method
 from ebitlab.cells.parcels import Parcel
 from ebitlab.cells.request import Request
 from ebitlab.cells.sampling import check_samplable, outcomes
+from ebitlab.circuits.spelling import SPELLING, spelt
 from ebitlab.output.plain import as_json
 from ebitlab.provenance.identity import code_version_with, digest, packages_in, structure_hash
 from ebitlab.provenance.origin import provenance
@@ -26,6 +27,7 @@ from partitioner.extraction.whole import without_wide_gates
 from partitioner.networks.hardware import hardware_of
 from partitioner.networks.request import network_for, network_in_file
 from partitioner.placement import warm_up_circuit
+from partitioner.reading.files import read_circuit
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,11 @@ def lowered_circuit(
     circuit_json: str, parcel: Parcel | None, lowering: str, folders: tuple[Path, ...]
 ) -> LayeredCircuit:
     """Build and lower a circuit. Its config is a string, so that a worker can cache by it."""
-    circuit = parcel.open() if parcel else build("circuit", json.loads(circuit_json), folders)
+    spec = json.loads(circuit_json)
+    spelling = spec.pop(SPELLING, None)
+    circuit = parcel.open() if parcel else build("circuit", spec, folders)
+    if spelling:
+        circuit = spelt(read_circuit(circuit) if isinstance(circuit, Path) else circuit, spelling)
     if isinstance(circuit, LayeredCircuit):
         return without_wide_gates(circuit)
     return lower(circuit, lowering)

@@ -13,9 +13,11 @@ from partitioner.errors import InputError
 
 _KEY = "experiment="
 BUNDLED = configs.bundled("experiment")
+_OURS = ["algorithms", "spelling", "hardware", "comm_qubits", "topology"]
 _GROUPS = {
     "all": BUNDLED,
-    "paper": [name for name in BUNDLED if name not in ("comm_qubits", "topology")],
+    "paper": [name for name in BUNDLED if name not in _OURS],
+    "beyond_paper": _OURS,
     "ebit_fraction": ["cp_scaling", "cp_large", "qft", "qaoa", "qv", "qasmbench"],
 }
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from ebitlab.cells.request import Handling, Request, checked_handling
 from ebitlab.circuits.files import circuit_files, is_file_family, names_several
+from ebitlab.circuits.spelling import SPELLING, checked_spelling
 from partitioner.api import checked_seed
 from partitioner.errors import InputError, flag, whole_number
 from partitioner.scheduling.goal import checked_goal
@@ -37,11 +38,13 @@ def read_config(
         raise InputError("quick=true needs an experiment that has a `quick_grid`.")
     verify = flag("verify", config["verify"])
     shots = whole_number("shots", config["shots"], 0, 10**7)
-    hardware = config.get("hardware")  # a user's own config may be older than this key
+    hardware = config.get("hardware")  # a user's own config may be older than these keys
+    spelling = config.get("spelling")
+    spelt = {} if spelling is None else {SPELLING: checked_spelling(spelling)}
     request = Request(
         experiment=choices.get("experiment"),
         family=choices["circuit"],
-        circuit=config["circuit"],
+        circuit=config["circuit"] | spelt,
         lowering=str(config["lowering"]),
         method_name=choices["method"],
         method=config["method"],

@@ -63,10 +63,9 @@ def test_the_papers_comparisons_place_circuits_as_they_are_written(name):
 def test_groups_of_experiments():
     assert list(one_by_one(["experiment=ebit_fraction"])) == list(COMPARISONS)
     assert list(one_by_one(["experiment=glob(cp_*)"])) == ["cp_large", "cp_scaling"]
-    assert {*one_by_one(["experiment=all"])} - {*one_by_one(["experiment=paper"])} == {
-        "comm_qubits",
-        "topology",
-    }
+    ours = {*one_by_one(["experiment=all"])} - {*one_by_one(["experiment=paper"])}
+    assert ours == {*one_by_one(["experiment=beyond_paper"])}
+    assert ours == {"algorithms", "spelling", "hardware", "comm_qubits", "topology"}
 
 
 def test_overrides_narrow_each_experiment_and_a_shared_cell_is_computed_once(capsys):
