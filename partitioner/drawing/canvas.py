@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.markers import CARETDOWN, CARETUP
 from matplotlib.ticker import MaxNLocator
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -36,8 +37,9 @@ class Canvas:
         width, height = np.clip(0.5 * layers, 6.5, 15), np.clip(0.24 * rows, 1.5, 12)
         self.figure = Picture(figsize=(width + 1.2, height + 1.3), dpi=130, layout="constrained")
         self.axes: Axes = self.figure.add_subplot()
-        self.row_points = 72 * height / rows
-        self.scale = min(1.0, 72 * width / layers / 16, self.row_points / 14)
+        self.rows, self.row_points = rows, 72 * height / rows
+        self.layer_points = 72 * width / layers
+        self.scale = min(1.0, self.layer_points / 16, self.row_points / 14)
         self._legend: list[Line2D] = []
         self.axes.set(xlim=(-1, layers), ylim=(rows - 0.4, -0.6), xlabel="Layer")
         self.axes.set_title(title, loc="left", fontsize=11)
@@ -71,6 +73,25 @@ class Canvas:
         )
         if label:
             self._legend.append(Line2D([], [], ms=size, label=label, **look))
+
+    def arrows(self, paths: Sequence[Any], label: str, colour: str, alpha: float) -> None:
+        """Vertical ones, from a dot to a head."""
+        if not paths:
+            return
+        self.lines(paths, "", colour, 1.5, zorder=4, alpha=alpha)
+        size = float(np.clip(0.55 * self.row_points, 2, 8))
+        look = {"ls": "", "mew": 0, "color": colour, "zorder": 6}
+        look["rasterized"] = len(paths) > MOST_VECTOR_SHAPES
+        (x, start), (_, end) = np.transpose(paths, (1, 2, 0))
+        self.axes.plot(x, start, marker="o", ms=0.45 * size, **look)
+        for marker, chosen in ((CARETDOWN, end > start), (CARETUP, end < start)):
+            self.axes.plot(x[chosen], end[chosen], marker=marker, ms=size, **look)
+        self._legend.append(Line2D([], [], color=colour, marker=">", label=label))
+
+    def note(self, words: str, colour: str) -> None:
+        """A line under the axes."""
+        place = {"xycoords": "axes fraction", "xytext": (0, -36), "textcoords": "offset points"}
+        self.axes.annotate(words, (0, 0), va="top", size=8.5, color=colour, **place)
 
     def finish(self) -> Figure:
         if self._legend:
