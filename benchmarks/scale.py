@@ -14,7 +14,11 @@ from ebitlab.families import cp_fraction
 from partitioner import lower, partition
 
 LARGE = (1000, 1000)
-TENTHS = {"both": (316, 316), "depth": (1000, 100), "qubits": (100, 1000)}
+TENTHS = {
+    "√10 times the qubits and the layers": (316, 316),
+    "10 times the layers": (1000, 100),
+    "10 times the qubits": (100, 1000),
+}
 DEEP = ("multiplier_n75", "square_root_n45")
 SEEDS = {"mlfm_r": range(5), "anneal": range(3)}
 
@@ -67,7 +71,7 @@ def main() -> int:
         checks.append(at_most(f"{what}, GB", large.gigabytes, gigabytes, digits=2))
     for grown, shape in TENTHS.items():
         ratio = runs["mlfm_r", LARGE, 8].place_seconds / runs["mlfm_r", shape, 8].place_seconds
-        checks.append(at_most(f"`mlfm_r`, time for 10× the nodes, by {grown}", ratio, 15, digits=1))
+        checks.append(at_most(f"`mlfm_r`, growth in time for {grown}", ratio, 15, digits=1))
     for name in deep:
         total = runs["anneal", name, 4].total_seconds
         checks.append(at_most(f"`anneal`, {name}, seconds in all", total, 60, digits=1))

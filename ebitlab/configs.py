@@ -1,9 +1,10 @@
-"""Where the bundled configs are: inside the package in a wheel, and beside it in a checkout."""
+"""Where the configs and the reference run are: in the package in a wheel, or else beside it."""
 
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
-FOLDER = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+_ROOT = _PACKAGE if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent
+FOLDER, REFERENCE = _ROOT / "conf", _ROOT / "runs" / "reference"
 
 
 def bundled(group: str) -> list[str]:

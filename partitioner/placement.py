@@ -23,7 +23,7 @@ class Placement:
         layer: (operations,) integers, for a method that lays the circuit out afresh. None stands
             for `circuit.layer`.
         share_links: Whether a copy of a qubit may serve several gates and a change of home.
-            If not, each link ends as soon as it has been used.
+            If not, each copy ends as soon as it has been used.
         objective: The method's own measure of this placement. It is never reported as e-bits.
         details: Anything else worth storing with the result, as values that JSON can hold.
         circuit: For a method that rewrites, the equal circuit that all of the above is about, as

@@ -44,7 +44,7 @@ class Result:
     """A checked placement and what it costs.
 
     Attributes:
-        ebits: The entangled pairs that the placement's links use.
+        ebits: The entangled pairs that the placement's copies and teleportations use.
         lower_bound: No placement of `circuit` or `input_circuit` has fewer. Another spelling of
             the circuit may.
         peak_comm_qubits: The most communication qubits that any one QPU holds at once.
@@ -116,7 +116,7 @@ class Result:
     def to_circuit(self, *, decompose: bool = True) -> QuantumCircuit:
         """The distributed circuit: `epr`, local gates, measurements and feed-forward.
 
-        Without `decompose`, links are blocks named `starting_process` and `ending_process`.
+        Without `decompose`, copies use blocks named `starting_process` and `ending_process`.
         Qiskit's transpiler panics on those, so call the circuit's `decompose` on them first.
         """
         order = self._order if decompose else None
@@ -169,7 +169,7 @@ class Result:
         return verification
 
     def draw(self) -> "Figure":
-        """A picture of the qubits and their links, QPU by QPU and layer by layer.
+        """A picture of the qubits and their copies, QPU by QPU and layer by layer.
 
         It shows the placement as it is before any scheduling for time or error.
         """

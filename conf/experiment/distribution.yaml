@@ -13,7 +13,7 @@ shots: 8192
 hydra:
   sweeper:
     params:
-      seed: 0
+      seed: range(3)
       method: mlfm_r
 
 quick_grid:

@@ -13,7 +13,7 @@ from ebitlab.analysis.tables import labelled, records, without_repeats
 INSTANCE = ["problem", "sample"]
 _FIGURES = ["ebits", "peak_comm_qubits", "distributed_depth", "seconds", "two_qubit_gates"]
 _WITHOUT_EFFECT = ("timeout", "python", "workers", "trace")  # on a count that was reached
-_BUNDLED = ("partitioner.", "baselines.")
+BUNDLED_PACKAGES = ("partitioner.", "baselines.")
 _SMALL_LOSS = 0.8  # a method that keeps this share of the instances joins without a new set
 _LATER_COLUMNS = {
     "network": "all_to_all",
@@ -99,6 +99,10 @@ def common(cells: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
     return finished[finished.groupby(INSTANCE).method.transform("size") == len(methods)]
 
 
+def instances_in(cells: pd.DataFrame) -> int:
+    return len(cells[INSTANCE].drop_duplicates())
+
+
 def fields(cells: pd.DataFrame) -> list[list[str]]:
     """Ever larger sets of methods that can be compared, on ever fewer instances.
 
@@ -138,6 +142,6 @@ def quartiles(cells: pd.DataFrame, keys: list[str], column: str) -> pd.DataFrame
 def effective(params: str) -> str:
     """A bundled method's config, without the settings that cannot change a count."""
     settings = json.loads(params)
-    if "_target_" in settings and not settings["_target_"].startswith(_BUNDLED):
+    if "_target_" in settings and not settings["_target_"].startswith(BUNDLED_PACKAGES):
         return params
     return json.dumps({k: v for k, v in settings.items() if k not in _WITHOUT_EFFECT})

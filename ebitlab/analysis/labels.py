@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import zlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -22,6 +23,7 @@ _ADDED = (
     "figures",
 )
 SPELLING = "_spelling_"  # the key of a sweep's `spelling` in `circuit_params`
+UNPROVED = " (unproved)"
 _parsed = lru_cache(maxsize=4096)(json.loads)
 
 
@@ -57,7 +59,16 @@ def method_labels(rows: Rows, mix_versions: bool = False) -> list[str]:
     labels = _labels(rows, "method", settings)
     labels = [" ".join([label, *goal_words(row)]) for label, row in zip(labels, rows, strict=True)]
     unproved = {x for x, row in zip(labels, rows, strict=True) if row.get("rewrite") == "unproved"}
-    return [f"{label} (unproved)" if label in unproved else label for label in labels]
+    return [label + UNPROVED if label in unproved else label for label in labels]
+
+
+def name_in(label: str) -> str:
+    """A circuit's or a method's label, without the settings.
+
+    >>> name_in("my method effort=2 minimise=time"), name_in("mine (unproved)")
+    ('my method', 'mine')
+    """
+    return re.split(r" [\w.]+=", label.removesuffix(UNPROVED))[0]
 
 
 def cell_names(rows: Rows) -> list[str]:

@@ -1,24 +1,31 @@
-"""E-bits as the network changes: its limit on communication qubits, or its links."""
+"""E-bits as one setting changes: the communication qubits, the links, or the spelling."""
+
+import json
 
 import pandas as pd
 
 from ebitlab.analysis.cells import common, spread
-from ebitlab.analysis.labels import circuit_labels, network_settings
+from ebitlab.analysis.labels import SPELLING, circuit_labels, name_in, network_settings
 from ebitlab.analysis.ranking import ebit_ratios, geometric_mean
 from ebitlab.analysis.tables import records
 
-IDEAL = {"comm_qubits": "no limit", "network": "all_to_all"}
+IDEAL = {"comm_qubits": "no limit", "network": "all_to_all", "spelling": "as written"}
 _UNVARIED = {"network": None, "links": None, "comm_qubits": None}
 
 
 def by_network(cells: pd.DataFrame, varied: str) -> pd.DataFrame:
     """With `setting`, the value of `varied`, and `workload`, the problem without it.
 
-    Settings are ordered from the most restrictive to the ideal.
+    Settings are ordered from the most restrictive to the ideal, and spellings by name.
     """
     rows = records(cells)
-    values = [network_settings(row)[varied] for row in rows]
-    names = [{"circuit": row["circuit"].partition(" ")[0], **_UNVARIED} for row in rows]
+    configs = [json.loads(row["circuit_params"]) for row in rows]
+    spellings = [config.pop(SPELLING, None) for config in configs]
+    values = spellings if varied == "spelling" else [network_settings(row)[varied] for row in rows]
+    names = [
+        {"circuit": name_in(row["circuit"]), "circuit_params": json.dumps(config), **_UNVARIED}
+        for row, config in zip(rows, configs, strict=True)
+    ]
     labels = circuit_labels([row | name for row, name in zip(rows, names, strict=True)])
     cells = cells.assign(
         setting=[IDEAL[varied] if value is None else str(value) for value in values],
@@ -28,13 +35,14 @@ def by_network(cells: pd.DataFrame, varied: str) -> pd.DataFrame:
     order = sorted(
         means.index, key=lambda s: (s == IDEAL[varied], int(s) if s.isdigit() else -means[s])
     )
+    order = sorted(order) if varied == "spelling" else order
     return cells.assign(setting=pd.Categorical(cells.setting, order, ordered=True))
 
 
-def mean_ebits(cells: pd.DataFrame, varied: str) -> pd.DataFrame:
+def mean_ebits(cells: pd.DataFrame, varied: str, column: str = "ebits") -> pd.DataFrame:
     """A line for each workload and method, and a column for each setting."""
     cells = by_network(cells, varied)
-    means = spread(cells.astype({"setting": str}), ["workload", "method", "setting"], "ebits")
+    means = spread(cells.astype({"setting": str}), ["workload", "method", "setting"], column)
     table = means.pivot(index=["workload", "method"], columns="setting", values="mean")
     return table[list(cells.setting.cat.categories)].rename_axis(columns=None).reset_index()
 

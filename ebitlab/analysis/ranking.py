@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ebitlab.analysis.cells import INSTANCE, common
+from ebitlab.analysis.cells import INSTANCE, common, instances_in
 
 _LEAST = {"ebits": 0.5, "seconds": 1e-6}  # what stands for 0 in a ratio
-_STATUSES = {"ok": "finished", "timeout": "timed out", "skipped": "skipped", "failed": "failed"}
+STATUSES = {"ok": "finished", "timeout": "timed out", "skipped": "skipped", "failed": "failed"}
 
 
 def geometric_mean(values: Iterable[float]) -> float:
@@ -23,6 +23,23 @@ def over_best(shared: pd.DataFrame, column: str) -> pd.Series:
     """Each cell's figure over the least on its instance."""
     values = shared[column].clip(lower=_LEAST[column])
     return values / values.groupby([shared[key] for key in INSTANCE]).transform("min")
+
+
+def over(cells: pd.DataFrame, method: str, other: str) -> pd.DataFrame:
+    """The cells of `method` on instances that both finished, with the `ratio` of their e-bits."""
+    shared = common(cells, [method, other])
+    theirs = shared[shared.method == other].set_index(INSTANCE).ebits.rename("theirs")
+    both = shared[shared.method == method].join(theirs, on=INSTANCE)
+    return both.assign(ratio=ebit_ratios(both.ebits, both.theirs))
+
+
+def by_family(cells: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
+    """E-bits ÷ the best, with a line for each method and a column for each family and for all."""
+    shared = common(cells, methods)
+    ratios = over_best(shared, "ebits")
+    table = ratios.groupby([shared.method, shared.family]).agg(geometric_mean).unstack()
+    table["all"] = ratios.groupby(shared.method).agg(geometric_mean)
+    return table.sort_values("all", kind="stable").rename_axis(columns=None).reset_index()
 
 
 def standings(cells: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
@@ -51,8 +68,8 @@ def profile(cells: pd.DataFrame, methods: Iterable[str], column: str) -> pd.Data
 
 def coverage(cells: pd.DataFrame) -> pd.DataFrame:
     """What became of each method's cells. `not run` are instances that only others were given."""
-    counts = pd.crosstab(cells.method, cells.status).reindex(columns=list(_STATUSES), fill_value=0)
-    table = counts.rename(columns=_STATUSES).rename_axis(columns=None)
-    table["not run"] = len(cells[INSTANCE].drop_duplicates()) - counts.sum(axis=1)
+    counts = pd.crosstab(cells.method, cells.status).reindex(columns=list(STATUSES), fill_value=0)
+    table = counts.rename(columns=STATUSES).rename_axis(columns=None)
+    table["not run"] = instances_in(cells) - counts.sum(axis=1)
     table["verified"] = cells.groupby("method").verified.sum()
     return table.reset_index()

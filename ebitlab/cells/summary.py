@@ -57,6 +57,7 @@ def summary_table(rows: Sequence[Row]) -> Table:
             problem = [""] * len(problem)
         table.add_section()
     table.caption = (
+        "CP: the circuit's two-qubit gates, once it is written in controlled phases\n"
         "bound: no placement has fewer e-bits, unless the circuit is rewritten in a new way\n"
         "comm: peak communication qubits on one QPU\n"
         "physical: capacity plus communication qubits, on the QPU that needs most"

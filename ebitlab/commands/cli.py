@@ -203,11 +203,14 @@ def report(
     figures: Annotated[
         Path | None, typer.Option(help="Also write each figure into this folder, as PDF and PNG.")
     ] = None,
+    reference: Annotated[
+        bool, typer.Option("--reference", help="Report the results that come with ebitlab.")
+    ] = False,
 ) -> None:
     """Write one self-contained HTML page about a store."""
     from ebitlab.commands.report import write_report
 
-    _finish(lambda: write_report(store, output, figures))
+    _finish(lambda: write_report(store, output, figures, reference))
 
 
 @app.command()

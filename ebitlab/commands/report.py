@@ -1,19 +1,28 @@
 """`ebitlab report`."""
 
 import os
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from tqdm import tqdm
+
+from ebitlab import configs
+from ebitlab.analysis.report.blocks import Plot
 from ebitlab.analysis.report.page import report
 from ebitlab.library.results import read_results
 from ebitlab.output.files import check_destination, write_files
-from ebitlab.output.terminal import say
+from ebitlab.output.terminal import plain_console, say
 from partitioner.errors import InputError
 
 _LOCAL, _REFERENCE = Path("runs/local"), Path("runs/reference")
 
 
-def write_report(store: Path | None, output: str, figures: Path | None) -> int:
-    if store is None:
+def write_report(store: Path | None, output: str, figures: Path | None, reference: bool) -> int:
+    if reference and store:
+        raise InputError("Give a store or --reference, and not both.")
+    if reference:
+        store = configs.REFERENCE
+    elif store is None:
         store = _REFERENCE if _REFERENCE.is_dir() and not _LOCAL.exists() else _LOCAL
     check_destination(output)
     for path in [Path(output), figures] if figures else [Path(output)]:
@@ -27,12 +36,24 @@ def write_report(store: Path | None, output: str, figures: Path | None) -> int:
             figures.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"Cannot make the folder {figures}: {error.strerror}.") from None
+    named = "the reference run" if reference else store
+    say(f"Comparing the {len(rows):,} rows of {named}.")
     # The page gets shared, so it has the store's name and not the path to it.
-    page = report(rows, store.resolve().name, ("png", "pdf") if figures else ())
+    page = report(rows, store.resolve().name, ("png", "pdf") if figures else (), _progress)
     write_files({Path(output): page.html.encode()})
-    say(f"Wrote {output}, from the {len(rows):,} rows of {store}.")
+    say(f"Wrote {output}, from the {len(rows):,} rows of {named}.")
     if figures:
         for name, content in page.figures.items():
             write_files({figures / name: content})
         say(f"Wrote {len(page.figures)} files in {figures}.")
     return 0
+
+
+def _progress(plots: Sequence[Plot]) -> Iterator[Plot]:
+    """A bar on a terminal, and in a log a line for each figure."""
+    if plain_console(stderr=True).is_terminal:
+        yield from tqdm(plots, "Drawing", unit="figure", leave=False)
+        return
+    for number, plot in enumerate(plots, 1):
+        say(f"Drawing {number}/{len(plots)}: {plot.name}")
+        yield plot

@@ -10,8 +10,9 @@ from ebitlab.analysis.paper.experiments import compared, split
 from ebitlab.analysis.paper.fractions import fraction_table, with_mean
 from ebitlab.analysis.paper.verdicts import verdicts
 from ebitlab.analysis.ranking import standings
-from ebitlab.analysis.report import machines, reproduction
+from ebitlab.analysis.report import reproduction
 from ebitlab.analysis.report.blocks import Plot
+from ebitlab.analysis.report.page import experiment_sections
 from ebitlab.library.results import checked_rows
 from partitioner.errors import InputError
 
@@ -45,12 +46,12 @@ class Reproduction:
         return standings(cells, comparable[0])
 
     def plot(self, name: str) -> Figure:
-        """A figure of the report: an experiment's name, "overall_profile" or "overall_price"."""
+        """A figure of the report: an experiment's name, "agreement" or "overall_profile", say."""
         if name not in self._plots:
             raise InputError(f"There is no figure {name!r}: choose from {', '.join(self._plots)}.")
         return self._plots[name].draw()
 
     @cached_property
     def _plots(self) -> dict[str, Plot]:
-        parts = reproduction.sections(self._experiments) + machines.sections(self._experiments)
+        parts = experiment_sections(self._experiments)
         return {b.name: b for part in parts for b in part.blocks if isinstance(b, Plot)}

@@ -80,7 +80,7 @@ class Canvas:
             return
         self.lines(paths, "", colour, 1.5, zorder=4, alpha=alpha)
         size = float(np.clip(0.55 * self.row_points, 2, 8))
-        look = {"ls": "", "mew": 0, "color": colour, "zorder": 6}
+        look: dict[str, Any] = {"ls": "", "mew": 0, "color": colour, "zorder": 6}
         look["rasterized"] = len(paths) > MOST_VECTOR_SHAPES
         (x, start), (_, end) = np.transpose(paths, (1, 2, 0))
         self.axes.plot(x, start, marker="o", ms=0.45 * size, **look)
@@ -90,8 +90,8 @@ class Canvas:
 
     def note(self, words: str, colour: str) -> None:
         """A line under the axes."""
-        place = {"xycoords": "axes fraction", "xytext": (0, -36), "textcoords": "offset points"}
-        self.axes.annotate(words, (0, 0), va="top", size=8.5, color=colour, **place)
+        place = ((0, 0), (0, -36), "axes fraction", "offset points")
+        self.axes.annotate(words, *place, va="top", size=8.5, color=colour)
 
     def finish(self) -> Figure:
         if self._legend:

@@ -39,7 +39,9 @@ def draw_placement(
     strokes = trace(circuit, layer, layers, schedule, row)
     canvas.lines(strokes.wires, "Qubit at home", GREY, 1.4, zorder=1)
     canvas.lines(strokes.links, "Copy of a qubit", BLUE, 3.2, zorder=3, capstyle="round")
-    canvas.lines(strokes.ebits, "E-bit that makes it", SKY, 1.1, zorder=2, alpha=_opacity(strokes.ebits))
+    canvas.lines(
+        strokes.ebits, "E-bit that makes it", SKY, 1.1, zorder=2, alpha=_opacity(strokes.ebits)
+    )
     sent = strokes.functions
     canvas.lines(sent, "AND or parity sent", GREEN, 1.5, zorder=3, alpha=_opacity(sent))
     _draw_teleportations(canvas, strokes.teleportations)

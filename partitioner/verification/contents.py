@@ -53,7 +53,7 @@ Content = Zero | Half | Coin | Copy | Function
 WORDS = {
     Zero: "|0⟩",
     Half: "half a pair",
-    Coin: "a link's outcome",
+    Coin: "the outcome of making or ending a copy",
     Copy: "a qubit's copy",
     Function: "a function of several qubits",
 }

@@ -95,7 +95,7 @@ class _Machine:
         elif name in ("measure", "reset"):
             self._discard(step)
         elif name != "barrier":
-            raise VerificationError("it is neither part of a link nor on a copy of a qubit")
+            raise VerificationError("it neither makes or ends a copy of a qubit, nor acts on one")
 
     def _holding(self, position: int, kind: type[_Kind]) -> _Kind:
         content = self.content[position]
@@ -121,7 +121,7 @@ class _Machine:
             return self._true_copy(position)
         if content.flips:
             name = self.wiring.name[position]
-            raise VerificationError(f"the function link on {name} lacks an X correction")
+            raise VerificationError(f"the function copy on {name} lacks an X correction")
         return content
 
     def _pair(self, a: int, b: int) -> None:
@@ -157,9 +157,9 @@ class _Machine:
             return
         link = None if half.partner is None else self.content[half.partner]
         if half.partner is None or not isinstance(link, Copy | Function):
-            raise VerificationError("its target is no half of a link that is still starting")
+            raise VerificationError("its target is no half of a pair that is becoming a copy")
         if half.number not in link.flips:
-            raise VerificationError("the other half of its link has moved")
+            raise VerificationError("the other half of its pair has moved")
         flips = link.flips - {ONE} if isinstance(link, Copy) else link.flips
         self._forget(link)
         self._hold(half.partner, Function(members_of([link, source], True), True, flips))
@@ -225,7 +225,7 @@ class _Machine:
                 or (value, equal) != (1, True)
                 or bit < self.users_bits
             ):
-                raise VerificationError("a correction must depend on one link bit being 1")
+                raise VerificationError("a correction must depend on one of link_bits being 1")
             coins = self.coin_in_bit.get(bit, set())
         name, content = step.instruction.name, self.content[step.qubits[0]]
         if name == "x" and isinstance(content, Function):
@@ -253,7 +253,7 @@ class _Machine:
             if len(self.copies[qubit]) > 1:
                 raise VerificationError(f"it is not diagonal, yet qubit {qubit} has another copy")
             if any(qubit in dict(function.members) for function in self.functions):
-                raise VerificationError(f"it is not diagonal, yet qubit {qubit} is in a live link")
+                raise VerificationError(f"it is not diagonal, yet qubit {qubit} has a live copy")
             if any(qubit in dict(members) for members in self.added.values()):
                 raise VerificationError(
                     f"it is not diagonal, yet a `cx` from qubit {qubit} is not undone"

@@ -43,7 +43,7 @@ def test_the_report_has_the_figures_of_the_file_that_was_written():
 def test_the_words_and_the_other_view():
     done = command("--hardware trapped_ions --plot t.svg --view placement")
     assert all(word in done.stdout for word in ("Duration", "idling", "Undistributed"))
-    assert "Linked copy" in Path("t.svg").read_text()
+    assert "Copy of a qubit" in Path("t.svg").read_text()
 
 
 def test_programs_are_verified_as_text(monkeypatch):

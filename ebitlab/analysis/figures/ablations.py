@@ -6,8 +6,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ebitlab.analysis.cells import quartiles, spread
+from ebitlab.analysis.figures.looks import Look, looks
 from ebitlab.analysis.figures.overview import COMM_LABEL
-from ebitlab.analysis.figures.style import Look, band, legend, logarithmic, looks, panels, title
+from ebitlab.analysis.figures.style import band, legend, logarithmic, panels, title
 from ebitlab.analysis.paper.ablations import counts, passes, variants
 
 _FM = looks(["fm"])["fm"]

@@ -5,7 +5,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from ebitlab.analysis.figures.style import legend, logarithmic, looks, panels, pen, text, title
+from ebitlab.analysis.figures.looks import looks
+from ebitlab.analysis.figures.style import legend, logarithmic, panels, pen, text, title
 from ebitlab.analysis.labels import goal_words, network_key
 from ebitlab.analysis.tables import records
 

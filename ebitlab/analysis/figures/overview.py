@@ -1,5 +1,6 @@
 """Figures for any cells: the performance profile, and e-bits beside their price."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -9,13 +10,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ebitlab.analysis.cells import common, spread
-from ebitlab.analysis.figures.style import Look, legend, logarithmic, looks, panels, pen, text
-from ebitlab.analysis.ranking import over_best, profile
+from ebitlab.analysis.figures.looks import Look, looks
+from ebitlab.analysis.figures.style import legend, logarithmic, panels, pen, text
+from ebitlab.analysis.ranking import geometric_mean, over_best, profile
 from ebitlab.analysis.tables import naturally
 
 COMM_LABEL = "Peak communication qubits on a QPU"
 MOST_ROWS_DRAWN = 30
 _LONGEST_NAME_INCHES = 4
+_NAME_WIDTH = 20  # characters to a line, beside a lone panel
 _WIDE_RANGE = 30  # beyond this ratio, a linear axis would hide the small counts
 
 
@@ -49,6 +52,45 @@ def draw_problems(cells: pd.DataFrame) -> Figure:
     return _side_by_side(cells, "problem", {"ebits": "E-bits", "peak_comm_qubits": COMM_LABEL})
 
 
+def draw_ebits(cells: pd.DataFrame) -> Figure:
+    """For a few problems, the e-bits alone."""
+    cells = cells.sort_values(["circuit", "qubits", "qpus"], key=naturally)
+    points = spread(cells, ["problem", "method"], "ebits")
+    figure, axes = _one_panel(points, "problem", list(cells.problem.unique()), "E-bits")
+    _scale_counts(axes, points, may_be_logarithmic=True)
+    return figure
+
+
+def draw_ratios(cells: pd.DataFrame, methods: Sequence[str]) -> Figure:
+    """For each `group` of instances, e-bits over the best."""
+    shared = common(cells, methods)
+    ratios = over_best(shared, "ebits").groupby([shared.group, shared.method])
+    points = ratios.agg(mean=geometric_mean, low="min", high="max").reset_index()
+    leads = points.groupby("group")["mean"].agg(geometric_mean).sort_values(ascending=False)
+    figure, axes = _one_panel(points, "group", list(leads.index), "E-bits ÷ the best method's")
+    logarithmic(axes, "x")
+    return figure
+
+
+def _one_panel(points: pd.DataFrame, by: str, groups: list[str], label: str) -> tuple[Figure, Axes]:
+    style = looks(points.method)
+    height = 0.7 + len(groups) * (0.14 + 0.075 * len(style))
+    figure, grid = panels(1, 1, (4.6, float(np.clip(height, 2, 3.6))))
+    dots(grid[0, 0], points, by, groups, style)
+    names = [textwrap.fill(text(group), _NAME_WIDTH, break_on_hyphens=False) for group in groups]
+    grid[0, 0].set(xlabel=label, yticklabels=names)
+    legend(figure, style)
+    return figure, grid[0, 0]
+
+
+def _scale_counts(axes: Axes, points: pd.DataFrame, may_be_logarithmic: bool) -> None:
+    if may_be_logarithmic and 0 < _WIDE_RANGE * points.low.min() < points.high.max():
+        logarithmic(axes, "x")
+    else:
+        axes.set_xlim(0, 1.05 * max([1, *points.high.dropna()]))
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+
+
 def _side_by_side(cells: pd.DataFrame, by: str, columns: dict[str, str]) -> Figure:
     groups, style = list(cells[by].unique()), looks(cells.method)
     height = 0.7 + len(groups) * (0.16 + 0.09 * len(style))
@@ -60,12 +102,10 @@ def _side_by_side(cells: pd.DataFrame, by: str, columns: dict[str, str]) -> Figu
         points = spread(cells, [by, "method"], column)
         dots(axes, points, by, groups, style)
         axes.set_xlabel(label)
-        is_wide = 0 < _WIDE_RANGE * points.low.min() < points.high.max()
-        if column in ("ratio", "seconds") or (column == "ebits" and is_wide):
+        if column in ("ratio", "seconds"):
             logarithmic(axes, "x")
         else:
-            axes.set_xlim(0, 1.05 * max([1, *points.high.dropna()]))
-            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+            _scale_counts(axes, points, may_be_logarithmic=column == "ebits")
     legend(figure, style)
     return figure
 
@@ -77,13 +117,15 @@ def dots(
     groups: Sequence[object],
     style: Mapping[str, Look],
     published: bool = False,
+    alpha: float = 1,
 ) -> None:
     """A row for each group, and in it a dot for each method's mean, on a bar over its range."""
     row = {group: i for i, group in enumerate(groups)}
     for method, line in points.groupby("method"):
         y = line[by].map(row) + 0.8 * ((list(style).index(method) + 0.5) / len(style) - 0.5)
         axes.hlines(y, line.low, line.high, color=style[method].colour, linewidth=1, alpha=0.7)
-        axes.plot(line["mean"], y, **pen(style[method], published) | {"linestyle": ""})
+        marks = pen(style[method], published) | {"linestyle": "", "alpha": alpha}
+        axes.plot(line["mean"], y, **marks)
     axes.set_yticks(range(len(groups)), list(map(text, groups)))
     axes.set_ylim(len(groups) - 0.5, -0.5)
     axes.grid(False, axis="y")

@@ -1,90 +1,89 @@
-"""The paper's comparisons. What we measured and what was published never share a panel."""
+"""The paper's comparisons. What we measured is filled and solid, what was published is hollow."""
 
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ebitlab.analysis.cells import spread
+from ebitlab.analysis.figures.looks import Look, looks
 from ebitlab.analysis.figures.overview import dots
-from ebitlab.analysis.figures.style import (
-    Look,
-    band,
-    legend,
-    logarithmic,
-    looks,
-    panels,
-    pen,
-    title,
-)
+from ebitlab.analysis.figures.style import band, legend, logarithmic, panels, pen, title
 
 _UNITS = {"ebits": "E-bits", "seconds": "Time (s)"}
+_WIDE_RANGE = 7  # between methods, beyond which a linear axis would hide the better ones
 
 
 def draw_scaling(cells: pd.DataFrame, published: pd.DataFrame, facet: str) -> Figure:
     """E-bits and time by qubits, with a row of panels for each `fraction` or number of `qpus`."""
     values, style = sorted(set(cells[facet])), looks([*cells.method, *published.method])
-    columns = ["ebits", "seconds"]
-    timed = bool(published.seconds_mean.notna().any())
-    figure, grid = panels(len(values), 3 + timed, (2.9, 2.5), sharex=True)
+    figure, grid = panels(len(values), 2, (5.2, 3.2), sharex=True)
     for row, value in zip(grid, values, strict=True):
         name = f"p = {value:g}" if facet == "fraction" else f"{value} QPUs"
         ours, theirs = cells[cells[facet] == value], published[published[facet] == value]
-        for column, (left, *right) in zip(columns, (row[:2], row[2:]), strict=True):
-            left.set_ylabel(_UNITS[column])
-            title(left, f"Measured, {name}")
-            _lines(left, spread(ours, ["method", "qubits"], column), style, published=False)
-            for axes in right:
-                axes.sharey(left)
-                title(axes, f"Published, {name}", published=True)
-                _lines(axes, _as_spread(theirs, column), style, published=True)
-        row[0].set_ylim(bottom=0)
-        logarithmic(row[-1], "y")
-        _mark_timeouts(row[2], ours, style)
+        for axes, (column, unit) in zip(row, _UNITS.items(), strict=True):
+            points = spread(ours, ["method", "qubits"], column)
+            for method, look in reversed(style.items()):  # the first is on top
+                known = theirs[theirs.method == method].sort_values("qubits")
+                axes.plot(known.qubits, known[f"{column}_mean"], **pen(look, published=True))
+                line = points[points.method == method]
+                band(axes, line.qubits, line, look)
+            axes.set_ylabel(unit)
+        largest = ours[ours.qubits == ours.qubits.max()].ebits
+        if largest.max() > _WIDE_RANGE * largest.min():
+            logarithmic(row[0], "y")
+        else:
+            row[0].set_ylim(bottom=0)
+        logarithmic(row[1], "y")
+        title(row[0], name)
+        title(row[1], name + ", each on its own computer" * bool(theirs.seconds_mean.notna().any()))
+        _mark_timeouts(row[1], ours, style)
     for axes in grid[-1]:
         axes.set_xlabel("Qubits")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1.6, 3.2, 6.4, 8]))
-    legend(figure, style)
+    legend(figure, style, sources=True)
     return figure
 
 
 def draw_suite(cells: pd.DataFrame, published: pd.DataFrame) -> Figure:
-    """E-bits circuit by circuit, with a pair of panels for each number of QPUs."""
+    """E-bits circuit by circuit, with a panel for each number of QPUs."""
     circuits = list(cells.sort_values(["qubits", "circuit"]).circuit.unique())
     counts, style = sorted(set(cells.qpus)), looks([*cells.method, *published.method])
-    size = (max(1.95, 4.5 / len(counts)), 0.9 + 0.42 * len(circuits))
-    figure, grid = panels(1, 2 * len(counts), size, sharex=True, sharey=True)
-    for qpus, left, right in zip(counts, grid[0, ::2], grid[0, 1::2], strict=True):
+    size = (max(3.6, 6 / len(counts)), 0.9 + 0.09 * len(style) * len(circuits))
+    figure, grid = panels(1, len(counts), size, sharex=True, sharey=True)
+    published = published[published.circuit.isin(circuits)]
+    for qpus, axes in zip(counts, grid[0], strict=True):
+        theirs = published[published.qpus == qpus].assign(low=np.nan, high=np.nan)
+        dots(axes, theirs.assign(mean=theirs.ebits_mean), "circuit", circuits, style, True)
         ours = spread(cells[cells.qpus == qpus], ["circuit", "method"], "ebits")
-        theirs = published[(published.qpus == qpus) & published.circuit.isin(circuits)]
-        dots(left, ours, "circuit", circuits, style)
-        dots(right, _as_spread(theirs, "ebits"), "circuit", circuits, style, published=True)
-        title(left, f"Measured, {qpus} QPUs")
-        title(right, f"Published, {qpus} QPUs", published=True)
-    for axes in grid[0]:
+        dots(axes, ours, "circuit", circuits, style)
+        title(axes, f"{qpus} QPUs")
         axes.set_xscale("symlog", linthresh=1, linscale=0.4)
         axes.set_xlabel("E-bits")
-    most = max([10, *cells.ebits.dropna(), *published[published.circuit.isin(circuits)].ebits_mean])
+    most = max([10, *cells.ebits.dropna(), *published.ebits_mean])
     grid[0, 0].set_xticks([tick for tick in (0, 1, 3, 10, 30, 100, 300) if tick < 1.4 * most])
     grid[0, 0].set_xlim(-0.3 if (cells.ebits < 1).any() else 0.4, 1.4 * most)
     grid[0, 0].xaxis.set_major_formatter("{x:g}")
-    legend(figure, style)
+    legend(figure, style, sources=True)
     return figure
 
 
-def _as_spread(published: pd.DataFrame, column: str) -> pd.DataFrame:
-    mean = published[f"{column}_mean"]
-    low, high = (published.get(f"{column}_{end}", mean) for end in ("min", "max"))
-    return published.assign(mean=mean, low=low, high=high).sort_values("qubits")
-
-
-def _lines(axes: Axes, points: pd.DataFrame, style: Mapping[str, Look], published: bool) -> None:
-    for method in reversed(list(style)):  # the first is on top
-        line = points[points.method == method]
-        band(axes, line.qubits, line, style[method], **pen(style[method], published))
+def draw_agreement(both: pd.DataFrame) -> Figure:
+    """A dot for each point that we and the paper both have, at their ratio of e-bits."""
+    style, names = looks(both.method), list(both.experiment.unique())
+    figure, grid = panels(1, 1, (4.9, 0.9 + 0.7 * len(names)))
+    axes = grid[0, 0]
+    axes.axvspan(0.95, 1.05, color="#E8E8E8", linewidth=0, zorder=0)
+    points = both.assign(mean=both.ratio, low=np.nan, high=np.nan)
+    dots(axes, points, "experiment", names, style, alpha=0.55)
+    axes.set_xlabel("Measured e-bits ÷ published")
+    logarithmic(axes, "x")
+    legend(figure, style)
+    return figure
 
 
 def _mark_timeouts(axes: Axes, cells: pd.DataFrame, style: Mapping[str, Look]) -> None:

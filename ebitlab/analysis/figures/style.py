@@ -1,11 +1,9 @@
-"""What all figures share: each method's look, the frame, and saving."""
+"""What all figures share: the frame, the pen, the legend, and saving."""
 
 import io
 import warnings
-import zlib
-from collections.abc import Iterable, Mapping
-from itertools import cycle
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,36 +12,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from PIL import Image
 
 from ebitlab.analysis.export import printable
+from ebitlab.analysis.figures.looks import Look
 
-
-class Look(NamedTuple):
-    colour: str
-    marker: str
-    line: str = "-"
-
-
-# Colours from Okabe and Ito's scheme and from Paul Tol's muted one, both made for colour-blind
-# readers. No two methods share a marker either.
-_LOOKS = {
-    "resynth": Look("#117733", "h"),
-    "anneal": Look("#D55E00", "o"),
-    "mlfm_r": Look("#0072B2", "s"),
-    "mlfm_b": Look("#56B4E9", "D"),
-    "mlfm_w": Look("#332288", "v"),
-    "fm": Look("#CC79A7", "^"),
-    "fgp_roee": Look("#009E73", "P"),
-    "mtkahypar": Look("#E69F00", "X"),
-    "pytket_p": Look("#882255", "<"),
-    "pytket_pe": Look("#999933", ">"),
-    "pytket_esd": Look("#555555", "d"),
-    "naive": Look("#999999", "p"),
-    "exact": Look("#000000", "*"),
-}
-_SPARE_COLOURS = ("#AA4499", "#8C510A", "#7F3FBF", "#CC6677", "#DDCC77", "#88CCEE")
-_SPARE_MARKERS, _VARIANT_LINES = "H8x+1234", ("--", ":", "-.")
 _LONGEST_LABEL = 60
+_SOURCE_INK = "#555555"
 
 
 class Picture(Figure):
@@ -51,19 +26,6 @@ class Picture(Figure):
 
     def _repr_png_(self) -> bytes:
         return rendered(self, "png", dpi=80)
-
-
-def looks(methods: Iterable[str]) -> dict[str, Look]:
-    """In the legend's order. A method's colour depends on its name alone, whatever its settings."""
-    order, found = list(_LOOKS), dict[str, Look]()
-    markers, lines = cycle(_SPARE_MARKERS), cycle(_VARIANT_LINES)
-    named = [(label.partition(" ")[0], label) for label in set(methods)]
-    for name, label in sorted(named, key=lambda n: ([*order, n[0]].index(n[0]), n[1])):
-        spare = _SPARE_COLOURS[zlib.crc32(name.encode()) % len(_SPARE_COLOURS)]
-        look = _LOOKS.get(name) or Look(spare, next(markers))
-        is_variant = any(other.colour == look.colour for other in found.values())
-        found[label] = Look(look.colour, next(markers), next(lines)) if is_variant else look
-    return found
 
 
 def text(label: object) -> str:
@@ -87,22 +49,15 @@ def panels(
     return figure, grid
 
 
-def title(axes: Axes, words: str, published: bool = False) -> None:
-    """Published figures get a panel of their own, with a tinted ground."""
+def title(axes: Axes, words: str) -> None:
     axes.set_title(text(words), loc="left", fontsize=10)
-    if published:
-        axes.set_facecolor("#F4F1EA")
 
 
 def pen(look: Look, published: bool = False) -> dict[str, Any]:
-    return {
-        "color": look.colour,
-        "marker": look.marker,
-        "linestyle": look.line,
-        "markerfacecolor": "white" if published else look.colour,
-        "markersize": 4.5,
-        "linewidth": 1.2,
-    }
+    """A published figure is a large hollow marker, so that one of ours can sit inside it."""
+    ours = {"linestyle": look.line, "linewidth": 1.2, "markersize": 4.5}
+    theirs = {"linestyle": ":", "linewidth": 0.9, "markersize": 9, "mfc": "none", "mew": 0.8}
+    return {"color": look.colour, "marker": look.marker} | (theirs if published else ours)
 
 
 def band(axes: Axes, x: pd.Series, line: pd.DataFrame, look: Look, **changes: Any) -> None:
@@ -127,11 +82,19 @@ def logarithmic(axes: Axes, which: str) -> None:
     axis.set_minor_locator(NullLocator())
 
 
-def legend(figure: Figure, entries: Mapping[str, Look]) -> None:
-    labels = list(map(text, entries))
+def legend(figure: Figure, entries: Mapping[str, Look], sources: bool = False) -> None:
+    """With `sources`, it also tells measured figures from published ones."""
+    pens, labels = list(map(pen, entries.values())), list(map(text, entries))
+    if sources:
+        pens += [pen(Look(_SOURCE_INK, "o"), published) for published in (False, True)]
+        labels += ["Measured", "Published"]
+    key(figure, [Line2D([], [], **one) for one in pens], labels)
+
+
+def key(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
     widest = 0.6 + 0.075 * max(map(len, labels), default=0)
     figure.legend(
-        [Line2D([], [], **pen(look)) for look in entries.values()],
+        handles,
         labels,
         loc="outside upper center",
         ncols=max(1, min(len(labels), int(figure.get_figwidth() / widest))),
@@ -148,4 +111,14 @@ def rendered(figure: Figure, form: str, dpi: int = 200) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # the tables have the name
         figure.savefig(out, format=form, dpi=dpi, metadata=metadata)
     figure.set_layout_engine("none")  # it is laid out now, which takes as long as drawing
+    return out.getvalue()
+
+
+def compact_png(figure: Figure) -> bytes:
+    """For a page: 256 colours take a third of the bytes. White stays white."""
+    out = io.BytesIO()
+    with Image.open(io.BytesIO(rendered(figure, "png", dpi=160))) as image:
+        reduced = image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+    reduced.putpalette([255 if level > 250 else level for level in reduced.getpalette() or ()])
+    reduced.save(out, "png")
     return out.getvalue()

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ebitlab.analysis.cells import instances_in
 from ebitlab.analysis.paper.ablations import sampled, variants
 from ebitlab.analysis.paper.experiments import FM_METHODS
 from ebitlab.analysis.paper.verdicts import (
@@ -25,57 +26,64 @@ _BRIEF = (
 
 def _on_and_off(
     experiments: Experiments, name: str, setting: str, by: str, column: str
-) -> tuple[pd.Series, pd.Series]:
+) -> tuple[pd.Series, pd.Series, int]:
+    """The means with and without the setting, and the instances behind them."""
     cells = both_ways(variants(cells_of(experiments, name)), setting)
     means = cells.pivot_table(column, index=by, columns=setting)
-    return means[True], means[False]
+    by_fraction = [instances_in(own) for _, own in cells.groupby("fraction", dropna=False)]
+    return means[True], means[False], min(by_fraction)
 
 
 def _grouping_saves(experiments: Experiments) -> Finding:
-    on, off = _on_and_off(experiments, "grouping", "grouping", "fraction", "ebits")
+    on, off, n = _on_and_off(experiments, "grouping", "grouping", "fraction", "ebits")
     saved = 100 * (1 - on / off)
     if len(saved) < 2:
         raise UntestedError("The store has only one fraction.")
     words = ", ".join(f"{value:.1f}% at p = {p:g}" for p, value in saved.items())
-    return Finding(saved.min() > 0 and saved.is_monotonic_increasing, f"It saves {words}.")
+    return Finding(saved.min() > 0 and saved.is_monotonic_increasing, n, f"It saves {words}.")
 
 
 def _grouping_is_shallower(experiments: Experiments) -> Finding:
-    on, off = _on_and_off(experiments, "grouping_qft", "grouping", "qubits", "distributed_depth")
+    on, off, n = _on_and_off(experiments, "grouping_qft", "grouping", "qubits", "distributed_depth")
     if on.empty:
         raise UntestedError("The cells were not extracted.")
     return Finding(
         bool((on < off).all()),
+        n,
         f"It is shallower at {(on < off).sum()} of {len(on)} sizes; at {on.index[-1]} qubits, "
         f"{on.iloc[-1]:.0f} layers against {off.iloc[-1]:.0f}.",
     )
 
 
 def _grouping_needs_qubits(experiments: Experiments) -> Finding:
-    on, off = _on_and_off(experiments, "grouping_qft", "grouping", "qubits", "peak_comm_qubits")
+    on, off, n = _on_and_off(experiments, "grouping_qft", "grouping", "qubits", "peak_comm_qubits")
     if len(on) < 2:
         raise UntestedError("The store has only one size.")
     return Finding(
         on.is_monotonic_increasing and on.iloc[-1] > off.max() and off.max() - off.min() <= 1,
+        n,
         f"From {on.index[0]} to {on.index[-1]} qubits the peak goes from {on.iloc[0]:.1f} to "
         f"{on.iloc[-1]:.1f}. Without grouping it stays within {off.min():.1f} to {off.max():.1f}.",
     )
 
 
 def _exploring_helps(experiments: Experiments) -> Finding:
-    on, off = _on_and_off(experiments, "exploration", "explore", "qubits", "ebits")
+    on, off, n = _on_and_off(experiments, "exploration", "explore", "qubits", "ebits")
     return Finding(
-        on.sum() < off.sum(), f"It ends at {on.sum():.1f} e-bits, and plain FM at {off.sum():.1f}."
+        on.sum() < off.sum(),
+        n,
+        f"It ends at {on.sum():.1f} e-bits, and plain FM at {off.sum():.1f}.",
     )
 
 
 def _best_cap(experiments: Experiments) -> Finding:
-    on, _ = _on_and_off(experiments, "move_cap", "explore", "cap", "ebits")
+    on, _, n = _on_and_off(experiments, "move_cap", "explore", "cap", "ebits")
     inside = on.index.to_series().round(2).between(0.1, 0.2)
     if inside.all() or not inside.any():
         raise UntestedError("The store lacks caps on both sides of that range's ends.")
     return Finding(
         on[inside].min() <= on[~inside].min(),
+        n,
         f"The best cap is {on.idxmin():.3f}. The least mean is {on[inside].min():.1f} e-bits "
         f"inside the range, and {on[~inside].min():.1f} outside it.",
     )
@@ -90,10 +98,15 @@ def _over_fm(experiments: Experiments, column: str) -> pd.Series:
     return pd.DataFrame(over).apply(geometric_mean)
 
 
+def _coarsened(experiments: Experiments) -> int:
+    return len(paired(cells_of(experiments, "coarseners"), "ebits", *FM_METHODS))
+
+
 def _coarsening_helps(experiments: Experiments) -> Finding:
     ebits, seconds = _over_fm(experiments, "ebits"), _over_fm(experiments, "seconds")
     return Finding(
         max(ebits.max(), seconds.max()) < 1,
+        _coarsened(experiments),
         f"E-bits ÷ fm's: {listed(ebits, '.3f')}. Time ÷ fm's: {listed(seconds, '.2f')}.",
     )
 
@@ -102,17 +115,20 @@ def _recursive_is_best(experiments: Experiments) -> Finding:
     ebits, seconds = _over_fm(experiments, "ebits"), _over_fm(experiments, "seconds")
     found = Finding(
         ebits.idxmin() == seconds.idxmin() == "mlfm_r",
+        _coarsened(experiments),
         f"{ebits.idxmin()} has the fewest e-bits, and {seconds.idxmin()} takes the least time.",
     )
     return found._replace(cause=_BRIEF) if ebits.idxmin() == "mlfm_r" else found
 
 
 def _same_outputs(experiments: Experiments) -> Finding:
-    table = sampled(cells_of(experiments, "distribution"))
+    cells = cells_of(experiments, "distribution")
+    table = sampled(cells)
     if table.empty:
         raise UntestedError("No cell was sampled: that needs Qiskit Aer.")
     values = listed(table.set_index("method")["p-value"], ".2f")
-    return Finding(table["p-value"].min() > _SIGNIFICANCE / len(table), f"The p-values: {values}.")
+    holds = table["p-value"].min() > _SIGNIFICANCE / len(table)
+    return Finding(holds, instances_in(cells[cells.outcomes.notna()]), f"The p-values: {values}.")
 
 
 CLAIMS = [

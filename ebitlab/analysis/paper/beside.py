@@ -15,7 +15,8 @@ def measured(cells: pd.DataFrame) -> pd.DataFrame:
     cells = _with_point(cells, cells.circuit.str.split(" ").str[0])
     keys = [*POINT, "method"]
     means = spread(cells, keys, "ebits")[keys].assign(
-        **{c: spread(cells, keys, c)["mean"] for c in ("ebits", "seconds", "two_qubit_gates")}
+        **{c: spread(cells, keys, c)["mean"] for c in ("ebits", "seconds", "two_qubit_gates")},
+        instances=cells.groupby(keys, dropna=False).size().to_numpy(),
     )
     return means.dropna(subset="ebits")
 

@@ -22,6 +22,7 @@ from ebitlab.analysis.paper.verdicts import (
     paired,
 )
 from ebitlab.analysis.ranking import ebit_ratios, geometric_mean
+from ebitlab.analysis.words import counted
 
 _TOLERANCE = 0.05  # between means over different random instances
 _HEADLINE = 35
@@ -32,7 +33,7 @@ _ADAPTER = (
     "Whether that is the cause is untested."
 )
 _CAUSES = {
-    ("qv", "mlfm_r"): _SEE("The authors' code grouped across gates that end a link"),
+    ("qv", "mlfm_r"): _SEE("The authors' code grouped across gates that end a copy"),
     ("qaoa", "fgp_roee"): _SEE("This is only partly explained"),
     ("qasmbench", "pytket"): _SEE("Its published figures on uneven splits are high"),
     ("cp_scaling", "pytket"): _ADAPTER,
@@ -51,7 +52,9 @@ def _matches(experiment: str, prefix: str, experiments: Experiments) -> Finding:
     points, grid = both.method.value_counts(), theirs.method.value_counts()
     words = (f"{m} {r:.3f} on {points[m]} of {grid[m]} points" for m, r in ratios.items())
     found = Finding(
-        bool((abs(ratios - 1) <= _TOLERANCE).all()), f"Ours ÷ published: {'; '.join(words)}."
+        bool((abs(ratios - 1) <= _TOLERANCE).all()),
+        both.groupby("method").instances.sum().min(),
+        f"Ours ÷ published: {'; '.join(words)}.",
     )
     return found._replace(cause=_CAUSES.get((experiment, prefix), _other_cause(both, theirs)))
 
@@ -62,28 +65,29 @@ def _other_cause(both: pd.DataFrame, theirs: pd.DataFrame) -> str:
     return Finding._field_defaults["cause"]
 
 
-def _over_best_rival(cells: pd.DataFrame, rivals: tuple[str, ...]) -> tuple[float, str]:
+def _over_best_rival(cells: pd.DataFrame, rivals: tuple[str, ...]) -> tuple[float, int, str]:
     """MLFM-R's e-bits over those of the rival that does best."""
     table = paired(cells, "ebits", "mlfm_r", *rivals)
     ratios = {rival: geometric_mean(ebit_ratios(table.mlfm_r, table[rival])) for rival in rivals}
     best = max(ratios, key=ratios.__getitem__)
-    instances = f"{len(table)} instance{'s' * (len(table) > 1)}"
-    return ratios[best], f"{ratios[best]:.3f} times {best}'s on {instances}"
+    instances = counted(len(table), "instance")
+    return ratios[best], len(table), f"{ratios[best]:.3f} times {best}'s on {instances}"
 
 
 def _fewest(experiment: str, rivals: tuple[str, ...], experiments: Experiments) -> Finding:
-    ratio, words = _over_best_rival(cells_of(experiments, experiment), rivals)
-    found = Finding(ratio < 1, f"Its e-bits are {words}.")
+    ratio, instances, words = _over_best_rival(cells_of(experiments, experiment), rivals)
+    found = Finding(ratio < 1, instances, f"Its e-bits are {words}.")
     return found._replace(cause=_QV_CAUSE) if experiment == "qv" else found
 
 
 def _by_fraction(experiments: Experiments) -> Finding:
     cells, rivals = cells_of(experiments, "cp_scaling"), ("fgp_roee", "pytket_p", "pytket_pe")
     found = {p: _over_best_rival(cells[cells.fraction == p], rivals) for p in (0.3, 0.5, 0.7, 0.9)}
-    sparse, half, denser, densest = (ratio for ratio, _ in found.values())
+    sparse, half, denser, densest = (ratio for ratio, *_ in found.values())
     return Finding(
         max(sparse, half) < 1 and abs(denser - 1) <= _TOLERANCE and densest > 1,
-        " ".join(f"At p = {p}, {words}." for p, (_, words) in found.items()),
+        min(instances for _, instances, _ in found.values()),
+        " ".join(f"At p = {p}, {words}." for p, (*_, words) in found.items()),
     )
 
 
@@ -93,6 +97,7 @@ def _most_of_the_suite(experiments: Experiments) -> Finding:
     lead = table[rivals].min(axis=1) - table.mlfm_r
     return Finding(
         (lead >= 0).mean() > 0.5,
+        len(lead),
         f"Of {len(lead)} instances it has fewer on {(lead > 0).sum()}, as many on "
         f"{(lead == 0).sum()} and more on {(lead < 0).sum()}.",
     )
@@ -106,6 +111,7 @@ def _faster(first: str, others: tuple[str, ...], share: float, experiments: Expe
     wins = table[first] < table[list(others)].min(axis=1)
     return Finding(
         wins.mean() > share,
+        len(wins),
         f"So it is on {wins.sum()} of {len(wins)} instances.",
         "Our mlfm_r and fgp_roee are compiled, and gain unequally on the authors' Python.",
     )
@@ -131,7 +137,7 @@ def _headline(experiments: Experiments) -> Finding:
         f" Without quantum volume, the first figure is {but_qv:.1f}% and the paper's own "
         f"{theirs_but_qv:.1f}%."
     )
-    found = Finding(round(ours) >= _HEADLINE, evidence)
+    found = Finding(round(ours) >= _HEADLINE, table.points.min(), evidence)
     return found._replace(cause=_QV_CAUSE) if but_qv > theirs_but_qv - 1 else found
 
 
@@ -142,7 +148,8 @@ def _matches_june(experiments: Experiments) -> Finding:
         raise UntestedError("The store has no finished mlfm_r cell on the published grid.")
     ratio = geometric_mean(both.ratio)
     evidence = f"Ours ÷ theirs: {ratio:.3f} on {len(both)} of {len(june)} points."
-    return Finding(abs(ratio - 1) <= _TOLERANCE, evidence, _other_cause(both, june))
+    holds = abs(ratio - 1) <= _TOLERANCE
+    return Finding(holds, both.instances.sum(), evidence, _other_cause(both, june))
 
 
 _NAMES = {"mlfm_r": "MLFM-R", "fgp_roee": "FGP-rOEE", "pytket": "pytket-dqc"}

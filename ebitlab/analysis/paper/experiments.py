@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ebitlab.analysis.cells import complete, setting, tidy
-from ebitlab.analysis.labels import goal_words, network_settings
+from ebitlab.analysis.labels import SPELLING, goal_words, network_settings
 from ebitlab.analysis.tables import records
 
 _DATA = Path(__file__).parents[1]
@@ -20,6 +20,7 @@ class _Terms(NamedTuple):
 
     grid: str
     varied: tuple[str, ...] = ()
+    lowering: str = "paper"
 
 
 _CP = "family == 'cp_fraction' and "
@@ -39,8 +40,15 @@ _TERMS = {
     "distribution": _Terms("qubits > 0", ("depth",)),
     "comm_qubits": _Terms("qubits > 0", ("comm_qubits",)),
     "topology": _Terms("qubits > 0", ("network",)),
+    "algorithms": _Terms("qubits > 0", ("comm_qubits",), "native"),
+    "spelling": _Terms("qubits > 0", (SPELLING,), "native"),
+    "hardware": _Terms("qubits > 0", ("comm_qubits", "hardware", "minimise"), "native"),
 }
-_CIRCUITS = {"depth": None, "edge_probability": 0.5, "rounds": 1, "final_measurements": False}
+_CIRCUITS = {
+    **{"edge_probability": 0.5, "rounds": 1, "final_measurements": False, "iterations": 1},
+    **{"steps": 2, "interaction": 4, "time_step": 0.1},
+    **dict.fromkeys(["depth", "electrons", "rotations", "weight", SPELLING]),
+}
 _FM = {"grouping": True, "passes": None, "max_moves": None, "explore": True, "skip_levels": 0}
 _COARSENING = {"fm": "none", "mlfm_w": "window", "mlfm_b": "block", "mlfm_r": "recursive"}
 FM_METHODS = tuple(_COARSENING)
@@ -58,7 +66,7 @@ def split(rows: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
         own = rows[rows.experiment.isin([name]) & rows.circuit_hash.notna()]
         own = own.assign(fraction=setting(own.circuit_params, "fraction"))
         own = own.query(terms.grid, engine="python")
-        own = own.loc[[_is_usual(row, terms.varied) for row in records(own)]]
+        own = own.loc[[_is_usual(row, terms) for row in records(own)]]
         if len(own):
             found[name] = tidy(own)
             taken += list(own.index)
@@ -74,12 +82,13 @@ def compared(experiments: dict[str, pd.DataFrame]) -> pd.DataFrame | None:
     return cells.assign(problem=cells.experiment + ": " + cells.problem)
 
 
-def _is_usual(row: dict[str, Any], varied: tuple[str, ...]) -> bool:
+def _is_usual(row: dict[str, Any], terms: _Terms) -> bool:
+    varied = terms.varied
     circuit, method = json.loads(row["circuit_params"]), json.loads(row["method_params"])
     usual = _FM | {"coarsening": _COARSENING[row["method"]]} if row["method"] in FM_METHODS else {}
     return (
-        row["lowering"] == "paper"
-        and not goal_words(row)
+        row["lowering"] == terms.lowering
+        and ("minimise" in varied or not goal_words(row))
         and all(k in varied or circuit.get(k, value) == value for k, value in _CIRCUITS.items())
         and all(key in varied or method.get(key) == value for key, value in usual.items())
         and all(key in varied or value is None for key, value in network_settings(row).items())

@@ -6,9 +6,12 @@ from typing import NamedTuple
 import pandas as pd
 
 from ebitlab.analysis.cells import common
+from ebitlab.analysis.words import counted
 
 Experiments = dict[str, pd.DataFrame]
-REPRODUCED, NOT_REPRODUCED, NOT_TESTED = "reproduced", "not reproduced", "not tested"
+VERDICTS = ("reproduced", "not reproduced", "too little data", "not tested")
+REPRODUCED, NOT_REPRODUCED, TOO_LITTLE, NOT_TESTED = VERDICTS
+FEWEST_INSTANCES = 3
 
 
 class UntestedError(Exception):
@@ -16,9 +19,13 @@ class UntestedError(Exception):
 
 
 class Finding(NamedTuple):
-    """`evidence` is what was measured. `cause` is what is known of why, if the claim fails."""
+    """`evidence` is what was measured. `cause` is what is known of why, if the claim fails.
+
+    `instances` are those behind the part of the test that has the fewest.
+    """
 
     holds: bool
+    instances: int
     evidence: str
     cause: str = "We know of no cause."
 
@@ -35,12 +42,19 @@ def verdicts(claims: Iterable[Claim], experiments: Experiments) -> pd.DataFrame:
     lines = []
     for claim in claims:
         try:
-            holds, evidence, cause = claim.test(experiments)
-            outcome = (REPRODUCED, evidence) if holds else (NOT_REPRODUCED, f"{evidence} {cause}")
+            outcome = _judged(claim.test(experiments))
         except UntestedError as lack:
             outcome = (NOT_TESTED, str(lack))
         lines.append((claim.section, claim.statement, *outcome))
     return pd.DataFrame(lines, columns=["section", "claim", "verdict", "evidence"])
+
+
+def _judged(found: Finding) -> tuple[str, str]:
+    if found.instances < FEWEST_INSTANCES:
+        return TOO_LITTLE, f"{found.evidence} That rests on {counted(found.instances, 'instance')}."
+    if found.holds:
+        return REPRODUCED, found.evidence
+    return NOT_REPRODUCED, f"{found.evidence} {found.cause}"
 
 
 def cells_of(experiments: Experiments, name: str) -> pd.DataFrame:

@@ -25,10 +25,33 @@ class Heading(NamedTuple):
     words: str
 
 
-Block = str | Heading | Plot | Table  # a string is a paragraph
+class Verdicts(NamedTuple):
+    frame: pd.DataFrame
+
+
+Block = str | Heading | Plot | Table | Verdicts  # a string is a paragraph
 
 
 class Section(NamedTuple):
+    """A fold of evidence. Its title and `gist` show when it is shut, under the heading `part`."""
+
     name: str
     title: str
     blocks: list[Block]
+    gist: str
+    part: str
+
+
+class MethodNote(NamedTuple):
+    name: str
+    colour: str
+    what: str
+
+
+class Summary(NamedTuple):
+    """The first screen. `scope` says what was compared."""
+
+    scope: str
+    findings: list[str]
+    methods: list[MethodNote]
+    plot: Plot | None

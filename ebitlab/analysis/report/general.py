@@ -5,18 +5,27 @@ from functools import partial
 
 import pandas as pd
 
-from ebitlab.analysis.cells import fields, latest_code, tidy
+from ebitlab.analysis.cells import common, fields, instances_in, latest_code
 from ebitlab.analysis.figures.overview import (
     MOST_ROWS_DRAWN,
     draw_price,
     draw_problems,
     draw_profile,
 )
-from ebitlab.analysis.labels import cell_names
-from ebitlab.analysis.ranking import coverage, standings
+from ebitlab.analysis.labels import UNPROVED, cell_names
+from ebitlab.analysis.ranking import STATUSES, coverage, standings
 from ebitlab.analysis.report.blocks import Block, Plot, Section, Table
 from ebitlab.analysis.tables import averaged, records
+from ebitlab.analysis.words import counted, joined, times
 
+_RECORDS = "The record"
+_HEADINGS = {
+    "qpus": "QPUs",
+    "ebits": "e-bits",
+    "ebits_std": "standard deviation",
+    "peak_comm_qubits": "peak communication qubits",
+    "duration_seconds": "duration (s)",
+}
 _OWN_COUNTS = (
     "pytket-dqc's counts are its own. No circuit of ours backs them, so they are not verified and "
     "have no communication qubits."
@@ -26,7 +35,7 @@ _OWN_COUNTS = (
 def comparison(cells: pd.DataFrame, name: str, by: str | None) -> list[Block]:
     """Standings and profiles for the methods that can be compared, and what was left out."""
     sets = fields(cells)
-    blocks = [_standings(cells, methods) for methods in sets]
+    blocks: list[Block] = [ranking(cells, one, folded=n > 0) for n, one in enumerate(sets)]
     if not sets:
         blocks.append("No two methods finished the same instance, so there is nothing to rank.")
     for number, methods in enumerate(sets[:1] + sets[1:][-1:], 1):
@@ -50,19 +59,35 @@ def comparison(cells: pd.DataFrame, name: str, by: str | None) -> list[Block]:
     return blocks + outcomes(cells)
 
 
-def _standings(cells: pd.DataFrame, methods: list[str]) -> Block:
-    table = standings(cells, methods)
-    return Table(f"On the instances that all {len(methods)} of these methods finished", table)
+def leader_of(cells: pd.DataFrame) -> str:
+    """The head of the standings, as a section's gist."""
+    cells = cells[~cells.method.str.endswith(UNPROVED)]
+    if not (sets := fields(cells)):
+        return ""
+    ratios = standings(cells, sets[0]).set_index("method")["e-bits ÷ best"].head(3)
+    return f"E-bits ÷ the best: {joined(f'{m} {times(r)}' for m, r in ratios.items())}."
+
+
+def shared_by(cells: pd.DataFrame, methods: list[str]) -> str:
+    instances = counted(instances_in(common(cells, methods)), "instance")
+    return f"on the {instances} that these {len(methods)} methods all finished"
+
+
+def ranking(cells: pd.DataFrame, methods: list[str], folded: bool = False) -> Table:
+    table = standings(cells, methods).drop(columns="instances")
+    return Table(f"Measured {shared_by(cells, methods)}", table, folded)
 
 
 def outcomes(cells: pd.DataFrame) -> list[Block]:
-    blocks: list[Block] = [Table("What became of the cells", coverage(cells))]
+    table = coverage(cells)
+    unused = [name for name in table.columns[2:-1] if not table[name].any()]
+    blocks: list[Block] = [Table("What became of the cells", table.drop(columns=unused), True)]
     return blocks + [_OWN_COUNTS] * bool((cells.self_reported & (cells.status == "ok")).any())
 
 
-def own_rows(rows: pd.DataFrame, title: str) -> Section:
+def own_rows(rows: pd.DataFrame, cells: pd.DataFrame) -> Section:
     blocks: list[Block] = []
-    if len(cells := tidy(rows)):
+    if len(cells):
         few = cells.problem.nunique() <= MOST_ROWS_DRAWN
         if few and (cells.status == "ok").any():
             caption = (
@@ -72,10 +97,13 @@ def own_rows(rows: pd.DataFrame, title: str) -> Section:
             blocks.append(Plot("problems", caption, partial(draw_problems, cells)))
         blocks += comparison(cells, "methods", None if few else "circuit")
         means = averaged(latest_code(rows[rows.circuit_hash.notna()])).dropna(axis=1, how="all")
+        means = means.rename(columns=lambda name: _HEADINGS.get(name, name.replace("_", " ")))
         blocks.append(Table("Means over seeds, with median seconds", means, folded=not few))
         if cells.hardware.nunique() > 1:
             blocks.append("These rows are from different hardware, so their times do not compare.")
-    return Section("rows", title, blocks or ["No cell got as far as building its circuit."])
+    blocks = blocks or ["No cell got as far as building its circuit."]
+    title = "E-bits, communication qubits and time"
+    return Section("rows", title, blocks, leader_of(cells) if len(cells) else "", "Your rows")
 
 
 def unfinished(rows: pd.DataFrame) -> list[Section]:
@@ -88,8 +116,9 @@ def unfinished(rows: pd.DataFrame) -> list[Section]:
     ]
     table = left[["experiment", "status", "message"]].assign(cell=names)
     table = table[["experiment", "cell", "status", "message"]].dropna(axis=1, how="all")
-    shown = Table(f"{len(table):,} without a count", table, folded=len(table) > 12)
-    return [Section("unfinished", "Timeouts, skips and failures", [shown])]
+    shown = Table("", table)
+    gist = joined(f"{n:,} {STATUSES[s]}" for s, n in left.status.value_counts().items()) + "."
+    return [Section("unfinished", "Timeouts, skips and failures", [shown], gist, _RECORDS)]
 
 
 def origin(rows: pd.DataFrame) -> Section:
@@ -104,7 +133,8 @@ def origin(rows: pd.DataFrame) -> Section:
         "and rankings use the one that ran last. An instance is a problem and a seed. Ratios are "
         "geometric means, in which 0 e-bits count as 0.5."
     )
-    return Section("origin", "Origin", [Table("The code and the machines", table), rule])
+    gist = f"{counted(len(rows), 'row')}, the last from {table['last'].max()}."
+    return Section("origin", "The code and the computers", [Table("", table), rule], gist, _RECORDS)
 
 
 def _versions(versions: object) -> str:

@@ -1,38 +1,85 @@
-"""The parts of a report about networks with limits. The paper has no such experiments."""
+"""The parts of a report about real machines. The paper has no such experiments."""
 
 from functools import partial
 
 import pandas as pd
 
 from ebitlab.analysis.cells import fields
-from ebitlab.analysis.figures.machines import draw_machines
+from ebitlab.analysis.figures.machines import TIMED_LABELS, draw_hardware, draw_machines
+from ebitlab.analysis.hardware import mean_figure, on_hardware
 from ebitlab.analysis.networks import mean_ebits, over_ideal
+from ebitlab.analysis.paper.verdicts import Experiments
 from ebitlab.analysis.report.blocks import Block, Plot, Section, Table
 from ebitlab.analysis.report.general import outcomes
+from ebitlab.analysis.words import joined, times
 
+_PART = "Real machines"
 _EXPERIMENTS = {
-    "comm_qubits": ("comm_qubits", "E-bits against communication qubits"),
-    "topology": ("network", "E-bits by topology"),
+    "comm_qubits": ("comm_qubits", "E-bits against communication qubits", "With a limit of"),
+    "topology": ("network", "E-bits by topology", "On a"),
 }
 _CAPTION = (
     "A panel is a circuit, with its qubits / QPUs. A dot is the mean over seeds, and a bar their "
     "range. Of ebitlab's methods only anneal and resynth optimise for the network; the others' "
     "placements are fitted to it afterwards."
 )
+_MODEL = (
+    "These come from a model of the hardware, and were not measured on it. A bundled profile joins "
+    "the figures of several machines, some of them projected, so take it as an order of magnitude. "
+    "The fidelity counts every error as fatal. A method minimises e-bits unless it says otherwise."
+)
 
 
-def sections(experiments: dict[str, pd.DataFrame]) -> list[Section]:
-    return [_section(name, experiments[name]) for name in _EXPERIMENTS if name in experiments]
+def sections(experiments: Experiments) -> list[Section]:
+    timed = [_hardware(experiments["hardware"])] if "hardware" in experiments else []
+    return timed + [_section(n, experiments[n]) for n in _EXPERIMENTS if n in experiments]
 
 
 def _section(name: str, cells: pd.DataFrame) -> Section:
-    varied, title = _EXPERIMENTS[name]
-    blocks: list[Block] = []
+    varied, title, where = _EXPERIMENTS[name]
+    blocks, gist = list[Block](), ""
     if (cells.status == "ok").any():
         blocks.append(Plot(name, _CAPTION, partial(draw_machines, cells, varied)))
         for methods in fields(cells):
             if len(table := over_ideal(cells, varied, methods)):
                 caption = "E-bits ÷ the fewest on an ideal network, where all of these finished"
                 blocks.append(Table(caption, table))
+                gist = gist or _hardest(table.set_index("method"), where)
         blocks.append(Table("Mean e-bits", mean_ebits(cells, varied), folded=True))
-    return Section(name, title, blocks + outcomes(cells))
+    return Section(name, title, blocks + outcomes(cells), gist, _PART)
+
+
+def _hardest(table: pd.DataFrame, where: str) -> str:
+    if table.shape[1] < 2:
+        return ""
+    ratios = table.iloc[:, 0].dropna().sort_values()
+    words = joined(f"{method} {times(ratio)}" for method, ratio in ratios.head(2).items())
+    return f"{where} {table.columns[0]}, e-bits ÷ the fewest on an ideal network are {words}."
+
+
+def _hardware(cells: pd.DataFrame) -> Section:
+    blocks, gist = list[Block]([_MODEL]), ""
+    if len(timed := on_hardware(cells)):
+        circuits = joined(sorted(set(timed.family)))
+        caption = f"Geometric means over the seeds and the circuits: {circuits}."
+        blocks.append(Plot("hardware", caption, partial(draw_hardware, timed)))
+        for column, label in TIMED_LABELS.items():
+            means = mean_figure(timed, column).reset_index()
+            means = means.rename(columns={"qpu_hardware": "hardware"})
+            blocks.append(Table(f"{label}, by communication qubits", means))
+        for column, label in TIMED_LABELS.items():
+            each = mean_ebits(timed, "comm_qubits", column)
+            blocks.append(Table(f"{label}, circuit by circuit", each, folded=True))
+        gist = _speed_up(timed)
+    return Section("hardware", "Duration and fidelity", blocks + outcomes(cells), gist, _PART)
+
+
+def _speed_up(timed: pd.DataFrame) -> str:
+    """Of each profile's shortest circuits, from the lowest limit to the highest."""
+    shortest = mean_figure(timed, "milliseconds").groupby("qpu_hardware").min()
+    gains = (shortest.iloc[:, 0] / shortest.iloc[:, -1]).dropna()
+    if shortest.shape[1] < 2 or gains.empty:
+        return ""
+    span = " to ".join(dict.fromkeys(map(times, (gains.min(), gains.max()))))
+    fewest, most = shortest.columns[[0, -1]]
+    return f"Circuits take {span} times as long with {fewest} communication qubits as with {most}."

@@ -1,23 +1,32 @@
 """From a store's rows to the page."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
 import pandas as pd
 
-from ebitlab.analysis.cells import complete
-from ebitlab.analysis.export import is_text_column, printable, shown
-from ebitlab.analysis.figures.style import rendered
+from ebitlab.analysis.cells import complete, tidy
+from ebitlab.analysis.export import printable
+from ebitlab.analysis.figures import narrow
+from ebitlab.analysis.figures.looks import in_company
+from ebitlab.analysis.figures.style import compact_png, rendered
 from ebitlab.analysis.paper.experiments import split
-from ebitlab.analysis.report import general, machines, reproduction
-from ebitlab.analysis.report.blocks import Block, Heading, Plot, Section, Table
+from ebitlab.analysis.paper.verdicts import Experiments
+from ebitlab.analysis.report import algorithms, general, machines, reproduction
+from ebitlab.analysis.report.blocks import Block, Heading, Plot, Section, Summary, Table, Verdicts
+from ebitlab.analysis.report.summary import leading_cells, summary
+from ebitlab.analysis.report.tables import columns_of, has_prose, pieces
 from ebitlab.analysis.tables import records
+
+Progress = Callable[[Sequence[Plot]], Iterable[Plot]]
 
 _PIXELS_PER_INCH = 96
 _MOST_LINES = 2000
+_SUMMED_UP = ("spelling", "claims")  # the sections whose gist is on the first screen
 
 
 class Report(NamedTuple):
@@ -27,49 +36,71 @@ class Report(NamedTuple):
     figures: dict[str, bytes]
 
 
-def sections(rows: pd.DataFrame) -> list[Section]:
+def experiment_sections(experiments: Experiments) -> list[Section]:
+    parts = (algorithms, machines, reproduction)
+    return [section for part in parts for section in part.sections(experiments)]
+
+
+def contents(rows: pd.DataFrame) -> tuple[Summary, list[Section]]:
     rows = complete(rows)
     experiments, others = split(rows)
-    found = reproduction.sections(experiments) + machines.sections(experiments)
+    found, own = experiment_sections(experiments), tidy(others)
+    also = [section.gist for section in found if section.name in _SUMMED_UP and section.gist]
     if len(others):
-        found.append(general.own_rows(others, "Other rows" if found else "Results"))
-    return [*found, *general.unfinished(rows), general.origin(rows)]
+        found.insert(0, general.own_rows(others, own))
+    found += [*general.unfinished(rows), general.origin(rows)]
+    return summary(leading_cells(experiments, own), rows, also), found
 
 
-def report(rows: pd.DataFrame, store: str, formats: Sequence[str] = ()) -> Report:
+def report(
+    rows: pd.DataFrame, store: str, formats: Sequence[str] = (), progress: Progress = iter
+) -> Report:
     """The page for one row or more, and each of its figures in each of `formats`."""
     figures: dict[str, bytes] = {}
-    parts = sections(rows)
-    views = [[_view(block, figures, formats) for block in part.blocks] for part in parts]
+    with in_company(rows.method):
+        top, sections = contents(rows)
+        blocks = [top.plot, *(block for section in sections for block in section.blocks)]
+        plots = [block for block in blocks if isinstance(block, Plot)]
+        images = {plot.name: _images(plot, figures, formats) for plot in progress(plots)}
     template = Path(__file__).with_name("page.html").read_text("utf-8")
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment = jinja2.Environment(
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    viewed = [(section, list(map(_view, section.blocks))) for section in sections]
     html = environment.from_string(template).render(
-        store=printable(store),
-        rows=len(rows),
-        verified=int(rows.verified.isin([True]).sum()),
-        sections=list(zip(parts, views, strict=True)),
-        names={part.name for part in parts},
+        store=store,
+        summary=top,
+        parts=[(part, list(group)) for part, group in groupby(viewed, lambda one: one[0].part)],
+        titles={section.name: section.title for section in sections},
+        images=images,
     )
     return Report(html, figures)
 
 
-def _view(block: Block, figures: dict[str, bytes], formats: Sequence[str]) -> dict[str, Any]:
-    if isinstance(block, Plot):
-        figure = block.draw()
-        png = rendered(figure, "png")
-        for form in formats:
-            figures[f"{block.name}.{form}"] = png if form == "png" else rendered(figure, form)
-        width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
-        return {"plot": block, "png": base64.b64encode(png).decode(), "width": width}
+def _images(plot: Plot, figures: dict[str, bytes], formats: Sequence[str]) -> dict[str, Any]:
+    figure = plot.draw()
+    found = {"wide": compact_png(figure)}
+    figures |= {f"{plot.name}.{form}": rendered(figure, form) for form in formats}
+    width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
+    if narrow.stack(figure):
+        found["narrow"] = compact_png(figure)
+    return {"width": width} | {key: base64.b64encode(png).decode() for key, png in found.items()}
+
+
+def _view(block: Block) -> dict[str, Any]:
     if isinstance(block, Table):
-        frame = block.frame.head(_MOST_LINES)
-        lines = [list(line.values()) for line in records(frame)]
-        is_text = [is_text_column(lines, i) for i in range(frame.shape[1])]
+        columns = columns_of(block.frame.head(_MOST_LINES))
         return {
             "table": block,
-            "headings": [printable(str(heading)) for heading in frame],
-            "is_text": is_text,
-            "lines": [list(map(shown, line)) for line in lines],
-            "left_out": len(block.frame) - len(frame),
+            "columns": columns,
+            "pieces": [] if has_prose(columns) else pieces(columns),
+            "left_out": max(0, len(block.frame) - _MOST_LINES),
         }
+    if isinstance(block, Verdicts):
+        return {"verdicts": records(block.frame)}
+    if isinstance(block, Plot):
+        return {"plot": block}
     return {"heading": block.words} if isinstance(block, Heading) else {"paragraph": block}

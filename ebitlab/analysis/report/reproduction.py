@@ -8,26 +8,32 @@ from matplotlib.figure import Figure
 
 from ebitlab.analysis.cells import fields
 from ebitlab.analysis.figures import ablations
-from ebitlab.analysis.figures.scaling import draw_scaling, draw_suite
+from ebitlab.analysis.figures.scaling import draw_agreement, draw_scaling, draw_suite
 from ebitlab.analysis.paper import ablation_claims, comparison_claims
 from ebitlab.analysis.paper.ablations import passes, sampled, variants
-from ebitlab.analysis.paper.beside import agreement, point_by_point
+from ebitlab.analysis.paper.beside import agreement, beside, point_by_point
 from ebitlab.analysis.paper.discrepancies import DISCREPANCIES, evidence_of
 from ebitlab.analysis.paper.experiments import compared, published, published_fractions
 from ebitlab.analysis.paper.fractions import fraction_table, reduction, with_mean
-from ebitlab.analysis.paper.verdicts import Experiments, verdicts
-from ebitlab.analysis.ranking import standings
-from ebitlab.analysis.report.blocks import Block, Heading, Plot, Section, Table
-from ebitlab.analysis.report.general import comparison, outcomes
+from ebitlab.analysis.paper.verdicts import FEWEST_INSTANCES, VERDICTS, Experiments, verdicts
+from ebitlab.analysis.report.blocks import Block, Heading, Plot, Section, Table, Verdicts
+from ebitlab.analysis.report.general import comparison, leader_of, outcomes, ranking
+from ebitlab.analysis.words import joined
 
 CLAIMS = comparison_claims.CLAIMS + ablation_claims.CLAIMS
 _SOURCE = (
     "Published figures are from F. Burt, K.-C. Chen and K. K. Leung, “A Multilevel Framework for "
     "Partitioning Quantum Circuits”, Quantum (2026), arXiv:2503.19082. They are labelled as such, "
-    "and drawn hollow on a tinted ground. They are means over other random instances than ours. "
+    "and drawn as large hollow markers. They are means over other random instances than ours. "
     "Their times are from an Apple M3 Pro, and for MLFM-R cover the passes alone. Everything else "
     "was measured with ebitlab."
 )
+_WORDS = (
+    "MLFM-R is the paper's method, mlfm_r here. P, PE and ESD are workflows of pytket-dqc. "
+    "CP-fraction circuits are random layers, in which a share p of the qubits is in controlled-"
+    f"phase (CP) gates. A test on fewer than {FEWEST_INSTANCES} instances has too little data."
+)
+_PAPER, _PARTS = "Burt, Chen and Leung's comparisons", "The parts of their method"
 _COMPARED = {
     "cp_scaling": "CP-fraction, with a QPU for every eight qubits",
     "cp_large": "Large CP-fraction",
@@ -38,6 +44,7 @@ _COMPARED = {
     "coarseners": "The coarseners, by size",
 }
 _MEANS = "A line is the mean over seeds, and a band their range."
+_HOLLOW = "Hollow markers are published means: where we agree, ours sit inside them."
 _SMALL = "CP-fraction, p = 0.5, 32 qubits on 4 QPUs."
 _ABLATIONS: dict[str, tuple[str, str, Callable[[pd.DataFrame], Figure]]] = {
     "coarsener_passes": (
@@ -69,21 +76,39 @@ _ABLATIONS: dict[str, tuple[str, str, Callable[[pd.DataFrame], Figure]]] = {
 def sections(experiments: Experiments) -> list[Section]:
     if not experiments.keys() & {*_COMPARED, *_ABLATIONS}:
         return []
-    found = [_verdicts(experiments)]
-    if (cells := compared(experiments)) is not None:
-        overall = comparison(cells, "overall", "experiment")
-        found += [_fractions(experiments), Section("overall", "All the comparisons", overall)]
-    found += [_beside(name, experiments[name]) for name in _COMPARED if name in experiments]
-    found += [_ablation(name, experiments[name]) for name in _ABLATIONS if name in experiments]
-    return [*found, _discrepancies(experiments)]
-
-
-def _verdicts(experiments: Experiments) -> Section:
     table = verdicts(CLAIMS, experiments)
-    tally = ", ".join(f"{n} {verdict}" for verdict, n in table.verdict.value_counts().items())
-    return Section(
-        "claims", "The paper's claims", [_SOURCE, Table(f"Of {len(table)}: {tally}", table)]
-    )
+    found = [_verdicts(table, experiments)]
+    if (cells := compared(experiments)) is not None:
+        blocks = comparison(cells, "overall", "experiment")
+        overall = Section("overall", "All the comparisons", blocks, leader_of(cells), _PAPER)
+        found += [_fractions(experiments), overall]
+    found += [_beside(name, experiments[name]) for name in _COMPARED if name in experiments]
+    found.append(_discrepancies(experiments))
+    found += [_ablation(name, experiments[name]) for name in _ABLATIONS if name in experiments]
+    tallies = {name: f"Claims: {_tally(own)}." for name, own in table.groupby("section")}
+    found = [one._replace(gist=one.gist or tallies.get(one.name, "")) for one in found]
+    return sorted(found, key=lambda section: section.part == _PARTS)
+
+
+def _tally(table: pd.DataFrame) -> str:
+    counts = table.verdict.value_counts()
+    return joined(f"{counts[v]} {'with ' * ('data' in v)}{v}" for v in VERDICTS if v in counts)
+
+
+def _verdicts(table: pd.DataFrame, experiments: Experiments) -> Section:
+    blocks: list[Block] = [_SOURCE, _WORDS]
+    names = [name for name in _COMPARED if name in experiments]
+    parts = [beside(experiments[name], published(name)) for name in names]
+    if parts := [part for part in parts if len(part)]:
+        caption = (
+            "Each dot is a method's mean at one point of a grid, over its published mean there. "
+            "The grey band is 5% either way."
+        )
+        blocks.append(Plot("agreement", caption, partial(draw_agreement, pd.concat(parts))))
+    urgent_first = table.verdict.map(dict(zip(VERDICTS, (2, 0, 1, 3), strict=True)))
+    blocks.append(Verdicts(table.loc[urgent_first.sort_values(kind="stable").index]))
+    gist = f"Of {len(table)} claims in Burt, Chen and Leung's paper: {_tally(table)}."
+    return Section("claims", "The paper's claims", blocks, gist, _PAPER)
 
 
 def _fractions(experiments: Experiments) -> Section:
@@ -107,29 +132,27 @@ def _fractions(experiments: Experiments) -> Section:
         below = ", ".join(f"{m} {reduction(both[m], both.pytket):.1f}%" for m in methods)
         caption = f"Measured, on the instances that pytket-dqc finished too. Below pytket: {below}"
         blocks.append(Table(caption, with_mean(both)))
-    return Section("ebit_fraction", "The e-bit fraction and the headline", blocks)
+    return Section("ebit_fraction", "The e-bit fraction and the headline", blocks, "", _PAPER)
 
 
 def _beside(name: str, cells: pd.DataFrame) -> Section:
     theirs = published(name)
     if name == "qasmbench":
         caption, draw = (
-            "A dot is the mean over seeds, and a bar their range.",
+            f"A dot is our mean over seeds, and a bar their range. {_HOLLOW}",
             partial(draw_suite, cells, theirs),
         )
     else:
         facet = "fraction" if name in ("cp_scaling", "coarseners") else "qpus"
-        caption = f"{_MEANS} A point with an unfinished seed is left out, and × marks a timeout."
+        caption = (
+            f"{_MEANS} {_HOLLOW} A point with an unfinished seed is left out, and × marks a "
+            "timeout."
+        )
         draw = partial(draw_scaling, cells, theirs, facet)
     blocks: list[Block] = []
     if (cells.status == "ok").any():
         blocks += [Plot(name, caption, draw)]
-        blocks += [
-            Table(
-                "Measured, on the instances that all of these finished", standings(cells, methods)
-            )
-            for methods in fields(cells)[:1]
-        ]
+        blocks += [ranking(cells, methods) for methods in fields(cells)[:1]]
         blocks += [
             Table(
                 "Our e-bits ÷ published ones, and the speed-up where theirs took 5 s or more",
@@ -137,7 +160,8 @@ def _beside(name: str, cells: pd.DataFrame) -> Section:
             ),
             Table("Mean e-bits, point by point", point_by_point(name, cells), folded=True),
         ]
-    return Section(name, _COMPARED[name], blocks + outcomes(cells))
+    part = _PARTS if name == "coarseners" else _PAPER
+    return Section(name, _COMPARED[name], blocks + outcomes(cells), "", part)
 
 
 def _ablation(name: str, cells: pd.DataFrame) -> Section:
@@ -156,11 +180,8 @@ def _ablation(name: str, cells: pd.DataFrame) -> Section:
         )
     blocks: list[Block] = [Plot(name, caption, partial(draw, cells))] * bool(len(drawn))
     blocks += [Table("Means", table, folded=len(table) > 6)] * bool(len(table))
-    return Section(
-        name,
-        title,
-        blocks + outcomes(cells) * bool((cells.status != "ok").any()) or ["Nothing to show."],
-    )
+    blocks += outcomes(cells) * bool((cells.status != "ok").any())
+    return Section(name, title, blocks or ["Nothing to show."], "", _PARTS)
 
 
 def _discrepancies(experiments: Experiments) -> Section:
@@ -174,4 +195,5 @@ def _discrepancies(experiments: Experiments) -> Section:
         blocks.append(
             "This store has no rows that bear on it." if table is None else Table("", table)
         )
-    return Section("discrepancies", "Discrepancies", blocks)
+    gist = "Published figures that we do not match, and what is known of why."
+    return Section("discrepancies", "Discrepancies", blocks, gist, _PAPER)

@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from ebitlab.analysis.cells import fields
+from ebitlab.analysis.cells import INSTANCE, fields
+from ebitlab.analysis.figures.scaling import draw_scaling
 from ebitlab.analysis.paper.beside import agreement, point_by_point
 from ebitlab.analysis.paper.discrepancies import DISCREPANCIES, evidence_of
 from ebitlab.analysis.paper.experiments import (
@@ -84,7 +85,7 @@ def test_the_reference_run_bears_on_every_claim_and_an_empty_store_on_none(refer
         ("35% below", "method == 'mlfm_r'", "ebits"),
         ("qft: MLFM-R's e-bits", "method == 'mlfm_r'", "ebits"),
         ("qv: MLFM-R has fewer", "method == 'mlfm_r'", "ebits"),
-        ("cp_large: MLFM-R has fewer", "method == 'mlfm_r'", "ebits"),
+        ("qaoa: MLFM-R has fewer", "method == 'mlfm_r'", "ebits"),
         ("No workflow", "method == 'mlfm_r'", "ebits"),
         ("June 2025", "method == 'mlfm_r'", "ebits"),
         ("saves e-bits", "method == 'fm grouping=True'", "ebits"),
@@ -97,6 +98,36 @@ def test_the_reference_run_bears_on_every_claim_and_an_empty_store_on_none(refer
 def test_a_verdict_can_go_either_way(reference, words, query, column):
     found = {verdict(words, scaled(reference, query, column, factor)) for factor in (0.3, 1, 30)}
     assert found == {"reproduced", "not reproduced"}
+
+
+def test_one_instance_is_too_little_data_for_any_verdict(reference):
+    def first_instance(cells):
+        problem, sample = cells.groupby(INSTANCE).size().idxmax()
+        return cells[(cells.problem == problem) & (cells["sample"] == sample)]
+
+    for name in set(reference) & {claim.section for claim in CLAIMS}:
+        for factor in (0.3, 1, 30):
+            one = scaled({name: first_instance(reference[name])}, "qubits > 0", "ebits", factor)
+            assert set(verdicts(CLAIMS, one).verdict) <= {"too little data", "not tested"}
+    # In the reference run, pytket-dqc finished a single one of these.
+    assert verdict("cp_large: MLFM-R has fewer", reference) == "too little data"
+
+
+@pytest.mark.parametrize(("seeds", "wanted"), [(2, "too little data"), (3, "reproduced")])
+def test_a_verdict_takes_three_instances(seeds, wanted):
+    experiments, _ = split(frame_of([qft_row(seed=seed, ebits=42) for seed in range(seeds)]))
+    assert verdict("qft: MLFM-R's e-bits", experiments) == wanted
+
+
+def test_published_and_measured_figures_share_axes_and_only_the_published_are_hollow():
+    cells = split(frame_of([qft_row()]))[0]["qft"]
+    figure = draw_scaling(cells, published("qft").query("method == 'mlfm_r'"), "qpus")
+    at_32 = {
+        line.get_markerfacecolor() == "none": dict(line.get_xydata())[32]
+        for line in figure.axes[0].lines
+    }
+    assert at_32 == {False: 21, True: 42}
+    assert {"Measured", "Published"} < {words.get_text() for words in figure.legends[0].texts}
 
 
 def test_the_headline_needs_verified_counts_on_the_whole_grid(reference):
@@ -162,6 +193,7 @@ def test_measured_and_published_figures_keep_their_own_columns():
         {"comm_qubits": [2] * 4},
         {"network": "line"},
         {"family": "qv"},
+        {"circuit_params": '{"qubits": 32, "_spelling_": "cx_3"}'},
         {"settings": {"passes": 1}},
     ],
 )

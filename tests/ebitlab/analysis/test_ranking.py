@@ -3,7 +3,7 @@ import json
 import pytest
 
 from ebitlab.analysis.cells import common, fields, spread, tidy
-from ebitlab.analysis.figures.style import looks
+from ebitlab.analysis.figures.looks import in_company, looks
 from ebitlab.analysis.networks import mean_ebits, over_ideal
 from ebitlab.analysis.ranking import coverage, profile, standings
 from ebitlab.configs import bundled
@@ -86,3 +86,14 @@ def test_each_method_has_a_colour_and_a_marker_of_its_own_in_any_company():
         everyone[m].colour for m in ("anneal", "anneal", "mine")
     ]
     assert len(set(variants.values())) == 3
+
+
+def test_however_many_methods_a_user_has_and_whatever_their_names_no_two_share_a_colour():
+    names = [f"my method {n}" for n in range(12)] + ["anneal v2", "Dealer"]
+    everyone = looks([*bundled("method"), *names])
+    assert len({look.colour for look in everyone.values()}) == len(everyone)
+    with in_company(names):
+        assert all(looks([name])[name].colour == everyone[name].colour for name in names)
+    assert (
+        looks(["Dealer a=1 (unproved)"]).popitem()[1].colour == looks(["Dealer"])["Dealer"].colour
+    )

@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from ebitlab.analysis.report.blocks import Plot
-from ebitlab.analysis.report.page import sections
+from ebitlab.analysis.report.page import contents
 from ebitlab.commands.cli import app
 from ebitlab.store.files import as_frame, read_whole
 from ebitlab.sweep.experiments import BUNDLED
@@ -35,6 +35,14 @@ def test_a_two_row_sweep_gives_a_self_contained_page_and_figures():
     assert Path("out/figures/methods_profile.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_the_summary_and_its_figure_come_first_and_all_else_is_folded():
+    store_of("runs/local", [row(ebits=123), row(method="mine", ebits=456)])
+    assert "Drawing 1/3" in command().stderr
+    top, rest = Path("report.html").read_text("utf-8").split("<main>")
+    assert top.count("<img") == 1 and "mine needs 3.7 times as many" in top
+    assert "<details open" not in rest and rest.index("<details") < rest.index("<table")
+
+
 def test_names_and_messages_stay_text():
     name = '_<script>$\\oops{ 量子 "&$'
     failed = row(1, method=name, status="failed", ebits=None, seconds=None, message=f"{name}!")
@@ -60,6 +68,7 @@ def test_a_store_of_version_1_and_one_without_a_count():
     [
         ("", "There is no store at runs/local"),
         ("empty", "no rows"),
+        ("store --reference", "not both"),
         ("store -o store/page.html", "no longer read the store"),
         ("store --figures store/figures", "no longer read the store"),
         ("store -o gone/page.html", "no folder gone"),
@@ -82,10 +91,11 @@ def reference():
 
 
 def test_the_reference_report_has_a_figure_for_every_experiment(reference):
-    plots = {
-        b.name for section in sections(reference) for b in section.blocks if isinstance(b, Plot)
-    }
-    assert plots > set(BUNDLED)
+    summary, sections = contents(reference)
+    plots = [b.name for section in sections for b in section.blocks if isinstance(b, Plot)]
+    assert set(plots) > set(BUNDLED) and len(set(plots)) == len(plots)
+    assert summary.findings[0].startswith("Over 180 instances, resynth needs the fewest")
+    assert not [method for method in summary.methods if "Your own" in method.what]
 
 
 @pytest.mark.slow
@@ -94,7 +104,7 @@ def test_experiments_that_were_stopped_after_one_cell_still_make_a_report(refere
     first = reference[~reference.self_reported].groupby("experiment").head(1)
     if status != "ok":
         first = first.assign(status=status, ebits=None, seconds=None, outcomes=None, verified=False)
-    found = sections(first)
+    _, found = contents(first)
     figures = [block.draw() for s in found for block in s.blocks if isinstance(block, Plot)]
     assert {section.name for section in found} > set(BUNDLED)
     assert bool(figures) == (status == "ok")

@@ -83,6 +83,17 @@ def test_overrides_narrow_each_experiment_and_a_shared_cell_is_computed_once(cap
     assert (list(experiments), len(others)) == (["cp_scaling", "coarseners"], 0)
 
 
+def test_each_family_of_real_algorithms_has_sizes_of_its_own():
+    cells = "experiment=algorithms quick=true circuit=uccsd,grover comm_qubits=4 method=naive"
+    assert main(cells.split()) == 0
+    rows = read_rows()
+    assert rows[["family", "qubits", "verified"]].values.tolist() == [
+        ["uccsd", 8, True],
+        ["grover", 12, True],
+    ]
+    assert list(split(rows)[0]) == ["algorithms"]
+
+
 def test_an_experiment_of_ones_own():
     Path("mine/experiment").mkdir(parents=True)
     grid = "{hydra: {sweeper: {params: {qpus: '2,3', method: naive}}}, circuit: {qubits: 6}}"
@@ -92,7 +103,7 @@ def test_an_experiment_of_ones_own():
 
 
 def test_the_sampled_outputs_agree_and_reversed_ones_would_not():
-    assert main(["experiment=distribution", "method=mlfm_r", "shots=600"]) == 0
+    assert main(["experiment=distribution", "seed=0", "shots=600"]) == 0
     table = counts(read_rows().outcomes[0])
     assert list(table.sum()) == [600, 600]
     assert same_distribution(table) > 0.01

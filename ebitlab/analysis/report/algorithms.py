@@ -1,0 +1,90 @@
+"""The parts of a report about real algorithms. The paper has no such experiments."""
+
+from functools import partial
+
+import pandas as pd
+
+from ebitlab.analysis.cells import common, fields
+from ebitlab.analysis.figures.algorithms import draw_algorithms
+from ebitlab.analysis.figures.machines import draw_machines
+from ebitlab.analysis.networks import IDEAL, by_network, mean_ebits, over_ideal
+from ebitlab.analysis.paper.verdicts import Experiments
+from ebitlab.analysis.ranking import by_family, geometric_mean
+from ebitlab.analysis.report.blocks import Block, Plot, Section, Table
+from ebitlab.analysis.report.general import comparison, leader_of, outcomes, shared_by
+from ebitlab.analysis.words import joined, times
+
+_PART = "Real algorithms"
+_FAMILIES = (
+    "uccsd is a chemistry ansatz, hubbard and pauli are Hamiltonian simulation, grover is search "
+    "and multiplier is arithmetic. Every method gets the same circuit, which no transpiler has "
+    "optimised. Only resynth rewrites it, or keeps a many-controlled gate whole."
+)
+_SPELLINGS = (
+    "A spelling is Qiskit's transpilation to one two-qubit gate, at an optimisation level: cz_2 "
+    "is CZ at level 2. The transpiled circuit is the input that is distributed and verified."
+)
+_STEADY = 1.25  # a count that spellings raise by less is not named
+
+
+def sections(experiments: Experiments) -> list[Section]:
+    makers = {"algorithms": _algorithms, "spelling": _spelling}
+    return [make(experiments[name]) for name, make in makers.items() if name in experiments]
+
+
+def _algorithms(cells: pd.DataFrame) -> Section:
+    cells, blocks = by_network(cells, "comm_qubits"), list[Block]([_FAMILIES])
+    qpus = cells.qpus.max()
+    if (cells.status == "ok").any():
+        caption = (
+            f"On {qpus} QPUs, by the limit on communication qubits. A line is the mean over "
+            "seeds, and a band their range. A point with an unfinished seed is left out."
+        )
+        blocks.append(
+            Plot("algorithms", caption, partial(draw_algorithms, cells[cells.qpus == qpus]))
+        )
+    for setting in reversed(cells.setting.cat.categories):
+        limit = f"{setting} communication qubits" if setting != IDEAL["comm_qubits"] else setting
+        own = cells[cells.setting == setting]
+        for number, methods in enumerate(fields(own)):
+            caption = f"E-bits ÷ the fewest with {limit}, {shared_by(own, methods)}"
+            blocks.append(Table(caption, by_family(own, methods), folded=number > 0))
+    blocks.append(Table("Mean e-bits", mean_ebits(cells, "comm_qubits"), folded=True))
+    blocks += comparison(cells, "algorithms", "family")
+    title = "Chemistry, simulation, search and arithmetic"
+    return Section("algorithms", title, blocks, leader_of(cells), _PART)
+
+
+def _spelling(cells: pd.DataFrame) -> Section:
+    blocks: list[Block] = [_SPELLINGS]
+    if (cells.status == "ok").any():
+        caption = (
+            "A panel is a circuit, with its qubits / QPUs. A dot is the mean over seeds, and a "
+            "bar their range."
+        )
+        blocks.append(Plot("spelling", caption, partial(draw_machines, cells, "spelling")))
+        for methods in fields(cells):
+            if len(table := over_ideal(cells, "spelling", methods)):
+                blocks.append(Table("E-bits ÷ the fewest for the circuit as written", table))
+        blocks.append(Table("Mean e-bits", mean_ebits(cells, "spelling"), folded=True))
+    title = "The same circuits, transpiled"
+    return Section("spelling", title, blocks + outcomes(cells), _cost_of_spelling(cells), _PART)
+
+
+def _cost_of_spelling(cells: pd.DataFrame) -> str:
+    """For the method with the fewest e-bits as written, its dearest spelling of each family."""
+    shared = common(cells, next(iter(fields(cells)), set(cells.method)))
+    if shared.empty:
+        return ""
+    shared = by_network(shared.assign(ebits=shared.ebits.clip(lower=0.5)), "spelling")
+    means = shared.groupby(["method", "family", "setting"], observed=True).ebits
+    table = means.agg(geometric_mean).unstack()
+    if IDEAL["spelling"] not in table or table.shape[1] < 2 or table.isna().any(axis=None):
+        return ""
+    written = table.pop(IDEAL["spelling"])
+    method = written.groupby("method").agg(geometric_mean).idxmin()
+    worst = (table.max(axis=1) / written)[method].sort_values(ascending=False)
+    dear, rest = worst[worst > _STEADY], worst[worst <= _STEADY].clip(lower=1)
+    named = [f"by {times(ratio)} on {name}" for name, ratio in dear.items()]
+    named += [f"by {times(rest.max())}{' on the others' * bool(named)}"] * bool(len(rest))
+    return f"Transpiling a circuit first can multiply {method}'s e-bits {joined(named)}."

@@ -1,0 +1,38 @@
+"""What each method is, in a line."""
+
+import json
+
+import pandas as pd
+
+from ebitlab.analysis.cells import BUNDLED_PACKAGES
+from ebitlab.analysis.figures.looks import looks
+from ebitlab.analysis.labels import name_in
+from ebitlab.analysis.report.blocks import MethodNote
+
+_WHAT = {
+    "resynth": "Ours. Rewrites the circuit to be cheaper, then runs anneal.",
+    "anneal": "Ours. Simulated annealing, on the circuit as it is written.",
+    "exact": "Ours. An integer program, for small circuits.",
+    "mlfm_r": "The paper's multilevel Fiduccia–Mattheyses (FM) search, in our code.",
+    "mlfm_b": "The paper's multilevel FM, coarsened in blocks of layers.",
+    "mlfm_w": "The paper's multilevel FM, coarsened in windows of layers.",
+    "fm": "The paper's Fiduccia–Mattheyses (FM) search, without coarsening.",
+    "fgp_roee": "Baker et al.'s method, in our code. It only teleports qubits (teledata).",
+    "mtkahypar": "A hypergraph partitioner. It only teleports gates (telegate).",
+    "pytket_p": "pytket-dqc's partitioning (P). Its counts are its own.",
+    "pytket_pe": "pytket-dqc's partitioning with embedding (PE).",
+    "pytket_esd": "pytket-dqc's embedding, Steiner trees and detached gates (ESD).",
+    "naive": "Fills the QPUs in qubit order, and pays for every remote gate.",
+}
+
+
+def method_notes(cells: pd.DataFrame) -> list[MethodNote]:
+    """One for each method, whatever its settings."""
+    notes: dict[str, MethodNote] = {}
+    params = cells.groupby("method").method_params.last()
+    for label, look in looks(cells.method).items():
+        name, target = name_in(label), str(json.loads(params[label]).get("_target_", ""))
+        is_bundled = name in _WHAT and (not target or target.startswith(BUNDLED_PACKAGES))
+        what = _WHAT[name] if is_bundled else "Your own" + f": {target}" * bool(target) + "."
+        notes.setdefault(name, MethodNote(name, look.colour, what))
+    return list(notes.values())

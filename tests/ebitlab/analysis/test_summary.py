@@ -1,0 +1,113 @@
+"""The report's first screen and its tables, on rows whose answers are known."""
+
+import json
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ebitlab.analysis.cells import tidy
+from ebitlab.analysis.figures.narrow import stack
+from ebitlab.analysis.figures.overview import draw_problems
+from ebitlab.analysis.report.page import contents
+from ebitlab.analysis.report.tables import aligned, columns_of, pieces
+from tests.rows import frame_of, row
+
+
+def said(rows):
+    return " ".join(contents(frame_of(rows))[0].findings)
+
+
+def runs(method, ebits, seeds=3, **changes):
+    return [row(seed, method=method, ebits=ebits, **changes) for seed in range(seeds)]
+
+
+def test_the_leader_is_whoever_has_the_fewest_and_its_lead_is_given_circuit_by_circuit():
+    other = {"circuit": "qft", "family": "qft"}
+    rows = runs("mine", 10, seconds=2.0) + runs("anneal", 20, seconds=0.05)
+    words = said(rows + runs("mine", 10, seconds=2.0, **other) + runs("anneal", 80, **other))
+    assert "Over 6 instances, mine needs the fewest" in words
+    assert "anneal needs 4.0 times as many." in words
+    assert "8.0 times as many on qft, and 2.0 times on qv" in words
+    assert "2 s for mine" in words
+    assert "too little" not in words and "cannot lose" not in words
+
+
+def test_a_win_by_construction_says_so_and_so_does_one_on_too_little_data():
+    words = said(runs("anneal", 9, 1) + runs("mlfm_r", 10, 1) + runs("naive", 90, 1))
+    assert "anneal cannot lose to mlfm_r, from" in words and "too little data" in words
+
+
+def test_a_tie_names_no_winner():
+    assert "a and b tie for the fewest" in said(runs("a", 0) + runs("b", 0) + runs("c", 1))
+
+
+def test_an_unproved_rewrite_cannot_win():
+    words = said(runs("cheat", 1, rewrite="unproved") + runs("a", 10) + runs("b", 20))
+    assert "a needs the fewest" in words and "could not be proved: cheat" in words
+
+
+def test_only_verified_counts_are_called_so():
+    rows = runs("a", 10, verified=True) + runs("b", 20, verified=False)
+    rows += runs("pytket_p", 5, 1, self_reported=True) + runs("c", None, 2, status="timeout")
+    words = said(rows)
+    assert "backs: 3 of 6." in words and "pytket-dqc's 1 are its own" in words
+    assert "pytket_p needs 0.50 times as many" in words and "2 runs did not finish" in words
+
+
+def test_a_users_method_under_a_bundled_name_is_not_described_as_ours():
+    rows = runs("anneal", 1, method_params='{"_target_": "mine.Fast"}') + runs("naive", 2)
+    first, second = contents(frame_of(rows))[0].methods
+    assert first.what == "Your own: mine.Fast." and second.what.startswith("Fills the QPUs")
+
+
+def test_the_cost_of_a_spelling_is_that_of_the_dearest():
+    rows = []
+    for family, counts in {"grover": (6, 60, 72), "pauli": (50, 55, 45)}.items():
+        for spelling, ebits in zip((None, "cx_0", "cz_2"), counts, strict=True):
+            params = json.dumps({"qubits": 32} | ({"_spelling_": spelling} if spelling else {}))
+            cell = {"experiment": "spelling", "circuit": family, "family": family}
+            rows += runs("resynth", ebits, 1, circuit_params=params, **cell)
+    assert "resynth's e-bits by 12 on grover and by 1.10 on the others" in said(rows)
+
+
+def test_hardware_is_averaged_only_over_what_finished_at_every_limit():
+    rows = [
+        row(
+            seed,
+            experiment="hardware",
+            qpu_hardware="ions",
+            comm_qubits=[limit] * 4,
+            duration_seconds=10.0**seed / limit,
+            fidelity=0.0,
+        )
+        for seed, limit in product(range(3), (2, 8))
+    ]
+    section = contents(frame_of(rows[:-1]))[1][0]
+    assert section.gist.startswith("Circuits take 4.0 times as long with 2")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_columns_decimal_points_line_up_and_keep_two_digits_of_each_number(seed):
+    rng = np.random.default_rng(seed)
+    numbers = (10 ** rng.uniform(-6, 5, 2).cumsum()[rng.integers(2, size=6)]).tolist()
+    entries = aligned(numbers)
+    assert len({len(entry.partition(".")[2]) for entry in entries}) == 1
+    assert [float(entry.replace(",", "")) for entry in entries] == pytest.approx(numbers, rel=0.05)
+
+
+def test_a_wide_table_is_cut_for_a_phone_and_each_piece_names_its_lines():
+    frame = pd.DataFrame({"circuit": ["qft"], "QPUs": 2} | {f"method_{n}": 1.5 for n in range(7)})
+    headings = [[column.heading for column in piece] for piece in pieces(columns_of(frame))]
+    assert len(headings) == 3 and all(piece[:2] == ["circuit", "QPUs"] for piece in headings)
+    assert [name for piece in headings for name in piece[2:]] == list(frame)[2:]
+
+
+def test_for_a_phone_panels_are_stacked_and_each_names_its_rows():
+    figure = draw_problems(tidy(frame_of(runs("a", 1) + runs("b", 2))))
+    assert stack(figure) and figure.get_figwidth() < 4
+    figure.draw_without_rendering()
+    boxes = [axes.get_position() for axes in figure.axes]
+    assert boxes[0].y0 > boxes[1].y1 and boxes[1].y0 > boxes[2].y1
+    assert all("qv" in axes.get_yticklabels()[0].get_text() for axes in figure.axes)
