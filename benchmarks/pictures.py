@@ -3,12 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from ebitlab.analysis.cells import fields
-from ebitlab.analysis.figures.overview import draw_price
+from ebitlab import Reproduction, read_results
 from ebitlab.analysis.figures.style import rendered
-from ebitlab.analysis.paper.experiments import compared, split
+from ebitlab.analysis.report.page import contents
+from ebitlab.configs import REFERENCE
 from ebitlab.families import cp_fraction, grover, qft
 from partitioner import draw_hypergraph, partition
 
@@ -22,11 +20,11 @@ def main() -> None:
     partition(grover(9), qpus=3, capacity=3).draw().savefig(DOCS / "wide.png")
     settings: dict[str, Any] = {"comm_qubits": 3, "hardware": "trapped_ions", "minimise": "time"}
     partition(qft(16), qpus=3, **settings).draw_timeline().savefig(DOCS / "timeline.png")
-    cells = compared(split(pd.read_parquet(DOCS.parent / "runs" / "reference"))[0])
-    if cells is None:
-        raise SystemExit("runs/reference has none of the paper's comparisons.")
-    figure = draw_price(cells, fields(cells)[0], by="experiment")
-    (DOCS / "price.png").write_bytes(rendered(figure, "png", dpi=120))
+    rows = read_results(REFERENCE)
+    price = Reproduction(rows).plot("overall_price")
+    (DOCS / "price.png").write_bytes(rendered(price, "png", dpi=120))
+    if plot := contents(rows)[0].plot:
+        (DOCS / "algorithms.png").write_bytes(rendered(plot.draw(), "png", dpi=130))
 
 
 if __name__ == "__main__":

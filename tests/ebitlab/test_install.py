@@ -1,5 +1,7 @@
 """The entry points, in processes of their own."""
 
+import re
+import shlex
 import subprocess
 import sys
 import sysconfig
@@ -108,6 +110,17 @@ def test_a_study_in_a_users_own_folder_by_the_library_and_by_the_command(run, sc
     )
     assert Path("figure.png").read_bytes().startswith(b"\x89PNG")
     assert "deprecated" in run("ebitlab", "run", "-cd", "conf", "circuit=old", "method=naive")
+
+
+@pytest.mark.slow
+def test_the_readmes_commands_need_only_the_wheel(run):
+    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S))
+    for line in blocks["sh"].splitlines():
+        run(*shlex.split(line, comments=True))
+    assert run("python", "-c", blocks["python"]).startswith("6 Verification")
+    assert Path("out.qasm").read_text().count("\nepr ") > 0
+    assert "Over 2 instances" in Path("report.html").read_text("utf-8")
+    assert "too little data" in Path("reference.html").read_text("utf-8")
 
 
 @pytest.mark.slow

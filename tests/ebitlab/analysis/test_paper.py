@@ -64,8 +64,8 @@ def test_the_reference_run_is_whole_verified_and_small(reference):
     assert sum(path.stat().st_size for path in (ROOT / "runs" / "reference").iterdir()) < 3e6
 
 
-def test_the_readmes_table_is_the_reference_runs(reference):
-    cells, page = compared(reference), (ROOT / "README.md").read_text("utf-8")
+def test_the_manuals_table_is_the_reference_runs(reference):
+    cells, page = compared(reference), (ROOT / "docs" / "reproducing.md").read_text("utf-8")
     for method, instances, ratio, best, peak, seconds in standings(cells, fields(cells)[0]).values:
         (line,) = [line for line in page.splitlines() if line.startswith(f"| `{method}`")]
         assert line.endswith(f"| {ratio:.2f} | {best:.0f}% | {peak:.1f} | {1e3 * seconds:.0f} ms |")

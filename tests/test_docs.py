@@ -1,0 +1,60 @@
+"""The manual's links lead somewhere, and its tables are the reference run's."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ebitlab
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+METHODS = ["anneal", "mlfm_r", "mtkahypar", "fgp_roee"]
+
+
+def prose(page):
+    return re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+@pytest.fixture(scope="module")
+def reference():
+    rows = ebitlab.read_results(ROOT / "runs" / "reference")
+    limit = rows.comm_qubits.map(lambda limits: 0 if limits is None else int(limits[0]))
+    return rows.assign(limit=limit)[~rows.self_reported]
+
+
+def over_resynth(rows, keys):
+    """Geometric means, with a column for each method."""
+    instance = list(dict.fromkeys([*keys, "circuit_params", "qpus", "seed"]))
+    logs = np.log(rows.pivot(index=instance, columns="method", values="ebits").astype(float))
+    return np.exp(logs.sub(logs.resynth, axis=0).groupby(keys).mean())
+
+
+def test_the_gains_in_the_readme_and_the_benchmarks(reference):
+    gains = over_resynth(reference[reference.experiment == "algorithms"], ["family", "limit"])
+    spelt = reference[reference.circuit_params.str.contains("_spelling_")]
+    spelt = spelt.assign(spelling=spelt.circuit_params.str.extract(r'"_spelling_": "(\w+)"')[0])
+    ranges = (
+        over_resynth(spelt, ["family", "spelling"]).mlfm_r.groupby("family").agg(["min", "max"])
+    )
+    readme, benchmarks = (prose(ROOT / name) for name in ("README.md", "docs/benchmarks.md"))
+    assert len(ranges) == 5
+    for family, (low, high) in ranges.iterrows():
+        free, limited = gains.mlfm_r[family]
+        assert f"`{family}` | {free:.2f} | {limited:.2f} | {low:.2f} to {high:.2f} |" in readme
+        pairs = (" / ".join(f"{x:.2f}" for x in gains[method][family]) for method in METHODS)
+        assert f"| {' | '.join(pairs)} |" in benchmarks
