@@ -130,6 +130,7 @@ def draw_distribution(cells: pd.DataFrame) -> Figure:
         points.axline((0, 0), slope=1, color="#999999", linewidth=0.8)
         points.plot(shares.original, shares.distributed, ".", color=colour, markersize=4)
         points.set(xlabel="Share, original", ylabel="Share, distributed")
+        points.xaxis.set_major_locator(MaxNLocator(4))
         title(points, "Every outcome")
     distributed = {f"distributed by {method}": look for method, look in style.items()}
     legend(figure, {"original": Look("#BBBBBB", "s")} | distributed)

@@ -15,7 +15,7 @@ from ebitlab.analysis.figures.overview import dots
 from ebitlab.analysis.figures.style import band, legend, logarithmic, panels, pen, title
 
 _UNITS = {"ebits": "E-bits", "seconds": "Time (s)"}
-_WIDE_RANGE = 7  # between methods, beyond which a linear axis would hide the better ones
+_WIDE_RANGE = 4  # between methods, beyond which a linear axis would hide the better ones
 
 
 def draw_scaling(cells: pd.DataFrame, published: pd.DataFrame, facet: str) -> Figure:
@@ -40,7 +40,10 @@ def draw_scaling(cells: pd.DataFrame, published: pd.DataFrame, facet: str) -> Fi
             row[0].set_ylim(bottom=0)
         logarithmic(row[1], "y")
         title(row[0], name)
-        title(row[1], name + ", each on its own computer" * bool(theirs.seconds_mean.notna().any()))
+        title(
+            row[1],
+            name + " (published: on another computer)" * bool(theirs.seconds_mean.notna().any()),
+        )
         _mark_timeouts(row[1], ours, style)
     for axes in grid[-1]:
         axes.set_xlabel("Qubits")

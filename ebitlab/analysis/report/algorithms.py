@@ -48,7 +48,7 @@ def _algorithms(cells: pd.DataFrame) -> Section:
         own = cells[cells.setting == setting]
         for number, methods in enumerate(fields(own)):
             caption = f"E-bits ÷ the fewest with {limit}, {shared_by(own, methods)}"
-            blocks.append(Table(caption, by_family(own, methods), folded=number > 0))
+            blocks.append(Table(caption, by_family(own, methods), number > 0, alike=True))
     blocks.append(Table("Mean e-bits", mean_ebits(cells, "comm_qubits"), folded=True))
     blocks += comparison(cells, "algorithms", "family")
     title = "Chemistry, simulation, search and arithmetic"
@@ -65,7 +65,9 @@ def _spelling(cells: pd.DataFrame) -> Section:
         blocks.append(Plot("spelling", caption, partial(draw_machines, cells, "spelling")))
         for methods in fields(cells):
             if len(table := over_ideal(cells, "spelling", methods)):
-                blocks.append(Table("E-bits ÷ the fewest for the circuit as written", table))
+                blocks.append(
+                    Table("E-bits ÷ the fewest for the circuit as written", table, alike=True)
+                )
         blocks.append(Table("Mean e-bits", mean_ebits(cells, "spelling"), folded=True))
     title = "The same circuits, transpiled"
     return Section("spelling", title, blocks + outcomes(cells), _cost_of_spelling(cells), _PART)
@@ -86,5 +88,5 @@ def _cost_of_spelling(cells: pd.DataFrame) -> str:
     worst = (table.max(axis=1) / written)[method].sort_values(ascending=False)
     dear, rest = worst[worst > _STEADY], worst[worst <= _STEADY].clip(lower=1)
     named = [f"by {times(ratio)} on {name}" for name, ratio in dear.items()]
-    named += [f"by {times(rest.max())}{' on the others' * bool(named)}"] * bool(len(rest))
+    named += [f"by at most {times(rest.max())}{' on the others' * bool(named)}"] * bool(len(rest))
     return f"Transpiling a circuit first can multiply {method}'s e-bits {joined(named)}."

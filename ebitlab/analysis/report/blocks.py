@@ -16,9 +16,12 @@ class Plot(NamedTuple):
 
 
 class Table(NamedTuple):
+    """If its columns of figures are `alike`, they all get the same number of decimals."""
+
     caption: str
     frame: pd.DataFrame
     folded: bool = False
+    alike: bool = False
 
 
 class Heading(NamedTuple):

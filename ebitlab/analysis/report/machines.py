@@ -43,7 +43,7 @@ def _section(name: str, cells: pd.DataFrame) -> Section:
         for methods in fields(cells):
             if len(table := over_ideal(cells, varied, methods)):
                 caption = "E-bits ÷ the fewest on an ideal network, where all of these finished"
-                blocks.append(Table(caption, table))
+                blocks.append(Table(caption, table, alike=True))
                 gist = gist or _hardest(table.set_index("method"), where)
         blocks.append(Table("Mean e-bits", mean_ebits(cells, varied), folded=True))
     return Section(name, title, blocks + outcomes(cells), gist, _PART)
@@ -64,9 +64,9 @@ def _hardware(cells: pd.DataFrame) -> Section:
         caption = f"Geometric means over the seeds and the circuits: {circuits}."
         blocks.append(Plot("hardware", caption, partial(draw_hardware, timed)))
         for column, label in TIMED_LABELS.items():
-            means = mean_figure(timed, column).reset_index()
-            means = means.rename(columns={"qpu_hardware": "hardware"})
-            blocks.append(Table(f"{label}, by communication qubits", means))
+            for profile, means in mean_figure(timed, column).groupby("qpu_hardware"):
+                caption = f"{label} on {profile}, by communication qubits"
+                blocks.append(Table(caption, means.loc[profile].reset_index(), alike=True))
         for column, label in TIMED_LABELS.items():
             each = mean_ebits(timed, "comm_qubits", column)
             blocks.append(Table(f"{label}, circuit by circuit", each, folded=True))

@@ -92,7 +92,7 @@ def _images(plot: Plot, figures: dict[str, bytes], formats: Sequence[str]) -> di
 
 def _view(block: Block) -> dict[str, Any]:
     if isinstance(block, Table):
-        columns = columns_of(block.frame.head(_MOST_LINES))
+        columns = columns_of(block.frame.head(_MOST_LINES), block.alike)
         return {
             "table": block,
             "columns": columns,

@@ -44,7 +44,7 @@ _COMPARED = {
     "coarseners": "The coarseners, by size",
 }
 _MEANS = "A line is the mean over seeds, and a band their range."
-_HOLLOW = "Hollow markers are published means: where we agree, ours sit inside them."
+_HOLLOW = "Hollow markers are published means: where we agree, our marker of that colour is inside."
 _SMALL = "CP-fraction, p = 0.5, 32 qubits on 4 QPUs."
 _ABLATIONS: dict[str, tuple[str, str, Callable[[pd.DataFrame], Figure]]] = {
     "coarsener_passes": (
@@ -120,18 +120,19 @@ def _fractions(experiments: Experiments) -> Section:
         Table(
             f"Published: MLFM-R is {reduction(theirs.mlfm_r, theirs.pytket):.1f}% below pytket",
             with_mean(theirs),
+            alike=True,
         ),
         "The last line is the mean of the published ones. The paper prints 0.2224 for pytket's, "
         "which gives its 35%. Its QFT line, and apparently its QAOA line, are over every eighth "
         "size, while its plots and our grid have every sixteenth. That makes ours about 6% higher.",
     ]
     if len(ours := fraction_table(experiments)):
-        blocks.append(Table("Measured", with_mean(ours)))
+        blocks.append(Table("Measured", with_mean(ours), alike=True))
     if len(both := fraction_table(experiments, with_pytket=True)):
         methods = [m for m in both.drop(columns=["points", "grid", "pytket"]).dropna(axis=1)]
         below = ", ".join(f"{m} {reduction(both[m], both.pytket):.1f}%" for m in methods)
         caption = f"Measured, on the instances that pytket-dqc finished too. Below pytket: {below}"
-        blocks.append(Table(caption, with_mean(both)))
+        blocks.append(Table(caption, with_mean(both), alike=True))
     return Section("ebit_fraction", "The e-bit fraction and the headline", blocks, "", _PAPER)
 
 
@@ -158,7 +159,7 @@ def _beside(name: str, cells: pd.DataFrame) -> Section:
                 "Our e-bits ÷ published ones, and the speed-up where theirs took 5 s or more",
                 agreement(name, cells),
             ),
-            Table("Mean e-bits, point by point", point_by_point(name, cells), folded=True),
+            Table("Mean e-bits, point by point", point_by_point(name, cells), True, alike=True),
         ]
     part = _PARTS if name == "coarseners" else _PAPER
     return Section(name, _COMPARED[name], blocks + outcomes(cells), "", part)

@@ -119,7 +119,7 @@ def _latecomers(cells: pd.DataFrame, leader: str, ranked: list[str]) -> list[str
         return []
     ratios = pd.Series({m: geometric_mean(both.ratio) for m, both in others.items()}).sort_values()
     sizes = _span(map(len, others.values()))
-    return [f"Others finished only {sizes} of the instances. On those, {_as_many(ratios)}."]
+    return [f"Others have counts for only {sizes} of the instances. On those, {_as_many(ratios)}."]
 
 
 def _as_many(ratios: pd.Series) -> str:

@@ -32,11 +32,13 @@ class Column(NamedTuple):
         return 1 + max(map(len, [*self.heading.split(), *entries]), default=0)
 
 
-def columns_of(frame: pd.DataFrame) -> list[Column]:
+def columns_of(frame: pd.DataFrame, alike: bool = False) -> list[Column]:
     lines, found = records(frame), []
+    figures = frame.select_dtypes(float).drop(columns=list(_NAMING), errors="ignore")
+    shared = _format(figures.to_numpy().ravel().tolist()) if alike else None
     for heading in frame:
         values = [line[heading] for line in lines]
-        numbers = aligned(values)
+        numbers = aligned(values, shared if heading in figures else None)
         found.append(Column(str(heading), numbers or list(map(shown, values)), numbers is None))
     return found
 
@@ -57,7 +59,7 @@ def pieces(columns: list[Column]) -> list[list[Column]]:
     return found
 
 
-def aligned(column: Sequence[object]) -> list[str] | None:
+def aligned(column: Sequence[object], form: str | None = None) -> list[str] | None:
     """None for a column of text. Set flush right, the others have their digits in line.
 
     >>> aligned([1, 1.2345, 38.2, None]), aligned([6.0, 1204.5]), aligned([0.31, 2e-9])
@@ -76,12 +78,13 @@ def aligned(column: Sequence[object]) -> list[str] | None:
     numbers = [v for v in given if isinstance(v, int | float) and not isinstance(v, bool)]
     if len(numbers) < len(given):
         return None
-    form = _format([abs(number) for number in numbers if number and math.isfinite(number)])
+    form = form or _format(numbers)
     return ["" if value is None else format(value, form) for value in column]
 
 
-def _format(sizes: list[float]) -> str:
+def _format(numbers: Sequence[float]) -> str:
     """Three digits of a typical number and two of the least, or fewer if those are exact."""
+    sizes = [abs(number) for number in numbers if number and math.isfinite(number)]
     if not sizes:
         return ".0f"
     decimals = max(0, 2 - _exponent(median(sizes)), 1 - _exponent(min(sizes)))

@@ -69,7 +69,7 @@ def test_the_cost_of_a_spelling_is_that_of_the_dearest():
             params = json.dumps({"qubits": 32} | ({"_spelling_": spelling} if spelling else {}))
             cell = {"experiment": "spelling", "circuit": family, "family": family}
             rows += runs("resynth", ebits, 1, circuit_params=params, **cell)
-    assert "resynth's e-bits by 12 on grover and by 1.10 on the others" in said(rows)
+    assert "resynth's e-bits by 12 on grover and by at most 1.10 on the others" in said(rows)
 
 
 def test_hardware_is_averaged_only_over_what_finished_at_every_limit():
