@@ -15,4 +15,4 @@ sizes:
   cp_fraction: {small: 16, medium: 32, large: 48}
 
 circuit:
-  qubits: ${sizes.${hydra:runtime.choices.circuit}.${size}}
+  qubits: ${qubits_at:${sizes},${hydra:runtime.choices.circuit},${size}}

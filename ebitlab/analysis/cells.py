@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ebitlab.analysis.labels import circuit_labels, method_labels, spelt_alike
+from ebitlab.analysis.labels import UNPROVED, circuit_labels, method_labels, spelt_alike
 from ebitlab.analysis.tables import labelled, records, without_repeats
 
 INSTANCE = ["problem", "sample"]
@@ -97,6 +97,11 @@ def common(cells: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
     methods = set(methods)
     finished = cells[cells.method.isin(methods) & (cells.status == "ok")]
     return finished[finished.groupby(INSTANCE).method.transform("size") == len(methods)]
+
+
+def proved(cells: pd.DataFrame) -> pd.DataFrame:
+    """Without the methods that have an unproved rewrite, whose counts may mean nothing."""
+    return cells[[not label.endswith(UNPROVED) for label in cells.method]] if len(cells) else cells
 
 
 def instances_in(cells: pd.DataFrame) -> int:

@@ -16,11 +16,20 @@ def on_hardware(cells: pd.DataFrame) -> pd.DataFrame:
     if timed.empty:
         return timed
     timed = by_network(timed, "comm_qubits").astype(dict.fromkeys(TIMED, float))
+    editions = timed.groupby("qpu_hardware").qpu_figures.transform(_edition)
     timed = timed.assign(
-        case=timed.method + timed.setting.astype(str), milliseconds=1e3 * timed.duration_seconds
+        qpu_hardware=timed.qpu_hardware + editions,
+        case=timed.method + timed.setting.astype(str),
+        milliseconds=1e3 * timed.duration_seconds,
     )
     cases = timed.groupby(["workload", "sample"]).case.transform("nunique")
     return timed[cases == timed.groupby("qpu_hardware").case.transform("nunique")]
+
+
+def _edition(figures: pd.Series) -> pd.Series:
+    """What tells apart the versions of a file that has been edited."""
+    numbers, kinds = pd.factorize(figures, use_na_sentinel=False)
+    return pd.Series([f", version {n + 1}" * (len(kinds) > 1) for n in numbers], figures.index)
 
 
 def mean_figure(timed: pd.DataFrame, column: str) -> pd.DataFrame:

@@ -22,7 +22,7 @@ _ADDED = (
     "links",
     "figures",
 )
-SPELLING = "_spelling_"  # the key of a sweep's `spelling` in `circuit_params`
+SPELLING = "_spelling_"  # a sweep's `spelling` in a circuit's config, beside `_target_`
 UNPROVED = " (unproved)"
 _parsed = lru_cache(maxsize=4096)(json.loads)
 

@@ -7,11 +7,12 @@ from pathlib import Path
 
 from baselines import Naive, PytketDqc
 from baselines.pytket.adapter import interpreter
+from ebitlab.analysis.labels import SPELLING
 from ebitlab.cells.building import build, build_method
 from ebitlab.cells.parcels import Parcel
 from ebitlab.cells.request import Request
 from ebitlab.cells.sampling import check_samplable, outcomes
-from ebitlab.circuits.spelling import SPELLING, spelt
+from ebitlab.circuits.spelling import spelt
 from ebitlab.output.plain import as_json
 from ebitlab.provenance.identity import code_version_with, digest, packages_in, structure_hash
 from ebitlab.provenance.origin import provenance
@@ -73,6 +74,7 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     machine = network_columns(network)
     whole = whole_of(circuit)  # a gate and its decomposition can have one lowering
     content = circuit.content_hash + (whole.content_hash if whole else "")
+    content += request.circuit.get(SPELLING, "")  # each gets a row, though two may lower alike
     hardware = None if request.hardware is None else hardware_of(request.hardware)
     qpu_figures = hardware and as_json(hardware_figures(hardware, network))
     inputs = (content, machine, qpu_figures, request.minimise, request.method, request.seed)

@@ -69,7 +69,7 @@ def summary_table(rows: Sequence[Row]) -> Table:
     if any(row.get("rewrite") for row in rows):
         table.caption += "\n→: the CP gates once the method has rewritten the circuit"
     if any(map(_proved, rows)):
-        table.caption += "\n†: proved optimal in the circuit's own layers"
+        table.caption += "\n°: proved optimal in the circuit's own layers"
     if any(row["self_reported"] and row["status"] == "ok" for row in rows):
         table.caption += "\n*: the method's own count, which no circuit of ours backs"
     if any(len(group) > 1 for by_method in problems.values() for group in by_method.values()):
@@ -88,7 +88,7 @@ def _figures(group: list[Row], best: float, bound: float) -> list[str]:
     seconds = median(row["seconds"] for row in group)
     mark, comm = ("*", "–") if group[0]["self_reported"] else ("", _mean(group, "peak_comm_qubits"))
     physical = str(max(physical_qubits(row) or 0 for row in group) or "–")
-    mark += "†" if all(map(_proved, group)) else ""
+    mark += "°" if all(map(_proved, group)) else ""
     if _unproved(group):
         excess = "–"
     elif not group[0]["self_reported"] and mean == _bound(group) == bound:

@@ -7,7 +7,6 @@ from qiskit.exceptions import QiskitError
 
 from partitioner.errors import InputError
 
-SPELLING = "_spelling_"  # in a circuit's config, beside Hydra's `_target_`
 SPELLINGS = [f"{gate}_{level}" for gate, level in product(("cx", "cz", "ecr"), range(4))]
 
 

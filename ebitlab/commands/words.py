@@ -54,7 +54,8 @@ def _timing_in_words(machine: Machine, report: dict[str, Any]) -> dict[str, str]
         "  critical path, s": parts("critical_path"),
         "Fidelity, estimated": f"{report['fidelity']:.4g}",
         "  -ln fidelity": parts("loss"),
-        "Undistributed": f"{whole['duration_seconds']:.4g} s, fidelity {whole['fidelity']:.4g}",
+        "Undistributed": f"{whole['duration_seconds']:.4g} s, fidelity {whole['fidelity']:.4g}, "
+        f"for the input's {report['two_qubit_gates']} CP gates as they are written",
     }
 
 

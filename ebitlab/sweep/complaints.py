@@ -11,7 +11,7 @@ _QUOTING = (
 
 
 def complaint(error: Exception) -> str:
-    message = str(error)
+    message = str(error).removeprefix("InputError raised while resolving interpolation: ")
     if isinstance(error, MissingConfigException) and error.options:
         group, _, name = str(error.missing_cfg_file).partition("/")
         return f"Unknown {group} {name!r}: choose from {', '.join(error.options)}."

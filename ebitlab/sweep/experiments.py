@@ -66,4 +66,16 @@ def _quotient(dividend: object, divisor: int) -> int:
     return max(1, dividend // divisor) if isinstance(dividend, int) else 1
 
 
+def _qubits_at(sizes: DictConfig, family: str, size: object) -> int:
+    if family not in sizes:
+        raise InputError(
+            f"This experiment has no sizes for circuit={family}: choose from "
+            f"{', '.join(map(str, sizes))}, or sweep without `experiment`."
+        )
+    if size not in list(sizes[family]):
+        raise InputError(f"Unknown size {size!r}: choose from {', '.join(sizes[family])}.")
+    return int(sizes[family][size])
+
+
+OmegaConf.register_new_resolver("qubits_at", _qubits_at, replace=True)
 OmegaConf.register_new_resolver("quotient", _quotient, replace=True)

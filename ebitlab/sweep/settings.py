@@ -5,9 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ebitlab.analysis.labels import SPELLING
 from ebitlab.cells.request import Handling, Request, checked_handling
 from ebitlab.circuits.files import circuit_files, is_file_family, names_several
-from ebitlab.circuits.spelling import SPELLING, checked_spelling
+from ebitlab.circuits.spelling import checked_spelling
 from partitioner.api import checked_seed
 from partitioner.errors import InputError, flag, whole_number
 from partitioner.scheduling.goal import checked_goal

@@ -1,11 +1,15 @@
 """A figure of several panels, laid out again for a phone."""
 
+import textwrap
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
 
-from ebitlab.analysis.figures.style import key
+from ebitlab.analysis.figures.style import height_for, key, wrapped
 
 _INCHES = 3.9
+_LABEL_WIDTH = 26  # characters, under a panel that has names beside it
 _LEAST_HEIGHT = 2.5  # of a panel, once it has labels of its own
 
 
@@ -21,6 +25,12 @@ def stack(figure: Figure) -> bool:
     across = {row: axes.get_ylabel() for axes, (row, _) in reversed(placed)}  # the leftmost's
     down = {column: axes.get_xlabel() for axes, (_, column) in placed}  # the lowest's
     height = max(_LEAST_HEIGHT, (figure.get_figheight() - 0.45) / len(across))
+    if isinstance(panels[0].yaxis.get_major_locator(), FixedLocator):  # its rows have names
+        names = [wrapped(label.get_text()) for label in panels[0].get_yticklabels()]
+        panels[0].set_yticklabels(names)
+        height = max(height, height_for(names))
+        for axes in panels:
+            axes.set_xlabel(textwrap.fill(axes.get_xlabel(), _LABEL_WIDTH))
     for axes in set(figure.axes) - set(panels):
         axes.remove()
     grid = figure.add_gridspec(len(panels), 1)

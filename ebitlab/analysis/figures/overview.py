@@ -1,6 +1,5 @@
 """Figures for any cells: the performance profile, and e-bits beside their price."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -11,14 +10,21 @@ from matplotlib.ticker import MaxNLocator
 
 from ebitlab.analysis.cells import common, spread
 from ebitlab.analysis.figures.looks import Look, looks
-from ebitlab.analysis.figures.style import legend, logarithmic, panels, pen, text
+from ebitlab.analysis.figures.style import (
+    height_for,
+    legend,
+    logarithmic,
+    panels,
+    pen,
+    text,
+    wrapped,
+)
 from ebitlab.analysis.ranking import geometric_mean, over_best, profile
 from ebitlab.analysis.tables import naturally
 
 COMM_LABEL = "Peak communication qubits on a QPU"
 MOST_ROWS_DRAWN = 30
 _LONGEST_NAME_INCHES = 4
-_NAME_WIDTH = 20  # characters to a line, beside a lone panel
 _WIDE_RANGE = 30  # beyond this ratio, a linear axis would hide the small counts
 
 
@@ -74,10 +80,10 @@ def draw_ratios(cells: pd.DataFrame, methods: Sequence[str]) -> Figure:
 
 def _one_panel(points: pd.DataFrame, by: str, groups: list[str], label: str) -> tuple[Figure, Axes]:
     style = looks(points.method)
-    height = 0.7 + len(groups) * (0.14 + 0.075 * len(style))
-    figure, grid = panels(1, 1, (4.6, float(np.clip(height, 2, 3.6))))
+    names = [wrapped(text(group)) for group in groups]
+    height = np.clip(0.7 + len(groups) * (0.14 + 0.075 * len(style)), 2, 3.6)
+    figure, grid = panels(1, 1, (4.6, max(height, height_for(names))))
     dots(grid[0, 0], points, by, groups, style)
-    names = [textwrap.fill(text(group), _NAME_WIDTH, break_on_hyphens=False) for group in groups]
     grid[0, 0].set(xlabel=label, yticklabels=names)
     legend(figure, style)
     return figure, grid[0, 0]

@@ -85,6 +85,9 @@ def draw_agreement(both: pd.DataFrame) -> Figure:
     dots(axes, points, "experiment", names, style, alpha=0.55)
     axes.set_xlabel("Measured e-bits ÷ published")
     logarithmic(axes, "x")
+    low, high = axes.get_xlim()
+    ticks = (0.01, 0.1, 0.3, 1, 3, 10, 100) if high > 6 * low else (0.3, 0.5, 0.7, 1, 1.4, 2, 3)
+    axes.set_xticks([tick for tick in ticks if low <= tick <= high])
     legend(figure, style)
     return figure
 

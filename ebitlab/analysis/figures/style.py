@@ -1,6 +1,8 @@
 """What all figures share: the frame, the pen, the legend, and saving."""
 
 import io
+import re
+import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -17,7 +19,7 @@ from PIL import Image
 from ebitlab.analysis.export import printable
 from ebitlab.analysis.figures.looks import Look
 
-_LONGEST_LABEL = 60
+_LONGEST_LABEL, _NAME_WIDTH = 60, 20  # in characters
 _SOURCE_INK = "#555555"
 
 
@@ -33,6 +35,16 @@ def text(label: object) -> str:
     words, half = printable(str(label)), _LONGEST_LABEL // 2
     short = words if len(words) <= _LONGEST_LABEL else f"{words[:half]}…{words[-half:]}"
     return short.replace("$", r"\$")
+
+
+def wrapped(words: str) -> str:
+    """A name beside a narrow panel. A number stays with its unit."""
+    return textwrap.fill(re.sub(r"(?<=\d) ", "\u00a0", words), _NAME_WIDTH, break_on_hyphens=False)
+
+
+def height_for(names: Sequence[str]) -> float:
+    """The inches in which a panel's rows can have these names without touching."""
+    return 0.8 + len(names) * 0.16 * max((name.count("\n") + 1.3 for name in names), default=0)
 
 
 def panels(

@@ -4,12 +4,12 @@ from functools import partial
 
 import pandas as pd
 
-from ebitlab.analysis.cells import common, fields
+from ebitlab.analysis.cells import fields, proved
 from ebitlab.analysis.figures.algorithms import draw_algorithms
 from ebitlab.analysis.figures.machines import draw_machines
 from ebitlab.analysis.networks import IDEAL, by_network, mean_ebits, over_ideal
 from ebitlab.analysis.paper.verdicts import Experiments
-from ebitlab.analysis.ranking import by_family, geometric_mean
+from ebitlab.analysis.ranking import by_family, ebit_ratios, geometric_mean, standings
 from ebitlab.analysis.report.blocks import Block, Plot, Section, Table
 from ebitlab.analysis.report.general import comparison, leader_of, outcomes, shared_by
 from ebitlab.analysis.words import joined, times
@@ -75,18 +75,23 @@ def _spelling(cells: pd.DataFrame) -> Section:
 
 def _cost_of_spelling(cells: pd.DataFrame) -> str:
     """For the method with the fewest e-bits as written, its dearest spelling of each family."""
-    shared = common(cells, next(iter(fields(cells)), set(cells.method)))
-    if shared.empty:
+    finished = proved(cells[cells.status == "ok"])
+    if finished.empty:
         return ""
-    shared = by_network(shared.assign(ebits=shared.ebits.clip(lower=0.5)), "spelling")
-    means = shared.groupby(["method", "family", "setting"], observed=True).ebits
-    table = means.agg(geometric_mean).unstack()
-    if IDEAL["spelling"] not in table or table.shape[1] < 2 or table.isna().any(axis=None):
+    finished, pair = by_network(finished, "spelling"), ["method", "workload", "sample"]
+    is_written = finished.setting == IDEAL["spelling"]
+    written = finished[is_written]
+    both = finished[~is_written].join(written.set_index(pair).ebits.rename("written"), on=pair)
+    rivals = next(iter(fields(written)), None)
+    method = standings(written, rivals).method[0] if rivals else next(iter(written.method), None)
+    both = both[(both.method == method) & both.written.notna()]
+    if both.empty:
         return ""
-    written = table.pop(IDEAL["spelling"])
-    method = written.groupby("method").agg(geometric_mean).idxmin()
-    worst = (table.max(axis=1) / written)[method].sort_values(ascending=False)
-    dear, rest = worst[worst > _STEADY], worst[worst <= _STEADY].clip(lower=1)
-    named = [f"by {times(ratio)} on {name}" for name, ratio in dear.items()]
+    ratios = ebit_ratios(both.ebits, both.written).groupby(
+        [both.family, both.setting], observed=True
+    )
+    worst = ratios.agg(geometric_mean).groupby("family").max().sort_values(ascending=False)
+    dear, rest = worst[worst > _STEADY], worst[worst <= _STEADY]
+    named = [f"by up to {times(ratio)} on {name}" for name, ratio in dear.items()]
     named += [f"by at most {times(rest.max())}{' on the others' * bool(named)}"] * bool(len(rest))
-    return f"Transpiling a circuit first can multiply {method}'s e-bits {joined(named)}."
+    return f"Transpiling a circuit first multiplies {method}'s e-bits {joined(named)}."

@@ -5,14 +5,14 @@ from functools import partial
 
 import pandas as pd
 
-from ebitlab.analysis.cells import common, fields, instances_in, latest_code
+from ebitlab.analysis.cells import common, fields, instances_in, latest_code, proved
 from ebitlab.analysis.figures.overview import (
     MOST_ROWS_DRAWN,
     draw_price,
     draw_problems,
     draw_profile,
 )
-from ebitlab.analysis.labels import UNPROVED, cell_names
+from ebitlab.analysis.labels import cell_names
 from ebitlab.analysis.ranking import STATUSES, coverage, standings
 from ebitlab.analysis.report.blocks import Block, Plot, Section, Table
 from ebitlab.analysis.tables import averaged, records
@@ -61,11 +61,12 @@ def comparison(cells: pd.DataFrame, name: str, by: str | None) -> list[Block]:
 
 def leader_of(cells: pd.DataFrame) -> str:
     """The head of the standings, as a section's gist."""
-    cells = cells[~cells.method.str.endswith(UNPROVED)]
-    if not (sets := fields(cells)):
+    if not (sets := fields(proved(cells))):
         return ""
-    ratios = standings(cells, sets[0]).set_index("method")["e-bits ÷ best"].head(3)
-    return f"E-bits ÷ the best: {joined(f'{m} {times(r)}' for m, r in ratios.items())}."
+    table = standings(cells, sets[0]).set_index("method")
+    ratios = joined(f"{m} {times(r)}" for m, r in table["e-bits ÷ best"].head(3).items())
+    scope = f"{len(table)} methods on {counted(table.instances.iloc[0], 'instance')}"
+    return f"E-bits ÷ the best of {scope}: {ratios}."
 
 
 def shared_by(cells: pd.DataFrame, methods: list[str]) -> str:
@@ -103,7 +104,7 @@ def own_rows(rows: pd.DataFrame, cells: pd.DataFrame) -> Section:
             blocks.append("These rows are from different hardware, so their times do not compare.")
     blocks = blocks or ["No cell got as far as building its circuit."]
     title = "E-bits, communication qubits and time"
-    return Section("rows", title, blocks, leader_of(cells) if len(cells) else "", "Your rows")
+    return Section("rows", title, blocks, leader_of(cells), "Your rows")
 
 
 def unfinished(rows: pd.DataFrame) -> list[Section]:

@@ -26,13 +26,22 @@ _WHAT = {
 }
 
 
+def is_bundled(label: str, cells: pd.DataFrame) -> bool:
+    """A user's method may have a bundled one's name."""
+    target = _target(label, cells)
+    return name_in(label) in _WHAT and (not target or target.startswith(BUNDLED_PACKAGES))
+
+
+def _target(label: str, cells: pd.DataFrame) -> str:
+    return str(json.loads(cells.method_params[cells.method == label].iloc[-1]).get("_target_", ""))
+
+
 def method_notes(cells: pd.DataFrame) -> list[MethodNote]:
     """One for each method, whatever its settings."""
     notes: dict[str, MethodNote] = {}
-    params = cells.groupby("method").method_params.last()
     for label, look in looks(cells.method).items():
-        name, target = name_in(label), str(json.loads(params[label]).get("_target_", ""))
-        is_bundled = name in _WHAT and (not target or target.startswith(BUNDLED_PACKAGES))
-        what = _WHAT[name] if is_bundled else "Your own" + f": {target}" * bool(target) + "."
+        name, target = name_in(label), _target(label, cells)
+        own = f"Your own: {target}." if target else "Your own."
+        what = _WHAT[name] if is_bundled(label, cells) else own
         notes.setdefault(name, MethodNote(name, look.colour, what))
     return list(notes.values())

@@ -18,7 +18,7 @@ from ebitlab.analysis.paper.experiments import split
 from ebitlab.analysis.paper.verdicts import Experiments
 from ebitlab.analysis.report import algorithms, general, machines, reproduction
 from ebitlab.analysis.report.blocks import Block, Heading, Plot, Section, Summary, Table, Verdicts
-from ebitlab.analysis.report.summary import leading_cells, summary
+from ebitlab.analysis.report.summary import summary
 from ebitlab.analysis.report.tables import columns_of, has_prose, pieces
 from ebitlab.analysis.tables import records
 
@@ -49,7 +49,7 @@ def contents(rows: pd.DataFrame) -> tuple[Summary, list[Section]]:
     if len(others):
         found.insert(0, general.own_rows(others, own))
     found += [*general.unfinished(rows), general.origin(rows)]
-    return summary(leading_cells(experiments, own), rows, also), found
+    return summary(experiments, own, int(rows.circuit_hash.isna().sum()), also), found
 
 
 def report(

@@ -13,7 +13,7 @@ from ebitlab.analysis.paper import ablation_claims, comparison_claims
 from ebitlab.analysis.paper.ablations import passes, sampled, variants
 from ebitlab.analysis.paper.beside import agreement, beside, point_by_point
 from ebitlab.analysis.paper.discrepancies import DISCREPANCIES, evidence_of
-from ebitlab.analysis.paper.experiments import compared, published, published_fractions
+from ebitlab.analysis.paper.experiments import COMPARISONS, compared, published, published_fractions
 from ebitlab.analysis.paper.fractions import fraction_table, reduction, with_mean
 from ebitlab.analysis.paper.verdicts import FEWEST_INSTANCES, VERDICTS, Experiments, verdicts
 from ebitlab.analysis.report.blocks import Block, Heading, Plot, Section, Table, Verdicts
@@ -108,7 +108,14 @@ def _verdicts(table: pd.DataFrame, experiments: Experiments) -> Section:
     urgent_first = table.verdict.map(dict(zip(VERDICTS, (2, 0, 1, 3), strict=True)))
     blocks.append(Verdicts(table.loc[urgent_first.sort_values(kind="stable").index]))
     gist = f"Of {len(table)} claims in Burt, Chen and Leung's paper: {_tally(table)}."
+    gist += " That is on part of its grid, so a full run may differ." * _is_partial(experiments)
     return Section("claims", "The paper's claims", blocks, gist, _PAPER)
+
+
+def _is_partial(experiments: Experiments) -> bool:
+    ran = (beside(experiments[n], published(n)) for n in COMPARISONS if n in experiments)
+    points = sum((both.method == "mlfm_r").sum() for both in ran)
+    return bool(points < sum((published(n).method == "mlfm_r").sum() for n in COMPARISONS))
 
 
 def _fractions(experiments: Experiments) -> Section:

@@ -10,6 +10,7 @@ import pytest
 from ebitlab.analysis.cells import tidy
 from ebitlab.analysis.figures.narrow import stack
 from ebitlab.analysis.figures.overview import draw_problems
+from ebitlab.analysis.hardware import mean_figure, on_hardware
 from ebitlab.analysis.report.page import contents
 from ebitlab.analysis.report.tables import aligned, columns_of, pieces
 from tests.rows import frame_of, row
@@ -31,12 +32,33 @@ def test_the_leader_is_whoever_has_the_fewest_and_its_lead_is_given_circuit_by_c
     assert "anneal needs 4.0 times as many." in words
     assert "8.0 times as many on qft, and 2.0 times on qv" in words
     assert "2 s for mine" in words
-    assert "too little" not in words and "cannot lose" not in words
+    assert "too little" not in words and "construction" not in words
 
 
 def test_a_win_by_construction_says_so_and_so_does_one_on_too_little_data():
     words = said(runs("anneal", 9, 1) + runs("mlfm_r", 10, 1) + runs("naive", 90, 1))
-    assert "anneal cannot lose to mlfm_r, from" in words and "too little data" in words
+    assert "anneal starts from the answers of mlfm_r at" in words and "too little data" in words
+
+
+def test_a_better_method_on_fewer_instances_is_in_the_first_finding():
+    lead = contents(frame_of(runs("a", 10, 9) + runs("b", 20, 9) + runs("mine", 4, 2)))[0].findings[
+        0
+    ]
+    assert "a needs the fewest e-bits of 2 methods" in lead
+    assert "too little data. On those, mine needs 0.40 times as many" in lead
+
+
+@pytest.mark.parametrize("status", ["ok", "failed"])
+def test_an_experiment_that_has_hardly_begun_does_not_take_the_summary(status):
+    begun = runs("anneal", 5, 1, experiment="algorithms", circuit="grover", status=status)
+    done = {"experiment": "topology", "lowering": "paper"}
+    top = contents(frame_of(begun + runs("anneal", 10, **done) + runs("naive", 20, **done)))[0]
+    assert top.scope.startswith("In the experiment topology, 2 methods")
+
+
+def test_verifying_a_cell_or_mending_its_code_replaces_what_was_said_of_it():
+    rows = runs("a", None, 1, status="failed", code_version="01d") + runs("a", 1, 1)
+    assert said(rows + runs("a", 1, 1, verified=True)).endswith("backs: 1 of 1.")
 
 
 def test_a_tie_names_no_winner():
@@ -58,6 +80,7 @@ def test_only_verified_counts_are_called_so():
 
 def test_a_users_method_under_a_bundled_name_is_not_described_as_ours():
     rows = runs("anneal", 1, method_params='{"_target_": "mine.Fast"}') + runs("naive", 2)
+    assert "construction" not in said(rows + runs("mlfm_r", 3))
     first, second = contents(frame_of(rows))[0].methods
     assert first.what == "Your own: mine.Fast." and second.what.startswith("Fills the QPUs")
 
@@ -69,7 +92,25 @@ def test_the_cost_of_a_spelling_is_that_of_the_dearest():
             params = json.dumps({"qubits": 32} | ({"_spelling_": spelling} if spelling else {}))
             cell = {"experiment": "spelling", "circuit": family, "family": family}
             rows += runs("resynth", ebits, 1, circuit_params=params, **cell)
-    assert "resynth's e-bits by 12 on grover and by at most 1.10 on the others" in said(rows)
+    assert "resynth's e-bits by up to 12 on grover and by at most 1.10 on the others" in said(rows)
+
+
+def test_a_spelling_is_set_against_the_same_circuit_as_written():
+    def cell(qubits, ebits, **spelt):
+        params, status = json.dumps({"qubits": qubits} | spelt), "ok" if ebits else "timeout"
+        known = {"qubits": qubits, "capacities": [qubits // 4 + 1] * 4, "circuit_params": params}
+        return row(experiment="spelling", ebits=ebits, status=status, **known)
+
+    rows = [cell(16, 10), cell(32, 1000), cell(32, None, _spelling_="cx_0")]
+    assert "by up to 5.0 on qv" in said([*rows, cell(16, 50, _spelling_="cx_0")])
+    assert "by at most 0.50" in said([*rows, cell(16, 5, _spelling_="cx_0")])
+
+
+def test_two_versions_of_a_hardware_file_are_not_averaged():
+    timed = {"experiment": "hardware", "qpu_hardware": "lab", "fidelity": 0.5}
+    rows = [row(qpu_figures=f"[{n}]", duration_seconds=n, **timed) for n in (1, 100)]
+    means = mean_figure(on_hardware(tidy(frame_of(rows))), "duration_seconds")
+    assert means.iloc[:, 0].tolist() == pytest.approx([1, 100])
 
 
 def test_hardware_is_averaged_only_over_what_finished_at_every_limit():
@@ -105,9 +146,11 @@ def test_a_wide_table_is_cut_for_a_phone_and_each_piece_names_its_lines():
 
 
 def test_for_a_phone_panels_are_stacked_and_each_names_its_rows():
-    figure = draw_problems(tidy(frame_of(runs("a", 1) + runs("b", 2))))
+    figure = draw_problems(tidy(frame_of(runs("a", 1, circuit="qv " + "long " * 9) + runs("b", 2))))
     assert stack(figure) and figure.get_figwidth() < 4
     figure.draw_without_rendering()
     boxes = [axes.get_position() for axes in figure.axes]
     assert boxes[0].y0 > boxes[1].y1 and boxes[1].y0 > boxes[2].y1
-    assert all("qv" in axes.get_yticklabels()[0].get_text() for axes in figure.axes)
+    for axes in figure.axes:
+        names = axes.get_yticklabels()
+        assert names and all("qv" in n.get_text() and n.get_window_extent().x0 >= 0 for n in names)

@@ -95,6 +95,8 @@ def test_the_reference_report_has_a_figure_for_every_experiment(reference):
     plots = [b.name for section in sections for b in section.blocks if isinstance(b, Plot)]
     assert set(plots) > set(BUNDLED) and len(set(plots)) == len(plots)
     assert summary.findings[0].startswith("Over 180 instances, resynth needs the fewest")
+    assert "part of its grid" not in " ".join(summary.findings)
+    assert "part of its grid" in " ".join(contents(reference.query("seed < 1 and qpus == 2"))[0][1])
     assert not [method for method in summary.methods if "Your own" in method.what]
 
 

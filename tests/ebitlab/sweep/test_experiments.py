@@ -94,6 +94,15 @@ def test_each_family_of_real_algorithms_has_sizes_of_its_own():
     assert list(split(rows)[0]) == ["algorithms"]
 
 
+@pytest.mark.parametrize(
+    ("override", "cause"),
+    [("size=huge", "Error: Unknown size 'huge'"), ("circuit=mqt", "no sizes for circuit=mqt")],
+)
+def test_a_size_that_an_experiment_lacks_is_refused(override, cause, capsys):
+    assert main(["experiment=algorithms", "quick=true", "method=naive", override]) == 2
+    assert cause in capsys.readouterr().err
+
+
 def test_an_experiment_of_ones_own():
     Path("mine/experiment").mkdir(parents=True)
     grid = "{hydra: {sweeper: {params: {qpus: '2,3', method: naive}}}, circuit: {qubits: 6}}"

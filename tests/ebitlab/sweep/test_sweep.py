@@ -152,8 +152,8 @@ def test_the_table_says_what_is_proved_optimal(capsys):
     rows = run("-m circuit=qft circuit.qubits=3,6 qpus=2 method=exact,naive")
     assert list(rows.lower_bound) == [1] * 4
     table = capsys.readouterr().out
-    assert re.search(r"3 +3 +2 +1 +exact +1† +optimal", table)
-    assert re.search(r"6 +15 +2 +1 +exact +2† +best", table)
+    assert re.search(r"3 +3 +2 +1 +exact +1° +optimal", table)
+    assert re.search(r"6 +15 +2 +1 +exact +2° +best", table)
     assert re.search(r"naive +8 +\+300", table)
 
 

@@ -37,3 +37,11 @@ def test_a_file_is_spelt_too_and_its_rows_are_told_apart():
 def test_an_unknown_spelling_is_refused(spelling, capsys):
     assert main(["circuit=qft", f"spelling={spelling}"]) == 2
     assert "Unknown spelling" in capsys.readouterr().err
+
+
+def test_spellings_that_lower_alike_each_get_a_row():
+    Path("c.qasm").write_text('OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; cz q[0], q[1];')
+    cells = "-m circuit=file circuit.path=c.qasm qpus=2 method=naive spelling=cz_0,null,cz_1"
+    assert main(cells.split()) == 0
+    rows = read_rows()
+    assert (len(rows), rows.circuit_hash.nunique()) == (3, 1)
