@@ -19,7 +19,7 @@ from ebitlab.analysis.paper.verdicts import Experiments
 from ebitlab.analysis.report import algorithms, general, machines, reproduction
 from ebitlab.analysis.report.blocks import Block, Heading, Plot, Section, Summary, Table, Verdicts
 from ebitlab.analysis.report.summary import summary
-from ebitlab.analysis.report.tables import columns_of, has_prose, pieces
+from ebitlab.analysis.report.tables import columns_of, pieces
 from ebitlab.analysis.tables import records
 
 Progress = Callable[[Sequence[Plot]], Iterable[Plot]]
@@ -96,7 +96,7 @@ def _view(block: Block) -> dict[str, Any]:
         return {
             "table": block,
             "columns": columns,
-            "pieces": [] if has_prose(columns) else pieces(columns),
+            "pieces": pieces(columns),
             "left_out": max(0, len(block.frame) - _MOST_LINES),
         }
     if isinstance(block, Verdicts):

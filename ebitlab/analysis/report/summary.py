@@ -8,72 +8,30 @@ import pandas as pd
 from ebitlab.analysis.cells import common, fields, instances_in, proved
 from ebitlab.analysis.figures.overview import draw_ebits, draw_ratios
 from ebitlab.analysis.labels import name_in
-from ebitlab.analysis.paper.experiments import COMPARISONS, compared
 from ebitlab.analysis.paper.verdicts import FEWEST_INSTANCES, Experiments
 from ebitlab.analysis.ranking import geometric_mean, over, standings
 from ebitlab.analysis.report.blocks import Plot, Summary
 from ebitlab.analysis.report.methods import is_bundled, method_notes
+from ebitlab.analysis.report.subject import MOST_GROUPS, subject
 from ebitlab.analysis.words import counted, duration, joined, times
 
-_OWN, _PAPER, _ALGORITHMS = "your rows", "the paper's comparisons", "the experiment algorithms"
-_MOST_ROWS = 7  # of the figure
 _MOST_NAMED = 4  # rivals in a sentence
-_FIELDS = {
-    "uccsd": "chemistry",
-    "hubbard": "lattice simulation",
-    "pauli": "random Hamiltonian",
-    "grover": "search",
-    "multiplier": "arithmetic",
-}
 _STARTS = {"resynth": ("anneal", "mlfm_r", "mtkahypar"), "anneal": ("mlfm_r", "mtkahypar")}
 
 
 def summary(experiments: Experiments, own: pd.DataFrame, unbuilt: int, also: list[str]) -> Summary:
     """`own` are the cells of no experiment. `also` are findings about the rest of the store."""
-    candidates = _candidates(experiments, own)
-    if not candidates:
+    parts = [part for part in (*experiments.values(), own) if len(part)]
+    if not parts:
         return Summary("No cell got as far as building its circuit.", [_left(unbuilt)], [], None)
-    where = max(candidates, key=lambda where: _standing(where, candidates))
-    cells = _grouped(candidates[where])
+    cells, where = subject(experiments, own)
     methods = next(iter(fields(proved(cells))), [])
     findings = _findings(proved(cells), methods) if methods else [_alone(cells)]
     if unproved := sorted(set(cells.method) - set(proved(cells).method)):
         findings.append(f"Not ranked, since a rewrite could not be proved: {joined(unproved)}.")
-    everything = pd.concat([part for part in (*experiments.values(), own) if len(part)])
-    findings += [*also, _backing(everything, unbuilt)]
-    scope = f"In {where}, " * (len(candidates) > 1) + _scope(cells)
+    findings += [*also, _backing(pd.concat(parts), unbuilt)]
+    scope = f"In {where}, " * bool(where) + _scope(cells)
     return Summary(scope, findings, method_notes(cells), _plot(cells, methods))
-
-
-def _candidates(experiments: Experiments, own: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """What the summary could be about, by its name in a sentence."""
-    found = {_OWN: own, _PAPER: compared(experiments)}
-    found |= {f"the experiment {n}": c for n, c in experiments.items() if n not in COMPARISONS}
-    return {where: cells for where, cells in found.items() if cells is not None and len(cells)}
-
-
-def _standing(where: str, candidates: dict[str, pd.DataFrame]) -> tuple[bool, int, int]:
-    """Enough to rank comes first; then real algorithms, then the paper's circuits; then size.
-
-    A user's own rows go before both if they are more.
-    """
-    cells = proved(candidates[where])
-    shared = common(cells, next(iter(fields(cells)), []))
-    can_rank = instances_in(shared) >= FEWEST_INSTANCES
-    usual = [len(candidates.get(name, ())) for name in (_ALGORITHMS, _PAPER)]
-    is_more = len(cells) > (usual[0] or usual[1])
-    order = {_OWN: 3 * is_more, _ALGORITHMS: 2, _PAPER: 1}.get(where, 0)
-    return can_rank, order * can_rank, int((candidates[where].status == "ok").sum())
-
-
-def _grouped(cells: pd.DataFrame) -> pd.DataFrame:
-    """Each cell in a `group`: a few of those are the rows of the figure."""
-    names = cells.circuit.map(name_in)
-    if cells.experiment.isin(COMPARISONS).all() and cells.experiment.nunique() > 1:
-        names = cells.experiment
-    elif names.nunique() > _MOST_ROWS:
-        names = cells.family
-    return cells.assign(group=[f"{n} ({_FIELDS[n]})" if n in _FIELDS else n for n in names])
 
 
 def _scope(cells: pd.DataFrame) -> str:
@@ -116,13 +74,26 @@ def _findings(cells: pd.DataFrame, methods: list[str]) -> list[str]:
         f"The median time is {duration(seconds[leader])} for {leader}, and "
         f"{duration(seconds[rival])} for {rival}{', the fastest' * (rival == fastest)}."
     )
+    found += _on_hardware(shared)
     if late := _latecomers(cells, leader, methods):
         words, is_better = late
-        if is_better:  # that belongs in the first sentence's company
+        if is_better:  # the headline would mislead without it
             found[0] += f" {words}"
         else:
             found.append(words)
     return found
+
+
+def _on_hardware(shared: pd.DataFrame) -> list[str]:
+    """Few e-bits are not a short circuit, so where all were timed it says who has that."""
+    durations = shared.duration_seconds.astype(float)
+    if not (durations > 0).all():
+        return []
+    means = durations.groupby(shared.method).agg(geometric_mean).sort_values(kind="stable")
+    return [
+        f"On the modelled hardware, circuits take from {duration(means.iloc[0])} with "
+        f"{means.index[0]} to {duration(means.iloc[-1])} with {means.index[-1]}."
+    ]
 
 
 def _ranking(shared: pd.DataFrame, over_best: pd.Series) -> str:
@@ -167,7 +138,7 @@ def _alone(cells: pd.DataFrame) -> str:
     finished = cells[cells.status == "ok"]
     if finished.empty:
         return "No cell finished."
-    return f"The e-bits are {_span(finished.ebits)}. No two methods can be ranked on one instance."
+    return f"The e-bits are {_span(finished.ebits)}. There are no two methods to rank."
 
 
 def _backing(cells: pd.DataFrame, unbuilt: int) -> str:
@@ -187,11 +158,11 @@ def _left(count: int) -> str:
 
 def _plot(cells: pd.DataFrame, methods: list[str]) -> Plot | None:
     finished = cells[cells.status == "ok"]
-    if len(finished) and cells.problem.nunique() <= _MOST_ROWS:
+    if len(finished) and cells.problem.nunique() <= MOST_GROUPS:
         caption = "A dot is the mean over seeds, and a bar their range."
         return Plot("summary", caption, partial(draw_ebits, cells))
     if not methods:
         return None
-    groups = cells if cells.group.nunique() <= _MOST_ROWS else cells.assign(group="all circuits")
+    groups = cells if cells.group.nunique() <= MOST_GROUPS else cells.assign(group="all circuits")
     caption = "Further left is better. A dot is the geometric mean, and a bar the range."
     return Plot("summary", caption, partial(draw_ratios, groups, methods))

@@ -16,7 +16,7 @@ _MOST_DECIMALS = 6
 _SHARE = re.compile(r"([0-9]+) of ([0-9]+)")
 _DIGIT_SPACE = "\u2007"
 _PHONE = 44  # characters across
-_PROSE = 60  # a table with a longer entry becomes a list on a phone
+_PROSE = 60  # characters, above which an entry is a sentence
 _NAMING = ("fraction", "qubits", "QPUs")  # numbers that say which line it is
 
 
@@ -43,17 +43,19 @@ def columns_of(frame: pd.DataFrame, alike: bool = False) -> list[Column]:
     return found
 
 
-def has_prose(columns: list[Column]) -> bool:
-    return any(len(entry) > _PROSE for column in columns for entry in column.entries)
-
-
 def pieces(columns: list[Column]) -> list[list[Column]]:
-    """Tables that each fit a phone, and each begin with the columns that name a line."""
+    """Tables that each fit a phone, and each begin with the columns that name a line.
+
+    There are none if the names or some prose leave too little room. A phone then gets a list.
+    """
     names = list(takewhile(lambda c: c.is_text or c.heading in _NAMING, columns)) or columns[:1]
+    widest = max((column.width for column in columns[len(names) :]), default=0)
+    has_prose = any(len(entry) > _PROSE for column in columns for entry in column.entries)
+    if has_prose or sum(column.width for column in names) + widest > _PHONE:
+        return []
     found = [list(names)]
     for column in columns[len(names) :]:
-        is_full = sum(c.width for c in found[-1]) + column.width > _PHONE
-        if is_full and len(found[-1]) > len(names):
+        if sum(c.width for c in found[-1]) + column.width > _PHONE:
             found.append(list(names))
         found[-1].append(column)
     return found

@@ -61,6 +61,13 @@ def test_verifying_a_cell_or_mending_its_code_replaces_what_was_said_of_it():
     assert said(rows + runs("a", 1, 1, verified=True)).endswith("backs: 1 of 1.")
 
 
+def test_with_hardware_the_shortest_circuits_are_named_too():
+    rows = runs("a", 10, duration_seconds=0.3) + runs(
+        "a", 12, duration_seconds=0.1, minimise="time"
+    )
+    assert "from 100 ms with a minimise=time to 300 ms with a." in said(rows)
+
+
 def test_a_tie_names_no_winner():
     assert "a and b tie for the fewest" in said(runs("a", 0) + runs("b", 0) + runs("c", 1))
 
@@ -143,6 +150,7 @@ def test_a_wide_table_is_cut_for_a_phone_and_each_piece_names_its_lines():
     headings = [[column.heading for column in piece] for piece in pieces(columns_of(frame))]
     assert len(headings) == 3 and all(piece[:2] == ["circuit", "QPUs"] for piece in headings)
     assert [name for piece in headings for name in piece[2:]] == list(frame)[2:]
+    assert pieces(columns_of(frame.assign(circuit="x" * 35))) == []
 
 
 def test_for_a_phone_panels_are_stacked_and_each_names_its_rows():
