@@ -12,6 +12,7 @@ from ebitlab import configs
 from partitioner.errors import InputError
 
 _KEY = "experiment="
+_SHOWING = {"--cfg", "-c", "--info", "-i"}  # Hydra's flags that cannot go with -m
 BUNDLED = configs.bundled("experiment")
 _OURS = ["algorithms", "spelling", "hardware", "comm_qubits", "topology"]
 _GROUPS = {
@@ -36,7 +37,8 @@ def one_by_one(arguments: Sequence[str]) -> dict[str | None, list[str]]:
         if named:
             if not (names := _names(named[-1])):
                 raise InputError(f"{named[-1]} gives no value, so there is no cell to run.")
-            return {name: [*others, _KEY + name, "-m"] for name in names}
+            only_shows = _SHOWING & {argument.partition("=")[0] for argument in others}
+            return {name: [*others, _KEY + name, *["-m"] * (not only_shows)] for name in names}
     return {None: list(arguments)}
 
 

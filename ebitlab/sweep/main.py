@@ -22,6 +22,7 @@ from ebitlab.sweep.complaints import complaint
 from ebitlab.sweep.experiments import one_by_one
 from ebitlab.sweep.launch import close_runners
 from ebitlab.sweep.lifetime import RefusedSweep, Sweep
+from ebitlab.sweep.precedence import users_first
 
 
 def main(arguments: Sequence[str], *, table: bool = True, rows: list[Row] | None = None) -> int:
@@ -75,7 +76,7 @@ def _run(sweep: Sweep, arguments: Sequence[str]) -> None:
         return launch.run_job(config)
 
     try:
-        with _hydra_process(arguments):
+        with _hydra_process(arguments), users_first(arguments):
             task()
     except (HydraException, OmegaConfBaseException) as error:
         complain(complaint(error), REFUSED)

@@ -68,6 +68,11 @@ def test_groups_of_experiments():
     assert ours == {"algorithms", "spelling", "hardware", "comm_qubits", "topology"}
 
 
+def test_an_experiments_config_can_be_shown(capsys):
+    assert main(["experiment=algorithms", "--cfg", "job"]) == 0
+    assert "size: medium" in capsys.readouterr().out
+
+
 def test_overrides_narrow_each_experiment_and_a_shared_cell_is_computed_once(capsys):
     assert (
         main(
@@ -109,6 +114,20 @@ def test_an_experiment_of_ones_own():
     Path("mine/experiment/small.yaml").write_text(f"# @package _global_\n{grid}")
     assert main(["--config-dir", "mine", "experiment=small"]) == 0
     assert read_rows()[["experiment", "qpus"]].values.tolist() == [["small", 2], ["small", 3]]
+
+
+@pytest.mark.parametrize("launcher", ["basic", pytest.param("cores", marks=pytest.mark.slow)])
+def test_a_users_config_is_not_replaced_by_a_later_one_of_ours(launcher):
+    grid = "{hydra: {sweeper: {params: {circuit: 'grover,qft', method: naive}}}, qpus: 2}"
+    own = "_target_: ebitlab.families.qft\nqubits: 5"
+    files = {"experiment/hardware": f"# @package _global_\n{grid}", "config": "qpus: 9"}
+    for name, text in (files | {"circuit/grover": own, "circuit/qft": own}).items():
+        Path(f"mine/{name}.yaml").parent.mkdir(parents=True, exist_ok=True)
+        Path(f"mine/{name}.yaml").write_text(text)
+    assert main(["--config-dir=mine", "experiment=hardware", f"hydra/launcher={launcher}"]) == 0
+    assert read_rows().set_index("family").qubits.to_dict() == {"grover": 5, "qft": 32}
+    assert main(["circuit=grover", "method=naive", "store=next"]) == 0
+    assert list(read_rows("next").qubits) == [20]
 
 
 def test_the_sampled_outputs_agree_and_reversed_ones_would_not():
