@@ -174,7 +174,7 @@ def test_a_reproduction_says_what_it_has():
     rows = read_results(RUNS / "reference").query("experiment == 'qft' and method == 'mlfm_r'")
     paper = Reproduction(rows)
     assert {"reproduced", "not tested"} <= {*paper.verdicts().verdict}
-    with pytest.raises(InputError, match="choose from qft"):
+    with pytest.raises(InputError, match="choose from agreement, qft"):
         paper.plot("qv")
     with pytest.raises(InputError, match="No two methods"):
         paper.standings()
