@@ -89,7 +89,7 @@ def test_a_file_means_the_same_to_both_commands():
 
 @pytest.mark.slow
 def test_the_manuals_commands_work_as_written():
-    qasm2.dump(families.qft(6), "FILE")
+    qasm2.dump(families.qft(6), "ansatz.qasm")
     outputs = []
     for line in re.findall("^ebitlab (.*)", OWN_METHOD_PAGE, re.MULTILINE):
         command = [Path(sys.executable).with_name("ebitlab"), *line.split()]
