@@ -85,7 +85,11 @@ class Worker:
     def close(self) -> None:
         """Kill the worker, and whatever it has started."""
         process, watchdog, self._process, self._watchdog = self._process, self._watchdog, None, None
-        for member in _family(process) if process and process.poll() is None else ():
+        family = _family(process) if process and process.poll() is None else ()
+        if watchdog:  # all at once: a launcher that is killing us too would miss an orphan
+            with suppress(OSError):
+                os.killpg(watchdog.pid, signal.SIGKILL)
+        for member in family:
             with suppress(psutil.Error):
                 member.kill()
         for child in filter(None, (watchdog, process)):

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import threading
 import time
 import uuid
@@ -92,6 +93,8 @@ class Launch:
             for ancestor in psutil.Process().parents():  # a SLURM job has other ones, and goes on
                 if ancestor.pid == self.starter:
                     threading.Thread(target=_exit_with, args=[ancestor], daemon=True).start()
+                    with suppress(ValueError):  # off the main thread
+                        signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is the starter's
         runner = _runners[self.scratch]
         runner.notify = self._send
         return runner
