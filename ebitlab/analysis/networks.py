@@ -32,10 +32,9 @@ def by_network(cells: pd.DataFrame, varied: str) -> pd.DataFrame:
         workload=[f"{a}, {r['qubits']} / {r['qpus']}" for a, r in zip(labels, rows, strict=True)],
     )
     means = cells.groupby("setting").ebits.mean()
-    order = sorted(
-        means.index, key=lambda s: (s == IDEAL[varied], int(s) if s.isdigit() else -means[s])
-    )
-    order = sorted(order) if varied == "spelling" else order
+    order = list(means.index)  # by name
+    if varied != "spelling":
+        order.sort(key=lambda s: (s == IDEAL[varied], int(s) if s.isdigit() else -means[s]))
     return cells.assign(setting=pd.Categorical(cells.setting, order, ordered=True))
 
 

@@ -6,12 +6,12 @@ import pandas as pd
 
 from ebitlab.analysis.cells import fields, proved
 from ebitlab.analysis.figures.algorithms import draw_algorithms
-from ebitlab.analysis.figures.machines import draw_machines
-from ebitlab.analysis.networks import IDEAL, by_network, mean_ebits, over_ideal
+from ebitlab.analysis.networks import IDEAL, by_network, mean_ebits
 from ebitlab.analysis.paper.verdicts import Experiments
 from ebitlab.analysis.ranking import by_family, ebit_ratios, geometric_mean, standings
 from ebitlab.analysis.report.blocks import Block, Plot, Section, Table
-from ebitlab.analysis.report.general import comparison, leader_of, outcomes, shared_by
+from ebitlab.analysis.report.general import comparison, leader_of, shared_by
+from ebitlab.analysis.report.machines import PANELS, by_setting
 from ebitlab.analysis.words import joined, times
 
 _PART = "Real algorithms"
@@ -56,21 +56,10 @@ def _algorithms(cells: pd.DataFrame) -> Section:
 
 
 def _spelling(cells: pd.DataFrame) -> Section:
-    blocks: list[Block] = [_SPELLINGS]
-    if (cells.status == "ok").any():
-        caption = (
-            "A panel is a circuit, with its qubits / QPUs. A dot is the mean over seeds, and a "
-            "bar their range."
-        )
-        blocks.append(Plot("spelling", caption, partial(draw_machines, cells, "spelling")))
-        for methods in fields(cells):
-            if len(table := over_ideal(cells, "spelling", methods)):
-                blocks.append(
-                    Table("E-bits ÷ the fewest for the circuit as written", table, alike=True)
-                )
-        blocks.append(Table("Mean e-bits", mean_ebits(cells, "spelling"), folded=True))
+    caption = "E-bits ÷ the fewest for the circuit as written"
+    blocks, _ = by_setting("spelling", cells, "spelling", PANELS, caption)
     title = "The same circuits, transpiled"
-    return Section("spelling", title, blocks + outcomes(cells), _cost_of_spelling(cells), _PART)
+    return Section("spelling", title, [_SPELLINGS, *blocks], _cost_of_spelling(cells), _PART)
 
 
 def _cost_of_spelling(cells: pd.DataFrame) -> str:

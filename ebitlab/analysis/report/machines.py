@@ -18,9 +18,12 @@ _EXPERIMENTS = {
     "comm_qubits": ("comm_qubits", "E-bits against communication qubits", "With a limit of"),
     "topology": ("network", "E-bits by topology", "On a"),
 }
-_CAPTION = (
+PANELS = (
     "A panel is a circuit, with its qubits / QPUs. A dot is the mean over seeds, and a bar their "
-    "range. Of ebitlab's methods only anneal and resynth optimise for the network; the others' "
+    "range."
+)
+_CAPTION = (
+    f"{PANELS} Of ebitlab's methods only anneal and resynth optimise for the network; the others' "
     "placements are fitted to it afterwards."
 )
 _MODEL = (
@@ -35,18 +38,27 @@ def sections(experiments: Experiments) -> list[Section]:
     return timed + [_section(n, experiments[n]) for n in _EXPERIMENTS if n in experiments]
 
 
+def by_setting(
+    name: str, cells: pd.DataFrame, varied: str, plot_caption: str, ratio_caption: str
+) -> tuple[list[Block], list[pd.DataFrame]]:
+    """The evidence of an experiment that varies one setting, and its tables of ratios."""
+    if not (cells.status == "ok").any():
+        return outcomes(cells), []
+    ratios = [table for one in fields(cells) if len(table := over_ideal(cells, varied, one))]
+    return [
+        Plot(name, plot_caption, partial(draw_machines, cells, varied)),
+        *(Table(ratio_caption, table, alike=True) for table in ratios),
+        Table("Mean e-bits", mean_ebits(cells, varied), folded=True),
+        *outcomes(cells),
+    ], ratios
+
+
 def _section(name: str, cells: pd.DataFrame) -> Section:
     varied, title, where = _EXPERIMENTS[name]
-    blocks, gist = list[Block](), ""
-    if (cells.status == "ok").any():
-        blocks.append(Plot(name, _CAPTION, partial(draw_machines, cells, varied)))
-        for methods in fields(cells):
-            if len(table := over_ideal(cells, varied, methods)):
-                caption = "E-bits ÷ the fewest on an ideal network, where all of these finished"
-                blocks.append(Table(caption, table, alike=True))
-                gist = gist or _hardest(table.set_index("method"), where)
-        blocks.append(Table("Mean e-bits", mean_ebits(cells, varied), folded=True))
-    return Section(name, title, blocks + outcomes(cells), gist, _PART)
+    caption = "E-bits ÷ the fewest on an ideal network, where all of these finished"
+    blocks, ratios = by_setting(name, cells, varied, _CAPTION, caption)
+    gist = next(filter(None, (_hardest(table.set_index("method"), where) for table in ratios)), "")
+    return Section(name, title, blocks, gist, _PART)
 
 
 def _hardest(table: pd.DataFrame, where: str) -> str:

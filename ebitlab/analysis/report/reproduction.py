@@ -108,13 +108,13 @@ def _verdicts(table: pd.DataFrame, experiments: Experiments) -> Section:
     urgent_first = table.verdict.map(dict(zip(VERDICTS, (2, 0, 1, 3), strict=True)))
     blocks.append(Verdicts(table.loc[urgent_first.sort_values(kind="stable").index]))
     gist = f"Of {len(table)} claims in Burt, Chen and Leung's paper: {_tally(table)}."
-    gist += " That is on part of its grid, so a full run may differ." * _is_partial(experiments)
+    gist += " That is on part of its grid, so a full run may differ." * _is_partial(parts)
     return Section("claims", "The paper's claims", blocks, gist, _PAPER)
 
 
-def _is_partial(experiments: Experiments) -> bool:
-    ran = (beside(experiments[n], published(n)) for n in COMPARISONS if n in experiments)
-    points = sum((both.method == "mlfm_r").sum() for both in ran)
+def _is_partial(parts: list[pd.DataFrame]) -> bool:
+    """`parts` are the points that we and the paper both have, experiment by experiment."""
+    points = sum((p.experiment.isin(COMPARISONS) & (p.method == "mlfm_r")).sum() for p in parts)
     return bool(points < sum((published(n).method == "mlfm_r").sum() for n in COMPARISONS))
 
 
