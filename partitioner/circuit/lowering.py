@@ -4,57 +4,23 @@ Qiskit's transpiler is not used for this: it drops small rotations, and what it 
 between releases. A circuit with many-controlled gates is lowered a second time, with those whole.
 """
 
-from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import (
-    AnnotatedOperation,
-    Barrier,
-    BoxOp,
-    CircuitInstruction,
-    Delay,
-    ForLoopOp,
-    IfElseOp,
-    Measure,
-    Parameter,
-    Reset,
-)
-from qiskit.circuit.library import PermutationGate, UnitaryGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Clifford, Operator
-from qiskit.transpiler.passes import HighLevelSynthesis
 
-from partitioner.circuit.builder import Builder
-from partitioner.circuit.conditions import branch_cases
-from partitioner.circuit.controlled import (
-    WidePhase,
-    is_only_controlled,
-    with_controls,
-    with_wide_gates,
-)
-from partitioner.circuit.expansion import check_expansion, definition_of
+from partitioner.circuit.expansion import check_expansion
 from partitioner.circuit.layered import LayeredCircuit, with_whole
 from partitioner.circuit.rules import RULES
+from partitioner.circuit.walk import Walk, registers_of
 from partitioner.errors import InputError
 from partitioner.limits import MAX_CLBITS, MAX_QUBITS, MAX_SIMULATED_QUBITS, check_limit
 from partitioner.reading.files import check_u_phase, read_circuit
 from partitioner.reading.qpy_files import DAMAGED, is_qpy
-from partitioner.reading.unitaries import phase_between, unitary_circuit
-from partitioner.reading.unsupported import INSTEAD_OF
 
 CircuitLike: TypeAlias = QuantumCircuit | str | PathLike[str]
-
-_STANDARD_GATES = get_standard_gate_name_mapping()
-_UNSUPPORTED = {
-    "while_loop": ("`while`", INSTEAD_OF["while"]),
-    "switch_case": ("`switch`", INSTEAD_OF["switch"]),
-    "break_loop": ("`break`", INSTEAD_OF["break"]),
-    "continue_loop": ("`continue`", INSTEAD_OF["continue"]),
-    "store": ("Assignment to a classical variable", "put the expression into the `if` instead"),
-}
 
 
 def lower(
@@ -110,138 +76,15 @@ def _lower(circuit: QuantumCircuit, lowering: str) -> LayeredCircuit:
     check_limit("classical bits", circuit.num_clbits, MAX_CLBITS)
     try:
         check_expansion(circuit)
-        walks = [_Walk(circuit, lowering, keep_wide=False)]
+        walks = [Walk(circuit, lowering, keep_wide=False)]
         if walks[0].has_wide:
-            walks.append(_Walk(circuit, lowering, keep_wide=True))
+            walks.append(Walk(circuit, lowering, keep_wide=True))
     except RecursionError:
         raise InputError("The circuit's gate definitions are nested too deeply.") from None
     except (QiskitError, ArithmeticError) as error:  # definitions are worked out as they are used
         cause = str(getattr(error, "message", error)).rstrip(".")
         raise InputError(f"A gate's definition cannot be evaluated: {cause}.") from None
     original = circuit.copy() if circuit.num_qubits <= MAX_SIMULATED_QUBITS else None
-    ending = (_registers(circuit), set(circuit.parameters), original)
+    ending = (registers_of(circuit), set(circuit.parameters), original)
     plain, *whole = (walk.out.finish(walk.label, *ending) for walk in walks)
     return with_whole(plain, *whole) if whole else plain
-
-
-def _registers(circuit: QuantumCircuit) -> tuple[tuple[str, tuple[int, ...]], ...]:
-    """Names and bits. An alias for another register's bits is left out: Qiskit cannot export it."""
-    found, taken = [], set[int]()
-    for register in circuit.cregs:
-        bits = tuple(circuit.find_bit(bit).index for bit in register)
-        if bits and taken.isdisjoint(bits):
-            found.append((register.name, bits))
-            taken.update(bits)
-    return tuple(found)
-
-
-class _Walk:
-    """Visits a circuit and the circuits nested in it, in program order."""
-
-    def __init__(self, circuit: QuantumCircuit, lowering: str, keep_wide: bool) -> None:
-        self.out = out = Builder(circuit.num_qubits, circuit.num_clbits)
-        self.registers = {bits for _, bits in _registers(circuit)}
-        self.keep_wide, self.has_wide = keep_wide, False
-        self.rules = RULES[lowering]
-        self.relabel_swaps = lowering == "native"
-        self.two_qubit_names = {
-            name for name in (*self.rules, "swap") if _STANDARD_GATES[name].num_qubits == 2
-        }
-        self.label = list(range(out.qubits))  # the lowered qubit that stands for each input qubit
-        self.counters: dict[Any, int] = {}  # of the loops around the block that is being lowered
-        self.block(circuit, range(out.qubits), range(out.clbits))
-
-    def block(self, circuit: QuantumCircuit, qubits: Sequence[int], clbits: Sequence[int]) -> None:
-        """Lower `circuit` acting on these qubits and classical bits of the input."""
-        qubit_of = dict(zip(circuit.qubits, qubits, strict=True))
-        clbit_of = dict(zip(circuit.clbits, clbits, strict=True))
-        out, label = self.out, self.label
-        out.phase(circuit.global_phase)
-        for instruction in self._instructions(circuit):
-            on = [qubit_of[qubit] for qubit in instruction.qubits]
-            # A name alone proves nothing: a user's gate may be called `cz` too.
-            standard = instruction.name if instruction.is_standard_gate() else None
-            if standard is None and instruction.name in self.two_qubit_names:
-                standard = self._unmask(instruction.operation)
-            if standard in self.rules:
-                self.rules[standard](out, *[label[q] for q in on], *instruction.params)
-            elif standard == "swap" and self.relabel_swaps and not out.condition:
-                label[on[0]], label[on[1]] = label[on[1]], label[on[0]]
-            else:
-                bits = [clbit_of[clbit] for clbit in instruction.clbits]
-                self._compound(instruction.operation, on, bits, clbit_of)
-
-    def _instructions(self, circuit: QuantumCircuit) -> Iterable[CircuitInstruction]:
-        if self.keep_wide or not self.has_wide:
-            whole = with_wide_gates(circuit)
-            self.has_wide |= whole is not None
-            if self.keep_wide and whole is not None:
-                return whole
-        return circuit.data
-
-    def _unmask(self, gate: Any) -> str | None:
-        """The name of a gate that is the standard one, which files often define for themselves."""
-        standard = _STANDARD_GATES[gate.name]
-        try:
-            ours, theirs = Operator(standard.base_class(*gate.params)).data, Operator(gate).data
-        except (TypeError, ValueError, QiskitError):  # other parameters, unbound ones, or no matrix
-            return None
-        if ours.shape != theirs.shape or (phase := phase_between(ours, theirs)) is None:
-            return None
-        if gate.name == "swap" and (self.out.condition or not self.relabel_swaps):
-            return None  # its own definition will do
-        self.out.phase(phase)
-        return gate.name
-
-    def _compound(
-        self, operation: Any, qubits: list[int], clbits: list[int], clbit_of: dict[Any, int]
-    ) -> None:
-        out = self.out
-        if isinstance(operation, Measure):
-            out.measure(self.label[qubits[0]], clbits[0])
-        elif isinstance(operation, Reset):
-            out.reset(self.label[qubits[0]])
-        elif isinstance(operation, Barrier | Delay):
-            out.barrier([self.label[q] for q in qubits])
-        elif isinstance(operation, WidePhase):
-            out.mcp([self.label[q] for q in qubits], *operation.params)
-        elif is_only_controlled(operation) and self.keep_wide:
-            self.block(with_controls(operation), qubits, clbits)
-        elif isinstance(operation, IfElseOp):
-            outer = out.condition
-            cases = branch_cases(operation, clbit_of, self.counters, self.registers)
-            for body, conditions in zip(operation.blocks, cases, strict=True):
-                for case in conditions:
-                    out.set_condition((*outer, *case))
-                    self.block(body, qubits, clbits)
-            out.set_condition(outer)
-        elif isinstance(operation, ForLoopOp):
-            values, counter, body = operation.params
-            is_angle = isinstance(counter, Parameter) and counter in body.parameters
-            outer_counters = self.counters
-            for value in values:
-                self.counters = outer_counters | {counter: value}
-                self.block(
-                    body.assign_parameters({counter: value}) if is_angle else body, qubits, clbits
-                )
-            self.counters = outer_counters
-        else:
-            self.has_wide |= is_only_controlled(operation)
-            self.block(_definition(operation), qubits, clbits)
-
-
-def _definition(operation: Any) -> QuantumCircuit:
-    if isinstance(operation, UnitaryGate):
-        return unitary_circuit(operation)
-    if isinstance(operation, BoxOp):
-        return operation.body
-    if isinstance(operation, AnnotatedOperation | Clifford | PermutationGate):
-        holder = QuantumCircuit(operation.num_qubits)
-        holder.append(operation, holder.qubits)
-        return HighLevelSynthesis(qubits_initially_zero=False)(holder)
-    definition = definition_of(operation)
-    if definition is None:
-        opaque = (f"The opaque gate `{operation.name}`", "give it a definition")
-        what, advice = _UNSUPPORTED.get(operation.name, opaque)
-        raise InputError(f"{what} is not supported: {advice}.")
-    return definition
