@@ -18,7 +18,8 @@ from ebitlab.forwarding import current_target
 from ebitlab.provenance.identity import OUR_PACKAGES
 from partitioner import InputError, InputWarning, Method
 from partitioner.api import resolve_method
-from partitioner.reading.source import located, read_text
+from partitioner.networks.yaml_file import yaml_text
+from partitioner.reading.source import located
 
 
 class _Deprecated(InputWarning, DeprecationWarning):
@@ -97,7 +98,7 @@ def method_named(name: str) -> Method | PytketDqc:
 def method_config(path: Path) -> Any:
     try:
         # Hydra's loader, so that a file means the same here as in a sweep: `1e-3` is a number.
-        spec = OmegaConf.to_container(OmegaConf.load(io.StringIO(read_text(path))), resolve=True)
+        spec = OmegaConf.to_container(OmegaConf.load(io.StringIO(yaml_text(path))), resolve=True)
     except yaml.YAMLError as error:
         raise yaml_error(error, path) from None
     except (OmegaConfBaseException, OSError) as error:  # the latter if it is a lone value

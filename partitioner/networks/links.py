@@ -1,10 +1,11 @@
 """Links as users give them: a shape's name, pairs of QPUs, or pairs with figures of their own."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from partitioner.errors import InputError, whole_number
-from partitioner.networks.checks import checked_error, checked_seconds
+from partitioner.networks.quantities import checked_error, checked_seconds, warn_if_fidelity
 from partitioner.networks.shapes import SHAPES, Link
 from partitioner.networks.yaml_file import known_key
 
@@ -32,7 +33,9 @@ def checked_links(links: Any, qpus: int) -> list[LinkFigures]:
     found: dict[Link, LinkFigures] = {}
     for link in links:
         given = link if isinstance(link, Mapping) else {"between": link}
-        figures = {known_key(key, LinkFigures._fields): value for key, value in given.items()}
+        figures = {
+            known_key(key, LinkFigures._fields, value): value for key, value in given.items()
+        }
         pair = figures.pop("between", None)
         ends = list(pair) if is_list(pair) else []
         if len(ends) != 2:
@@ -41,11 +44,13 @@ def checked_links(links: Any, qpus: int) -> list[LinkFigures]:
         if a == b:
             raise InputError(f"The link {ends} joins a QPU to itself.")
         add_link(found, (a, b), {key: link_figure(key, value) for key, value in figures.items()})
+    for (a, b), _, error in found.values():
+        warn_if_fidelity(f"The error of the link between QPUs {a} and {b}", error)
     return [found[link] for link in sorted(found)]
 
 
 def link_figure(key: str, value: object) -> float | None:
-    check = checked_seconds if key == "seconds" else checked_error
+    check = partial(checked_seconds, is_pair=True) if key == "seconds" else checked_error
     return None if value is None else check(f"A link's `{key}`", value)
 
 

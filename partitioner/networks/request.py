@@ -11,6 +11,8 @@ from partitioner.networks.links import is_list
 from partitioner.networks.network import Limits, Network, with_limits
 from partitioner.networks.shapes import SHAPES
 
+DROP_IDLE = "drop_idle (--drop-idle)"
+
 
 def default_capacity(qubits: int, qpus: int) -> int:
     """The paper's."""
@@ -23,8 +25,10 @@ def network_for(
     capacity: int | Iterable[int] | None = None,
     shape: str | None = None,
     comm_qubits: Limits = None,
+    *,
+    idle: int = 0,
 ) -> Network:
-    """The network that the settings describe.
+    """The network that the settings describe, for so many qubits, of which some may be `idle`.
 
     >>> network_for(10, qpus=3)
     Network(capacities=(4, 4, 4))
@@ -46,15 +50,18 @@ def network_for(
         network = Network(sizes, shape or "all_to_all", comm_qubits)
     room = sum(network.capacities)
     if room < qubits:
+        dropping = f"leave out the {idle} idle ones with {DROP_IDLE}, " * (
+            0 < qubits - idle <= room
+        )
         raise InputError(
-            f"The circuit has {qubits} qubits but the QPUs hold only {room}: "
+            f"The circuit has {qubits} qubits but the QPUs hold only {room}: {dropping}"
             f"raise each capacity to {-(-qubits // network.qpus)} or add QPUs."
         )
     return network
 
 
 def network_in_file(
-    qubits: int, path: str, qpus: object, capacity: object, comm_qubits: Limits
+    qubits: int, path: str, qpus: object, capacity: object, comm_qubits: Limits, *, idle: int = 0
 ) -> Network:
     """A file's network. `comm_qubits` replaces its own, so that one file serves a sweep of them."""
     network = Network.from_file(Path(os.path.expanduser(path)))  # noqa: PTH111 (keeps a ~unknown)
@@ -64,4 +71,4 @@ def network_in_file(
         raise InputError(f"{path} has {network.qpus} QPUs, not {qpus}: leave out their number.")
     if comm_qubits is not None:
         network = with_limits(network, comm_qubits)
-    return network_for(qubits, network)
+    return network_for(qubits, network, idle=idle)

@@ -6,7 +6,7 @@ So every complaint has a line, a repeated key is seen, and a QPU named `no` or `
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -14,7 +14,8 @@ import yaml
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from partitioner.errors import InputError
-from partitioner.reading.source import located, read_text
+from partitioner.networks.quantities import NUMBER, conversion
+from partitioner.reading.source import decoded, fully_decoded, located, read_bytes
 
 _MOST_CHARACTERS = 1_000_000
 
@@ -24,7 +25,7 @@ class YamlFile:
         self.path = path
 
     def root(self, subject: str, needs: str) -> Node:
-        text = read_text(self.path).lstrip("\ufeff").replace("\u00a0", " ")
+        text = yaml_text(self.path).replace("\u00a0", " ")
         if len(text) > _MOST_CHARACTERS:
             raise located(self.path, None, f"the file is far too large for {subject}")
         if text.lstrip().startswith("{"):
@@ -53,7 +54,7 @@ class YamlFile:
         found: dict[str, Node] = {}
         for key, value in node.value if isinstance(node, MappingNode) else ():
             with self.at(key):
-                name = known_key(word(key, "A key"), keys)
+                name = known_key(word(key, "A key"), keys, number(value))
                 if name in found:
                     raise InputError(f"The key {name} is there twice.")
             found[name] = value
@@ -71,9 +72,29 @@ class YamlFile:
         return node.value
 
 
-def known_key(key: object, keys: tuple[str, ...]) -> str:
+def yaml_text(path: Path) -> str:
+    """In UTF-8, UTF-16 or UTF-32. Comments may be in any code page, as they are not read."""
+    text = decoded(path, read_bytes(path)).lstrip("\ufeff")
+    # Nor are the sign for micro and the no-break space a guess: Windows' code pages agree on them.
+    text = re.sub("(?<=[0-9])\udca0|(?<=[0-9 \udca0])\udcb5(?=s)", _as_latin_1, text)
+    readable = re.sub("[\udc80-\udcff]", "\ufffd", text)
+    if readable != text and len(text) <= _MOST_CHARACTERS:
+        with suppress(yaml.YAMLError):  # whoever parses it will say so
+            for token in yaml.scan(readable.replace("\t", " "), yaml.SafeLoader):
+                start, end = token.start_mark, token.end_mark
+                fully_decoded(path, text[start.index : end.index], first_line=start.line + 1)
+    return fully_decoded(path, readable)
+
+
+def _as_latin_1(byte: re.Match[str]) -> str:
+    return byte[0].encode(errors="surrogateescape").decode("latin-1")
+
+
+def known_key(key: object, keys: tuple[str, ...], value: object = None) -> str:
     if key not in keys:
-        raise InputError(f"Unknown key {key!r}: {advice(str(key), keys)}")
+        is_of_figures = not {"seconds", "pair"}.isdisjoint(keys)
+        hint = (is_of_figures and conversion(str(key), value, keys)) or advice(str(key), keys)
+        raise InputError(f"Unknown key {key!r}: {hint}")
     return str(key)
 
 
@@ -100,7 +121,7 @@ def number(node: Node) -> object:
     text = node.value.strip() if isinstance(node, ScalarNode) else f"a {node.id}"
     if whole := re.fullmatch(r"([+-]?[0-9]{1,18})(\.0*)?", text):
         return int(whole[1])
-    if re.fullmatch(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?", text):
+    if re.fullmatch(NUMBER, text):
         return float(text)
     if text.lower() in (".inf", "inf", "infinity"):
         return float("inf")

@@ -19,10 +19,12 @@ _BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
 # A pragma or an annotation runs to the end of its line, so a `/*` in it opens no comment.
+_STRING = r""""[^"\n]*"|'[^'\n]*'"""
 _STRING_OR_COMMENT = re.compile(
-    r""""[^"\n]*"|'[^'\n]*'|//.*|/\*(?s:.*?)(?:\*/|\Z)"""
+    rf"{_STRING}|//.*|/\*(?s:.*?)(?:\*/|\Z)"
     r"|(?:pragma(?<!\wpragma)[ \t]|[\n;{}][ \t]*+@\w)(?:[^/\n]|/(?!/))*+"
 )
+_STRING_OR_FREE_TEXT = re.compile(rf"{_STRING}|(pragma(?<!\wpragma)\b.*|[\n;{{}}][ \t]*+@\w.*)")
 _OPENQASM = re.compile(r"\b(?:OPENQASM|include|qreg|qubit|gate)\b|\$\d")
 _INCLUDE = re.compile(r"""\binclude\s*(["'])([^\n]*?)\1\s*;""")
 _UNDECODED = re.compile("[\udc80-\udcff\0]")
@@ -66,13 +68,17 @@ def read_bytes(path: Path) -> bytes:
             data = file.read(MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
+    return check_size(path, data)
+
+
+def check_size(path: Path, data: bytes) -> bytes:
     if len(data) > MAX_FILE_BYTES:
         raise located(path, None, f"the file is larger than the limit of {MAX_FILE_BYTES:,} bytes")
     return data
 
 
 def load_source(path: Path, data: bytes) -> Source:
-    source, text = Source(), _decode(path, data)
+    source, text = Source(), decoded(path, data)
     if not _OPENQASM.search(text) and _STRING_OR_COMMENT.sub("", text).strip("\ufeff \t\r\n"):
         line = _line_at(text, len(text) - len(text.lstrip()))
         raise located(path, line, "this is not OpenQASM or QPY: export the circuit as one of them")
@@ -86,7 +92,7 @@ def _splice(
     text = _clean(path, text)
     parents = (*parents, path.resolve())
     done = 0
-    for include in _INCLUDE.finditer(text):
+    for include in _INCLUDE.finditer(without_free_text(text)):
         target = path.parent / include[2]
         exists = os.path.isfile(target)  # noqa: PTH113 (takes any name, however long)
         if include[2] in _STANDARD_INCLUDES + (() if exists else _BUILT_IN_UNLESS_PRESENT):
@@ -100,31 +106,38 @@ def _splice(
         if len(included) > _MAX_INCLUDES or len(source.text) > MAX_FILE_BYTES or len(parents) > 50:
             raise located(path, line, "the includes are too many, too large or nested too deeply")
         source.append(text[done : include.start()], path, _line_at(text, done))
-        _splice(source, target, _decode(target, read_bytes(target)), parents, included)
+        _splice(source, target, decoded(target, read_bytes(target)), parents, included)
         done = include.end()
     source.append(text[done:], path, _line_at(text, done))
 
 
-def read_text(path: Path) -> str:
-    """Any other text file of a user's, in UTF-8, UTF-16 or UTF-32."""
-    return _fully_decoded(path, _decode(path, read_bytes(path)))
+def without_free_text(text: str) -> str:
+    """With spaces in place of pragmas and annotations, whose words are no statements."""
+    if "pragma" not in text and "@" not in text:
+        return text
+
+    def blanked(match: re.Match[str]) -> str:
+        return match[0][0] + " " * (len(match[0]) - 1) if match[1] else match[0]
+
+    return _STRING_OR_FREE_TEXT.sub(blanked, f"\n{text}")[1:]
 
 
 def _clean(path: Path, text: str) -> str:
     # Comments may be in any code page, as they are gone first. Anything else would be a guess.
     text = re.sub("\r+\n|\r", "\n", text)
     text = _STRING_OR_COMMENT.sub(partial(_without_comment, path), text)
-    return _ODD_SPACE.sub(" ", _fully_decoded(path, text))
+    return _ODD_SPACE.sub(" ", fully_decoded(path, text))
 
 
-def _fully_decoded(path: Path, text: str) -> str:
+def fully_decoded(path: Path, text: str, first_line: int = 1) -> str:
     if undecoded := _UNDECODED.search(text):
-        line = _line_at(text, undecoded.start())
+        line = first_line - 1 + _line_at(text, undecoded.start())
         raise located(path, line, "this is not UTF-8 text; save the file as UTF-8")
     return text
 
 
-def _decode(path: Path, data: bytes) -> str:
+def decoded(path: Path, data: bytes) -> str:
+    """From UTF-8, UTF-16 or UTF-32. Other bytes are left as surrogates, for `fully_decoded`."""
     encoding = next((name for marks, name in _BYTE_ORDER_MARKS if data.startswith(marks)), None)
     zeros = [byte == 0 for byte in data[:4]]  # a program starts with ASCII characters
     if encoding is None and zeros in ([True, False] * 2, [False, True] * 2):

@@ -6,6 +6,7 @@ seconds:
   two_qubit: 4.2e-8 # measured, second-hand: Acharya et al., arXiv:2408.13687
   measure: 5.0e-7 # measured, second-hand: Acharya et al. (Sycamore), arXiv:2207.06431
   reset: 1.6e-7 # measured, second-hand: Acharya et al., arXiv:2207.06431
+  classical: 0 # left at 0, for want of a figure that we could check: messages between QPUs are free
   pair: 1.0e-7 # projected: a swap in under 100 ns, Mollenhauer et al., arXiv:2407.16743
   coherence: 8.9e-5 # measured, second-hand: T2 with CPMG, Acharya et al., arXiv:2408.13687
 error:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from partitioner import Hardware, InputError, Network, networks
+from partitioner import Hardware, InputError, InputWarning, Network, networks
 from partitioner.networks.hardware import hardware_of, profiles
 from partitioner.networks.request import network_in_file
 
@@ -43,7 +43,17 @@ def test_qubits_last_for_ever_unless_it_says_otherwise(write, given):
     ("line", "cause"),
     [
         ("seconds: {pair: -1}", "seconds.pair must be a number from 0"),
-        ("seconds: {pair: 5 ms}", "not '5 ms'"),
+        ("seconds: {pair: 5 m}", "not '5 m'"),
+        ("seconds: {pair: 5 Ms}", "not '5 Ms'"),
+        ("seconds: {pair: 5%}", "not '5%'"),
+        ("seconds: {pair: 0 Hz}", "not '0 Hz'"),
+        ("seconds: {pair: '5,5 ms'}", "not '5,5 ms'"),
+        ("seconds: {measure: 5 Hz}", "not '5 Hz'"),
+        ("seconds: {pair_rate: 182}", "as `pair: 0.0055` or `pair: 182 Hz` in `seconds`"),
+        ("seconds: {measure_us: 120}", "as `measure: 120 us` in `seconds`"),
+        ("error: {pair_fidelity: 0.94}", "as `pair: 0.06` in `error`"),
+        ("error: {pair_percent: 0.5}", "as `pair: 0.5%` in `error`"),
+        ("base: ions", "Unknown profile 'ions'"),
         ("seconds: {pair: .nan}", "not '.nan'"),
         ("seconds: {pair: 1e999}", "not inf"),
         ("seconds: {pair: }", "not ''"),
@@ -53,7 +63,7 @@ def test_qubits_last_for_ever_unless_it_says_otherwise(write, given):
         ("seconds: {two_qubits: 1}", "perhaps two_qubit is meant"),
         ("seconds: {pair: 1, pair: 2}", "there twice"),
         ("seconds: 5", "must have keys with values"),
-        ("error: {pair: 5%}", "as in 0.03 for 3%"),
+        ("error: {pair: 5}", "as in 0.03 for 3%"),
         ("error: {pair: 1}", "below 1"),
         ("error: {pair: true}", "not 'true'"),
         ("error: {reset: 0.1}", "Unknown key 'reset'"),
@@ -87,11 +97,54 @@ def test_so_is_one_from_python(given, cause):
 def test_every_bundled_figure_has_a_source_and_a_status(name):
     text = (Path(networks.__file__).parent / "profiles" / f"{name}.yaml").read_text()
     figures = re.findall(r"^  \w+: .*", text, re.MULTILINE)
-    source = r"# (measured|projected)\b.*(arXiv:\d{4}\.\d{5}|spec sheet|\.com/)"
+    source = r"# (measured|projected)\b.*(arXiv:\d{4}\.\d{5}|spec sheet|\.com/)|: 0 # left at 0"
     assert [line for line in figures if not re.search(source, line)] == []
     hardware = hardware_of(name)
-    assert len(figures) == sum(map(bool, [*hardware.seconds, *hardware.error])) >= 10
+    assert len(figures) == len([*hardware.seconds, *hardware.error])
     assert replace(hardware, error={}).seconds == hardware.seconds
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+@pytest.mark.parametrize(
+    ("group", "text", "value"),
+    [
+        ("seconds", "5.5 ms", 0.0055),
+        ("seconds", "120 µs", 0.00012),
+        ("seconds", "120us", 0.00012),
+        ("seconds", "100\u00a0ns", 1e-7),
+        ("seconds", "1.5e3 microseconds", 0.0015),
+        ("seconds", "2 s", 2),
+        ("seconds", "182 Hz", 1 / 182),
+        ("seconds", "2 MHz", 5e-7),
+        ("error", "5%", 0.05),
+        ("error", "0.7 %", 0.007),
+    ],
+)
+def test_figures_as_people_type_them(write, group, text, value, encoding):
+    hardware = hardware_of(write(f"# in µs, ± 1\n{group}:\n  pair: {text} # café\n", encoding))
+    assert hardware == Hardware(**{group: {"pair": text}}) == Hardware(**{group: {"pair": value}})
+    path = write(f"{QPUS}  - {{between: [hub, left], {group}: {text}}} # µ\n", encoding)
+    assert Network.from_file(path) == Network([2, 2], [{"between": (0, 1), group: value}])
+
+
+def test_a_name_in_an_unknown_code_page_is_not_guessed_at(write):
+    with pytest.raises(InputError, match="line 2: this is not UTF-8"):
+        Network.from_file(write(f"# é\n{QPUS.replace('hub', 'Zürich')} line", "cp1252"))
+
+
+def test_an_error_that_looks_like_a_fidelity_is_warned_of(write):
+    with pytest.warns(InputWarning, match=r"error.two_qubit is 0.997, .* perhaps 0.003 is meant"):
+        assert hardware_of(write("error: {two_qubit: 0.997}")).error.two_qubit == 0.997
+    with pytest.warns(InputWarning, match="looks like a fidelity"):
+        Network([2, 2], [{"between": (0, 1), "error": "94%"}])
+
+
+def test_a_profile_is_copied_with_one_figure_changed(write):
+    ions, copy = hardware_of("trapped_ions"), Hardware(base="trapped_ions", error={"pair": 0.01})
+    assert (copy.seconds, copy.error) == (ions.seconds, ions.error._replace(pair=0.01))
+    assert copy == hardware_of(write("base: trapped_ions\nerror: {pair: 1%}"))
+    assert Hardware(base=copy, error={"pair": ions.error.pair}) == ions
+    assert ions.error.measure == 3.3e-4
 
 
 def test_a_link_keeps_its_figures_under_another_limit(write):
