@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator
 
 from partitioner import InputError, lower, partition
@@ -10,7 +11,7 @@ pytket = pytest.importorskip("pytket")
 from pytket.circuit import CircBox, Circuit, OpType, fresh_symbol  # noqa: E402
 from pytket.passes import RemoveRedundancies  # noqa: E402
 
-from partitioner.reading.from_pytket import _QISKIT_NAME, _STANDARD  # noqa: E402
+from partitioner.reading.pytket_gates import QISKIT_NAME  # noqa: E402
 
 
 def assert_same_unitary(circuit):
@@ -18,9 +19,9 @@ def assert_same_unitary(circuit):
     assert np.abs(ours - circuit.get_unitary()).max() < 1e-9
 
 
-@pytest.mark.parametrize("name", sorted(_QISKIT_NAME.keys() - {"Measure", "Reset"}))
+@pytest.mark.parametrize("name", sorted(QISKIT_NAME.keys() - {"Reset"}))
 def test_every_gate_with_a_twin_in_qiskit(name):
-    twin = _STANDARD[_QISKIT_NAME[name]]
+    twin = get_standard_gate_name_mapping()[QISKIT_NAME[name]]
     angles = [0.3, 1.1, -0.7][: len(twin.params)]
     assert_same_unitary(
         Circuit(3).add_gate(getattr(OpType, name), angles, [2, 0, 1][: twin.num_qubits])
