@@ -16,7 +16,7 @@ import numpy as np
 
 from ebitlab.output.plain import plain
 from ebitlab.provenance.identity import OUR_PACKAGES, installed_source, is_installed
-from partitioner.compiled.fingerprint import CACHED_FUNCTION, fingerprint, state_and_code
+from partitioner.compiled.fingerprint import CACHED_FUNCTION, fingerprint, module_of, state_and_code
 
 _SCALARS = (bool, int, float, str, type(None))
 _LONGEST_LIST = 16  # to be shown as a setting
@@ -50,7 +50,7 @@ class Parcel:
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         """cloudpickle leaves a function under `functools.cache` to be found by its name."""
-        if type(value) is CACHED_FUNCTION and not _is_importable(value.__module__):
+        if type(value) is CACHED_FUNCTION and not _is_importable(module_of(value)):
             return _cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)
 
@@ -80,7 +80,7 @@ def method_parcel(method: object) -> tuple[Parcel, dict[str, Any]]:
         settings[key], code = _setting(value, sorted(further), by_name)
         held += [(key, code)] if code else []
     packages = _packages_of(modules)
-    others = sorted(packages - {base.__module__.partition(".")[0] for base in kind.__mro__})
+    others = sorted(packages - {module_of(base).partition(".")[0] for base in kind.__mro__})
     libraries = {name: source for name in others if (source := installed_source(name))}
     version = fingerprint([kind, held, libraries], by_name)
     return (
@@ -155,7 +155,9 @@ def _is_plain(value: Any) -> bool:
 def _is_importable(module: str) -> bool:
     """Whether a new process would find it by its name."""
     top = module.partition(".")[0]
-    return top != "__main__" and any(finder.find_spec(top, None) for finder in sys.meta_path)
+    return top not in ("", "__main__") and any(
+        finder.find_spec(top, None) for finder in sys.meta_path
+    )
 
 
 def _is_library(module: str) -> bool:

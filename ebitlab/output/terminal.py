@@ -65,7 +65,7 @@ def announce_compiling(say: Callable[[str], object]) -> Iterator[None]:
             dispatcher, now = compiling.data["dispatcher"], time.monotonic()
             if not isinstance(dispatcher, Kernel | Part):
                 return
-            stage = dispatcher.py_func.__module__.removeprefix("partitioner.")
+            stage = str(dispatcher.py_func.__module__).removeprefix("partitioner.")
             if not self.count:
                 self.spoke = now
                 say(f"Compiling kernels that are not in the cache yet, starting with {stage}.")

@@ -18,6 +18,7 @@ import numpy as np
 CACHED_FUNCTION = type(lru_cache(int))
 IMPORTERS = {"import_module", "__import__"}
 _PLAIN = (bool, int, float, complex, str, bytes, type(None), type(...))
+_SYMBOLIC = ("Parameter", "ParameterExpression", "ParameterVector", "ParameterVectorElement")
 # What Python itself leaves in a class.
 _BOOKKEEPING = {
     *("__dict__", "__weakref__", "__doc__", "__module__", "__annotations__", "__slotnames__"),
@@ -36,7 +37,7 @@ def fingerprint(value: object, by_name: Callable[[str], bool]) -> str:
     >>> scaled(2) == scaled(2), scaled(2) == scaled(3)
     (True, False)
     """
-    return _Walk(by_name).digest(value)
+    return _Walk(by_name).whole(value)
 
 
 def state_and_code(value: object, by_name: Callable[[str], bool]) -> tuple[str, list[Any]]:
@@ -45,13 +46,19 @@ def state_and_code(value: object, by_name: Callable[[str], bool]) -> tuple[str, 
     Those that `fingerprint` only names too are not in the list.
     """
     code: list[Any] = []
-    return _Walk(by_name, code).digest(value), code
+    return _Walk(by_name, code).whole(value), code
 
 
 class _Walk:
     def __init__(self, by_name: Callable[[str], bool], aside: list[object] | None = None) -> None:
         self._by_name, self._aside = by_name, aside
         self._seen: dict[int, tuple[object, str]] = {}  # it holds them, so no id is used again
+
+    def whole(self, value: object) -> str:
+        try:
+            return self.digest(value)
+        except RecursionError:  # nested too deeply to be read
+            return uuid.uuid4().hex
 
     def digest(self, value: object) -> str:
         if type(value) in _PLAIN:
@@ -91,6 +98,8 @@ class _Walk:
             yield from (value.fget, value.fset)
         elif isinstance(value, cached_property):
             yield value.func
+        elif _is_symbolic(value):
+            yield str(value)
         elif _only_wraps(value):
             yield from (value.__wrapped__, getattr(value, "targetoptions", None))
         else:
@@ -98,7 +107,7 @@ class _Walk:
 
     def _definition(self, value: type | FunctionType) -> Iterator[object]:
         yield from (value.__module__, value.__qualname__)
-        if self._by_name(str(value.__module__)) and _goes_by_its_name(value):
+        if (module := module_of(value)) and self._by_name(module) and _goes_by_its_name(value):
             return
         if self._aside is not None and _goes_by_its_name(value):
             self._aside.append(value)
@@ -128,9 +137,15 @@ class _Walk:
                     waiting += [vars(value)[name] for name in attributes if name in vars(value)]
 
 
+def module_of(value: object) -> str:
+    """Empty where it is None, as for Qiskit's shared gates, or for code that `exec` has made."""
+    name = getattr(value, "__module__", None)
+    return name if isinstance(name, str) else ""
+
+
 def _goes_by_its_name(value: type | FunctionType) -> bool:
     """Unlike a lambda, what a function has made, or a wrapper that has taken another's name."""
-    found: Any = sys.modules.get(value.__module__)
+    found: Any = sys.modules.get(module_of(value))
     for name in value.__qualname__.split("."):
         found = getattr(found, name, None)
     found = found.__func__ if isinstance(found, MethodType) else found
@@ -138,9 +153,15 @@ def _goes_by_its_name(value: type | FunctionType) -> bool:
     return found is value or (isinstance(value, type) and value.__module__ == "builtins")
 
 
+def _is_symbolic(value: object) -> bool:
+    """One of Qiskit's parameters, whose state has a random number beside its name."""
+    kind = type(value)
+    return module_of(kind).startswith("qiskit.") and kind.__name__ in _SYMBOLIC
+
+
 def _only_wraps(value: object) -> bool:
     """A kernel or a cached function, whose own state is only what it has worked out so far."""
-    is_numbas = any(kind.__module__.startswith("numba.") for kind in type(value).__mro__)
+    is_numbas = any(module_of(kind).startswith("numba.") for kind in type(value).__mro__)
     return type(value) is CACHED_FUNCTION or (is_numbas and hasattr(value, "__wrapped__"))
 
 
