@@ -208,10 +208,10 @@ def multiplier(qubits: int = 32) -> QuantumCircuit:
 
 
 def mqt(
-    name: str = "qpeexact", qubits: int = 16, final_measurements: bool = False
+    name: str = "qpeexact", qubits: int = 16, final_measurements: bool = False, seed: int = 0
 ) -> QuantumCircuit:
     """An algorithm of MQT Bench, from the optional package `mqt-bench`."""
-    circuit = generated(str(name), _qubit_count(qubits))
+    circuit = generated(str(name), _qubit_count(qubits), checked_seed(seed))
     if not flag("circuit.final_measurements", final_measurements):
         circuit.remove_final_measurements()
     circuit.name = f"{name}_{qubits}"

@@ -2,3 +2,4 @@ _target_: ebitlab.families.mqt
 name: qpeexact
 qubits: 16
 final_measurements: false
+seed: ${seed}

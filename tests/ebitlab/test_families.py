@@ -1,3 +1,4 @@
+import subprocess
 import sys
 from functools import reduce
 
@@ -9,6 +10,7 @@ from scipy.linalg import expm
 
 from ebitlab import families
 from ebitlab.circuits.paulis import excitation, rotation_circuit
+from ebitlab.configs import bundled
 from partitioner import InputError, lower
 
 
@@ -36,6 +38,16 @@ def test_qaoa_has_two_cp_an_edge_as_in_the_paper_and_one_natively():
 @pytest.mark.parametrize("family", [families.qv, families.qaoa])
 def test_the_seed_decides_the_instance(family):
     assert family(6, seed=1) == family(6, seed=1) != family(6, seed=2)
+
+
+def test_every_family_repeats_in_a_second_process():
+    """MQT Bench's algorithms have the same test among the producers'."""
+    names = sorted({*bundled("circuit")} - {"file", "mqt", "qasmbench"})
+    code = (
+        f"from ebitlab import *\nfor n in {names}: print(lower(vars(families)[n](8)).content_hash)"
+    )
+    theirs = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert theirs == [lower(vars(families)[name](8)).content_hash for name in names]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 """What other toolkits write, against their own unitaries. `make test-producers` installs them."""
 
 import random
+import subprocess
+import sys
 import warnings
 from itertools import product
 
@@ -220,3 +222,30 @@ def test_the_family_mqt():
     for name, qubits, cause in (("nothing", 6, "choose from"), ("shor", 6, "cannot make shor")):
         with pytest.raises(InputError, match=cause):
             families.mqt(name, qubits)
+
+
+EVERY_ALGORITHM = """
+from ebitlab import InputError, families, lower
+from mqt.bench.benchmarks import get_available_benchmark_names
+
+for name in sorted(get_available_benchmark_names()):
+    for qubits in (6, 7, 8, 9, 13, 17, 18):
+        try:
+            circuit = families.mqt(name, qubits)
+        except InputError:
+            continue
+        try:
+            print(name, lower(circuit).content_hash)
+        except InputError as error:
+            print(name, error)
+        break
+"""
+
+
+def test_every_algorithm_of_mqt_repeats_in_a_second_process():
+    needs("mqt.bench")
+    first, second = (subprocess.check_output([sys.executable, "-c", EVERY_ALGORITHM]) for _ in "ab")
+    assert first == second and b"graphstate" in first
+    before = random.getstate()
+    assert families.mqt("graphstate", seed=1) != families.mqt("graphstate", seed=2)
+    assert random.getstate() == before
