@@ -107,17 +107,18 @@ def _cause(task: _Task, now: float, gives_up: bool) -> UnfinishedError | None:
 
 
 def _states(ids: list[str]) -> dict[str, str]:
-    """From accounting, or from the queue on a cluster that has none."""
+    """From accounting, and from the queue where there is none or it has no word of a task."""
     array = ids[0].partition("_")[0]
     accounts = _ask("sacct", "-o", "JobID,State,NodeList", "--parsable2", "-j", array)
-    if accounts.returncode == 0:
-        found = SlurmInfoWatcher().read_info(accounts.stdout)
-        return {name: columns.get("State") or "UNKNOWN" for name, columns in found.items()}
+    found = SlurmInfoWatcher().read_info(accounts.stdout) if accounts.returncode == 0 else {}
+    known = {name: columns["State"] for name, columns in found.items() if columns.get("State")}
+    if known.keys() >= {*ids}:
+        return known
     queue = _ask("squeue", "--noheader", "--array", "--states=all", "--format=%i|%T", "-j", array)
     if queue.returncode != 0 and "Invalid job id" not in queue.stderr:
-        return {}
+        return known
     lines = (line.strip().partition("|") for line in queue.stdout.splitlines())
-    return dict.fromkeys(ids, _GONE) | {name: state for name, _, state in lines}
+    return dict.fromkeys(ids, _GONE) | {name: state for name, _, state in lines} | known
 
 
 def _ask(*command: str) -> subprocess.CompletedProcess[str]:

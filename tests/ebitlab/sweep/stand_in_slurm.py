@@ -63,11 +63,13 @@ def sacct(*arguments):
     if Path("no-accounting").exists():
         sys.exit("Slurm accounting storage is disabled")
     lines = [f"{path.name}|{path.read_text()}|node\n" for path in tasks_of(arguments[-1])]
+    lines = [] if Path("accounting-lags").exists() else lines
     sys.stdout.write("".join(["JobID|State|NodeList\n", *lines]))
 
 
 def squeue(*arguments):
-    sys.stdout.write("".join(f"{p.name}|{p.read_text()}\n" for p in tasks_of(arguments[-1])))
+    listed = [path for path in tasks_of(arguments[-1]) if path.read_text() != "FORGOTTEN"]
+    sys.stdout.write("".join(f"{path.name}|{path.read_text()}\n" for path in listed))
 
 
 def scancel(*jobs):

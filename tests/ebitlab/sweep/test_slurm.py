@@ -61,6 +61,13 @@ def test_a_cancelled_task_has_slurms_reason_even_without_accounting(sweep):
     assert rows.message[1].startswith("SLURM ended task 100_0: CANCELLED by 0.")
 
 
+def test_tasks_that_accounting_does_not_list_are_looked_for_in_the_queue(sweep):
+    Path("accounting-lags").touch()
+    rows = finished(sweep("seed=0,1,2", {"100_0": "NODE_FAIL", "100_1": "FORGOTTEN"}), 1)
+    assert list(rows.status) == ["failed", "failed", "ok"]
+    assert "NODE_FAIL" in rows.message[0] and "100_1" in rows.message[1]
+
+
 def test_a_suspended_task_that_goes_on_is_not_lost(sweep):
     process = sweep("seed=0", {"100": "SUSPENDED"})
     wait_for("100", "SUSPENDED", process)
