@@ -1,6 +1,7 @@
 """The former top-level names `harness` and `analysis`, for notebooks and configs that use them.
 
-This finder is asked last and defers to every other, so a user's module of either name wins.
+This finder is asked last and defers to every other, so a user's module of either name wins if it
+can be found at that moment. If not, any program in the environment gets ours, so it always warns.
 """
 
 import sys
@@ -18,6 +19,7 @@ _MOVED = {
     "harness": "ebitlab",
     "analysis": "ebitlab.analysis",
 }
+_MACHINERY = ("importlib", "_frozen_importlib", "_frozen_importlib_external")
 
 
 def install() -> None:
@@ -56,9 +58,21 @@ class FormerNames(Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         new = module.__spec__ and module.__spec__.loader_state
-        warnings.warn(f"{module.__name__} is deprecated: import {new}.", DeprecationWarning, 2)
+        _warn_importer(
+            f"{module.__name__} is deprecated: import {new}. If you meant a module of your own, "
+            "Python did not find it, and ebitlab answered in its place."
+        )
         members = vars(import_module(str(new))).items()
         vars(module).update((key, value) for key, value in members if not key.startswith("__"))
+
+
+def _warn_importer(message: str) -> None:
+    """Python shows a `DeprecationWarning` only from `__main__`, so this one is filed under that."""
+    frame = sys._getframe(2)
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _MACHINERY:
+        frame = frame.f_back
+    place = frame.f_code.co_filename, frame.f_lineno
+    warnings.warn_explicit(message, DeprecationWarning, *place, module="__main__")
 
 
 def _is_someone_elses(name: str) -> bool:

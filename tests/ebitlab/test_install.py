@@ -158,6 +158,9 @@ assert Start is ebitlab.sweep.lifetime.Start and ablations.draw_grouping
 """
     said = run("python", "-c", released)
     assert "DeprecationWarning: analysis.cells is deprecated: import ebitlab.analysis.cells" in said
+    write({"library.py": "try:\n    import analysis\nexcept ImportError:\n    pass"})
+    said = run("python", "-c", "import library")
+    assert re.search(r"library.py:2: DeprecationWarning: .* ebitlab answered in its place", said)
     write({"analysis/plots.py": "", "analysis/tables.py": "X = 1", "harness/__init__.py": ""})
     theirs = "import ebitlab, analysis.plots, analysis.tables as t, harness; print(t.X)"
     assert run("python", "-c", theirs) == "1\n"
