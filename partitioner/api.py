@@ -1,25 +1,24 @@
 """The library's front door: lower, place, link."""
 
 import time
-import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from partitioner.anneal.method import Anneal, compile_fitting
 from partitioner.bounds import lower_bound
-from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.idle import with_kept_qubits, without_idle_qubits
+from partitioner.circuit.layered import LayeredCircuit, whole_of
 from partitioner.circuit.lowering import CircuitLike, lower
-from partitioner.errors import InputError, InputWarning, whole_number
+from partitioner.doubts import idle_count, warn_of_barriers, warn_of_idle_qubits
+from partitioner.errors import InputError, flag, whole_number
 from partitioner.exact.method import Exact
-from partitioner.extraction.whole import without_wide_gates
+from partitioner.extraction.whole import to_qiskit, without_wide_gates
 from partitioner.linking.checking import spellings_of
 from partitioner.linking.linking import link
 from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.hardware import Hardware, HardwareLike, hardware_of
 from partitioner.networks.network import Limits, Network
-from partitioner.networks.request import default_capacity, network_for
+from partitioner.networks.request import network_for
 from partitioner.placement import Method
 from partitioner.result import Result
 from partitioner.rewriting.method import Resynth
@@ -53,12 +52,13 @@ def partition(
     comm_qubits: Limits = None,
     hardware: HardwareLike | None = None,
     minimise: str = "ebits",
+    drop_idle: bool = False,
+    ignore_barriers: bool = False,
 ) -> Result:
     """Spread a circuit over QPUs and count the e-bits.
 
     Args:
-        circuit: A Qiskit or pytket circuit or a file's path, which is lowered the `native` way; or
-            what `lower` gives.
+        circuit: Anything that `lower` takes, which is lowered the `native` way; or what it gives.
         qpus: How many QPUs there are, or a `Network`.
         method: "resynth", "anneal", "exact", "fm", "mlfm_w", "mlfm_b", "mlfm_r", or any object with
             the `Method` protocol. The default is "resynth", but "anneal" for what `lower` gives.
@@ -72,6 +72,7 @@ def partition(
             `Hardware`. With it, the result has a duration and a fidelity.
         minimise: "ebits", or with hardware "time" or "error". For those, the method may be asked
             twice, and its answer is then scheduled.
+        drop_idle, ignore_barriers: As for `lower`.
 
     Raises:
         InputError: The request is impossible.
@@ -88,10 +89,12 @@ def partition(
     seed = checked_seed(seed)
     checked_goal(minimise, hardware is not None)
     figures = None if hardware is None else hardware_of(hardware)
-    layered = _layered(circuit)
-    machine = network_for(layered.qubits, qpus, capacity, network, comm_qubits)
+    layered = as_layered(circuit, drop_idle=drop_idle, ignore_barriers=ignore_barriers)
+    idle = idle_count(layered)
+    machine = network_for(layered.qubits, qpus, capacity, network, comm_qubits, idle=idle)
     if capacity is None and not isinstance(qpus, Network):
         warn_of_idle_qubits(layered, machine.qpus)
+    warn_of_barriers(layered, machine.qpus)
     warm_up(placer, machine, minimise)
     return solved(layered, machine, placer, seed, figures, minimise)
 
@@ -137,22 +140,6 @@ def default_method(circuit: object) -> str:
     return "anneal" if isinstance(circuit, LayeredCircuit) else "resynth"
 
 
-def warn_of_idle_qubits(circuit: LayeredCircuit, qpus: int, name: str | None = None) -> None:
-    """To be called when the capacity is the default, which counts qubits that do nothing too."""
-    operands = circuit.operations.qubits
-    busy = int(np.count_nonzero(np.bincount(operands[operands >= 0])))
-    needed, given = default_capacity(busy, qpus), default_capacity(circuit.qubits, qpus)
-    if busy and qpus > 1 and needed < given:
-        owner = f" of {name}" if name else ""
-        warnings.warn(
-            f"{circuit.qubits - busy} of the {circuit.qubits} qubits{owner} are idle, and inflate "
-            f"the default capacity from {needed} to {given}, so the count may be too low. "
-            "Remove them from the circuit, or set the capacity.",
-            InputWarning,
-            stacklevel=3,
-        )
-
-
 def warm_up(method: object, network: Network, minimise: str = "ebits") -> None:
     """Compile and import whatever placing on this network needs."""
     if hasattr(method, "warm_up"):
@@ -181,8 +168,23 @@ def draw_hypergraph(circuit: CircuitLike | LayeredCircuit, *, grouping: bool = T
     """A picture of the circuit's temporal hypergraph, with its gate groups."""
     from partitioner.drawing import hypergraph  # Matplotlib is slow to import
 
-    return hypergraph.draw_hypergraph(_layered(circuit), grouping)
+    return hypergraph.draw_hypergraph(as_layered(circuit), grouping)
 
 
-def _layered(circuit: CircuitLike | LayeredCircuit) -> LayeredCircuit:
-    return without_wide_gates(circuit) if isinstance(circuit, LayeredCircuit) else lower(circuit)
+def as_layered(
+    circuit: CircuitLike | LayeredCircuit,
+    lowering: str = "native",
+    *,
+    drop_idle: bool = False,
+    ignore_barriers: bool = False,
+) -> LayeredCircuit:
+    """What a method is given. A circuit that is lowered already changes only as far as it must."""
+    if not isinstance(circuit, LayeredCircuit):
+        return lower(circuit, lowering, drop_idle=drop_idle, ignore_barriers=ignore_barriers)
+    layered = without_wide_gates(circuit)
+    if flag("ignore_barriers", ignore_barriers) and layered.operations.barriers:
+        bare = lower(to_qiskit(whole_of(layered) or layered), ignore_barriers=True)
+        layered = with_kept_qubits(bare, layered.kept_qubits)
+    return (
+        without_idle_qubits(layered, layered.original) if flag("drop_idle", drop_idle) else layered
+    )

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from operator import add
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qiskit import QuantumCircuit
@@ -23,8 +22,7 @@ from partitioner.linking.schedule import Schedule
 from partitioner.networks.hardware import Hardware, HardwareLike, hardware_of
 from partitioner.networks.network import Network
 from partitioner.placement import Placement
-from partitioner.reading.files import read_distributed
-from partitioner.reading.source import read_bytes
+from partitioner.reading.files import content_of, read_distributed
 from partitioner.timing.figures import Timing, fidelity_of, timing_of
 from partitioner.timing.operations import table_of, table_on_one_qpu
 from partitioner.timing.prices import prices_of
@@ -83,6 +81,11 @@ class Result:
     def two_qubit_gates(self) -> int:
         """Those of `circuit`. A wide gate counts as its decomposition."""
         return two_qubit_gates(self.circuit)
+
+    @property
+    def kept_qubits(self) -> tuple[int, ...]:
+        """The input's qubits that the layouts are about: all, unless idle ones were dropped."""
+        return self.input_circuit.kept_qubits or tuple(range(self.input_circuit.qubits))
 
     @property
     def initial_layout(self) -> list[str]:
@@ -147,8 +150,8 @@ class Result:
         """Prove that the distributed circuit does what the input does, at the reported cost.
 
         Args:
-            circuit: The decomposed circuit to check, or the path of a file that holds what
-                `to_qasm()` gave. The default is `to_circuit()`.
+            circuit: The decomposed circuit to check, or what `to_qasm()` gave, or the path of a
+                file that holds that. The default is `to_circuit()`.
             seed: The source of the simulation's input state and outcomes.
 
         Raises:
@@ -157,7 +160,7 @@ class Result:
             InputError: The file cannot be read.
         """
         if isinstance(circuit, str | PathLike):
-            circuit = read_distributed(Path(circuit), read_bytes(Path(circuit)))
+            circuit = read_distributed(*content_of(circuit))
         layouts = (self.initial_layout, self.final_layout)
         claims = Claims(self.network, self.ebits, self.comm_qubits, *layouts)
         distributed = self.to_circuit() if circuit is None else circuit

@@ -3,11 +3,12 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from baselines import Naive, PytketDqc
 from baselines.pytket.adapter import interpreter
-from ebitlab.analysis.labels import SPELLING
+from ebitlab.analysis.labels import SPELLING, TRIMMING
 from ebitlab.cells.building import build, build_method
 from ebitlab.cells.parcels import Parcel
 from ebitlab.cells.request import Request
@@ -20,15 +21,15 @@ from ebitlab.store.network import network_columns
 from ebitlab.store.rewrite import rewrite_columns
 from ebitlab.store.schema import Row
 from ebitlab.store.timing import hardware_figures, timing_columns
-from partitioner import Hardware, LayeredCircuit, Method, Network, SkipError, lower, partition
-from partitioner.api import solved, warm_up, warn_of_idle_qubits
+from partitioner import Hardware, LayeredCircuit, Method, Network, SkipError, partition
+from partitioner.api import as_layered, solved, warm_up
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import whole_of
-from partitioner.extraction.whole import without_wide_gates
+from partitioner.doubts import idle_count, warn_of_barriers, warn_of_idle_qubits
 from partitioner.networks.hardware import hardware_of
 from partitioner.networks.request import network_for, network_in_file
 from partitioner.placement import warm_up_circuit
-from partitioner.reading.files import read_circuit
+from partitioner.reading.inputs import as_qiskit
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,12 @@ def lowered_circuit(
     """Build and lower a circuit. Its config is a string, so that a worker can cache by it."""
     spec = json.loads(circuit_json)
     spelling = spec.pop(SPELLING, None)
+    trimming = {key: spec.pop(mark, False) for key, mark in TRIMMING.items()}
     circuit = parcel.open() if parcel else build("circuit", spec, folders)
     if spelling:
-        circuit = spelt(read_circuit(circuit) if isinstance(circuit, Path) else circuit, spelling)
-    if isinstance(circuit, LayeredCircuit):
-        return without_wide_gates(circuit)
-    return lower(circuit, lowering)
+        is_lowered = isinstance(circuit, LayeredCircuit)  # which `spelt` refuses
+        circuit = spelt(circuit if is_lowered else as_qiskit(circuit), spelling)
+    return as_layered(circuit, lowering, **trimming)
 
 
 def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cell:
@@ -63,10 +64,11 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     method = parcel.open() if parcel else build_method(request.method, request.folders)
     source = (as_json(request.circuit), request.circuit_parcel)
     circuit = get_circuit(*source, request.lowering, request.folders)
-    network = _network(request, circuit.qubits)
+    network = _network(request, circuit)
     is_sized = "path" in request.network or isinstance(request.qpus, Network)
     if request.capacity is None and not is_sized:
         warn_of_idle_qubits(circuit, network.qpus, request.columns()["circuit"])
+    warn_of_barriers(circuit, network.qpus, request.columns()["circuit"])
     python = interpreter(method) if isinstance(method, PytketDqc) else None
     packages = {*packages_in(request.circuit)}
     packages.update(parcel.packages if parcel else packages_in(request.method))
@@ -74,7 +76,9 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     machine = network_columns(network)
     whole = whole_of(circuit)  # a gate and its decomposition can have one lowering
     content = circuit.content_hash + (whole.content_hash if whole else "")
-    content += request.circuit.get(SPELLING, "")  # each gets a row, though two may lower alike
+    # Each of these settings gets a row, though two may lower alike.
+    content += request.circuit.get(SPELLING, "")
+    content += "".join(mark for mark in TRIMMING.values() if mark in request.circuit)
     hardware = None if request.hardware is None else hardware_of(request.hardware)
     qpu_figures = hardware and as_json(hardware_figures(hardware, network))
     inputs = (content, machine, qpu_figures, request.minimise, request.method, request.seed)
@@ -96,13 +100,16 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     return Cell(request, circuit, network, hardware, method, columns)
 
 
-def _network(request: Request, qubits: int) -> Network:
-    spec, limits = request.network, request.comm_qubits
-    if isinstance(request.qpus, Network):
-        return network_for(qubits, request.qpus)
-    if "path" in spec:
-        return network_in_file(qubits, str(spec["path"]), request.qpus, request.capacity, limits)
-    return network_for(qubits, request.qpus, request.capacity, spec["shape"], limits)
+def _network(request: Request, circuit: LayeredCircuit) -> Network:
+    spec, qpus, limits = request.network, request.qpus, request.comm_qubits
+    if isinstance(qpus, Network):
+        sized = partial(network_for, circuit.qubits, qpus)
+    elif "path" in spec:
+        path = str(spec["path"])
+        sized = partial(network_in_file, circuit.qubits, path, qpus, request.capacity, limits)
+    else:
+        sized = partial(network_for, circuit.qubits, qpus, request.capacity, spec["shape"], limits)
+    return sized(idle=idle_count(circuit))
 
 
 def get_ready(method: Method | PytketDqc, network: Network, minimise: str = "ebits") -> None:

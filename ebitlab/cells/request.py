@@ -1,9 +1,11 @@
 """What is asked of a cell, as values that can be sent to a worker."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ebitlab.analysis.labels import TRIMMING
 from ebitlab.cells.parcels import Parcel
 from ebitlab.output.plain import as_json
 from ebitlab.provenance.identity import digest
@@ -94,6 +96,11 @@ def checked_handling(store: object, rerun: object, timeout: object, memory_gb: o
         for key, value in (("timeout", timeout), ("memory_gb", memory_gb))
     )
     return Handling(store, flag("rerun", rerun), seconds, gigabytes)
+
+
+def trimming_of(settings: Mapping[str, Any]) -> dict[str, bool]:
+    """`drop_idle` and `ignore_barriers`, as a circuit's config has those that are on."""
+    return {mark: True for key, mark in TRIMMING.items() if flag(key, settings.get(key, False))}
 
 
 def _storable(name: object) -> str:

@@ -93,6 +93,12 @@ def partition(
             show_default="qiskit, with a warning where it matters",
         ),
     ] = None,
+    drop_idle: Annotated[
+        bool, typer.Option("--drop-idle", help="Leave out the qubits on which nothing acts.")
+    ] = False,
+    ignore_barriers: Annotated[
+        bool, typer.Option("--ignore-barriers", help="Leave out barriers and delays.")
+    ] = False,
     output: Annotated[
         str | None, typer.Option("--output", "-o", help="Write the distributed OpenQASM 3 here.")
     ] = None,
@@ -116,12 +122,13 @@ def partition(
     """Distribute the circuit in FILE, and say what it costs."""
     from ebitlab.commands.machine import Machine
     from ebitlab.commands.outputs import Outputs
-    from ebitlab.commands.partition import Request, distribute
+    from ebitlab.commands.partition import Reading, Request, distribute
 
     machine = Machine(qpus, capacity, network, comm_qubits, hardware)
     outputs = Outputs(output, plot, view, programs)
+    reading = Reading(lowering, u_phase, drop_idle, ignore_barriers)
     request = Request(
-        file, machine, minimise, method, effort, seed, lowering, outputs, verify, as_json, u_phase
+        file, reading, machine, minimise, method, effort, seed, outputs, verify, as_json
     )
     raise typer.Exit(distribute(request))
 

@@ -23,7 +23,7 @@ class Machine:
     def is_file(self) -> bool:
         return self.network not in SHAPES
 
-    def sized_for(self, qubits: int) -> Network:
+    def sized_for(self, qubits: int, idle: int = 0) -> Network:
         capacity = _numbers("--capacity", self.capacity)
         limits = _numbers("--comm-qubits", self.comm_qubits)
         if self.is_file:
@@ -32,10 +32,10 @@ class Machine:
                     f"Unknown network {self.network!r}: choose from {', '.join(SHAPES)}, "
                     "or name a YAML or JSON file."
                 )
-            return network_in_file(qubits, self.network, self.qpus, capacity, limits)
+            return network_in_file(qubits, self.network, self.qpus, capacity, limits, idle=idle)
         if self.qpus is None:
             raise InputError("Give --qpus, or a file as --network.")
-        return network_for(qubits, self.qpus, capacity, self.network, limits)
+        return network_for(qubits, self.qpus, capacity, self.network, limits, idle=idle)
 
 
 def _numbers(option: str, text: str | None) -> int | list[int] | None:

@@ -9,7 +9,7 @@ from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
 
@@ -43,11 +43,21 @@ from partitioner import (
     lower,
     partition,
 )
-from partitioner.api import checked_seed, warn_of_idle_qubits
+from partitioner.api import checked_seed
+from partitioner.doubts import idle_count, warn_of_idle_qubits
 from partitioner.extraction.names import names_in_file
 from partitioner.networks.hardware import hardware_of
 from partitioner.reading.files import read_distributed
 from partitioner.scheduling.goal import checked_goal
+
+
+class Reading(NamedTuple):
+    """The options that are passed on to `lower`."""
+
+    lowering: str
+    u_phase: str | None
+    drop_idle: bool
+    ignore_barriers: bool
 
 
 @dataclass(frozen=True)
@@ -55,16 +65,15 @@ class Request:
     """The command's arguments."""
 
     file: Path
+    reading: Reading
     machine: Machine
     minimise: str
     method: str
     effort: float | None
     seed: int
-    lowering: str
     outputs: Outputs
     verify: bool
     as_json: bool
-    u_phase: str | None = None
 
 
 def distribute(request: Request) -> int:
@@ -100,8 +109,8 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
     hardware = None if machine.hardware is None else hardware_of(machine.hardware)
     qpus = machine.sized_for(qubits=0).qpus  # before a large circuit is read
     outputs.check(request.file, machine, qpus)
-    circuit = lower(request.file, request.lowering, u_phase=request.u_phase)
-    network = machine.sized_for(circuit.qubits)
+    circuit = lower(request.file, **request.reading._asdict())
+    network = machine.sized_for(circuit.qubits, idle_count(circuit))
     if machine.capacity is None and not machine.is_file:
         warn_of_idle_qubits(circuit, network.qpus)
     result = _contained(
@@ -140,6 +149,7 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
         "seconds": result.seconds,
         "verified": verification is not None,
         "simulated": verification is not None and verification.simulated,
+        **({"kept_qubits": result.kept_qubits} if request.reading.drop_idle else {}),
         "initial_layout": result.initial_layout,
         "final_layout": result.final_layout,
         "details": plain(result.placement.details),

@@ -153,6 +153,7 @@ def _show(sheet: Sheet, form: str, output: Path | None) -> None:
     if output:
         # Excel reads a file as UTF-8 only if it starts with a byte-order mark.
         write_files({output: text.encode("utf-8-sig" if form == "csv" else "utf-8")})
+        say(f"Wrote {output}")
     else:
         sys.stdout.write(text)
     for note in notes if form == "csv" else ():

@@ -66,6 +66,7 @@ def in_words(file: Path, machine: Machine, outputs: Outputs, report: dict[str, A
     lines = {
         "Circuit": file,
         "Qubits": report["qubits"],
+        **({"  kept from the input": listed("kept_qubits")} if "kept_qubits" in report else {}),
         "CP gates": report["two_qubit_gates"],
         **_rewrite_in_words(report),
         "Capacities": listed("capacities"),

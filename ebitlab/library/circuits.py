@@ -7,11 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qiskit import QuantumCircuit
-
 from ebitlab.circuits.files import circuit_files, names_several
 from partitioner import InputError, LayeredCircuit
-from partitioner.circuit.lowering import is_pytkets
+from partitioner.reading.files import is_path
+from partitioner.reading.inputs import is_circuit, not_a_circuit
 
 
 class Named(NamedTuple):
@@ -24,14 +23,15 @@ class Named(NamedTuple):
 def named_circuits(circuits: Any) -> list[Named]:
     if isinstance(circuits, Mapping):
         return [Named(str(name), _one(name, circuit)) for name, circuit in circuits.items()]
-    is_file = _is_path(circuits) and not names_several(circuits)
+    is_file = is_path(circuits) and not names_several(circuits)
     if is_file and not os.path.lexists(os.path.expanduser(circuits)):  # noqa: PTH111
         raise InputError(f"There is no file or folder {circuits}.")
-    is_one = _is_path(circuits) or _is_circuit(circuits) or not isinstance(circuits, Iterable)
+    is_one = isinstance(circuits, str | bytes) or _is_circuit(circuits)
+    is_one = is_one or not isinstance(circuits, Iterable)
     found = list(_each([circuits] if is_one else circuits))
     counts, seen = Counter(one.name for one in found), Counter[str]()
     for i, (name, circuit) in enumerate(found):
-        if counts[name] > 1 and not _is_path(circuit):  # tables tell files apart by their paths
+        if counts[name] > 1 and not is_path(circuit):  # tables tell files apart by their paths
             seen[name] += 1
             found[i] = Named(f"{name}#{seen[name]}", circuit)
     return found
@@ -40,7 +40,7 @@ def named_circuits(circuits: Any) -> list[Named]:
 def _each(circuits: Iterable[Any]) -> Iterator[Named]:
     files = set()
     for circuit in circuits:
-        if not _is_path(circuit):
+        if not is_path(circuit):
             name = str(getattr(_checked(circuit), "name", None) or "circuit")
             # Qiskit numbers nameless circuits as it makes them, so differently in each run.
             yield Named(re.sub(r"^circuit(-\d+)+$", "circuit", name), circuit)
@@ -52,7 +52,7 @@ def _each(circuits: Iterable[Any]) -> Iterator[Named]:
 
 
 def _one(name: object, circuit: Any) -> Any:
-    if not _is_path(circuit):
+    if not is_path(circuit):
         return _checked(circuit)
     if names_several(circuit):
         raise InputError(f"The name {name!r} needs one circuit, not the folder or glob {circuit}.")
@@ -61,13 +61,9 @@ def _one(name: object, circuit: Any) -> Any:
 
 def _checked(circuit: Any) -> Any:
     if not _is_circuit(circuit):
-        raise InputError(f"Expected a circuit or a file's path, not {type(circuit).__name__}.")
+        raise not_a_circuit(circuit)
     return circuit
 
 
-def _is_path(value: object) -> bool:
-    return isinstance(value, str | os.PathLike)
-
-
 def _is_circuit(value: object) -> bool:
-    return is_pytkets(value) or isinstance(value, QuantumCircuit | LayeredCircuit)
+    return isinstance(value, LayeredCircuit) or is_circuit(value)

@@ -39,6 +39,8 @@ def partition(
     comm_qubits: Limits = None,
     hardware: HardwareLike | None = None,
     minimise: str = "ebits",
+    drop_idle: bool = False,
+    ignore_barriers: bool = False,
 ) -> Result:
     """Spread a circuit over QPUs and count the e-bits.
 
@@ -62,6 +64,8 @@ def partition(
         comm_qubits=comm_qubits,
         hardware=hardware,
         minimise=minimise,
+        drop_idle=drop_idle,
+        ignore_barriers=ignore_barriers,
     )
 
 
@@ -94,7 +98,7 @@ def _entrant(method: MethodLike) -> Entrant:
 def _as_bundled(method: Any) -> Entrant | None:
     """An object of a bundled class, as settings of the bundled method that is most like it."""
     kind, scored = type(method), []
-    target = f"{kind.__module__.partition('.')[0]}.{kind.__name__}"
+    target = f"{str(kind.__module__).partition('.')[0]}.{kind.__name__}"
     for name in configs.bundled("method"):
         if (usual := _bundled(name))["_target_"] == target:
             config = usual | plain(asdict(method))

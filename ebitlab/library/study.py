@@ -15,7 +15,7 @@ import pandas as pd
 from ebitlab.cells.board import Board
 from ebitlab.cells.job import Runner
 from ebitlab.cells.parcels import parcel_of
-from ebitlab.cells.request import Handling, Request, checked_handling
+from ebitlab.cells.request import Handling, Request, checked_handling, trimming_of
 from ebitlab.circuits.files import TARGET
 from ebitlab.library.circuits import Named, named_circuits
 from ebitlab.library.methods import Entrant, MethodLike, entrants
@@ -29,6 +29,7 @@ from partitioner.errors import flag, whole_number
 from partitioner.networks.hardware import HardwareLike, hardware_of
 from partitioner.networks.network import Limits
 from partitioner.networks.request import network_for
+from partitioner.reading.files import is_path
 from partitioner.scheduling.goal import checked_goal
 
 HEADLINE = ("resynth", "anneal", "mlfm_r", "fgp_roee", "mtkahypar")
@@ -46,6 +47,8 @@ def benchmark(
     comm_qubits: Limits = None,
     hardware: HardwareLike | None = None,
     minimise: str = "ebits",
+    drop_idle: bool = False,
+    ignore_barriers: bool = False,
     lowering: str = "native",
     verify: bool = False,
     timeout: float | None = 3600,
@@ -66,7 +69,8 @@ def benchmark(
         qpus: A number of QPUs or a `Network`, or a list of those.
         seeds: A list of seeds, or how many to take from 0 on.
         store: A folder that keeps the rows. Cells that it has are not computed again.
-        capacity, network, comm_qubits, hardware, minimise: As for `partition`.
+        capacity, network, comm_qubits, hardware, minimise, drop_idle, ignore_barriers: As for
+            `partition`.
         lowering, verify, timeout, memory_gb, rerun: As the keys of a sweep.
         progress: Whether to show how far it has come. Problems are shown either way.
 
@@ -88,6 +92,7 @@ def benchmark(
     if empty := [name for name, values in axes.items() if not values]:
         raise InputError(f"There are no {empty[0]} to run.")
     base = Request(
+        circuit=trimming_of({"drop_idle": drop_idle, "ignore_barriers": ignore_barriers}),
         lowering=lowering,
         capacity=capacity,
         network={"shape": network or "all_to_all"},
@@ -124,12 +129,12 @@ def _requests(
     base: Request, circuits: list[Named], qpus: list[Any], seeds: list[int], methods: list[Entrant]
 ) -> Iterator[Request]:
     for name, circuit in circuits:
-        if isinstance(circuit, str):
-            one = replace(base, family="file", circuit={"_target_": TARGET, "path": circuit})
+        if is_path(circuit):
+            config = {"_target_": TARGET, "path": circuit} | base.circuit
+            one = replace(base, family="file", circuit=config)
         else:
-            one = replace(
-                base, family="object", circuit={"name": name}, circuit_parcel=parcel_of(circuit)
-            )
+            config = {"name": name} | base.circuit
+            one = replace(base, family="object", circuit=config, circuit_parcel=parcel_of(circuit))
         if isinstance(circuit, LayeredCircuit):
             one = replace(one, lowering="given")
         for machine, seed, method in product(qpus, seeds, methods):

@@ -34,6 +34,7 @@ class LayeredCircuit:
         global_phase: A number, or an expression in the unbound parameters.
         exact_phase: False if that expression would be too long, and its terms are left out.
         original: The Qiskit circuit that was lowered, if it is small enough to be simulated.
+        kept_qubits: The number that each qubit had in the input, if idle ones were dropped.
     """
 
     qubits: int
@@ -45,6 +46,7 @@ class LayeredCircuit:
     global_phase: Any
     exact_phase: bool
     original: Any
+    kept_qubits: tuple[int, ...] | None = None
     # `replace` leaves this behind, as it must: it is equal to these very operations.
     _whole: "LayeredCircuit | None" = field(default=None, init=False)
 

@@ -12,27 +12,40 @@ from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from partitioner.circuit.expansion import check_expansion
+from partitioner.circuit.idle import without_idle_qubits
 from partitioner.circuit.layered import LayeredCircuit, with_whole
 from partitioner.circuit.rules import RULES
 from partitioner.circuit.walk import Walk, registers_of
-from partitioner.errors import InputError
+from partitioner.errors import InputError, flag
 from partitioner.limits import MAX_CLBITS, MAX_QUBITS, MAX_SIMULATED_QUBITS, check_limit
-from partitioner.reading.files import check_u_phase, read_circuit
+from partitioner.reading.files import check_u_phase, is_path
+from partitioner.reading.inputs import as_qiskit
 from partitioner.reading.qpy_files import DAMAGED, is_qpy
 
 CircuitLike: TypeAlias = QuantumCircuit | str | PathLike[str]
 
 
 def lower(
-    circuit: CircuitLike, lowering: str = "native", *, u_phase: str | None = None
+    circuit: CircuitLike,
+    lowering: str = "native",
+    *,
+    u_phase: str | None = None,
+    drop_idle: bool = False,
+    ignore_barriers: bool = False,
 ) -> LayeredCircuit:
-    """Rewrite a Qiskit or pytket circuit, or the circuit in a file, as layers of U and CP gates.
+    """Rewrite a circuit as layers of U and CP gates.
+
+    It may be a file's path, OpenQASM in a string, or a circuit of Qiskit, pytket, Cirq, Stim or
+    PennyLane.
 
     `native` spends one CP on each gate that needs only one, and turns swaps into relabellings.
     `paper` sends every gate but `cp` through CX, which gives the paper's gate counts.
 
     `u_phase` is the global phase of `U`, `u2` and `u3` in an OpenQASM 3 file: "qiskit" or "spec".
     None is Qiskit's, with an `InputWarning` where the choice changes the circuit.
+
+    `drop_idle` leaves out the qubits on which nothing acts, and numbers the others from 0.
+    `ignore_barriers` leaves out barriers and delays.
 
     >>> circuit = QuantumCircuit(2)
     >>> _ = circuit.rzz(1e-30, 0, 1), circuit.swap(0, 1)
@@ -41,19 +54,19 @@ def lower(
     """
     check_lowering(lowering)
     check_u_phase(u_phase)
-    if is_pytkets(circuit):
-        from partitioner.reading.from_pytket import from_pytket  # pytket is optional
-
-        circuit = from_pytket(circuit)
-    if not isinstance(circuit, str | PathLike):
-        return _lower(circuit, lowering)
-    loaded = read_circuit(circuit, u_phase)
+    flag("drop_idle", drop_idle)
+    flag("ignore_barriers", ignore_barriers)
+    loaded = as_qiskit(circuit, u_phase)
     try:
-        return _lower(loaded, lowering)
+        lowered = _lower(loaded, lowering, ignore_barriers)
+        return without_idle_qubits(lowered, loaded) if drop_idle else lowered
     except InputError as error:
+        if not is_path(circuit):
+            raise
         raise InputError(f"{circuit}: {error}") from None
     except (ValueError, TypeError, LookupError):
-        if not is_qpy(Path(circuit)):  # from which Qiskit loads parts that do not fit together
+        # From QPY, Qiskit loads parts that do not fit together.
+        if not is_path(circuit) or not is_qpy(Path(circuit)):
             raise
         raise InputError(f"{circuit}: the QPY file cannot be used ({DAMAGED}).") from None
 
@@ -63,22 +76,16 @@ def check_lowering(lowering: object) -> None:
         raise InputError(f"Unknown lowering {lowering!r}: choose native or paper.")
 
 
-def is_pytkets(circuit: object) -> bool:
-    return any(kind.__module__.startswith("pytket.") for kind in type(circuit).__mro__)
-
-
-def _lower(circuit: QuantumCircuit, lowering: str) -> LayeredCircuit:
-    if not isinstance(circuit, QuantumCircuit):
-        raise InputError(f"Expected a circuit or a file's path, not {type(circuit).__name__}.")
+def _lower(circuit: QuantumCircuit, lowering: str, ignore_barriers: bool) -> LayeredCircuit:
     if circuit.num_qubits == 0:
         raise InputError("The circuit has no qubits.")
     check_limit("qubits", circuit.num_qubits, MAX_QUBITS)
     check_limit("classical bits", circuit.num_clbits, MAX_CLBITS)
     try:
         check_expansion(circuit)
-        walks = [Walk(circuit, lowering, keep_wide=False)]
+        walks = [Walk(circuit, lowering, ignore_barriers, keep_wide=False)]
         if walks[0].has_wide:
-            walks.append(Walk(circuit, lowering, keep_wide=True))
+            walks.append(Walk(circuit, lowering, ignore_barriers, keep_wide=True))
     except RecursionError:
         raise InputError("The circuit's gate definitions are nested too deeply.") from None
     except (QiskitError, ArithmeticError) as error:  # definitions are worked out as they are used

@@ -59,7 +59,10 @@ def registers_of(circuit: QuantumCircuit) -> tuple[tuple[str, tuple[int, ...]], 
 class Walk:
     """Visits a circuit and the circuits nested in it, in program order."""
 
-    def __init__(self, circuit: QuantumCircuit, lowering: str, keep_wide: bool) -> None:
+    def __init__(
+        self, circuit: QuantumCircuit, lowering: str, ignore_barriers: bool, keep_wide: bool
+    ) -> None:
+        self.ignore_barriers = ignore_barriers
         self.out = out = Builder(circuit.num_qubits, circuit.num_clbits)
         self.registers = {bits for _, bits in registers_of(circuit)}
         self.keep_wide, self.has_wide = keep_wide, False
@@ -93,6 +96,8 @@ class Walk:
                 self._compound(instruction.operation, on, bits, clbit_of)
 
     def _instructions(self, circuit: QuantumCircuit) -> Iterable[CircuitInstruction]:
+        if self.ignore_barriers:
+            circuit = _without_barriers(circuit)
         if self.keep_wide or not self.has_wide:
             whole = with_wide_gates(circuit)
             self.has_wide |= whole is not None
@@ -149,6 +154,17 @@ class Walk:
         else:
             self.has_wide |= is_only_controlled(operation)
             self.block(_definition(operation), qubits, clbits)
+
+
+def _without_barriers(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Those of its own, and its delays. They would also hide the gates that are kept whole."""
+    if circuit.count_ops().keys().isdisjoint(("barrier", "delay")):
+        return circuit
+    bare = circuit.copy_empty_like()
+    for instruction in circuit.data:
+        if instruction.is_standard_gate() or not isinstance(instruction.operation, Barrier | Delay):
+            bare._append(instruction)
+    return bare
 
 
 def _definition(operation: Any) -> QuantumCircuit:

@@ -16,7 +16,7 @@ from partitioner.reading.qasm.assembling import assemble
 from partitioner.reading.qasm.context import Context
 from partitioner.reading.qasm.interpreter import Interpreter
 from partitioner.reading.qasm.parser import Parser
-from partitioner.reading.source import Source
+from partitioner.reading.source import Source, without_free_text
 
 _VERSION = re.compile(r"\bOPENQASM\s+(\d+)")
 _ONLY_IN_VERSION_3 = re.compile(r"stdgates\.inc|\bqubit\b\s*[\[\w]|\$\d")
@@ -28,9 +28,7 @@ _ARITHMETIC = (ArithmeticError, ValueError, RuntimeError, QiskitError)
 
 def read_qasm(source: Source, u_phase: str | None = None, *, ours: bool = False) -> QuantumCircuit:
     """`ours` is for a distributed circuit: `epr` stays whole, and a lone bit stays loose."""
-    declared = _VERSION.search(source.text)
-    is_version_3 = declared[1] == "3" if declared else _ONLY_IN_VERSION_3.search(source.text)
-    context = Context(3 if is_version_3 else 2, u_phase)
+    context = Context(_version_of(source.text), u_phase)
     with _room_to_work():
         interpreter = Interpreter(context, whole=("epr",) if ours else ())
         _run(source, interpreter)
@@ -41,6 +39,11 @@ def read_qasm(source: Source, u_phase: str | None = None, *, ours: bool = False)
     for message, line in () if ours else context.doubts.items():
         warnings.warn(str(source.error(line, message)), InputWarning, stacklevel=4)
     return circuit
+
+
+def _version_of(text: str) -> int:
+    declared = _VERSION.match(text.lstrip()) or _VERSION.search(text := without_free_text(text))
+    return 3 if (declared[1] == "3" if declared else _ONLY_IN_VERSION_3.search(text)) else 2
 
 
 def _run(source: Source, interpreter: Interpreter) -> None:

@@ -79,7 +79,8 @@ def test_the_table_and_each_kind_of_file(options):
         ("a.md", "| circuit |"),
         ("a.tex", ("{\\", r"\begin{tab")),
     ):
-        assert command(f"results {options} -o {name}").exit_code == 0
+        done = command(f"results {options} -o {name}")
+        assert (done.exit_code, f"Wrote {name}" in done.stderr) == (0, True)
         assert Path(name).read_text("utf-8").startswith(start)
 
 

@@ -113,6 +113,8 @@ def test_every_way_of_giving_circuits():
         (["c", "c/a9.qasm", SMALL, lowered], "a9 a10 qft_6 circuit"),
         ((families.qv(4, seed=s) for s in (0, 1)), "qv_4#1 qv_4#2"),
         ([QuantumCircuit(2), QuantumCircuit(3)], "circuit#1 circuit#2"),
+        (qasm2.dumps(SMALL), "circuit"),
+        ({"text": qasm2.dumps(SMALL)}, "text"),
         ({"mine": SMALL, "theirs": Path("c/a9.qasm")}, "mine theirs"),
     ):
         rows = benchmark(circuits, "naive", 2)
@@ -160,6 +162,37 @@ def test_an_object_that_cannot_be_pickled_runs_here(capsys):
     rows = benchmark(SMALL, method := Locked(), 2, seeds=[5, 7], progress=False)
     assert (list(rows.status), method.seeds) == (["ok", "ok"], [5, 7])
     assert capsys.readouterr().err.count("\n") == 1
+
+
+HOLDS_CIRCUITS = """
+import ebitlab
+from qiskit.circuit import library
+
+class Holder(ebitlab.Naive):
+    pass
+
+methods = {name: Holder() for name in "abc"}
+held = [ebitlab.families.qaoa(4), library.efficient_su2(3), library.efficient_su2(4)]
+for method, circuit in zip(methods.values(), held):
+    vars(method)["template"] = circuit
+rows = ebitlab.benchmark(ebitlab.families.qft(4), methods, 2, progress=False)
+print(*rows.status, *rows.cell_id)
+"""
+
+
+@pytest.mark.slow
+def test_a_method_may_hold_qiskit_circuits_and_is_the_same_in_the_next_process():
+    first, second = (subprocess.check_output([sys.executable, "-c", HOLDS_CIRCUITS]) for _ in "ab")
+    assert first == second and first.startswith(b"ok ok ok ") and len({*first.split()}) == 4
+
+
+def test_code_without_a_module_and_state_that_is_nested_too_deeply_do_no_harm():
+    exec("def nameless(): pass", scope := {})
+    nameless = type("Nameless", (), {"__module__": None})
+    for held in (scope["nameless"], functools.cache(scope["nameless"]), nameless(), nameless):
+        assert method_parcel(holding(held))[1] == method_parcel(holding(held))[1]
+    deep = holding(functools.reduce(lambda inner, _: [inner], range(5000), []))
+    assert method_parcel(deep)[1] != method_parcel(deep)[1]
 
 
 def test_any_difference_in_an_objects_state_is_in_its_settings():

@@ -221,3 +221,39 @@ def test_a_missing_file_or_a_folder(tmp_path):
         lower(tmp_path / "gone.qasm")
     with pytest.raises(InputError, match="directory"):
         lower(tmp_path)
+
+
+@pytest.mark.parametrize("text", [*BELL.values(), "qubit[2] q; h q[0]; cx q[0], q[1];"])
+def test_a_string_may_be_the_program_itself(text):
+    assert lower(text).content_hash == lower(bell()).content_hash
+    with pytest.raises(InputError, match=r"^<string>, line \d+: .*'cq'"):
+        lower(text.replace("cx", "cq"))
+
+
+def test_a_file_whose_name_looks_like_a_program_is_a_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "qubit q;").write_text(BELL[2])
+    assert (lower("qubit q;").qubits, lower("qubit r;").qubits) == (2, 1)
+
+
+QIR = """; ModuleID = 'one qubit'
+%Qubit = type opaque
+define void @main() { call void @__quantum__qis__h__body(%Qubit* null) ret void }
+"""
+
+
+@pytest.mark.parametrize("qir", [QIR, QIR.encode(), b"BC\xc0\xde\x35\x14\0\0"])
+def test_qir_is_refused_by_its_name(read, qir):
+    for attempt in (read, lower):
+        with pytest.raises(InputError, match="is QIR, which is not supported"):
+            attempt(qir)
+    assert read(f"/* From\n{QIR} */\nqubit q;").qubits == 1
+
+
+@pytest.mark.parametrize("start", ["pragma", "#pragma", "@note", "z q; @note", "pragma:"])
+@pytest.mark.parametrize("name", ["flip.inc", "missing.inc"])
+def test_the_words_of_a_pragma_or_an_annotation_are_no_statements(read, tmp_path, start, name):
+    (tmp_path / "flip.inc").write_text("x q;\nx q;\ny q;")
+    wanted = read(f"qubit q;\n{start} nothing\nh q;").content_hash
+    for words in (f'include "{name}";', "OPENQASM 2.0;"):
+        assert read(f"qubit q;\n{start} {words}\nh q;").content_hash == wanted
