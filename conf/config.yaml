@@ -11,9 +11,12 @@ qpus: 4
 capacity: null # data qubits per QPU: a number, a list, or null for qubits // qpus + 1
 comm_qubits: null # communication qubits per QPU: a number from 2, a list, or null for no limit
 hardware: null # trapped_ions, neutral_atoms, superconducting or a file: adds duration and fidelity
+# hardware.seconds.NAME and hardware.error.NAME each change one of its figures.
 minimise: ebits # with hardware, also time or error
 seed: 0
 spelling: null # transpile the circuit first: cx, cz or ecr and a level from 0 to 3, as in cz_2
+drop_idle: false # leave out the qubits on which nothing acts
+ignore_barriers: false # leave out barriers and delays
 lowering: native # or paper
 extract: false # build the distributed circuit and record its depth
 verify: false # also prove it right; a cell that does not pass is `failed`
@@ -55,7 +58,8 @@ hydra:
       The same command again reuses the cells that finished. To run cells side by side, add
       hydra/launcher=cores or hydra/launcher=slurm.
       experiment= also takes a list, `ebit_fraction` (the paper's comparisons), `paper`,
-      `beyond_paper` and `all`.
+      `beyond_paper` and `all`. hardware.seconds.NAME and hardware.error.NAME change one figure of
+      the hardware, as in hardware=trapped_ions hardware.error.pair=0.01.
 
       $APP_CONFIG_GROUPS
       Override any of these as key=value:

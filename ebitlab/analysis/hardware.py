@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ebitlab.analysis.labels import figure_settings
 from ebitlab.analysis.networks import by_network
 from ebitlab.analysis.ranking import geometric_mean
 from ebitlab.analysis.tables import TIMED
@@ -27,9 +28,12 @@ def on_hardware(cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def _edition(figures: pd.Series) -> pd.Series:
-    """What tells apart the versions of a file that has been edited."""
-    numbers, kinds = pd.factorize(figures, use_na_sentinel=False)
-    return pd.Series([f", version {n + 1}" * (len(kinds) > 1) for n in numbers], figures.index)
+    """What tells apart the rows of one profile or file, whose figures were swept or edited."""
+    words = {
+        text: "".join(f" {key.removeprefix('hardware.')}={value}" for key, value in own.items())
+        for text, own in figure_settings(set(figures)).items()
+    }
+    return figures.map(lambda text: words.get(text, ""))
 
 
 def mean_figure(timed: pd.DataFrame, column: str) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import math
 import re
 import zlib
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -13,6 +13,8 @@ Rows = Sequence[Mapping[str, Any]]
 
 _ADDED = (
     "spelling",
+    "drop_idle",
+    "ignore_barriers",
     "lowering",
     "capacity",
     "network",
@@ -20,9 +22,9 @@ _ADDED = (
     "hardware",
     "content",
     "links",
-    "figures",
 )
 SPELLING = "_spelling_"  # a sweep's `spelling` in a circuit's config, beside `_target_`
+TRIMMING = {"drop_idle": "_drop_idle_", "ignore_barriers": "_ignore_barriers_"}  # likewise, if on
 UNPROVED = " (unproved)"
 _parsed = lru_cache(maxsize=4096)(json.loads)
 
@@ -34,6 +36,7 @@ def circuit_labels(rows: Rows) -> list[str]:
         figures[_machine(row)].add(row.get("qpu_figures"))
         wirings[row.get("network"), row.get("qpus")].add(links_of(row))
         contents[_source(row)].add(row.get("circuit_hash"))
+    words = {machine: figure_settings(kinds) for machine, kinds in figures.items()}
     settings = []
     for row in rows:
         added = {"lowering": row["lowering"], **network_settings(row)}
@@ -43,10 +46,29 @@ def circuit_labels(rows: Rows) -> list[str]:
             values["content"] = row["circuit_hash"][:8]  # the file has been edited
         if len(wirings[row.get("network"), row.get("qpus")]) > 1:  # likewise a network's
             values["links"] = f"{zlib.crc32(repr(links_of(row)).encode()):08x}"
-        if row.get("qpu_figures") and len(figures[_machine(row)] - {None}) > 1:  # or hardware's
-            values["figures"] = f"{zlib.crc32(row['qpu_figures'].encode()):08x}"
-        settings.append(values)
+        settings.append(values | words[_machine(row)].get(row.get("qpu_figures"), {}))
     return _labels(rows, "circuit", settings)
+
+
+def figure_settings(kinds: Iterable[Any]) -> dict[Any, dict[str, float]]:
+    """For each of some values of `qpu_figures`, the figures that tell it from the others."""
+    flat = {text: _flattened(text) for text in sorted(x for x in kinds if isinstance(x, str))}
+    varied = varied_keys(list(flat.values()))
+    return {text: {key: own[key] for key in varied if key in own} for text, own in flat.items()}
+
+
+def _flattened(qpu_figures: str) -> dict[str, float]:
+    """By the keys of a sweep. A link's own figures have none, and go by its QPUs."""
+    figures = json.loads(qpu_figures)
+    figures["seconds"].setdefault("coherence", math.inf)
+    groups = {f"hardware.{group}": figures[group] for group in ("seconds", "error")}
+    groups |= {"link_{}_{}".format(*link.pop("between")): link for link in figures["links"]}
+    return {
+        f"{group}.{key}": value
+        for group, values in groups.items()
+        for key, value in values.items()
+        if value is not None
+    }
 
 
 def method_labels(rows: Rows, mix_versions: bool = False) -> list[str]:
@@ -112,7 +134,8 @@ def _circuit_settings(params: str) -> dict[str, Any]:
     own = _apart("circuit", _circuit_config(params), _ADDED).items()
     kept = {key: value for key, value in own if key not in ("qubits", "seed")}
     spelling = kept.pop(SPELLING, None)
-    return kept | {"spelling": spelling}
+    trimming = {key: kept.pop(mark, False) for key, mark in TRIMMING.items()}
+    return kept | {"spelling": spelling} | trimming
 
 
 @lru_cache(maxsize=4096)
@@ -184,9 +207,15 @@ def _labels(rows: Rows, column: str, settings: list[dict[str, Any]]) -> list[str
     for name, variants in distinct.items():
         varied = varied_keys(list(variants.values()))
         for text, values in variants.items():
-            shown = {key: values[key] for key in varied if key in values}
-            words = (
-                f"{key}={'default' if value is None else value}" for key, value in shown.items()
-            )
+            words = (f"{key}={_shown(key, values[key])}" for key in varied if key in values)
             label[name, text] = " ".join([name, *words])
     return [label[row[column], text] for row, text in zip(rows, texts, strict=True)]
+
+
+def _shown(key: str, value: object) -> object:
+    """As a sweep is given it. A row cannot tell the default capacity from the same number."""
+    return (
+        {"capacity": "default", "network": "all_to_all"}.get(key, "null")
+        if value is None
+        else value
+    )

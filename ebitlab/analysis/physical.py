@@ -1,5 +1,6 @@
 """The qubits that hardware must have for a row: e-bits are not the whole price."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -10,13 +11,18 @@ def physical_qubits(row: Mapping[str, Any]) -> int | None:
 
 
 def crowding(rows: Iterable[Mapping[str, Any]], setting: str) -> str | None:
-    """A sentence about the worst QPU, if any has more communication qubits than data qubits.
+    """A sentence about the worst QPU that has no limit, and more communication than data qubits.
 
     >>> print(crowding([{"capacities": [2, 9], "comm_qubits_used": [2, 22]}], "--comm-qubits"))
     ... # doctest: +ELLIPSIS
     Communication qubits outnumber data qubits: a QPU needs 22 beside its 9, so 31 physical ...
     """
-    crowded = [(comm, data) for row in rows for data, comm in _per_qpu(row) if comm > data]
+    crowded = [
+        (comm, data)
+        for row in rows
+        for qpu, (data, comm) in enumerate(_per_qpu(row))
+        if comm > data and not _is_limited(row, qpu)
+    ]
     if not crowded:
         return None
     comm, data = max(crowded)
@@ -24,6 +30,12 @@ def crowding(rows: Iterable[Mapping[str, Any]], setting: str) -> str | None:
         f"Communication qubits outnumber data qubits: a QPU needs {comm} beside its {data}, so "
         f"{comm + data} physical qubits. Limit them with {setting}, which may cost e-bits."
     )
+
+
+def _is_limited(row: Mapping[str, Any], qpu: int) -> bool:
+    limits = row.get("comm_qubits")
+    limit = list(limits)[qpu] if isinstance(limits, Iterable) else None
+    return limit is not None and not math.isnan(limit)
 
 
 def _per_qpu(row: Mapping[str, Any]) -> list[tuple[int, int]]:

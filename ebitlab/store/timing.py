@@ -1,6 +1,7 @@
 """What a row, or a report, says about hardware, duration and fidelity."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
@@ -10,6 +11,8 @@ from partitioner import Hardware, Network, Result
 
 
 def hardware_name(given: object) -> str | None:
+    if isinstance(given, Mapping):
+        return hardware_name(given.get("base")) or "given"
     if isinstance(given, str | PathLike):
         return Path(given).stem
     return None if given is None else "given"

@@ -7,6 +7,8 @@ from itertools import pairwise
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
+from ebitlab.sweep.figures import renamed
+
 _FLAGS_WITH_A_VALUE = (
     *("--config-dir", "-cd", "--config-path", "-cp", "--config-name", "-cn"),
     *("--cfg", "-c", "--package", "-p", "--info", "-i"),
@@ -19,7 +21,10 @@ def for_hydra(arguments: Sequence[str]) -> list[str]:
     flags: list[str] = []
     for previous, argument in pairwise(["", *arguments]):
         is_flag = argument.startswith("-") or previous in _FLAGS_WITH_A_VALUE
-        (flags if is_flag else overrides).append(argument)
+        if is_flag:
+            flags.append(argument)
+        else:
+            overrides.append(renamed(argument))
     if {"-m", "--multirun"} & {*flags}:
         with suppress(HydraException):  # Hydra will meet it again, and say what is wrong
             overrides = _deferred(overrides)

@@ -5,12 +5,18 @@ import re
 from hydra.errors import MissingConfigException, OverrideParseException
 from omegaconf.errors import MissingMandatoryValue
 
+from ebitlab.sweep.figures import as_typed
+
 _QUOTING = (
     "a value with a comma, `=`, a space or an accent needs quotes: \"circuit.path='a,é.qasm'\""
 )
 
 
 def complaint(error: Exception) -> str:
+    return as_typed(_sentence(error))
+
+
+def _sentence(error: Exception) -> str:
     message = str(error).removeprefix("InputError raised while resolving interpolation: ")
     if isinstance(error, MissingConfigException) and error.options:
         group, _, name = str(error.missing_cfg_file).partition("/")

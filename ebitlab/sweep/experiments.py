@@ -9,6 +9,7 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from ebitlab import configs
+from ebitlab.sweep.figures import renamed
 from partitioner.errors import InputError
 
 _KEY = "experiment="
@@ -56,11 +57,15 @@ def settle_grid(config: DictConfig) -> None:
     grid = config.hydra.sweeper.get("params")
     if not isinstance(grid, DictConfig):
         return
-    axes = dict(grid)
+    axes = _renamed(grid)
     if config.get("quick") is True and isinstance(smaller := config.get("quick_grid"), DictConfig):
-        axes |= dict(smaller)
+        axes |= _renamed(smaller)
     with open_dict(config.hydra.sweeper):
         config.hydra.sweeper.params = dict(sorted(axes.items(), key=lambda a: a[0] == "method"))
+
+
+def _renamed(grid: DictConfig) -> dict[str, object]:
+    return {renamed(str(key)): values for key, values in grid.items()}
 
 
 def _quotient(dividend: object, divisor: int) -> int:

@@ -18,7 +18,7 @@ def sweep_over_files(config: DictConfig) -> None:
 
     A folder that is named in any other way, as in a config file, is worked through by one job.
     """
-    axes = _axes(config)
+    axes = axes_of(config)
     path, family = axes.get(_PATH), axes.get("circuit")
     is_files = is_file_family(OmegaConf.select(config, "circuit._target_"))
     if not path or not is_files or (family and family.is_sweep_override()):
@@ -37,7 +37,7 @@ def sweep_over_files(config: DictConfig) -> None:
     hydra = config.hydra
     with open_dict(hydra):
         hydra.sweeper.params = {_PATH: "''", **_defaults(config)}
-        others = [line for line in _given(config) if not line.startswith(f"{_PATH}=")]
+        others = [line for line in given_in(config) if not line.startswith(f"{_PATH}=")]
         choices = ",".join(map(literally, dict.fromkeys(files)))
         hydra.overrides.task = [*others, f"{_PATH}={choices}"]
 
@@ -45,7 +45,7 @@ def sweep_over_files(config: DictConfig) -> None:
 def count_cells(config: DictConfig) -> int:
     """Raises `InputError` if there are none."""
     total = 1
-    for axis in _axes(config).values():
+    for axis in axes_of(config).values():
         if axis.is_discrete_sweep():
             total *= sum(1 for _ in axis.sweep_string_iterator())
         if not total:
@@ -62,10 +62,11 @@ def literally(text: str) -> str:
     return QuotedString(re.sub(r"(\\*)\$\{", r"\1\1\\${", text), Quote.single).with_quotes()
 
 
-def _axes(config: DictConfig) -> dict[str, Override]:
-    defaults = [f"{key}={value}" for key, value in _defaults(config).items()]
+def axes_of(config: DictConfig, with_grid: bool = True) -> dict[str, Override]:
+    """The command line's overrides, after those of the config's own grid."""
+    defaults = [f"{key}={value}" for key, value in _defaults(config).items() if with_grid]
     parser = OverridesParser.create(GlobalHydra.instance().config_loader())
-    parsed = parser.parse_overrides([*defaults, *_given(config)])
+    parsed = parser.parse_overrides([*defaults, *given_in(config)])
     return {axis.get_key_element(): axis for axis in parsed}
 
 
@@ -73,7 +74,7 @@ def _defaults(config: DictConfig) -> dict[str, object]:
     return dict(config.hydra.sweeper.get("params") or {})
 
 
-def _given(config: DictConfig) -> list[str]:
+def given_in(config: DictConfig) -> list[str]:
     return [str(line) for line in OmegaConf.to_container(config.hydra.overrides.task) or ()]
 
 

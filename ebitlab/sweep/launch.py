@@ -23,6 +23,7 @@ from ebitlab.cells.job import Outcome, Runner
 from ebitlab.cells.supervisor import KilledError, UnfinishedError
 from ebitlab.output.atomic import write_atomically
 from ebitlab.sweep.complaints import complaint
+from ebitlab.sweep.figures import join_figures
 from ebitlab.sweep.settings import file_by_file, read_config
 from partitioner.errors import InputError
 
@@ -59,6 +60,7 @@ class Launch:
         If something ends a worker on SLURM, return the message: only SLURM can say why it did.
         """
         try:
+            join_figures(config)
             resolved = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
             runtime = HydraConfig.get().runtime
             added = [Path(s.path) for s in runtime.config_sources if s.schema == "file"]

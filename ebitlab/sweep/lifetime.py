@@ -21,6 +21,7 @@ from ebitlab.sweep.experiments import settle_grid
 from ebitlab.sweep.grid import count_cells, sweep_over_files
 from ebitlab.sweep.launch import Launch
 from ebitlab.sweep.slurm import patience_of, watched
+from ebitlab.sweep.unread import refuse_unread
 from partitioner.errors import InputError
 
 _POLL_SECONDS = 0.2
@@ -28,6 +29,14 @@ _POLL_SECONDS = 0.2
 
 class RefusedSweep(BaseException):
     """No `Exception`, since Hydra would make a warning of that and go on."""
+
+
+@contextmanager
+def _refusing() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise RefusedSweep(error) from None
 
 
 class Sweep:
@@ -67,12 +76,11 @@ class Sweep:
         loader = GlobalHydra.instance().config_loader()
         vars(loader)["load_sweep_config"] = Composer(loader, self.launch.token)
         settle_grid(config)
-        try:
+        with _refusing():
+            refuse_unread(config, is_multirun=True)
             patience_of(config)
             sweep_over_files(config)
             self.board.start(count_cells(config))
-        except InputError as error:
-            raise RefusedSweep(error) from None
         launcher = config.hydra.launcher._target_
         if launcher.endswith(".BasicLauncher"):
             return
@@ -124,6 +132,8 @@ _current: ContextVar[Sweep] = ContextVar("sweep")  # Hydra builds the callback, 
 
 class Start(Callback):
     def on_run_start(self, config: DictConfig, **kwargs: Any) -> None:
+        with _refusing():
+            refuse_unread(config, is_multirun=False)
         _current.get().board.start(1)
 
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ebitlab.analysis.labels import SPELLING
-from ebitlab.cells.request import Handling, Request, checked_handling
+from ebitlab.analysis.labels import SPELLING, TRIMMING
+from ebitlab.cells.request import Handling, Request, checked_handling, trimming_of
 from ebitlab.circuits.files import circuit_files, is_file_family, names_several
 from ebitlab.circuits.spelling import checked_spelling
 from partitioner.api import checked_seed
@@ -14,17 +14,17 @@ from partitioner.errors import InputError, flag, whole_number
 from partitioner.scheduling.goal import checked_goal
 
 _HANDLING = ("store", "rerun", "timeout", "memory_gb")
-_KEYS = (
-    *("circuit", "method", "qpus", "capacity", "seed", "lowering", "extract", "verify"),
-    *("network", "comm_qubits", "shots", *_HANDLING),
-)
+_REQUIRED = ("qpus", "capacity", "seed", "lowering", "extract", "verify", "comm_qubits", "shots")
+_OPTIONAL = ("hardware", "minimise", "spelling", *TRIMMING, "quick", "suspended_seconds")
+GROUPS = ("circuit", "method", "network")
+KEYS = (*_REQUIRED, *_HANDLING, *_OPTIONAL)  # all else that a sweep reads, but for `quick_grid`
 
 
 def read_config(
     config: Mapping[str, Any], choices: Mapping[str, str], folders: tuple[Path, ...]
 ) -> tuple[Request, Handling]:
     """From a resolved config and the names of its groups."""
-    for key in _KEYS:
+    for key in (*GROUPS, *_REQUIRED, *_HANDLING):
         if key not in config:
             raise InputError(f"The setting {key} cannot be removed.")
     for group in ("circuit", "method"):
@@ -45,7 +45,7 @@ def read_config(
     request = Request(
         experiment=choices.get("experiment"),
         family=choices["circuit"],
-        circuit=config["circuit"] | spelt,
+        circuit=config["circuit"] | spelt | trimming_of(config),
         lowering=str(config["lowering"]),
         method_name=choices["method"],
         method=config["method"],

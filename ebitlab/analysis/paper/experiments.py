@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ebitlab.analysis.cells import complete, setting, tidy
-from ebitlab.analysis.labels import SPELLING, goal_words, network_settings
+from ebitlab.analysis.labels import SPELLING, TRIMMING, goal_words, network_settings
 from ebitlab.analysis.tables import records
 
 _DATA = Path(__file__).parents[1]
@@ -47,7 +47,7 @@ _TERMS = {
 _CIRCUITS = {
     **{"edge_probability": 0.5, "rounds": 1, "final_measurements": False, "iterations": 1},
     **{"steps": 2, "interaction": 4, "time_step": 0.1},
-    **dict.fromkeys(["depth", "electrons", "rotations", "weight", SPELLING]),
+    **dict.fromkeys(["depth", "electrons", "rotations", "weight", SPELLING, *TRIMMING.values()]),
 }
 _FM = {"grouping": True, "passes": None, "max_moves": None, "explore": True, "skip_levels": 0}
 _COARSENING = {"fm": "none", "mlfm_w": "window", "mlfm_b": "block", "mlfm_r": "recursive"}

@@ -115,9 +115,11 @@ def test_a_spelling_is_set_against_the_same_circuit_as_written():
 
 def test_two_versions_of_a_hardware_file_are_not_averaged():
     timed = {"experiment": "hardware", "qpu_hardware": "lab", "fidelity": 0.5}
-    rows = [row(qpu_figures=f"[{n}]", duration_seconds=n, **timed) for n in (1, 100)]
+    figures = {n: json.dumps({"seconds": {"pair": n}, "error": {}, "links": []}) for n in (1, 100)}
+    rows = [row(qpu_figures=text, duration_seconds=n, **timed) for n, text in figures.items()]
     means = mean_figure(on_hardware(tidy(frame_of(rows))), "duration_seconds")
     assert means.iloc[:, 0].tolist() == pytest.approx([1, 100])
+    assert "lab seconds.pair=100" in str(means.index[1])
 
 
 def test_hardware_is_averaged_only_over_what_finished_at_every_limit():

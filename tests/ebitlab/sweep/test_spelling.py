@@ -29,7 +29,7 @@ def test_a_file_is_spelt_too_and_its_rows_are_told_apart():
     cells = "-m circuit=file circuit.path=c.qasm qpus=2 method=naive spelling=null,cz_0 verify=true"
     assert main(cells.split()) == 0
     rows = read_rows()
-    assert circuit_labels(records(rows)) == ["c spelling=default", "c spelling=cz_0"]
+    assert circuit_labels(records(rows)) == ["c spelling=null", "c spelling=cz_0"]
     assert (list(rows.two_qubit_gates), rows.verified.all()) == ([6, 12], True)
 
 
