@@ -45,7 +45,7 @@ def stages(*names):
 )
 def test_imports_follow_the_data(folder, forbidden):
     imported = {name for path in (ROOT / folder).rglob("*.py") for name in imports(path)}
-    assert imported & {"numpy", "qiskit", "psutil"}
+    assert imported & {"numpy", "pandas", "qiskit", "psutil"}
     assert not [name for name in imported for bad in forbidden if f"{name}.".startswith(f"{bad}.")]
 
 

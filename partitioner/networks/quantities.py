@@ -81,7 +81,7 @@ def conversion(key: str, value: Any, keys: tuple[str, ...]) -> str | None:
 
     The closest of `keys` would be bad advice, since its number means something else.
 
-    >>> conversion("pair_rate", 182, ("measure", "pair"))
+    >>> conversion("pair_rate", 182, ("pair", "coherence"))
     'give the mean time of a pair, 1 ÷ its rate, as `pair: 0.0055` or `pair: 182 Hz` in `seconds`.'
     """
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", _normal(key)).replace("%", " percent")

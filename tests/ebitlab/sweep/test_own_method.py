@@ -137,7 +137,7 @@ def test_a_fault_becomes_a_row_and_the_sweep_goes_on(fault, status, message, cod
         ("_target_: dealer.Dealer\nshare: 1", "unexpected keyword argument 'share'"),
         ("_target_: dealer.Deeler", r"dealer\.py has no Deeler"),
         ("_target_: dealer.Dealer\nshare_links: 1\nshare_links: 2", "line 3: .*duplicate key"),
-        ("_target_: dealer.Dealer # caf\udce9", "not UTF-8 text"),
+        ("_target_: dealer.Dealer\nname: caf\udce9", "not UTF-8 text"),
         ("_target_: fractions.Fraction", "an object with `place`"),
         ("target: dealer.Dealer", "needs a `_target_`"),
         ("", "needs a `_target_`"),
