@@ -44,6 +44,9 @@ def parts_of(
     """The distributed circuit while it is empty, and its instructions."""
     writer = _Writer(circuit, schedule, layout)
     slots, qubit_in, bit_of = writer.slots, writer.qubit_in, writer.bit_of
+    # OpenQASM leaves a qubit's first state undefined. Those that hold the input are the input's.
+    occupied = set(layout.initial)
+    writer.add(CircuitInstruction(Reset(), (q,)) for s, q in qubit_in.items() if s not in occupied)
     starting, ending = (_remembered(p, decompose) for p in (processes.starting, processes.ending))
     for i, (action, subject, qpu, other) in enumerate(schedule.steps.tolist()):
         if action == RUN:

@@ -37,7 +37,11 @@ def empty(pools: Pools, pool: int) -> int:
 
 @step
 def earliest(pools: Pools, pool: int, skipped: int) -> float:
-    """Since when a qubit is empty, if the `skipped` oldest are spoken for."""
+    """Since when a qubit is empty, if the `skipped` oldest are spoken for.
+
+    An unused one counts as empty from the start. Its first reset ends before any other qubit can
+    have been emptied, so it is the earliest either way. The timeline counts that reset.
+    """
     place = skipped - pools.unused[pool]
     return 0.0 if place < 0 else pools.since[pools.first[pool] + place]
 

@@ -46,6 +46,28 @@ def replay(wiring: Wiring, lowered: LayeredCircuit, claims: Claims) -> None:
     machine.check_end(lowered)
     if machine.pairs != claims.ebits:
         raise VerificationError(f"The circuit uses {machine.pairs} e-bits, not {claims.ebits}.")
+    _check_first_resets(wiring)
+
+
+def _check_first_resets(wiring: Wiring) -> None:
+    """The replay takes each qubit that holds no input to start in |0⟩.
+
+    A circuit that resets none of them relies on the machine for that. One that resets any does
+    not, and so must reset each before its first use.
+    """
+    untouched = set(range(len(wiring.name))) - set(wiring.initial)
+    resets_any, not_reset = False, list[int]()
+    for step in wiring.steps():
+        if not untouched:
+            break
+        if step.instruction.name != "barrier" and (first := untouched.intersection(step.qubits)):
+            untouched -= first
+            if step.instruction.name == "reset":
+                resets_any = True
+            else:
+                not_reset += first
+    if resets_any and not_reset:
+        raise VerificationError(f"{wiring.name[not_reset[0]]} is used before it is reset.")
 
 
 class _Machine:

@@ -24,11 +24,16 @@ def test_one_remote_gate_as_worked_out_by_hand():
     error = {"pair": 0.1, "two_qubit": 0.01, "one_qubit": 0.001, "measure": 0.02}
     hardware = Hardware(seconds | {"classical": 30, "coherence": 1000}, error)
     timing = one_remote_gate(hardware).timing()
-    # epr, cx, measure, message, x, cp, h, measure, message, z; and the link bit is cleared.
-    path = {"pairs": 100, "gates": 10 + 1 + 10 + 1 + 1, "measurements": 5 + 5 + 5, "messages": 60}
+    # reset, epr, cx, measure, message, x, cp, h, measure, message, z; and the link bit is cleared.
+    path = {
+        "pairs": 100,
+        "gates": 10 + 1 + 10 + 1 + 1,
+        "measurements": 2 + 5 + 5 + 5,
+        "messages": 60,
+    }
     assert timing.critical_path == path
-    assert timing.duration_seconds == 198
-    idle = (198 - 1 - 10 - 1) + (198 - 1 - 10) + (145 - 100)  # the two inputs, and the copy
+    assert timing.duration_seconds == 200
+    idle = (200 - 1 - 10 - 1) + (200 - 1 - 10) + (147 - 102)  # the two inputs, and the copy
     expected = 0.9 * 0.99**2 * 0.999**5 * 0.98**4 * math.exp(-idle / 1000)
     assert timing.fidelity == pytest.approx(expected)
     assert timing.lower_bound_seconds == 193

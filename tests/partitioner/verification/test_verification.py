@@ -135,7 +135,8 @@ def test_a_gate_across_qpus_or_a_false_pair_is_caught():
     with pytest.raises(VerificationError, match="does not make a Bell pair"):
         result.verify(edited(good, "epr", lambda i: [i.replace(operation=nothing)]))
     with pytest.raises(VerificationError, match=r"At the end, qpu0_comm\[0\]"):
-        result.verify(edited(with_data(good, good.data[:5] + good.data[6:]), "reset", lambda i: []))
+        last = [at for at, i in enumerate(good.data) if i.name == "reset"][2]
+        result.verify(with_data(good, good.data[:last] + good.data[last + 1 :]))
 
 
 def test_a_condition_ahead_of_its_measurement_is_caught():
