@@ -15,9 +15,19 @@ from partitioner.extraction.layout import Layout
 from partitioner.timing.operations import PAIR
 from partitioner.timing.timeline import Instruction, Timeline
 
+# An `extern` takes no qubit, and a gate takes no integer. The barriers and the `if` tie the call to
+# its qubit: a compiler can neither drop it nor take the qubit to be still in |0⟩.
 _DECLARATIONS = """\
-// This QPU's half of a Bell pair. It waits until QPU `peer` reaches the same `number`.
-gate {epr_half}(peer, number) half {{ }}
+// (peer, number, index): makes a Bell pair on the communication qubit `index`, once QPU `peer`
+// reaches the same `number`. Returns whether that qubit then needs an X.
+extern {entangle}(uint, uint, uint) -> bool;
+def {epr_half}(uint peer, uint number, uint index, qubit half) {{
+  barrier half;
+  if ({entangle}(peer, number, index)) {{
+    x half;
+  }}
+  barrier half;
+}}
 // (peer, number, value): returns at once.
 extern {send}(uint, uint, bit);
 // (peer, number): waits for that message.
@@ -45,7 +55,7 @@ def programs_of(
     for qpu, program in enumerate(writer.programs):
         lines = [header[0], f"// The program of QPU {qpu}, of {qpus}."]
         lines += [f"// The final value of {bit} is here." for bit in users if results[bit] == qpu]
-        lines += [line for line in header[1:] if _belongs(line, qpu)]
+        lines += [_initialised(line) for line in header[1:] if _belongs(line, qpu)]
         lines += [_DECLARATIONS.format(**writer.words), *(x for part in program for x in part)]
         texts.append("\n".join(lines + phase * (qpu == 0)) + "\n")
     summary = {
@@ -78,7 +88,8 @@ class _Writer:
             number = len(self.events["pairs"])
             self.events["pairs"].append({"number": number, "qpus": qpus, "qubits": on, **when})
             for qpu, peer, half in zip(qpus, qpus[::-1], on, strict=True):
-                self.programs[qpu].append([f"{self.words['epr_half']}({peer}, {number}) {half};"])
+                arguments = f"{peer}, {number}, {half.partition('[')[2][:-1]}, {half}"
+                self.programs[qpu].append([f"{self.words['epr_half']}({arguments});"])
             return
         qpu = qpus[0]
         lines = [line for bit in read for line in self._fetch(self.names[bit], qpu)]
@@ -121,7 +132,7 @@ def _wire_names(header: list[str], circuit: LayeredCircuit) -> list[str]:
 def _own_names(header: list[str]) -> dict[str, str]:
     """Ours give way to the input's registers and parameters."""
     taken, words = set(re.findall(r"(\w+);$", "\n".join(header), re.MULTILINE)), {}
-    for word in ("epr_half", "send", "receive"):
+    for word in ("epr_half", "entangle", "send", "receive"):
         words[word] = word
         while words[word] in taken:
             words[word] += "_"
@@ -132,6 +143,13 @@ def _belongs(line: str, qpu: int) -> bool:
     if line.startswith(("qubit[", "//")):
         return f" qpu{qpu}_" in line
     return not line.startswith("gate epr ")
+
+
+def _initialised(line: str) -> str:
+    """OpenQASM leaves a bit undefined, and an `if` may test one that has not been measured."""
+    if not (bits := re.fullmatch(r"bit(?:\[([1-9]\d*)\])? \w+;", line)):
+        return line
+    return f'{line[:-1]} = "{"0" * int(bits[1])}";' if bits[1] else f"{line[:-1]} = 0;"
 
 
 def _as_json(summary: dict[str, Any], events: dict[str, list[dict[str, Any]]]) -> str:

@@ -12,14 +12,20 @@ from typing import NamedTuple
 
 from partitioner.errors import VerificationError
 
-_DECLARATION = re.compile(r"(OPENQASM|include|gate|extern|input|qubit|bit)\b")
-_SUPPLIED = re.compile(r"(gate epr_half|extern send|extern receive)_*\(")
+_DECLARATION = re.compile(r"(OPENQASM|include|gate|def|extern|input|qubit|bit)\b")
+_ZEROS = re.compile(r'(bit \w+) = 0;|(bit\[(\d+)\] \w+) = "(0+)";')
+# What a program declares beyond the whole circuit, sorted. Earlier releases made a half by a gate.
+_SUPPLIED = re.compile(
+    r"(?:def (?P<subroutine>epr_half_*)\(uint peer, uint number, uint index, qubit half\) \{ "
+    r"barrier half; if \((?P<entangle>entangle_*)\(peer, number, index\)\) \{ x half; \} "
+    r"barrier half; \} extern (?P=entangle)\(uint, uint, uint\) -> bool; )?"
+    r"extern (?P<receive>receive_*)\(uint, uint\) -> bit; "
+    r"extern (?P<send>send_*)\(uint, uint, bit\);"
+    r"(?(subroutine)| gate (?P<gate>epr_half_*)\(peer, number\) half \{ \})"
+)
 _REGISTER = re.compile(r"(qubit|bit)(?:\[(\d+)\])? (\w+);")
 _NAME = re.compile(r"\w+(?:\[\d+\])?")
 _MEASURED = re.compile(r"(\S+) = measure ")
-_HALF = re.compile(r"epr_half_*\((\d+), (\d+)\) (\S+);")
-_SEND = re.compile(r"send_*\((\d+), (\d+), (\S+)\);")
-_RECEIVE = re.compile(r"(\S+) = receive_*\((\d+), (\d+)\);")
 _RESULT = re.compile(r"^// The final value of (\S+) is here\.$", re.MULTILINE)
 
 _Turn = tuple[str, int]  # a qubit, and how many statements it has been in
@@ -36,7 +42,7 @@ class _Run:
     """A text that is being run, with the qubits and bits that it declares."""
 
     def __init__(self, text: str) -> None:
-        statements = list(_statements(text))
+        statements = list(map(_without_zeros, _statements(text)))
         self.declared = {x for x in statements if _DECLARATION.match(x)}
         self.left = deque(x for x in statements if x not in self.declared)
         self.turns: dict[str, int] = {}
@@ -63,15 +69,29 @@ class _Run:
         return event
 
 
+class _Program(_Run):
+    """A QPU's text, with the patterns of its calls to the control system."""
+
+    def __init__(self, text: str, qpu: int, circuit: _Run) -> None:
+        super().__init__(text)
+        own = {x for x in circuit.declared if not re.match(rf"gate epr |qubit\S* (?!qpu{qpu}_)", x)}
+        names = _SUPPLIED.fullmatch(" ".join(sorted(self.declared - own)))
+        if not names or not own <= self.declared:
+            raise VerificationError(f"The program of QPU {qpu} has the wrong declarations.")
+        self.half = re.compile(
+            rf"{names['gate']}\((\d+), (\d+)\) \S+;"
+            if names["gate"]
+            else rf"{names['subroutine']}\((\d+), (\d+), (\d+), qpu{qpu}_comm\[\3\]\);"
+        )
+        self.send = re.compile(rf"{names['send']}\((\d+), (\d+), (\S+)\);")
+        self.receive = re.compile(rf"(\S+) = {names['receive']}\((\d+), (\d+)\);")
+
+
 def check_programs(whole: str, programs: list[str], clbits: int) -> None:
     """`whole` is the distributed circuit's text, and `clbits` the number of the input's bits."""
-    circuit, runs = _Run(whole), [_Run(text) for text in programs]
+    circuit = _Run(whole)
+    runs = [_Program(text, qpu, circuit) for qpu, text in enumerate(programs)]
     wanted = Counter(_whole_events(circuit))
-    for qpu, run in enumerate(runs):
-        own = {x for x in circuit.declared if not re.match(rf"gate epr |qubit\S* (?!qpu{qpu}_)", x)}
-        supplied = set(filter(_SUPPLIED.match, run.declared))
-        if run.declared - supplied != own or len(supplied) != 3:
-            raise VerificationError(f"The program of QPU {qpu} has the wrong declarations.")
     for event in _joint_events(runs):
         wanted[event] -= 1
         if wanted[event] < 0:
@@ -100,6 +120,14 @@ def _statements(text: str) -> Iterator[str]:
         raise VerificationError(f"The block of `{lines[0]}` never ends.")
 
 
+def _without_zeros(statement: str) -> str:
+    """Bits start at 0 here, whether or not their declaration says so."""
+    found = _ZEROS.fullmatch(statement)
+    if found and (found[1] or int(found[3]) == len(found[4])):
+        return f"{found[1] or found[2]};"
+    return statement
+
+
 def _whole_events(circuit: _Run) -> Iterator[_Event]:
     while circuit.left:
         event = circuit.step()
@@ -110,7 +138,7 @@ def _pair(*halves: _Turn) -> _Event:
     return _Event("epr", tuple(sorted(halves)), ())
 
 
-def _joint_events(runs: list[_Run]) -> Iterator[_Event]:
+def _joint_events(runs: list[_Program]) -> Iterator[_Event]:
     post: dict[tuple[int, int, int], _Source] = {}
     while left := sum(len(run.left) for run in runs):
         for qpu in range(len(runs)):
@@ -123,24 +151,24 @@ def _joint_events(runs: list[_Run]) -> Iterator[_Event]:
 
 
 def _until_it_waits(
-    qpu: int, runs: list[_Run], post: dict[tuple[int, int, int], _Source]
+    qpu: int, runs: list[_Program], post: dict[tuple[int, int, int], _Source]
 ) -> Iterator[_Event]:
     run = runs[qpu]
     while run.left:
-        if half := _HALF.fullmatch(run.left[0]):
+        if half := run.half.fullmatch(run.left[0]):
             peer = int(half[1])
             theirs = runs[peer].left if peer < len(runs) and peer != qpu else None
-            other = _HALF.fullmatch(theirs[0]) if theirs else None
+            other = runs[peer].half.fullmatch(theirs[0]) if theirs else None
             if not other or (int(other[1]), other[2]) != (qpu, half[2]):
                 return
             yield _pair(*run.step().turns, *runs[peer].step().turns)
-        elif (sent := _SEND.fullmatch(run.left[0])) and sent[3] in run.sources:
+        elif (sent := run.send.fullmatch(run.left[0])) and sent[3] in run.sources:
             letter = qpu, int(sent[1]), int(sent[2])
             if letter in post:
                 raise VerificationError(f"Message {sent[2]} is sent twice.")
             post[letter] = run.sources[sent[3]]
             run.left.popleft()
-        elif (awaited := _RECEIVE.fullmatch(run.left[0])) and awaited[1] in run.sources:
+        elif (awaited := run.receive.fullmatch(run.left[0])) and awaited[1] in run.sources:
             letter = int(awaited[2]), qpu, int(awaited[3])
             if letter not in post:
                 return

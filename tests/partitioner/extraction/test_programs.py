@@ -51,21 +51,28 @@ class Qpu:
             elif isinstance(statement, ast.ClassicalDeclaration):
                 name, size = statement.identifier.name, statement.type.size
                 self.sizes[name] = [f"{name}[{i}]" for i in range(size.value)] if size else [name]
-                self.bits |= dict.fromkeys(self.sizes[name], 0)
+                self.bits |= dict.fromkeys(self.sizes[name], statement.init_expression.value)
             elif not isinstance(
-                statement, ast.Include | ast.QuantumGateDefinition | ast.ExternDeclaration
+                statement, ast.Include | ast.SubroutineDefinition | ast.ExternDeclaration
             ):
                 self.left.append(statement)
 
     def waits_for(self):
         """The pair or the message that its next statement needs, if any."""
         statement = self.left[0]
-        if isinstance(statement, ast.QuantumGate) and statement.name.name.startswith("epr_half"):
-            return "pair", *map(self.value, statement.arguments)
+        call = statement.expression if isinstance(statement, ast.ExpressionStatement) else None
+        if call and call.name.name.startswith("epr_half"):
+            return "pair", *map(self.value, call.arguments[:2])
         if isinstance(statement, ast.ClassicalAssignment):
             assert statement.rvalue.name.name.startswith("receive")
             return "message", *map(self.value, statement.rvalue.arguments)
         return None, None, None
+
+    def half(self):
+        """The qubit of the `epr_half` that is next, as the control system is told it."""
+        *_, index, qubit = self.left.pop(0).expression.arguments
+        assert self.on(qubit) == [f"qpu{self.number}_comm[{index.value}]"]
+        return name_of(qubit)
 
     def value(self, node):
         if isinstance(node, ast.IntegerLiteral | ast.FloatLiteral):
@@ -119,6 +126,8 @@ class Lab:
         self.summary, self.rng = json.loads(files["timeline.json"]), rng
         self.state = State(vector.copy(), self.summary["initial_layout"][::-1])
         self.qpus = [Qpu(n, files[f"qpu{n}.qasm"], self) for n in range(len(files) - 1)]
+        for qubit in sorted({q for qpu in self.qpus for q in qpu.qubits} - set(self.state.live)):
+            self.state.value[qubit] = int(rng.integers(2))  # as it was left by the last job
         self.post, self.pairs = {}, 0
         self.outcomes, self.likelihood = {bit: [] for bit in self.summary["results"]}, 1.0
 
@@ -146,8 +155,7 @@ class Lab:
             qpu = max(ready, key=lambda qpu: speeds[qpu.number] * self.rng.random())
             kind, peer, _ = qpu.waits_for()
             if kind == "pair":
-                halves = [end.on(*end.left.pop(0).qubits)[0] for end in (qpu, self.qpus[peer])]
-                self.state.apply(PAIR, halves)
+                self.state.apply(PAIR, [qpu.half(), self.qpus[peer].half()])
                 self.pairs += 1
             else:
                 qpu.run(qpu.left.pop(0))
@@ -252,6 +260,18 @@ def test_unbound_parameters_are_inputs_of_every_program():
     circuit.rxx(Parameter("receive"), 0, 1)
     for text in list(partition(circuit, 2, capacity=1).to_programs().values())[:2]:
         assert "input float[64] receive;" in text and "= receive_(" in text
+
+
+def test_the_lab_sees_a_qubit_that_is_not_reset():
+    circuit, rng = families.qft(4), np.random.default_rng(0)
+    files = partition(lower(circuit), 2, "mlfm_r").to_programs()
+    files["qpu0.qasm"] = files["qpu0.qasm"].replace("\nreset ", "\n// ", 1)
+    files["qpu1.qasm"] = files["qpu1.qasm"].replace("\nreset ", "\n// ", 1)
+    vector = random_statevector(16, 0).data
+    wanted = Statevector(vector).evolve(circuit).to_operator().data
+    assert (
+        max(np.abs(Lab(files, vector, rng).run().density - wanted).max() for _ in range(8)) > 0.01
+    )
 
 
 @pytest.mark.parametrize("hardware", [None, SLOW_PAIRS])

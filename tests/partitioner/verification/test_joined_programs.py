@@ -27,15 +27,22 @@ if (c == 1) {
 """
 HEAD = """\
 OPENQASM 3.0;
-gate epr_half(peer, number) half { }
+extern entangle(uint, uint, uint) -> bool;
+def epr_half(uint peer, uint number, uint index, qubit half) {
+  barrier half;
+  if (entangle(peer, number, index)) {
+    x half;
+  }
+  barrier half;
+}
 extern send(uint, uint, bit);
 extern receive(uint, uint) -> bit;
-bit[2] c;
+bit[2] c = "00";
 """
 FIRST = """\
 // The final value of c[0] is here.
 qubit[1] qpu0_comm;
-epr_half(1, 0) qpu0_comm[0];
+epr_half(1, 0, 0, qpu0_comm[0]);
 c[0] = measure qpu0_comm[0];
 h qpu0_comm[0];
 c[0] = measure qpu0_comm[0];
@@ -44,7 +51,7 @@ send(1, 0, c[0]);
 SECOND = """\
 // The final value of c[1] is here.
 qubit[1] qpu1_comm;
-epr_half(0, 0) qpu1_comm[0];
+epr_half(0, 0, 0, qpu1_comm[0]);
 c[0] = receive(0, 0);
 if (c == 1) {
   c[1] = measure qpu1_comm[0];
@@ -65,10 +72,10 @@ def check(*changes):
     ("changes", "message"),
     [
         ((SEND, ""), r"QPU 1 waits for ever at `c\[0\] = receive"),
-        (("half(0, 0)", "half(0, 1)"), "QPU 0 waits for ever at `epr_half"),
-        (("half(1, 0)", "half(0, 0)"), "waits for ever"),
-        (("half(1, 0)", "half(7, 0)"), "waits for ever"),
-        ((RECEIVE, "", "epr_half(0, 0)", RECEIVE + "epr_half(0, 0)"), "waits for ever"),
+        (("half(0, 0", "half(0, 1"), "QPU 0 waits for ever at `epr_half"),
+        (("half(1, 0", "half(0, 0"), "waits for ever"),
+        (("half(1, 0", "half(7, 0"), "waits for ever"),
+        ((RECEIVE, "", "epr_half(0, 0", RECEIVE + "epr_half(0, 0"), "waits for ever"),
         ((RECEIVE, ""), "`if .* with the wrong bits"),
         ((SEND, "", "h qpu0", SEND + "h qpu0"), "`if .* with the wrong bits"),
         ((RECEIVE, "c[1] = receive(0, 0);\n"), "`if .* with the wrong bits"),
@@ -86,6 +93,16 @@ def check(*changes):
             "QPU 1 has the wrong",
         ),
         (("extern send(uint, uint, bit);\n", ""), "QPU 0 has the wrong declarations"),
+        (("extern entangle(uint, uint, uint) -> bool;\n", ""), "wrong declarations"),
+        (("x half", "z half"), "wrong declarations"),
+        (("entangle(peer, number,", "entangle(number, peer,"), "wrong declarations"),
+        (("extern entangle", "extern entangle_"), "wrong declarations"),
+        (('"00"', '"01"'), "wrong declarations"),
+        (('"00"', '"0"'), "wrong declarations"),
+        (("0, qpu0_comm[0]);", "1, qpu0_comm[0]);"), "`epr_half.* out of turn"),
+        (("epr_half(1, 0, 0, qpu0_comm[0])", "epr_half(1, 0) qpu0_comm[0]"), "out of turn"),
+        (("def epr_half", "def epr_half_"), "`epr_half.* out of turn"),
+        (("extern send", "extern send_"), "`send.* out of turn"),
     ],
 )
 def test_each_fault_is_named(changes, message):
