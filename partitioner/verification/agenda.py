@@ -20,7 +20,13 @@ from partitioner.circuit.layered import TOLERANCE, LayeredCircuit
 from partitioner.circuit.operations import BARRIER, CP, MCP, MEASURE, PARITY, RESET, U
 from partitioner.errors import VerificationError
 from partitioner.verification.contents import Operand
-from partitioner.verification.parameters import NO_VALUE, TRIALS, Names, sample_values
+from partitioner.verification.parameters import (
+    NO_VALUE,
+    SIGNED_TRIALS,
+    TRIALS,
+    Names,
+    sample_values,
+)
 from partitioner.verification.wiring import Step
 
 DIAGONAL, ANTI_DIAGONAL, ANCHOR = range(3)
@@ -144,9 +150,13 @@ def _same(wanted: Any, found: Any, names: Names) -> bool:
         return False
     values = ((trial, _sample(wanted, {}, trial)) for trial in TRIALS)
     usable = list(islice((pair for pair in values if not math.isnan(pair[1])), 2))
-    return bool(usable) and all(
+    if not usable or not all(
         math.isclose(value, _sample(found, names, trial), rel_tol=1e-12) for trial, value in usable
-    )
+    ):
+        return False
+    # Here terms may cancel, and either angle may have no value, which says nothing.
+    signed = ((_sample(wanted, {}, t), _sample(found, names, t)) for t in SIGNED_TRIALS)
+    return not any(abs(x - y) > 1e-6 * (1 + abs(x)) for x, y in signed)
 
 
 def _sample(angle: Any, names: Names, trial: int) -> float:

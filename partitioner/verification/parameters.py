@@ -15,6 +15,8 @@ Names = dict[str, str]  # from the distributed circuit's name to the original's
 # An angle such as sqrt(t - 1) has a value only in some of these.
 _RANGES = ((0.1, 0.9), (0.1, 0.9), (1.1, 3), (-0.9, -0.1), (0.001, 0.01), (10, 100), (-100, -10))
 TRIALS = range(len(_RANGES))
+# Only values of both signs tell abs(a * b) from a * b.
+SIGNED_TRIALS = range(len(_RANGES), len(_RANGES) + 12)
 NO_VALUE = (ArithmeticError, RuntimeError, TypeError, QiskitError)  # how binding then fails
 _PLACE = re.compile(r"in([0-9]{1,18})_")
 
@@ -32,7 +34,8 @@ def original_names(circuit: QuantumCircuit, lowered: LayeredCircuit) -> Names:
 
 def sample_values(holder: Any, names: Names, trial: int) -> dict[Any, float]:
     """A value for each parameter of a circuit or an expression."""
+    low, high = _RANGES[trial] if trial in TRIALS else (-2, 2)
     return {
-        p: random.Random(f"{names.get(p.name, p.name)!a} {trial}").uniform(*_RANGES[trial])
+        p: random.Random(f"{names.get(p.name, p.name)!a} {trial}").uniform(low, high)
         for p in holder.parameters
     }
