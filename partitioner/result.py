@@ -126,7 +126,11 @@ class Result:
         return extract(self.circuit, self._schedule, self._layout, decompose, order)
 
     def to_qasm(self) -> str:
-        """The distributed circuit as OpenQASM 3, with no angle rounded."""
+        """The distributed circuit as OpenQASM 3, with no angle rounded.
+
+        Raises:
+            InputError: An unbound angle has something that OpenQASM's cannot, as a complex number.
+        """
         return to_qasm(self.circuit, self._schedule, self._layout, self._order)
 
     def to_programs(self) -> dict[str, str]:

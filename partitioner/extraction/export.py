@@ -3,17 +3,19 @@
 import re
 from dataclasses import replace
 
-from qiskit import QuantumCircuit, qasm3
+from qiskit import ClassicalRegister, QuantumCircuit, qasm3
 from qiskit.circuit import Parameter
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array
+from partitioner.extraction.angles import with_valid_angles
 from partitioner.extraction.distributed import extract
 from partitioner.extraction.layout import Layout
 from partitioner.extraction.names import WIDE_NAMES, names_in_file
 from partitioner.linking.schedule import Schedule
 
 _WIDE = re.compile(rf"^( *)({'|'.join(WIDE_NAMES)})(\(.*\))? (qpu.*;)$", re.MULTILINE)
+_INTEGER_BITS = 63  # that a compiler's signed `int` holds
 
 
 def to_qasm(
@@ -30,7 +32,11 @@ def to_qasm(
     text = qasm3.dumps(circuit, basis_gates=whole, disable_constants=True)
     if len(lowered.wide.rows):
         text = _WIDE.sub(_with_modifier, text)
-    text = re.sub(r"\ba(sin|cos|tan)\(", r"arc\1(", text)  # the specification's names
+    if lowered.operations.symbols:
+        text = with_valid_angles(text)
+    for register in circuit.cregs:
+        if len(register) > _INTEGER_BITS:
+            text = _with_bit_strings(text, register)
     version, _, rest = text.partition("\n")
     places = [
         f"// Input qubit {qubit} starts on {first} and ends on {last}.\n"
@@ -46,6 +52,16 @@ def _with_modifier(line: re.Match[str]) -> str:
     """Qiskit would define the gate by its decomposition, and every reader would then lose it."""
     indent, name, angle, qubits = line.groups("")
     return f"{indent}ctrl({qubits.count(',')}) @ {WIDE_NAMES[name]}{angle} {qubits}"
+
+
+def _with_bit_strings(text: str, register: ClassicalRegister) -> str:
+    """For the tests of a register whose values are too wide for an integer."""
+
+    def as_bits(test: re.Match[str]) -> str:
+        digits = f"{int(test[1]):0{len(register)}b}"
+        return f'if ({register.name} == "{digits}")' if len(digits) == len(register) else test[0]
+
+    return re.sub(rf"\bif \({register.name} == (\d+)\)", as_bits, text)
 
 
 def _with_names(circuit: QuantumCircuit, names: dict[Parameter, str]) -> QuantumCircuit:

@@ -24,7 +24,10 @@ _DEFINED = (
     "U pi \u03c0 tau \u03c4 euler p x y z h s sdg t tdg sx rx ry rz cx cy cz cp crx cry "
     "crz ch swap ccx cswap cu CX phase cphase id u1 u2 u3"
 )
-_RESERVED = {*_KEYWORDS.split(), *_DEFINED.split()}
+_FUNCTIONS = (
+    "arccos arcsin arctan ceiling cos exp floor imag log mod popcount real rotl rotr sin sqrt tan"
+)
+_RESERVED = {*_KEYWORDS.split(), *_DEFINED.split(), *_FUNCTIONS.split()}
 
 
 class Renamed(NamedTuple):

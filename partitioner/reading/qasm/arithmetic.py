@@ -18,6 +18,7 @@ from partitioner.reading.qasm.values import (
     Angle,
     Duration,
     Sized,
+    UnboundTest,
     Value,
     angle,
     cast,
@@ -66,6 +67,12 @@ def binary(op: str, a: Value, b: Value, fractional: bool = False) -> Value:
         result = _on_angles(op, a, b, fractional)
         if result is not None:
             return result
+    if op in ("<", ">") and isinstance(a, ParameterExpression) and type(b) in (int, float):
+        sign = _sign(a - real(b))
+        if isinstance(sign, ParameterExpression):
+            return UnboundTest(sign, op)
+    if op == "-" and isinstance(a, UnboundTest) and a.less_opposite_is_sign(b):
+        return a.sign
     a, b = plain(a), plain(b)
     if op in COMPARISONS:
         if op in ("==", "!=") and complex in (type(a), type(b)):

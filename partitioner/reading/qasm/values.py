@@ -46,6 +46,23 @@ class UnboundAngle:
 
 
 @dataclass(frozen=True, slots=True)
+class UnboundTest:
+    """`x > y` or `x < y` of an unbound x. It is of use only once it has been cast to a `float`."""
+
+    sign: ParameterExpression  # of x − y
+    op: str
+    is_float: bool = False
+
+    def less_opposite_is_sign(self, other: Value) -> bool:
+        """As in `float(x > 0) - float(x < 0)`. Qiskit is slow to work with that in full."""
+        return (
+            isinstance(other, UnboundTest)
+            and (self.op, self.is_float, other.op, other.is_float) == (">", True, "<", True)
+            and str(self.sign) == str(other.sign)
+        )
+
+
+@dataclass(frozen=True, slots=True)
 class Duration:
     """In "s" or "dt", or of a length that only the hardware knows, if there is no unit."""
 
@@ -100,6 +117,9 @@ def plain(value: Value) -> Value:
         return float(value.turns * _TAU)
     if isinstance(value, UnboundAngle):
         return value.radians
+    if isinstance(value, UnboundTest):
+        sign = value.sign if value.is_float else known(value.sign)  # which refuses it
+        return (abs(sign) + sign if value.op == ">" else abs(sign) - sign) / 2
     raise InputError(f"a number is needed here, not {described(value)}")
 
 
@@ -140,6 +160,8 @@ def cast(value: Value, kind: str, width: int | None) -> Value:
         return _to_integer(value, kind, width)
     if kind == "bit" and width:
         return _to_bits(value, width)
+    if kind == "float" and isinstance(value, UnboundTest):
+        return UnboundTest(value.sign, value.op, is_float=True)
     if kind == "float":
         number = real(value)
         if width in _NARROW_FLOATS and isinstance(number, float):
@@ -194,7 +216,7 @@ def described(value: Value) -> str:
     """A value's type, in a user's words."""
     if isinstance(value, Sized):
         return f"a value of type {value.kind}[{value.width}]"
-    if isinstance(value, ParameterExpression | UnboundAngle):
+    if isinstance(value, ParameterExpression | UnboundAngle | UnboundTest):
         return "an unbound input"
     return _WORDS.get(type(value)) or value.described
 

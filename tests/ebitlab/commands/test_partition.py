@@ -264,7 +264,15 @@ def test_the_phase_of_u_is_reported_unless_it_is_chosen(options, warnings):
 
 
 @pytest.mark.parametrize(
-    ("angle", "warnings"), [("2 * (t - 1)", 0), ("sqrt(t - 1)", 1), ("arccos(9 * t)", 1)]
+    ("angle", "warnings"),
+    [
+        ("2 * (t - 1)", 0),
+        ("sqrt(t - 1)", 1),
+        ("arccos(9 * t)", 1),
+        ("abs(t)", 1),
+        ("sign(t)", 1),
+        ("conj(t)", 0),
+    ],
 )
 def test_an_angle_with_a_narrow_domain_verifies_but_is_beyond_qiskit(angle, warnings):
     Path("in.qasm").write_text(f"OPENQASM 3; input float t; ry({angle}) $0; cz $0, $1;")

@@ -89,6 +89,7 @@ def test_any_expression_in_parameters_reads_back(seed, written):
         x, y, k = expression(depth - 1), expression(depth - 1), int(rng.integers(2, 5))
         forms = [x + y, k - x, x * y, x / (y * y + 1), -x, x / k, (-x) ** k, k ** x.sin(), abs(x)]
         forms += [(x * x + 1) ** -0.5, ((x * x + 1) ** y.cos()) ** 2, x.sin().arcsin(), x.arctan()]
+        forms += [x.sign() * y, (x - y).conjugate()]
         return forms[rng.integers(len(forms))]
 
     circuit = QuantumCircuit(2)
