@@ -15,7 +15,7 @@ _FUNCTIONS = {
     **{name: f"{name}({{x}})" for name in ("sin", "cos", "tan", "exp", "log")},
     **{f"a{name}": f"arc{name}({{x}})" for name in ("sin", "cos", "tan")},
     "abs": "((({x})**2.0)**0.5)",
-    "sign": "(float[64]({x} > 0.0) - float[64]({x} < 0.0))",
+    "sign": "(float({x} > 0.0) - float({x} < 0.0))",
     "conj": "({x})",
 }
 _INPUT = re.compile(r"^input float\[64\] (\w+);$", re.MULTILINE)
