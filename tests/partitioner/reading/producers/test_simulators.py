@@ -51,9 +51,10 @@ def agrees(lowered, vector):
     return np.isclose(abs(np.vdot(state.ravel(), vector)), 1, rtol=0, atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", ["", "aliases", "backwards", "angles", "casts", "defs"])
 def test_qdk(read, feature):
-    qdk = pytest.importorskip("qdk", reason="the QDK is missing: run `make test-producers`")
+    qdk = pytest.importorskip("qdk", reason="the QDK is missing: run `make setup`")
     from qdk import openqasm, qsharp
 
     judged = 0
