@@ -131,7 +131,7 @@ class Result:
         Raises:
             InputError: An unbound angle has something that OpenQASM's cannot, as a complex number.
         """
-        return to_qasm(self.circuit, self._schedule, self._layout, self._order)
+        return to_qasm(self.circuit, self._schedule, self._layout, self._order, self.kept_qubits)
 
     def to_programs(self) -> dict[str, str]:
         """The text of `qpu0.qasm`, `qpu1.qasm`, … and `timeline.json`, by those names.
@@ -141,7 +141,7 @@ class Result:
         Raises:
             VerificationError: Run together, the programs would not do what `to_qasm()` does.
         """
-        text = to_qasm(self.circuit, self._schedule, self._layout, None)
+        text = to_qasm(self.circuit, self._schedule, self._layout, None, self.kept_qubits)
         timeline = self._timeline(None if self.hardware else _STEPS)
         unit = "seconds" if self.hardware else "steps"
         files = programs_of(text, self.circuit, self._layout, timeline, unit)

@@ -1,6 +1,7 @@
 """The distributed circuit as OpenQASM 3."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from qiskit import ClassicalRegister, QuantumCircuit, qasm3
@@ -19,7 +20,11 @@ _INTEGER_BITS = 63  # that a compiler's signed `int` holds
 
 
 def to_qasm(
-    lowered: LayeredCircuit, schedule: Schedule, layout: Layout, order: Array | None
+    lowered: LayeredCircuit,
+    schedule: Schedule,
+    layout: Layout,
+    order: Array | None,
+    input_qubits: Sequence[int],
 ) -> str:
     """The program, with comments that say where each input qubit starts and ends."""
     renamed = names_in_file(lowered)
@@ -40,7 +45,7 @@ def to_qasm(
     version, _, rest = text.partition("\n")
     places = [
         f"// Input qubit {qubit} starts on {first} and ends on {last}.\n"
-        for qubit, (first, last) in enumerate(zip(layout.initial, layout.final, strict=True))
+        for qubit, first, last in zip(input_qubits, layout.initial, layout.final, strict=True)
     ]
     # Qiskit's exporter leaves the global phase out.
     phase = circuit.global_phase
