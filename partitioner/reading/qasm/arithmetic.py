@@ -167,7 +167,9 @@ def _on_angles(op: str, a: Value, b: Value, fractional: bool) -> Value:
         x, y = (cast(value, "angle", width).turns for value in (a, b))
         if op in COMPARISONS:
             return COMPARISONS[op](x, y)
-        return _angles_in(x / y, fractional) if op == "/" else angle(FIELD[op](x, y), width)
+        if op == "/":
+            return _angles_in(x / y, width, fractional)
+        return angle(FIELD[op](x, y), width)
     if op == "*" and isinstance(b, Angle):
         a, b = b, a
     if op not in ("*", "/") or not isinstance(a, Angle) or not isinstance(b, int | Sized):
@@ -177,27 +179,40 @@ def _on_angles(op: str, a: Value, b: Value, fractional: bool) -> Value:
     return angle(FIELD[op](a.turns, plain(b)), a.width)
 
 
-def _angles_in(ratio: Fraction, fractional: bool) -> int:
-    if abs(ratio - round(ratio)) < 1e-14 * ratio or not ratio:  # as in π ÷ (π / 3)
+def _angles_in(ratio: Fraction, width: int | None, fractional: bool) -> int | Sized:
+    if width is None and abs(ratio - round(ratio)) < 1e-14 * ratio:  # as in π ÷ (π / 3)
         return round(ratio)
-    if fractional:
+    if fractional and ratio.denominator > 1:
         raise InputError("dividing two angles drops the remainder; write float(a) / float(b)")
-    return int(ratio)
+    return Sized("uint", width, int(ratio)) if width else int(ratio)
 
 
 def _on_durations(op: str, a: Value, b: Value) -> Value:
     if isinstance(a, Duration) and isinstance(b, Duration):
         unit = a.unit if a.unit == b.unit else None
         if op in ("+", "-"):
-            return Duration(FIELD[op](a.length, b.length), unit)
+            return _duration(FIELD[op](a.length, b.length), unit)
         if op == "/" or op in COMPARISONS:
             if unit is None:
                 raise InputError("only the hardware knows how these durations compare")
-            return (FIELD | COMPARISONS)[op](a.length, b.length)
+            return float(a.length / b.length) if op == "/" else COMPARISONS[op](a.length, b.length)
     elif op == "*" or (op == "/" and isinstance(a, Duration)):
         time, factor = (a, b) if isinstance(a, Duration) else (b, a)
-        return Duration(FIELD[op](time.length, known(factor)), time.unit)
+        return _duration(FIELD[op](time.length, _rational(known(factor))), time.unit)
     raise InputError(f"`{op}` does not work on {described(a)} and {described(b)}")
+
+
+def _duration(length: Fraction, unit: str | None) -> Duration:
+    _check_width(max(length.numerator.bit_length(), length.denominator.bit_length()))
+    return Duration(length, unit)
+
+
+def _rational(number: int | float) -> Fraction:
+    """What a float stands for: a simple fraction that rounds to it, or else its decimal digits."""
+    if isinstance(number, int):
+        return Fraction(number)
+    simple = Fraction(number).limit_denominator(10**6)
+    return simple if float(simple) == number else Fraction(repr(number))
 
 
 def _analytic(name: str, method: str) -> Callable[[Value], Value]:

@@ -1,6 +1,7 @@
 """Parsing expressions and types."""
 
 import re
+from fractions import Fraction
 from typing import Any
 
 from partitioner.errors import InputError
@@ -16,14 +17,15 @@ from partitioner.reading.qasm.syntax import (
     Range,
     Type,
     Unary,
+    check_rank,
 )
 from partitioner.reading.qasm.tokens import END, SCALAR_TYPES, Cursor
-from partitioner.reading.qasm.values import Duration, Sized
+from partitioner.reading.qasm.values import UNKNOWN_DURATION, Duration, Sized
 
 _LEVELS = ("++", "||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %")
 _PRECEDENCE = {op: level for level, ops in enumerate(_LEVELS, 1) for op in ops.split()}
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9}
-_SUFFIXES = {*_SECONDS, "dt", "im", "j"}  # Qiskit writes Python's `j`
+_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "µs": 10**6, "μs": 10**6, "ns": 10**9}
+_SUFFIXES = {*_PER_SECOND, "dt", "im", "j"}  # Qiskit writes Python's `j`
 _DIGITS = {*"0123456789"}
 _BIT_STRING = re.compile('"[01]+(_[01]+)*"')
 
@@ -123,17 +125,16 @@ class ExpressionParser(Cursor):
         if element.kind == "qubit" or element.shape is not None:
             raise InputError("an array holds numbers: for qubits, write qubit[n]")
         self.expect(",")
+        rank, shape = None, [None]
         if self.accept("#"):
             self.expect("dim")
             self.expect("=")
             rank = self.expression()
-            shape = [None] * min(rank if type(rank) is int else 1, 8)
         else:
             shape = self.listed(self.expression, "]")
-        if not 1 <= len(shape) <= 7:
-            raise InputError("an array has from 1 to 7 dimensions")
+            check_rank(len(shape))
         self.expect("]")
-        return Type(element.kind, element.width, shape)
+        return Type(element.kind, element.width, shape, rank)
 
     def _factor(self) -> Expression:
         if self.token in ("-", "!", "~", "+"):
@@ -181,7 +182,7 @@ class ExpressionParser(Cursor):
             return Cast(self.type(), self.enclosed("(", ")"))
         if self.accept("durationof"):
             self.skip_brackets("(", ")")
-            return Duration(0.0, None)
+            return UNKNOWN_DURATION
         raise self.unexpected("a value")
 
     def _number(self) -> Any:
@@ -201,7 +202,11 @@ class ExpressionParser(Cursor):
         suffix = self.take()
         if suffix in ("im", "j"):
             return complex(0, number)
-        return Duration(float(number) * _SECONDS.get(suffix, 1), "dt" if suffix == "dt" else "s")
+        digits, _, exponent = text.replace("_", "").lower().partition("e")
+        if len(digits) > 1000 or (type(number) is float and len(exponent.lstrip("+-0")) > 3):
+            raise InputError(f"the duration {text[:40]}{suffix} has too many digits")
+        length = Fraction(number if type(number) is int else text.replace("_", ""))
+        return Duration(length / _PER_SECOND.get(suffix, 1), "dt" if suffix == "dt" else "s")
 
     def skip_brackets(self, opening: str, closing: str) -> None:
         self.expect(opening)

@@ -114,6 +114,9 @@ class Evaluator:
                 raise InputError(f"a width must be at least 1, not {width}")
             check_limit("bits in one number", width, MAX_WIDTH)
         sizes = [n if n is None else self.integer(n, scope, "a size") for n in declared.shape or ()]
+        if declared.rank is not None:
+            syntax.check_rank(rank := self.integer(declared.rank, scope, "`#dim`"))
+            sizes *= rank
         return self._cast(value, declared.kind, width, sizes)
 
     def _cast(self, value: Value, kind: str, width: int | None, sizes: list[int | None]) -> Value:

@@ -20,10 +20,13 @@ from partitioner.reading.qasm.parser import ASSIGNING
 from partitioner.reading.qasm.record import Mark, Record
 from partitioner.reading.qasm.selection import Wires, distinct
 from partitioner.reading.qasm.steps import Product, product, rows
-from partitioner.reading.qasm.values import Duration, UnboundAngle, Value
+from partitioner.reading.qasm.values import UNKNOWN_DURATION, UnboundAngle, Value
 
 _PER_STATEMENT = 20  # what each statement of the file adds to the limit on unrolling
 _CALL, _ARGUMENT, _LOOP = 4, 2, 2  # what these count for, in statements
+_ONE_AND_REGISTER = (
+    "`measure` takes a qubit and a bit, or two registers: a register of one needs its index"
+)
 _FOR_STIM = {
     **dict.fromkeys(("dets", "obs"), "; Stim leaves these out with skip_dets_and_obs=True"),
     "rec": "; Stim needs none for inverted measurements with open_qasm_version=2",
@@ -141,7 +144,7 @@ class Interpreter:
         elif node.value is not None:
             value = evaluator.stored(evaluator.typed(node.value, node.type, scope))
         else:
-            value = Duration(0.0, None) if kind == "stretch" else UNSET
+            value = UNKNOWN_DURATION if kind == "stretch" else UNSET
         self._bind(node.name, value, scope)
 
     def _size(self, node: syntax.Declaration, scope: Scope) -> int:
@@ -153,7 +156,7 @@ class Interpreter:
     def _input(self, node: syntax.Declaration, scope: Scope) -> Value:
         kind, shape = node.type.kind, node.type.shape
         if kind in ("duration", "stretch") and shape is None:
-            return Duration(0.0, None)
+            return UNKNOWN_DURATION
         if kind not in ("float", "angle") or len(shape or ()) > 1 or node.value is not None:
             raise InputError(
                 "an `input` has no value, and must be a float, an angle or a flat array of them: "
@@ -162,6 +165,8 @@ class Interpreter:
         wrap = UnboundAngle if kind == "angle" else lambda parameter: parameter
         if shape is None:
             return wrap(Parameter(node.name))
+        if node.type.rank is not None:
+            raise InputError(f"the `input` {node.name!r} needs a size, not `#dim`")
         size = max(0, self._evaluator.integer(shape[0], scope, "a size"))
         self.context.spend(size)
         return tuple(map(wrap, ParameterVector(node.name, size)))
@@ -210,6 +215,10 @@ class Interpreter:
         if type(node) is syntax.Measurement:
             qubits = self._evaluator.wires(node.qubits, scope, quantum=True)
             self.record.measure(qubits.numbers, bits.numbers)
+            if qubits.lone != bits.lone:
+                if self.context.version == 2:  # Qiskit's reader of version 3 allows it
+                    raise InputError(_ONE_AND_REGISTER)
+                self.context.doubt(f"{_ONE_AND_REGISTER}. It is read as if it had one")
             return
         call = self.record.mark()
         value = self._evaluator.value(node, scope)

@@ -58,11 +58,14 @@ def distinct(numbers: Sequence[int], what: str) -> Sequence[int]:
 
 def broadcast(operands: Sequence[Wires]) -> int:
     """How often a gate is applied to these. A single qubit serves each time."""
-    sizes = {len(operand.numbers) for operand in operands} - {1}
+    singles = [operand.numbers[0] for operand in operands if operand.lone]
+    registers = [operand.numbers for operand in operands if not operand.lone]
+    sizes = set(map(len, registers))
     if len(sizes) > 1:
-        raise InputError(f"the registers differ in size: {' and '.join(map(str, sorted(sizes)))}")
-    singles = [operand.numbers[0] for operand in operands if len(operand.numbers) == 1]
-    registers = [operand.numbers for operand in operands if len(operand.numbers) > 1]
+        advice = ". To use a register of one as a single qubit, give its index" * (1 in sizes)
+        raise InputError(
+            f"the registers differ in size: {' and '.join(map(str, sorted(sizes)))}{advice}"
+        )
     distinct(singles, "the gate")
     for i, register in enumerate(registers):
         meets = (a == b for other in registers[:i] for a, b in zip(register, other, strict=True))

@@ -3,20 +3,31 @@
 from dataclasses import dataclass
 from typing import Any
 
+from partitioner.errors import InputError
+
 Expression = Any
 
 
 @dataclass(slots=True)
 class Type:
-    """`shape` is that of an array, whose elements have the kind and width; None takes any."""
+    """`shape` is that of an array, whose elements have the kind and width.
+
+    With a `rank`, from `#dim`, the array has so many dimensions, of any sizes.
+    """
 
     kind: str
     width: Expression = None
     shape: list[Expression] | None = None
+    rank: Expression = None
 
     @property
     def fractional(self) -> bool:
         return self.kind in ("float", "angle", "complex")
+
+
+def check_rank(dimensions: int) -> None:
+    if not 1 <= dimensions <= 7:
+        raise InputError("an array has from 1 to 7 dimensions")
 
 
 @dataclass(slots=True)

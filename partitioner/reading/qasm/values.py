@@ -66,8 +66,11 @@ class UnboundTest:
 class Duration:
     """In "s" or "dt", or of a length that only the hardware knows, if there is no unit."""
 
-    length: float
+    length: Fraction
     unit: str | None
+
+
+UNKNOWN_DURATION = Duration(Fraction(0), None)
 
 
 def sized(kind: str, width: int, number: int) -> Sized:

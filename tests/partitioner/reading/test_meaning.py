@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit.library import UGate
 from qiskit.quantum_info import Operator
 
@@ -45,6 +45,14 @@ def outcomes(lowered):
         ("let r = q[3] ++ q[0:1]; x r[0:1];", "1001"),
         ("x q[0]; cx q[0:1], q[3:-1:2];", "1001"),
         ("x q[0]; cx q[0], q[2:3];", "1101"),
+        ("x q[0]; let a = q[0]; cx a, q[2:3]; cx q[0:0], q[1];", "1111"),
+        (
+            "const int n = 2; array[int, 1, 2] m = {{0, 3}};"
+            "def f(readonly array[int, #dim = n] a) -> int { return a[0, 1]; } x q[f(m)];",
+            "1000",
+        ),
+        ("angle[4] a = 7 * pi / 8; angle[4] b = pi / 4; x q[(a / b)[1]]; x q[a / b];", "1010"),
+        ("angle[4] a = pi; angle[4] b = pi / 8; x q[popcount(~(a / b))];", "1000"),
         ("gate turn(theta, phi) a { ry(theta) a; rz(phi) a; } turn(pi, 0) q[0];", "0001"),
         ("negctrl(2) @ x q[0], q[1], q[2]; negctrl@ctrl@x q[0], q[2], q[3];", "1100"),
         ("pow(2 ** 60 + 2) @ sx q[1]; pow(0) @ x q[0];", "0010"),
@@ -99,6 +107,40 @@ def test_angles(read, declarations, angle, value):
     assert lowered.operations.angles[0, 0] == pytest.approx(value, rel=1e-15, abs=0)
 
 
+@pytest.mark.parametrize(
+    "truth",
+    [
+        "int(1us / 100ns) == 10",
+        "100ns == 0.1us && 0.1µs == 1e-4ms && 1_0.e-8s == 100ns",
+        "0.1ns + 0.2ns == 0.3ns && 0.3dt - 0.1dt == 0.2dt",
+        "!(300ns < 0.3us) && 300ns <= 0.3us && 1s + 1e-12ns > 1s",
+        "0.1 * 1us == 100ns && 1us / 0.1 == 10us && 1.1234567 * 1ms == 1123456.7ns",
+        "1us / 3 * 3 == 1us && (100ns / 300ns) * 3us == 1us",
+        "floor(0.7ms / 100us) == 7 && ceiling(-0.3us / -100ns) == 3",
+    ],
+)
+def test_durations_are_exact(read, truth):
+    assert len(read(f"{V3}qubit q; if ({truth}) x q;").operations) == 1
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        *(f"cx {a}, {b};" for a in ("a", "a[0]") for b in ("b", "b[0]", "q")),
+        *(f"measure {a} -> {c};" for a in ("a", "a[0]", "q") for c in ("c", "c[0]")),
+    ],
+)
+def test_a_register_of_one_broadcasts_as_in_qiskits_reader(read, statement):
+    text = f"{V2}qreg a[1]; qreg b[1]; qreg q[2]; creg c[1]; {statement}"
+    try:
+        theirs = lower(qasm2.loads(text))
+    except qasm2.QASM2ParseError:
+        with pytest.raises(InputError, match=r"register of one|cannot be measured into"):
+            read(text)
+    else:
+        assert read(text).content_hash == theirs.content_hash
+
+
 @pytest.mark.parametrize(("angle", "value"), [("1 / 2", 0.5), ("-2 ^ 2", -4), ("ln(exp(2))", 2)])
 def test_version_2_has_only_floats_and_its_own_power(read, angle, value):
     assert read(f"{V2}qreg q[2]; cp({angle}) q[0], q[1];").operations.angles[0, 0] == value
@@ -146,6 +188,7 @@ def test_the_phase_of_u_is_qiskits_with_a_warning_unless_it_is_chosen(read):
         ("pow(0.5) @ rx(tau) q[0];", "does not just scale"),
         ("pow(0.5) @ p(pi) q[0]; pow(0.5) @ rx(-6) q[0];", None),
         ("x q[-3 / 2];", "towards 0"),
+        ("c[0] = measure q[0:0];", "a register of one"),
         ("#pragma braket noise bit_flip(0.1) q[0]", "noise is left out"),
         ("pow(3) @ myx q[0]; inv @ U(1, 2, 3) q[0];", None),
         ("pow(0.5) @ U(0.3, 0.2, 0.1) q[0];", None),
@@ -261,7 +304,7 @@ def sample(name):
         r"\w+",
         """angle_wraps braket_style condition_on_parity gate_parameter_order hqslib1_header
         pennylane_gphase pennylane_if_bit qasm2_ryy qasm3_gate_power qasm3_subroutine qasm3_sxdg
-        reserved_register scheduled_delays slice_down_to_zero slice_negative_end""",
+        duration_ratio reserved_register scheduled_delays slice_down_to_zero slice_negative_end""",
     ),
 )
 def test_a_file_that_once_failed_is_distributed_and_reads_back(name, tmp_path):
