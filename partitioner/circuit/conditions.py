@@ -1,61 +1,44 @@
-"""The condition of a Qiskit `if`, as cases that test only whole registers and single bits.
+"""The conditions of Qiskit's `if` and `switch`, as cases that test only registers and single bits.
 
-That is all that Qiskit reads back from a file, and all that most control systems can test.
+That is all that Qiskit reads back from a file, and all that most control systems can test. The
+tests here are on readings, so a block may measure into a bit that its condition tests.
 """
 
-import operator
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Container, Iterator
+from functools import reduce
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import ClassicalRegister, Clbit
+from qiskit.circuit import CASE_DEFAULT, ClassicalRegister, Clbit, SwitchCaseOp
 from qiskit.circuit.classical import expr, types
 
+from partitioner.circuit.classical import Expressions, width_of
 from partitioner.circuit.operations import BitTest, Condition
-from partitioner.errors import InputError
-from partitioner.limits import MAX_TESTED_BITS, check_limit
-from partitioner.reading.logic import FALSE, Diagram, Digits, undoes_itself
+from partitioner.reading.logic import FALSE, undoes_itself
+from partitioner.reading.readings import bit_of
 
-_ARITHMETIC: dict[str, Callable[[int, int], int]] = {
-    "ADD": operator.add,
-    "SUB": operator.sub,
-    "MUL": operator.mul,
-    "DIV": operator.floordiv,
-    "SHIFT_LEFT": lambda number, places: number << min(places, MAX_TESTED_BITS),
-    "SHIFT_RIGHT": operator.rshift,
-}
+Registers = Container[tuple[int, ...]]
 
 
 def branch_cases(
-    branch: Any,
-    index_of: Mapping[Clbit, int],
-    counters: Mapping[Any, int],
-    registers: Container[tuple[int, ...]],
-) -> list[list[Condition]]:
-    """For each block of an `if`, the conditions under each of which to run it, in turn."""
-    if test := _bit_test(branch.condition, index_of):
-        tests = (test, test._replace(equal=not test.equal))
-        return [_cases(test, registers) for test in tests[: len(branch.blocks)]]
-    logic = _Logic(index_of, counters)
-    diagram, found = logic.diagram, []
-    holds = diagram.nonzero(logic.word(branch.condition))
-    for body, function in zip(branch.blocks, (holds, diagram.negated(holds)), strict=False):
-        parity = diagram.parity(function)
-        if parity and len(parity) > 2 and _undoes_itself(body):
-            cases = parity
+    branch: Any, expressions: Expressions, registers: Registers
+) -> list[tuple[QuantumCircuit, Condition]]:
+    """The blocks of an `if` or a `switch`, each once for every case in which it is to run."""
+    arms = _switch_arms if isinstance(branch, SwitchCaseOp) else _if_arms
+    found = []
+    for body, test in arms(branch, expressions):
+        if not isinstance(test, BitTest):
+            cases = _function_cases(test, body, expressions)
+        elif len(test.clbits) > 1 and tuple(map(bit_of, test.clbits)) in registers:
+            cases = [(test,)]
         else:
-            cases = diagram.cases(function) if body.data else []
-        found.append([tuple(BitTest((bit,), value, True) for bit, value in c) for c in cases])
+            cases = single_bit_cases(test)
+        found += [(body, (*expressions.outer, *case)) for case in cases]
     return found
 
 
-def _undoes_itself(body: QuantumCircuit) -> bool:
-    return undoes_itself([(i.name if i.is_standard_gate() else None, i.qubits) for i in body.data])
-
-
-def _cases(test: BitTest, registers: Container[tuple[int, ...]]) -> list[Condition]:
-    if len(test.clbits) > 1 and test.clbits in registers:
-        return [(test,)]
+def single_bit_cases(test: BitTest) -> list[Condition]:
+    """Exclusive cases that together pass where `test` does."""
     if test.value >> len(test.clbits):  # too large ever to be equal
         return [] if test.equal else [()]
     same = [BitTest((bit,), test.value >> i & 1, True) for i, bit in enumerate(test.clbits)]
@@ -64,7 +47,55 @@ def _cases(test: BitTest, registers: Container[tuple[int, ...]]) -> list[Conditi
     return [(*same[:i], first._replace(value=1 - first.value)) for i, first in enumerate(same)]
 
 
-def _bit_test(condition: Any, index_of: Mapping[Clbit, int]) -> BitTest | None:
+def _if_arms(branch: Any, expressions: Expressions) -> Iterator[tuple[Any, BitTest | int]]:
+    """Each block, with a test or a Boolean function."""
+    if test := _bit_test(branch.condition, expressions):
+        return zip(branch.blocks, (test, test._replace(equal=not test.equal)), strict=False)
+    holds = expressions.diagram.nonzero(expressions.word(branch.condition))
+    return zip(branch.blocks, (holds, expressions.diagram.negated(holds)), strict=False)
+
+
+def _switch_arms(switch: Any, expressions: Expressions) -> Iterator[tuple[Any, BitTest | int]]:
+    diagram, target = expressions.diagram, expr.lift(switch.target)
+    word, earlier = expressions.word(target), FALSE
+    for labels, body in switch.cases_specifier():
+        diagram.work = 0
+        if CASE_DEFAULT in labels:
+            yield body, diagram.negated(earlier)
+            continue
+        holds = reduce(diagram.either, [expressions.equals(word, int(n)) for n in labels], FALSE)
+        earlier = diagram.either(earlier, holds)
+        if len(labels) == 1 and isinstance(target, expr.Var) and not target.standalone:
+            yield body, BitTest(expressions.readings(target.var), int(labels[0]), True)
+        else:
+            yield body, holds
+
+
+def _function_cases(holds: int, body: QuantumCircuit, expressions: Expressions) -> list[Condition]:
+    """A variable that is stored in a block depends on that block's tests, which are left out."""
+    parity = expressions.diagram.parity(holds)
+    if parity and len(parity) > 2 and _undoes_itself(body):
+        cases = parity
+    else:
+        cases = expressions.diagram.cases(holds) if body.data else []
+    known = {
+        reading: test.value >> place & 1
+        for test in expressions.outer
+        for place, reading in enumerate(test.clbits)
+        if test.equal
+    }
+    return [
+        tuple(BitTest((reading,), value, True) for reading, value in case if reading not in known)
+        for case in cases
+        if all(known.get(reading, value) == value for reading, value in case)
+    ]
+
+
+def _undoes_itself(body: QuantumCircuit) -> bool:
+    return undoes_itself([(i.name if i.is_standard_gate() else None, i.qubits) for i in body.data])
+
+
+def _bit_test(condition: Any, expressions: Expressions) -> BitTest | None:
     """The test, if `condition` only compares one bit or one register with a number."""
     equal, condition = True, _uncast(condition)
     while isinstance(condition, expr.Unary) and condition.op is expr.Unary.Op.LOGIC_NOT:
@@ -86,8 +117,7 @@ def _bit_test(condition: Any, index_of: Mapping[Clbit, int]) -> BitTest | None:
             equal ^= condition.op is expr.Binary.Op.NOT_EQUAL
     if not isinstance(target, Clbit | ClassicalRegister):
         return None
-    bits = [target] if isinstance(target, Clbit) else list(target)
-    return BitTest(tuple(index_of[bit] for bit in bits), int(value), equal)
+    return BitTest(expressions.readings(target), int(value), equal)
 
 
 def _uncast(node: Any) -> Any:
@@ -96,67 +126,4 @@ def _uncast(node: Any) -> Any:
 
 
 def _widens(cast: expr.Cast) -> bool:
-    return cast.type.kind is types.Uint and _width(cast) >= _width(cast.operand)
-
-
-def _width(node: Any) -> int:
-    return getattr(node.type, "width", 1)
-
-
-class _Logic:
-    """Qiskit's classical expressions as words of Boolean functions."""
-
-    def __init__(self, index_of: Mapping[Clbit, int], counters: Mapping[Any, int]) -> None:
-        self.diagram = Diagram()
-        self._index_of, self._counters = index_of, counters
-
-    def word(self, node: Any) -> Digits:
-        if node.type.kind not in (types.Bool, types.Uint):
-            raise InputError("An `if` on a float or a duration is not supported: test bits.")
-        diagram, width = self.diagram, _width(node)
-        check_limit("bits in one condition", width, MAX_TESTED_BITS)
-        if isinstance(node, expr.Var) and isinstance(node.var, Clbit | ClassicalRegister):
-            bits = [node.var] if isinstance(node.var, Clbit) else node.var
-            return [diagram.bit(self._index_of[bit]) for bit in bits]
-        if isinstance(node, expr.Value) or (isinstance(node, expr.Var) and node in self._counters):
-            number = int(node.value if isinstance(node, expr.Value) else self._counters[node])
-            return [number >> place & 1 for place in range(width)]
-        if isinstance(node, expr.Cast):
-            inner = self.word(node.operand)
-            if node.type.kind is types.Bool:
-                return [diagram.nonzero(inner)]
-            return [*inner, *[FALSE] * width][:width]
-        if isinstance(node, expr.Unary) and node.op.name in ("BIT_NOT", "LOGIC_NOT"):
-            return [diagram.negated(digit) for digit in self.word(node.operand)]
-        if isinstance(node, expr.Index):
-            return [self._digit(self.word(node.target), self.word(node.index))]
-        if isinstance(node, expr.Binary):
-            return self._binary(node.op.name, self.word(node.left), self.word(node.right), width)
-        raise InputError(
-            "An `if` on a classical variable is not supported: test the measured bits themselves."
-        )
-
-    def _digit(self, word: Digits, index: Digits) -> int:
-        found = FALSE
-        for place, where in self.diagram.outcomes(int, index).items():
-            if place >= len(word):
-                raise InputError(f"An `if` tests bit {place} of a value with {len(word)} bits.")
-            found = self.diagram.choose(where, word[place], found)
-        return found
-
-    def _binary(self, op: str, a: Digits, b: Digits, width: int) -> Digits:
-        diagram = self.diagram
-        if op in _ARITHMETIC:
-            if op.startswith("SHIFT") and not diagram.support(b):
-                places = min(width, sum(digit << place for place, digit in enumerate(b)))
-                padding = [FALSE] * places
-                return [*padding, *a][:width] if op == "SHIFT_LEFT" else [*a, *padding][places:]
-            return diagram.word(diagram.outcomes(_ARITHMETIC[op], a, b).items(), width)
-        bitwise = {"AND": diagram.both, "OR": diagram.either, "XOR": diagram.differ}
-        if combine := bitwise.get(op.partition("_")[2]):
-            return [combine(x, y) for x, y in zip(a, b, strict=True)]
-        if op in ("EQUAL", "NOT_EQUAL"):
-            found = diagram.equal(a, b)
-        else:
-            found = diagram.less(a, b) if op in ("LESS", "GREATER_EQUAL") else diagram.less(b, a)
-        return [diagram.negated(found) if op.endswith("_EQUAL") else found]
+    return cast.type.kind is types.Uint and width_of(cast) >= width_of(cast.operand)

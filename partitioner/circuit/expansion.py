@@ -6,24 +6,13 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import ControlFlowOp, ForLoopOp
 from qiskit.circuit.library import MCPhaseGate, MCXGate, UnitaryGate
 
-from partitioner.errors import InputError
+from partitioner.circuit.definitions import definition_of
 from partitioner.limits import MAX_CONTROLS, MAX_OPERATIONS, check_limit
 
 
 def check_expansion(circuit: QuantumCircuit) -> None:
     """Refuse, early, a circuit whose definitions or loops multiply beyond the limit."""
     check_limit("operations once expanded", _size(circuit, {}, nested=False), MAX_OPERATIONS)
-
-
-def definition_of(operation: Any) -> QuantumCircuit | None:
-    try:
-        return getattr(operation, "definition", None)
-    except TypeError:
-        if not operation.is_parameterized():
-            raise
-        raise InputError(
-            f"The gate `{operation.name}` has no definition until its parameters are bound."
-        ) from None
 
 
 def _size(circuit: QuantumCircuit, known: dict[tuple[str, int], int], nested: bool) -> int:

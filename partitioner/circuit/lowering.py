@@ -94,4 +94,5 @@ def _lower(circuit: QuantumCircuit, lowering: str, ignore_barriers: bool) -> Lay
     original = circuit.copy() if circuit.num_qubits <= MAX_SIMULATED_QUBITS else None
     ending = (registers_of(circuit), set(circuit.parameters), original)
     plain, *whole = (walk.out.finish(walk.label, *ending) for walk in walks)
-    return with_whole(plain, *whole) if whole else plain
+    # Wide gates that cancel may leave a scratch bit unneeded, and both must have the same bits.
+    return with_whole(plain, *whole) if whole and whole[0].clbits == plain.clbits else plain

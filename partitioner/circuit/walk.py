@@ -5,9 +5,7 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
-    AnnotatedOperation,
     Barrier,
-    BoxOp,
     CircuitInstruction,
     Delay,
     ForLoopOp,
@@ -15,13 +13,15 @@ from qiskit.circuit import (
     Measure,
     Parameter,
     Reset,
+    Store,
+    SwitchCaseOp,
 )
-from qiskit.circuit.library import PermutationGate, UnitaryGate, get_standard_gate_name_mapping
+from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Clifford, Operator
-from qiskit.transpiler.passes import HighLevelSynthesis
+from qiskit.quantum_info import Operator
 
 from partitioner.circuit.builder import Builder
+from partitioner.circuit.classical import Expressions, Variables
 from partitioner.circuit.conditions import branch_cases
 from partitioner.circuit.controlled import (
     WidePhase,
@@ -29,20 +29,11 @@ from partitioner.circuit.controlled import (
     with_controls,
     with_wide_gates,
 )
-from partitioner.circuit.expansion import definition_of
+from partitioner.circuit.definitions import expanded
 from partitioner.circuit.rules import RULES
-from partitioner.errors import InputError
-from partitioner.reading.unitaries import phase_between, unitary_circuit
-from partitioner.reading.unsupported import INSTEAD_OF
+from partitioner.reading.unitaries import phase_between
 
 _STANDARD_GATES = get_standard_gate_name_mapping()
-_UNSUPPORTED = {
-    "while_loop": ("`while`", INSTEAD_OF["while"]),
-    "switch_case": ("`switch`", INSTEAD_OF["switch"]),
-    "break_loop": ("`break`", INSTEAD_OF["break"]),
-    "continue_loop": ("`continue`", INSTEAD_OF["continue"]),
-    "store": ("Assignment to a classical variable", "put the expression into the `if` instead"),
-}
 
 
 def registers_of(circuit: QuantumCircuit) -> tuple[tuple[str, tuple[int, ...]], ...]:
@@ -72,7 +63,7 @@ class Walk:
             name for name in (*self.rules, "swap") if _STANDARD_GATES[name].num_qubits == 2
         }
         self.label = list(range(out.qubits))  # the lowered qubit that stands for each input qubit
-        self.counters: dict[Any, int] = {}  # of the loops around the block that is being lowered
+        self.variables = Variables(out.readings)
         self.block(circuit, range(out.qubits), range(out.clbits))
 
     def block(self, circuit: QuantumCircuit, qubits: Sequence[int], clbits: Sequence[int]) -> None:
@@ -81,6 +72,8 @@ class Walk:
         clbit_of = dict(zip(circuit.clbits, clbits, strict=True))
         out, label = self.out, self.label
         out.phase(circuit.global_phase)
+        if circuit.num_declared_vars:
+            self.variables.forget(circuit.iter_declared_vars())
         for instruction in self._instructions(circuit):
             on = [qubit_of[qubit] for qubit in instruction.qubits]
             # A name alone proves nothing: a user's gate may be called `cz` too.
@@ -133,27 +126,28 @@ class Walk:
             out.mcp([self.label[q] for q in qubits], *operation.params)
         elif is_only_controlled(operation) and self.keep_wide:
             self.block(with_controls(operation), qubits, clbits)
-        elif isinstance(operation, IfElseOp):
+        elif isinstance(operation, IfElseOp | SwitchCaseOp):
             outer = out.condition
-            cases = branch_cases(operation, clbit_of, self.counters, self.registers)
-            for body, conditions in zip(operation.blocks, cases, strict=True):
-                for case in conditions:
-                    out.set_condition((*outer, *case))
-                    self.block(body, qubits, clbits)
+            expressions = Expressions(self.variables, clbit_of, outer)
+            for body, condition in branch_cases(operation, expressions, self.registers):
+                out.set_condition(condition)
+                self.block(body, qubits, clbits)
             out.set_condition(outer)
+        elif isinstance(operation, Store):
+            expressions = Expressions(self.variables, clbit_of, out.condition)
+            expressions.store(operation.lvalue, operation.rvalue)
         elif isinstance(operation, ForLoopOp):
             values, counter, body = operation.params
             is_angle = isinstance(counter, Parameter) and counter in body.parameters
-            outer_counters = self.counters
             for value in values:
-                self.counters = outer_counters | {counter: value}
+                if counter is not None and not isinstance(counter, Parameter):
+                    self.variables.count(counter, int(value))
                 self.block(
                     body.assign_parameters({counter: value}) if is_angle else body, qubits, clbits
                 )
-            self.counters = outer_counters
         else:
             self.has_wide |= is_only_controlled(operation)
-            self.block(_definition(operation), qubits, clbits)
+            self.block(expanded(operation), qubits, clbits)
 
 
 def _without_barriers(circuit: QuantumCircuit) -> QuantumCircuit:
@@ -165,20 +159,3 @@ def _without_barriers(circuit: QuantumCircuit) -> QuantumCircuit:
         if instruction.is_standard_gate() or not isinstance(instruction.operation, Barrier | Delay):
             bare._append(instruction)
     return bare
-
-
-def _definition(operation: Any) -> QuantumCircuit:
-    if isinstance(operation, UnitaryGate):
-        return unitary_circuit(operation)
-    if isinstance(operation, BoxOp):
-        return operation.body
-    if isinstance(operation, AnnotatedOperation | Clifford | PermutationGate):
-        holder = QuantumCircuit(operation.num_qubits)
-        holder.append(operation, holder.qubits)
-        return HighLevelSynthesis(qubits_initially_zero=False)(holder)
-    definition = definition_of(operation)
-    if definition is None:
-        opaque = (f"The opaque gate `{operation.name}`", "give it a definition")
-        what, advice = _UNSUPPORTED.get(operation.name, opaque)
-        raise InputError(f"{what} is not supported: {advice}.")
-    return definition

@@ -6,6 +6,7 @@ likely in both, and the final states equal.
 """
 
 import operator
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -13,13 +14,14 @@ from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import Clbit, ControlFlowOp, Parameter
-from qiskit.circuit.classical import expr
+from qiskit.circuit import CASE_DEFAULT, Clbit, ControlFlowOp, Gate, Parameter, Store
+from qiskit.circuit.classical import expr, types
 from qiskit.circuit.library import UnitaryGate
-from qiskit.quantum_info import Clifford, Operator
+from qiskit.quantum_info import Clifford
 
 from partitioner.compiled import Array
 from partitioner.errors import VerificationError
+from partitioner.verification.matrices import matrix_of
 from partitioner.verification.parameters import NO_VALUE, TRIALS, Names, sample_values
 from partitioner.verification.state import State, TooLargeError
 from partitioner.verification.wiring import Wiring
@@ -43,6 +45,8 @@ _OPERATORS: dict[str, Callable[[int, int], int]] = {
     "MUL": operator.mul,
     "DIV": operator.floordiv,
 }
+# With IBM's variants, which have no definition.
+_MEASURES, _RESETS = re.compile("measure(_|$)"), re.compile("reset(_|$)|measure_reset")
 
 Choose = Callable[[int, float], int]  # from a bit and the probability of 1, to an outcome
 
@@ -121,7 +125,7 @@ class _Run:
         self.state = state
         self.choose = choose
         self.bits: Counter[int] = Counter()
-        self.counters: dict[Any, int] = {}
+        self.variables: dict[Any, int] = defaultdict(int)
         self.logs: dict[int, float] = defaultdict(float)
         self.phase_is_defined = True
 
@@ -152,14 +156,28 @@ class _Run:
                 self.block(body, qubits, clbits)
         elif definition is not None:
             self.block(definition, qubits, clbits)
-        elif op.name == "measure":
-            self._measure(qubits[0], clbits[0])
-        elif op.name == "reset":
-            self.phase_is_defined = False
-            self.state.reset(qubits[0])
+        elif isinstance(op, Store):
+            self._store(op.lvalue, op.rvalue, clbit_of)
+        elif not isinstance(op, Gate) and (_MEASURES.match(op.name) or _RESETS.match(op.name)):
+            if _MEASURES.match(op.name):
+                self._measure(qubits[0], clbits[0])
+            if _RESETS.match(op.name):
+                self.phase_is_defined = False
+                self.state.reset(qubits[0])
         elif op.name not in ("barrier", "delay"):
             self.phase_is_defined &= not isinstance(op, Clifford)
-            self.state.apply(Operator(op).data, qubits)
+            self.state.apply(matrix_of(op), qubits)
+
+    def _store(self, target: Any, source: Any, clbit_of: dict[Any, int]) -> None:
+        if target.type.kind not in (types.Bool, types.Uint):  # no condition can depend on it
+            return
+        value = self._evaluate(source, clbit_of)
+        if isinstance(target, expr.Index):
+            place, target = self._evaluate(target.index, clbit_of), target.target
+            value = self.variables[target] & ~(1 << place) | value << place
+        if not target.standalone:
+            raise VerificationError("A `store` into a classical bit cannot be simulated.")
+        self.variables[target] = value
 
     def _measure(self, qubit: int, bit: int) -> None:
         one = self.state.probability_of_one(qubit)
@@ -175,14 +193,17 @@ class _Run:
             self.phase_is_defined = False  # lowering drops the phase of a classical branch
             taken = 0 if self._evaluate(op.condition, clbit_of) else 1
             yield from op.blocks[taken : taken + 1]
+        elif op.name == "switch_case":
+            self.phase_is_defined = False
+            cases = {label: body for labels, body in op.cases_specifier() for label in labels}
+            body = cases.get(self._evaluate(op.target, clbit_of), cases.get(CASE_DEFAULT))
+            yield from () if body is None else (body,)
         elif op.name == "for_loop":
             values, counter, body = op.params
-            outer = self.counters
             for value in values:
-                self.counters = outer | {counter: value}
+                self.variables[counter] = value
                 angles = {counter: value} if isinstance(counter, Parameter) else {}
                 yield body.assign_parameters(angles, strict=False)
-            self.counters = outer
         elif op.name == "box":
             yield op.body
         else:
@@ -201,7 +222,7 @@ class _Run:
         if isinstance(node, expr.Value):
             found = node.value
         elif isinstance(node, expr.Var):
-            found = self.counters[node] if node.standalone else value(node.var)
+            found = self.variables[node] if node.standalone else value(node.var)
         elif isinstance(node, expr.Cast):
             found = value(node.operand) if hasattr(node.type, "width") else value(node.operand) != 0
         elif isinstance(node, expr.Unary):

@@ -36,7 +36,7 @@ def apply_gate(call: syntax.GateCall, gates: Gates, evaluator: Evaluator, scope:
     qubits = known.qubits or 0
     if call.modifiers:
         gate, qubits = _modified(gate, qubits, call.modifiers, evaluator, scope)
-    operands = [evaluator.wires(operand, scope, True) for operand in call.operands]
+    operands = [evaluator.qubits(operand, scope) for operand in call.operands]
     if len(operands) != qubits:
         if known.qubits is not None or len(operands) < qubits:
             raise InputError(f"{call.name!r} acts on {qubits} qubits here, not {len(operands)}")
@@ -81,7 +81,7 @@ def apply_directive(directive: syntax.Directive, evaluator: Evaluator, scope: Sc
     name, record, gate_qubits = directive.name, evaluator.record, evaluator.record.gate_qubits
     if directive.duration is not None:
         evaluator.typed(directive.duration, syntax.Type("duration"), scope)
-    operands = [evaluator.wires(operand, scope, True) for operand in directive.operands]
+    operands = [evaluator.qubits(operand, scope) for operand in directive.operands]
     if name == "reset" and (gate_qubits is not None or not operands):
         raise InputError("`reset` needs a qubit, and cannot be in a gate: make that a `def`")
     if not operands:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-from qiskit.circuit import CircuitInstruction, Clbit, IfElseOp, Measure, Qubit
-from qiskit.circuit.classical import expr
+from qiskit.circuit import CircuitInstruction, Clbit, IfElseOp, Measure, Qubit, Store
+from qiskit.circuit.classical import expr, types
 
 from partitioner.reading.qasm.expanding import Expander
 from partitioner.reading.qasm.record import Record
@@ -13,6 +13,7 @@ from partitioner.reading.qasm.steps import (
     BARRIER,
     BARRIER_ON_ALL,
     MEASURE,
+    RETURNED,
     Branch,
     Broadcast,
     Equality,
@@ -20,8 +21,9 @@ from partitioner.reading.qasm.steps import (
     Step,
     rows,
 )
+from partitioner.reading.readings import Readings, bit_of
 
-_Needs = dict[Any, None]  # the bits and registers that a block must declare, in order
+_Needs = dict[Any, None]  # the bits, registers and variables that a block must declare, in order
 
 
 def assemble(record: Record, lone_bits_are_registers: bool) -> QuantumCircuit:
@@ -51,6 +53,15 @@ class _Assembler:
         scratch = sorted(record.used_bits() - self._clbits.keys() - record.renamed.keys())
         if scratch:
             self._declare(self._unused("scratch"), False, scratch, False)
+        # A variable follows its bit up to the reading that it saves.
+        self._readings = Readings()
+        self._saved: dict[int, expr.Var] = {}
+        self._followers: dict[int, list[expr.Var]] = {}
+        for reading in sorted(record.saved):
+            variable = expr.Var.new(self._unused(f"saved{len(self._saved)}"), types.Bool())
+            self._saved[reading] = self.circuit.add_var(variable, False)
+            for source in record.readings.sources(reading):
+                self._followers.setdefault(source, []).append(variable)
 
     def _declare(self, name: str, quantum: bool, numbers: Sequence[int], loose: bool) -> None:
         if quantum:
@@ -87,6 +98,9 @@ class _Assembler:
                 expander.instructions.append(
                     CircuitInstruction(Measure(), (qubits[on[0]],), (bit,))
                 )
+                self._save(on[1], needs)
+            elif what is RETURNED:
+                self._save(on[0], needs)
             elif isinstance(what, Broadcast):
                 self.add(rows(step), needs)
             elif isinstance(what, Branch):
@@ -94,6 +108,15 @@ class _Assembler:
             else:
                 for group in [qubits] if what is BARRIER_ON_ALL else [[qubit] for qubit in qubits]:
                     expander.add(BARRIER, group)
+
+    def _save(self, bit: int, needs: _Needs) -> None:
+        if self._saved:
+            for variable in self._followers.get(self._readings.write(bit, is_certain=True), ()):
+                clbit = self._clbit(bit)
+                needs.update({variable: None, clbit: None})
+                self.expander.instructions.append(
+                    CircuitInstruction(Store(variable, expr.lift(clbit)))
+                )
 
     def _branch(self, branch: Branch, outer_needs: _Needs) -> None:
         expander, needs, bodies = self.expander, _Needs(), []
@@ -110,11 +133,11 @@ class _Assembler:
         if not any(bodies):
             return
         clbits = [need for need in needs if isinstance(need, Clbit)]
+        registers = [need for need in needs if isinstance(need, ClassicalRegister)]
+        variables = [need for need in needs if isinstance(need, expr.Var)]
         blocks = []
         for body in bodies if bodies[1] else bodies[:1]:
-            blocks.append(
-                QuantumCircuit(qubits, clbits, *[r for r in needs if not isinstance(r, Clbit)])
-            )
+            blocks.append(QuantumCircuit(qubits, clbits, *registers, captures=variables))
             for instruction in body:
                 blocks[-1]._append(instruction)
         outer_needs.update(needs)
@@ -123,7 +146,11 @@ class _Assembler:
     def _condition(self, test: Any, needs: _Needs) -> tuple[Any, bool]:
         """Qiskit's condition, and whether the test is that or its opposite."""
         if not isinstance(test, Equality):
-            bits = {bit: self._clbit(bit) for case in test.cases for bit, _ in case}
+            bits = {
+                r: self._saved[r] if r in test.overwritten else self._clbit(bit_of(r))
+                for case in test.cases
+                for r, _ in case
+            }
             needs.update(dict.fromkeys(bits.values()))
             cases = [
                 _joined(

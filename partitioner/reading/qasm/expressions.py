@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 from partitioner.errors import InputError
@@ -10,18 +9,19 @@ from partitioner.limits import MAX_WIDTH, check_limit
 from partitioner.reading.qasm import arithmetic, syntax, values
 from partitioner.reading.qasm.arithmetic import FIELD, FUNCTIONS
 from partitioner.reading.qasm.context import Context
-from partitioner.reading.qasm.measured import MEASURED, Measured, Word
-from partitioner.reading.qasm.record import Mark, Record
+from partitioner.reading.qasm.measured import MEASURED, Word
+from partitioner.reading.qasm.record import Record
 from partitioner.reading.qasm.selection import Wires, distinct, picked, position, positions
 from partitioner.reading.qasm.steps import Equality
 from partitioner.reading.qasm.syntax import Expression
 from partitioner.reading.qasm.values import Sized, UnboundAngle, Value, described, whole
+from partitioner.reading.qasm.variables import Unusable, Variable, Variables
 
-UNSET = object()
 _TOWARDS_ZERO = (
     "`/` and `%` on a negative integer round towards 0, as in C: -7 / 2 is -3, and -7 % 2 is -1. "
     "For Python's results, write floor(-7.0 / 2) and mod(-7, 2)"
 )
+_ONE_INDEX = "only an array takes several indices: for a set, write q[{0, 2}]"
 _UNWRAPPED = (
     "an unbound `angle` cannot be taken modulo 2π, so it is read as a `float`. "
     "Declare it as one if that is meant"
@@ -40,20 +40,16 @@ class Scope(dict[str, Value]):
         return self.outer[name]
 
 
-@dataclass(slots=True)
-class Snapshot:
-    """A variable made from measured bits. It holds until one of them is measured again."""
-
-    word: Word
-    taken: Mark
-
-
 class Evaluator:
     """A `fractional` expression is to give a float, so that `1 / 2` is surely not meant as 0."""
 
     def __init__(self, context: Context, record: Record) -> None:
         self.context, self.record = context, record
-        self.measured = Measured(context.doubt if context.version == 3 else lambda _: None)
+        self.variables = Variables(
+            record, context.doubt if context.version == 3 else lambda _: None
+        )
+        self.measured = self.variables.measured
+        self.has_assigned_uint = False  # as in a file from Qiskit, whose arithmetic on those wraps
         self.subroutines: dict[str, Callable[[list[Expression], Scope], Value]] = {}
         self._by_kind: dict[type, Callable[[Any, Scope, bool], Value]] = {
             str: self._name,
@@ -78,7 +74,8 @@ class Evaluator:
         if isinstance(value, MEASURED):
             if getattr(value, "quantum", False):
                 raise InputError(f"{what} must be a number, not a qubit")
-            raise InputError(f"{what} cannot depend on a measurement: test the bits with `if`")
+            if isinstance(value := self.measured.settled(value), Word):
+                raise InputError(f"{what} cannot depend on a measurement: test the bits with `if`")
         return value
 
     def integer(self, node: Expression, scope: Scope, what: str) -> int:
@@ -88,15 +85,10 @@ class Evaluator:
         value = node if type(node) is float else self.constant(node, scope, "an angle", True)
         return value if type(value) is float and value - value == 0 else values.real(value)
 
-    def wires(self, node: Expression, scope: Scope, quantum: bool) -> Wires:
-        is_unset = not quantum and type(node) is str and scope.get(node) is UNSET
-        value = None if is_unset else self.value(node, scope)
-        if type(value) is not Wires or value.quantum != quantum:
-            if quantum:
-                raise InputError(f"a qubit is needed here, and {_named(node)} is not one")
-            raise InputError(
-                f"{_named(node)} cannot be measured into: declare it as a `bit`, with no value"
-            )
+    def qubits(self, node: Expression, scope: Scope) -> Wires:
+        value = self.value(node, scope)
+        if type(value) is not Wires or not value.quantum:
+            raise InputError(f"a qubit is needed here, and {_named(node)} is not one")
         return value
 
     def typed(self, node: Expression, declared: syntax.Type, scope: Scope) -> Value:
@@ -130,11 +122,13 @@ class Evaluator:
             self.context.doubt(_UNWRAPPED)
         return result
 
-    def stored(self, value: Value) -> Value:
-        """What a variable holds. It gets a copy of measured bits, and not the bits themselves."""
-        if isinstance(value, MEASURED):
-            return Snapshot(self.measured.word(value), self.record.mark())
-        return value
+    def variable(self, declared: syntax.Type, value: Value, scope: Scope, is_global: bool) -> Value:
+        """A name's entry in its scope. An array is its value, as it cannot be assigned to."""
+        if declared.shape is not None:
+            return value
+        width = None if declared.width is None else self.size(declared, scope)
+        value = self.measured.settled(value)
+        return Variable(syntax.Type(declared.kind, width), value, self.record.depth, is_global)
 
     def _name(self, name: str, scope: Scope, _: bool) -> Value:
         try:
@@ -145,26 +139,23 @@ class Evaluator:
                     if type(scope["rec"]) is Wires:
                         return scope["rec"]
             raise InputError(f"{name!r} is not defined, or cannot be seen from here") from None
-        if value is UNSET:
-            raise InputError(f"{name!r} has no value: give it one where it is declared")
-        if type(value) is Snapshot:
-            if self.record.changed_since(
-                value.taken, self.measured.diagram.support(value.word.digits)
-            ):
-                raise InputError(
-                    f"{name!r} was worked out from a bit that has been measured again: "
-                    "measure into another bit"
-                )
-            return value.word
+        if type(value) is Variable:
+            if value.is_global and self.record.gate_qubits is not None:
+                if value.line is not None:
+                    raise InputError(f"a gate cannot use {name!r}, which changes: pass it in")
+                value.is_in_gate = True
+            value = value.value
+        if type(value) is Unusable:
+            raise InputError(f"{name!r} {value.cause}")
         return value
 
     def _array(self, node: syntax.Listed, scope: Scope, fractional: bool) -> Value:
         return tuple([self.constant(item, scope, "an array", fractional) for item in node.items])
 
     def _measurement(self, node: syntax.Measurement, scope: Scope, _: bool) -> Wires:
-        qubits = self.wires(node.qubits, scope, quantum=True)
+        qubits = self.qubits(node.qubits, scope)
         bits = self.record.new_bits(len(qubits.numbers))
-        self.record.measure(qubits.numbers, bits)
+        self.record.measure(qubits.numbers, bits, node.resets)
         return Wires(False, bits, qubits.lone)
 
     def _unary(self, node: syntax.Unary, scope: Scope, fractional: bool) -> Value:
@@ -184,17 +175,23 @@ class Evaluator:
             b = self.value(operand, scope, fractional)
             if type(a) is float and type(b) in (float, int) and op in FIELD:
                 a = FIELD[op](a, b)
-            elif op == "++":
-                a = self._concatenated(a, b)
-            elif isinstance(a, MEASURED) or isinstance(b, MEASURED):
-                a = self.measured.binary(op, a, b)
             else:
-                if isinstance(b, UnboundAngle) or (isinstance(a, UnboundAngle) and op != "/"):
-                    self.context.doubt(_UNWRAPPED)
-                elif op in ("/", "%") and arithmetic.rounds_upwards(a, b):
-                    self.context.doubt(_TOWARDS_ZERO)
-                a = arithmetic.binary(op, a, b, fractional)
+                a = self.binary(op, a, b, fractional)
         return a
+
+    def binary(self, op: str, a: Value, b: Value, fractional: bool = False) -> Value:
+        if op == "++":
+            return self._concatenated(a, b)
+        if isinstance(a, MEASURED) or isinstance(b, MEASURED):
+            return self.measured.binary(op, a, b)
+        if isinstance(b, UnboundAngle) or (isinstance(a, UnboundAngle) and op != "/"):
+            self.context.doubt(_UNWRAPPED)
+        elif op in ("/", "%") and arithmetic.rounds_upwards(a, b):
+            self.context.doubt(_TOWARDS_ZERO)
+        result = arithmetic.binary(op, a, b, fractional)
+        if self.has_assigned_uint:
+            self.measured.check_overflow(op, a, b, result)
+        return result
 
     def _connected(self, op: str, a: Value, operand: Expression, scope: Scope) -> Value:
         if not isinstance(a, MEASURED) and (values.known(a) != 0) == (op == "||"):
@@ -238,22 +235,12 @@ class Evaluator:
 
     def _index(self, node: syntax.Index, scope: Scope, _: bool) -> Value:
         target, index = self.value(node.target, scope), node.indices[0]
+        if type(target) is Wires:
+            return self.selected(target, node.indices, scope, node.target)
         if isinstance(target, tuple):
             return self._elements(target, node.indices, scope, _named(node.target))
         if len(node.indices) > 1:
-            raise InputError("only an array takes several indices: for a set, write q[{0, 2}]")
-        if type(target) is Wires:
-            if target.lone:
-                raise InputError(f"{_named(node.target)} is no register, so it has no index")
-            numbers = target.numbers
-            if type(index) is int and 0 <= index < len(numbers):
-                return Wires(target.quantum, (numbers[index],), True)
-            places = self._places(index, scope, len(numbers), _named(node.target))
-            if isinstance(places, int):
-                return Wires(target.quantum, (numbers[places],), True)
-            if not isinstance(places, range):
-                distinct(places, "the index set")
-            return Wires(target.quantum, picked(numbers, places))
+            raise InputError(_ONE_INDEX)
         if isinstance(target, Equality):
             raise InputError("the result of a test has no index")
         values.pattern(
@@ -266,9 +253,24 @@ class Evaluator:
             part = Word((word.digits[places],), False)
         else:
             part = Word(tuple(picked(word.digits, places)), Sized("bit", len(places), 0))
-        if isinstance(target, MEASURED):
-            return part
-        return part.constant(sum(digit << place for place, digit in enumerate(part.digits)))
+        return self.measured.settled(part)
+
+    def selected(
+        self, wires: Wires, indices: list[Expression], scope: Scope, name: Expression
+    ) -> Wires:
+        if len(indices) > 1:
+            raise InputError(_ONE_INDEX)
+        if wires.lone:
+            raise InputError(f"{_named(name)} is no register, so it has no index")
+        numbers, index = wires.numbers, indices[0]
+        if type(index) is int and 0 <= index < len(numbers):
+            return Wires(wires.quantum, (numbers[index],), True)
+        places = self._places(index, scope, len(numbers), _named(name))
+        if isinstance(places, int):
+            return Wires(wires.quantum, (numbers[places],), True)
+        if not isinstance(places, range):
+            distinct(places, "the index set")
+        return Wires(wires.quantum, picked(numbers, places))
 
     def _elements(self, array: Value, indices: list[Expression], scope: Scope, name: str) -> Value:
         if not indices:

@@ -1,36 +1,28 @@
 """Running a program's statements as far as that can be done without a quantum computer."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
 from qiskit.circuit import Parameter, ParameterVector
 
 from partitioner.errors import InputError
-from partitioner.limits import MAX_NESTING, check_limit
-from partitioner.reading.logic import FALSE, TRUE
-from partitioner.reading.qasm import pragmas, syntax, values
+from partitioner.reading.qasm import assigning, pragmas, syntax, values
 from partitioner.reading.qasm.applying import apply_directive, apply_gate
 from partitioner.reading.qasm.arithmetic import CONSTANTS
 from partitioner.reading.qasm.context import Context
-from partitioner.reading.qasm.expressions import UNSET, Evaluator, Scope
+from partitioner.reading.qasm.control_flow import ControlFlow
+from partitioner.reading.qasm.expressions import Evaluator, Scope
 from partitioner.reading.qasm.gates import Gates
-from partitioner.reading.qasm.measured import MEASURED, Word
-from partitioner.reading.qasm.parser import ASSIGNING
-from partitioner.reading.qasm.record import Mark, Record
+from partitioner.reading.qasm.measured import MEASURED
+from partitioner.reading.qasm.record import Record
 from partitioner.reading.qasm.selection import Wires, distinct
 from partitioner.reading.qasm.steps import Product, product, rows
 from partitioner.reading.qasm.values import UNKNOWN_DURATION, UnboundAngle, Value
+from partitioner.reading.qasm.variables import UNSET
 
 _PER_STATEMENT = 20  # what each statement of the file adds to the limit on unrolling
-_CALL, _ARGUMENT, _LOOP = 4, 2, 2  # what these count for, in statements
-_ONE_AND_REGISTER = (
-    "`measure` takes a qubit and a bit, or two registers: a register of one needs its index"
-)
-_FOR_STIM = {
-    **dict.fromkeys(("dets", "obs"), "; Stim leaves these out with skip_dets_and_obs=True"),
-    "rec": "; Stim needs none for inverted measurements with open_qasm_version=2",
-}
+_CALL, _ARGUMENT = 4, 2  # what these count for, in statements
 
 
 class _Returned(Exception):
@@ -45,7 +37,7 @@ class Interpreter:
         self._gates = Gates(context, self._gate_body, whole)
         self._globals = Scope(CONSTANTS)
         self._seen_by_gates = Scope(CONSTANTS)  # the globals, but for qubits and bits
-        self._loops = 0
+        self._flow = ControlFlow(self._evaluator, self._block)
         self._subroutine: tuple[syntax.Subroutine, int] | None = None  # and the `if`s around it
         self._by_kind: dict[type, Callable[[Any, Scope], object]] = {
             syntax.GateCall: lambda s, scope: apply_gate(s, self._gates, self._evaluator, scope),
@@ -54,8 +46,10 @@ class Interpreter:
             syntax.Declaration: self._declaration,
             syntax.Alias: self._alias,
             syntax.Block: lambda block, scope: self._block(block, Scope(scope)),
-            syntax.If: self._if,
-            syntax.For: self._for,
+            syntax.If: self._flow.run_if,
+            syntax.Switch: self._flow.run_switch,
+            syntax.For: self._flow.run_for,
+            syntax.While: self._flow.run_while,
             syntax.Return: self._return,
             syntax.Pragma: lambda s, scope: pragmas.obey(s.text, self._evaluator, scope),
             syntax.Refusal: _refuse,
@@ -71,10 +65,13 @@ class Interpreter:
         self.context.line = statement.line
         self._by_kind[type(statement)](statement, self._globals)
 
+    def finish(self) -> None:
+        assigning.leave_out_computed_registers(self._evaluator)
+
     def _block(self, block: syntax.Block | None, scope: Scope) -> None:
         if block is None:
             return
-        if self._loops or self.context.calls:
+        if self._flow.loops or self.context.calls:
             self.context.spend(block.weight)
         else:
             self.context.allowance += _PER_STATEMENT * block.weight
@@ -141,10 +138,14 @@ class Interpreter:
             value = self._input(node, scope)
         elif kind == "bit" and node.role != "const" and node.type.shape is None:
             value = self._bits(node, scope)
-        elif node.value is not None:
-            value = evaluator.stored(evaluator.typed(node.value, node.type, scope))
         else:
             value = UNKNOWN_DURATION if kind == "stretch" else UNSET
+            if node.value is not None:
+                value = evaluator.measured.settled(evaluator.typed(node.value, node.type, scope))
+            if node.role != "const":
+                value = evaluator.variable(node.type, value, scope, scope is self._globals)
+            if node.role == "output":
+                self.context.doubt(f"{node.name!r} is not in the output, which has only bits")
         self._bind(node.name, value, scope)
 
     def _size(self, node: syntax.Declaration, scope: Scope) -> int:
@@ -172,25 +173,25 @@ class Interpreter:
         return tuple(map(wrap, ParameterVector(node.name, size)))
 
     def _bits(self, node: syntax.Declaration, scope: Scope) -> Value:
-        """A register to measure into, unless its first value makes it a constant."""
+        """A register to measure into, unless its first value makes it a variable."""
         record, evaluator, size = self.record, self._evaluator, self._size(node, scope)
         is_global, is_measurement = scope is self._globals, type(node.value) is syntax.Measurement
         bits = Wires(False, record.new_bits(size), node.type.width is None)
         if not is_global:
             self.context.spend(size // 16)
         if is_measurement:
-            self._assign(bits, node.value, scope)
+            assigning.assign_bits(bits, None, node.value, evaluator, scope)
         elif node.value is not None:
             call = record.mark()
             value = evaluator.value(node.value, scope)
-            if _is_result(value, call):
+            if assigning.is_result(value, call, evaluator):
                 record.rename(value.numbers, bits.numbers, call)
             elif isinstance(value, MEASURED) and is_global:
-                raise InputError(ASSIGNING)
+                assigning.set_bits(bits, value, evaluator, scope)
             else:
                 value = evaluator.cast(value, node.type, scope)
                 if isinstance(value, MEASURED) or values.plain(value):
-                    return evaluator.stored(value)
+                    return evaluator.variable(node.type, value, scope, is_global)
         if is_global:
             record.registers[node.name] = bits
         return bits
@@ -198,9 +199,7 @@ class Interpreter:
     def _assignment(self, node: syntax.Assignment, scope: Scope) -> None:
         value, evaluator = node.value, self._evaluator
         if node.target is not None:
-            if type(value) not in (syntax.Measurement, syntax.Call):
-                raise _assigning(node.target)
-            self._assign(evaluator.wires(node.target, scope, quantum=False), value, scope)
+            assigning.assign(node, evaluator, scope)
         elif type(value) is not syntax.Call:
             evaluator.value(value, scope)
         elif value.name in evaluator.subroutines:
@@ -210,72 +209,6 @@ class Interpreter:
             apply_gate(call, self._gates, evaluator, scope)
         else:
             evaluator.value(value, scope)
-
-    def _assign(self, bits: Wires, node: syntax.Expression, scope: Scope) -> None:
-        if type(node) is syntax.Measurement:
-            qubits = self._evaluator.wires(node.qubits, scope, quantum=True)
-            self.record.measure(qubits.numbers, bits.numbers)
-            if qubits.lone != bits.lone:
-                if self.context.version == 2:  # Qiskit's reader of version 3 allows it
-                    raise InputError(_ONE_AND_REGISTER)
-                self.context.doubt(f"{_ONE_AND_REGISTER}. It is read as if it had one")
-            return
-        call = self.record.mark()
-        value = self._evaluator.value(node, scope)
-        if not _is_result(value, call):
-            raise InputError(ASSIGNING)
-        self.record.rename(value.numbers, bits.numbers, call)
-
-    def _if(self, node: syntax.If, scope: Scope) -> None:
-        measured = self._evaluator.measured
-        test = measured.cast(self._evaluator.value(node.condition, scope), "bool", None)
-        if isinstance(test, Word):
-            test = {FALSE: False, TRUE: True}.get(test.digits[0], test.digits[0])
-        then, otherwise = (
-            partial(self._block, b, Scope(scope)) for b in (node.then, node.otherwise)
-        )
-        if isinstance(test, bool):
-            (then if test else otherwise)()
-            return
-        check_limit("`if`s within one another", len(self.record.tested) + 1, MAX_NESTING)
-        self.record.branch(test, measured.diagram, then, otherwise)
-
-    def _for(self, node: syntax.For, scope: Scope) -> None:
-        evaluator = self._evaluator
-        members, count = self._members(node, scope)
-        self.context.spend(_LOOP)
-        self.context.afford(count * max(1, node.body.least))
-        is_plain = isinstance(members, range) and node.type == syntax.Type("int")
-        self._loops += 1
-        try:
-            for member in members:
-                if node.type and not is_plain:
-                    member = evaluator.cast(member, node.type, scope)
-                counter = Scope(scope)
-                counter[node.name] = evaluator.stored(member)
-                self.context.spend(not node.body.weight)
-                self._block(node.body, Scope(counter))
-        finally:
-            self._loops -= 1
-
-    def _members(self, node: syntax.For, scope: Scope) -> tuple[Sequence[Value], int]:
-        if type(node.values) is syntax.Range:
-            start, step, end = self._evaluator.bounds(node.values, scope)
-            if start is None or end is None or step == 0:
-                raise InputError("a loop's range needs a start, an end, and a step that is not 0")
-            members = range(start, end + (1 if step > 0 else -1), step)
-            return members, max(0, (end - start) // step + 1)
-        fractional = node.type is not None and node.type.fractional
-        value = self._evaluator.value(node.values, scope, fractional)
-        if isinstance(value, Wires) and not value.quantum:
-            value = tuple(Wires(False, (bit,), True) for bit in value.numbers)
-        elif isinstance(value, Word) and getattr(value.like, "kind", None) == "bit":
-            value = tuple(Word((digit,), False) for digit in value.digits)
-        elif getattr(value, "kind", None) == "bit":
-            value = tuple(bool(value.number >> place & 1) for place in range(value.width))
-        if not isinstance(value, tuple):
-            raise InputError("a loop runs over a range, a set, an array or a register of bits")
-        return value, len(value)
 
     def _call(
         self, routine: syntax.Subroutine, given: list[syntax.Expression], outer: Scope
@@ -289,7 +222,7 @@ class Interpreter:
         scope = Scope(self._globals if record.gate_qubits is None else self._seen_by_gates)
         for (declared, name), node in zip(routine.parameters, given, strict=True):
             if declared.kind == "qubit":
-                value = evaluator.wires(node, outer, quantum=True)
+                value = evaluator.qubits(node, outer)
                 size = evaluator.size(declared, scope)
                 if len(value.numbers) != size:
                     raise InputError(f"{name!r} stands for {size} qubits, not {len(value.numbers)}")
@@ -297,11 +230,12 @@ class Interpreter:
                 qubits += value.numbers
             else:
                 value = evaluator.value(node, outer, declared.fractional)
-                value = evaluator.stored(evaluator.cast(value, declared, scope))
+                value = evaluator.cast(value, declared, scope)
+                value = evaluator.variable(declared, value, scope, is_global=False)
             self._bind(name, value, scope)
         self.context.spend(len(distinct(qubits, f"the call of {routine.name!r}")) // 64)
         state = self._subroutine, record.first_own_bit
-        self._subroutine, record.first_own_bit = (routine, len(record.tested)), record.bits
+        self._subroutine, record.first_own_bit = (routine, record.depth), record.bits
         try:
             return self.context.inside(routine.name, lambda: self._result(routine.body, scope))
         finally:
@@ -318,7 +252,7 @@ class Interpreter:
         if self._subroutine is None:
             raise InputError("`return` belongs in a `def`")
         (routine, outer_ifs), evaluator = self._subroutine, self._evaluator
-        if len(self.record.tested) > outer_ifs:
+        if self.record.depth > outer_ifs:
             raise InputError("`return` cannot depend on a measurement: put the rest into an `else`")
         declared = routine.returns
         if (node.value is None) != (declared is None):
@@ -332,20 +266,6 @@ class Interpreter:
         if is_bits and len(value.numbers) == evaluator.size(declared, scope):
             raise _Returned(Wires(False, value.numbers, declared.width is None))
         raise _Returned(evaluator.cast(value, declared, scope))
-
-
-def _is_result(value: Value, call: Mark) -> bool:
-    """Whether these are bits that a subroutine has made since, and so are needed nowhere else."""
-    return (
-        isinstance(value, Wires)
-        and not value.quantum
-        and min(value.numbers, default=-1) >= call.bits
-    )
-
-
-def _assigning(target: syntax.Expression) -> InputError:
-    register = getattr(target, "target", None)
-    return InputError(ASSIGNING + _FOR_STIM.get(register if type(register) is str else "", ""))
 
 
 def _refuse(refusal: syntax.Refusal, _: Scope) -> None:

@@ -49,22 +49,42 @@ _OVERFLOW = (
 
 
 class Measured:
-    def __init__(self, doubt: Callable[[str], None]) -> None:
-        self.diagram, self._doubt = Diagram(), doubt
+    """`digit` gives the function that a bit holds now."""
+
+    def __init__(
+        self, diagram: Diagram, digit: Callable[[int], int], doubt: Callable[[str], None]
+    ) -> None:
+        self.diagram, self._digit, self._doubt = diagram, digit, doubt
+
+    def settled(self, value: Value) -> Value:
+        """What a variable holds: a copy of bits, not the bits themselves, or else a constant."""
+        if not isinstance(value, MEASURED):
+            return value
+        word = self.word(value)
+        digits = word.digits
+        if max(digits) <= TRUE:
+            return word.constant(sum(digit << place for place, digit in enumerate(digits)))
+        while type(word.like) is int and len(digits) > 1 and digits[-1] == digits[-2]:
+            digits = digits[:-1]
+        return Word(digits, word.like)
+
+    def passes(self, test: Equality, digits: Sequence[int]) -> int:
+        """The function that a test is, if its bits hold these."""
+        check_limit("bits in one condition", len(digits), MAX_TESTED_BITS)
+        tested = Word(tuple(digits), Sized("bit", len(digits), 0))
+        return self.compared("==" if test.equal else "!=", tested, test.number)
 
     def word(self, value: Value) -> Word:
         if isinstance(value, Word):
             return value
         if isinstance(value, Equality):
-            tested = Wires(False, value.bits)
-            test = self._compared("==" if value.equal else "!=", tested, value.number)
-            return Word((test,), False)
+            return Word((self.passes(value, list(map(self._digit, value.bits))),), False)
         if isinstance(value, Wires):
             if value.quantum or not value.numbers:
                 raise InputError("a qubit, or an empty register, has no value: measure into a bit")
             check_limit("bits in one condition", len(value.numbers), MAX_TESTED_BITS)
             like = False if value.lone else Sized("bit", len(value.numbers), 0)
-            return Word(tuple(map(self.diagram.bit, value.numbers)), like)
+            return Word(tuple(map(self._digit, value.numbers)), like)
         bits, width = _pattern(value)
         return Word(tuple(bits >> place & 1 for place in range(width)), value)
 
@@ -99,7 +119,7 @@ class Measured:
             op = op[0]
         if _is_integer(a) and _is_integer(b):
             if op in arithmetic.COMPARISONS:
-                return Word((self._compared(op, a, b),), False)
+                return Word((self.compared(op, a, b),), False)
             if op in arithmetic.BITWISE and (result := self._bitwise(op, a, b)):
                 return result
             if op in ("<<", ">>") and not isinstance(b, MEASURED):
@@ -121,9 +141,19 @@ class Measured:
         width = max(like.width for like in registers)
         is_bits = any(like.kind == "bit" for like in registers)
         wrapped = Word(exact.widened(width), Sized("bit", width, 0))
-        if self._compared("==", wrapped, exact) != TRUE:
+        if self.compared("==", wrapped, exact) != TRUE:
             self._doubt(_OVERFLOW)
         return wrapped if is_bits else exact
+
+    def check_overflow(self, op: str, a: Value, b: Value, result: Value) -> None:
+        """The doubts of `binary`, for unsigned variables whose values are known."""
+        a, b = (self.word(value) if isinstance(value, Sized) else value for value in (a, b))
+        widths = [like.width for like in map(_unsigned_type, (a, b)) if like]
+        if widths and op in arithmetic.COMPARISONS:
+            self._check_reach(op, a, b)
+            self._check_reach(op, b, a)
+        elif widths and type(result) is int and result >> max(widths):
+            self._doubt(_OVERFLOW)
 
     def _check_reach(self, op: str, register: Value, number: Value) -> None:
         """Qiskit writes `c == ~2`, and means as many bits as `c` has."""
@@ -173,7 +203,7 @@ class Measured:
         width = max(_pattern(value)[1] for value, _ in found)
         return Word(self.diagram.word([(_pattern(v)[0], where) for v, where in found], width), like)
 
-    def _compared(self, op: str, a: Value, b: Value) -> int:
+    def compared(self, op: str, a: Value, b: Value) -> int:
         diagram, words = self.diagram, (self.word(a), self.word(b))
         width = 1 + max(len(word.digits) for word in words)
         # With the sign negated, two's complement compares as unsigned.
@@ -196,7 +226,7 @@ class Measured:
             return exact
         fitted = Word(exact.digits[: values.pattern(like)[1]], like)
         has_bare_integer = int in (type(x.like), type(y.like))
-        fits = self._compared("==", fitted, exact) == TRUE
+        fits = self.compared("==", fitted, exact) == TRUE
         return fitted if fits or not has_bare_integer else None
 
 

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from partitioner.errors import InputError
+from partitioner.reading import ibm
 from partitioner.reading.qasm.expression_parser import ExpressionParser
 from partitioner.reading.qasm.syntax import (
     Alias,
@@ -30,27 +31,27 @@ from partitioner.reading.qasm.syntax import (
     Return,
     Statement,
     Subroutine,
+    Switch,
     Type,
+    While,
 )
 from partitioner.reading.qasm.tokens import END, SCALAR_TYPES
 from partitioner.reading.unsupported import INSTEAD_OF
 
-ASSIGNING = (
-    "assigning to a classical variable is not supported, except from `measure`: "
-    "use a `const`, or put the expression into the `if` that needs it"
-)
 _PULSES = "is not supported, as pulses are not gates: remove it, and define gates with `gate`"
 _REFUSED = {
     **{word: f"is not supported: {advice}" for word, advice in INSTEAD_OF.items()},
     **dict.fromkeys(("cal", "defcal", "defcalgrammar"), _PULSES),
 }
-_UPDATES = {"+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "**=", "++"}
+_UPDATES = {"+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "**="}
 _MODIFIERS = ("inv", "pow", "ctrl", "negctrl")
 _TERMS_PER_STATEMENT = 16  # a longer statement counts as several towards the limit on unrolling
 
 
 class Parser(ExpressionParser):
-    _has_gate_named_opaque = False
+    def __init__(self, text: str, version: int) -> None:
+        super().__init__(text, version)
+        self._defined: set[str] = set()  # the gates that have a body
 
     def program(self) -> Iterator[Statement]:
         """One statement at a time, so that a long file is never held as a tree."""
@@ -137,13 +138,33 @@ class Parser(ExpressionParser):
             self.take()
             return self._end(Assignment(line, target, self._value()))
         if self.token in _UPDATES:
-            return self._skipped(Refusal(line, ASSIGNING))
-        if name == "opaque" and not self._has_gate_named_opaque:  # no keyword in version 3
-            return self._definition(line, opaque=True)
+            op = self.take()[:-1]
+            return self._end(Assignment(line, target, self._value(), op))
+        if name.startswith(("opaque", "measure_", "reset_")) and name not in self._defined:
+            if name == "opaque":  # no keyword in version 3
+                return self._definition(line, opaque=True)
+            if ibm.RESET.fullmatch(name):
+                return Directive(line, "reset", self._operands(line))
+            if self._is_ibms_measurement(name):
+                self._put_back(name)
+                return self._measure(line)
         return GateCall(line, name, [], self._operands(line), None)
 
     def _value(self) -> Expression:
-        return Measurement(self.operand()) if self.accept("measure") else self.initialiser()
+        if self.accept("measure"):
+            return Measurement(self.operand())
+        if self.token.startswith("measure_"):
+            name = self.take()
+            if self._is_ibms_measurement(name):
+                return Measurement(self.operand(), resets=ibm.parts_of(name)[1])
+            self._put_back(name)
+        return self.initialiser()
+
+    def _is_ibms_measurement(self, name: str) -> bool:
+        """Whether `name` is one, as a qubit follows. Qiskit writes them with no declaration."""
+        is_operand = self.token.isidentifier() or self.token[:1] == "$"
+        is_free = self.version == 3 and name not in self._defined
+        return is_operand and is_free and bool(ibm.MEASUREMENT.fullmatch(name))
 
     def _modified(self, line: int) -> Statement:
         modifiers = []
@@ -201,7 +222,7 @@ class Parser(ExpressionParser):
         qubits = self.listed(self.name, ";" if opaque else "{")
         if opaque:
             return self._end(GateDefinition(line, name, parameters, qubits, None))
-        self._has_gate_named_opaque |= name == "opaque"
+        self._defined.add(name)
         self.mentioned = set()
         body = self._braces()
         unused = tuple(i for i, name in enumerate(parameters) if name not in self.mentioned)
@@ -245,6 +266,27 @@ class Parser(ExpressionParser):
         has_else = self.version == 3 and self.accept("else")
         return If(line, condition, then, self._block() if has_else else None)
 
+    def _switch(self, line: int) -> Statement:
+        self.take()
+        switch = Switch(line, self.enclosed("(", ")"), [], None)
+        self.expect("{")
+        while not self.accept("}"):
+            if switch.default is None and self.accept("default"):
+                switch.default = self._braces()
+            elif self.accept("case"):
+                if not (labels := self.listed(self.expression, "{")):
+                    raise self.unexpected("a value")
+                switch.cases.append((labels, self._braces()))
+            else:
+                raise self.unexpected("`case`, one `default`, or '}'")
+        return switch
+
+    def _while(self, line: int) -> Statement:
+        self.take()
+        before, condition = self.terms, self.enclosed("(", ")")
+        weight = 1 + (self.terms - before) // _TERMS_PER_STATEMENT
+        return While(line, condition, weight, self._block())
+
     def _for(self, line: int) -> Statement:
         self.take()
         declared = self.type() if self.token in SCALAR_TYPES else None  # early files give none
@@ -262,23 +304,12 @@ class Parser(ExpressionParser):
     def _refused(self, line: int) -> Statement:
         word = self.take()
         refusal = Refusal(line, f"`{word}` {_REFUSED[word]}")
-        if word == "while":
-            self.enclosed("(", ")")
-            self._block()
-        elif word == "switch":
-            self.enclosed("(", ")")
-            self.skip_brackets("{", "}")
-        elif word in ("cal", "defcal"):  # in a language of their own
+        if word in ("cal", "defcal"):  # in a language of their own
             self.line = line
             raise InputError(refusal.cause)
-        else:
-            self._skipped(refusal)
-        return refusal
-
-    def _skipped(self, statement: Statement) -> Statement:
         while self.token not in (";", "{", "}", END):
             self.take()
-        return self._end(statement)
+        return self._end(refusal)
 
 
 def _surely_unrolled(statement: Statement) -> int:
@@ -305,7 +336,9 @@ _BY_KEYWORD: dict[str, Callable[[Parser, int], Statement | None]] = {
     "measure": Parser._measure,
     "box": Parser._box,
     "if": Parser._if,
+    "switch": Parser._switch,
     "for": Parser._for,
+    "while": Parser._while,
     **dict.fromkeys(("reset", "barrier", "delay"), Parser._directive),
     **dict.fromkeys(_MODIFIERS, Parser._modified),
     **dict.fromkeys(_REFUSED, Parser._refused),

@@ -41,7 +41,7 @@ def obey(text: str, evaluator: Evaluator, scope: Scope) -> None:
     rows = parser.listed(row, "]")
     parser.take()
     parser.expect(")")
-    operands = [evaluator.wires(o, scope, quantum=True) for o in parser.listed(parser.operand, END)]
+    operands = [evaluator.qubits(o, scope) for o in parser.listed(parser.operand, END)]
     qubits = distinct([qubit for operand in operands for qubit in operand.numbers], "the matrix")
     check_limit("qubits in a gate given as a matrix", len(qubits), MAX_MATRIX_QUBITS)
     if {len(rows), *map(len, rows)} != {2 ** len(qubits)} or not np.isfinite(rows).all():

@@ -55,6 +55,8 @@ def _run(source: Source, interpreter: Interpreter) -> None:
             is_parsing = False
             interpreter.run(statement)
             is_parsing = True
+        is_parsing = False
+        interpreter.finish()
     except _ARITHMETIC as error:
         line, cause = parser.line if is_parsing else context.line, _cause(error).rstrip(".")
         if context.calls:

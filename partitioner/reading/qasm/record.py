@@ -1,14 +1,16 @@
 """The steps of a program so far, and the qubits and bits that they are on."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from partitioner.errors import InputError
 from partitioner.limits import MAX_CLBITS, MAX_OPERATIONS, MAX_QUBITS, check_limit
-from partitioner.reading.logic import Diagram, undoes_itself
+from partitioner.reading.logic import Case, Diagram, undoes_itself
 from partitioner.reading.qasm.selection import Wires
 from partitioner.reading.qasm.steps import (
     MEASURE,
+    RESET,
+    RETURNED,
     Branch,
     Broadcast,
     Equality,
@@ -17,6 +19,7 @@ from partitioner.reading.qasm.steps import (
     Step,
     rows,
 )
+from partitioner.reading.readings import Readings, bit_of
 
 
 @dataclass(slots=True)
@@ -33,7 +36,8 @@ class Record:
         steps: Those of the block that is being evaluated, and `size`, the operations in them.
         registers: The global ones, by name.
         renamed: The bit that took the place of a subroutine's own, when that was returned.
-        tested: The bits that each enclosing `if` tests.
+        saved: The readings that are tested after their bits have been measured into again.
+        depth: The branches around the block that is being evaluated.
         gate_qubits: Those of the gate whose body is being evaluated, if one is.
         first_own_bit: A subroutine may measure only into the bits from here on.
     """
@@ -46,13 +50,14 @@ class Record:
         self.gate_qubits: int | None = None
         self.registers: dict[str, Wires] = {}
         self.renamed: dict[int, int] = {}
-        self.tested: list[set[int]] = []
+        self.readings = Readings()
+        self.saved: set[int] = set()
+        self.depth = 0
         self._clock = 0
-        self._written: dict[int, int] = {}  # the clock at each bit's last measurement
-        self._read: dict[int, int] = {}
+        self._written: set[int] = set()
+        self._read: dict[int, int] = {}  # the clock at each bit's last test
         self._ifs_around: dict[int, int] = {}  # of a local bit's declaration
         self._zero_matters: set[int] = set()  # bits whose first value can be seen
-        self._test_is_stale = False
 
     def new_qubits(self, count: int) -> range:
         self._check_one_kind(self.is_physical)
@@ -80,19 +85,20 @@ class Record:
         self.bits += count
         check_limit("classical bits", self.bits - len(self.renamed), MAX_CLBITS)
         bits = range(self.bits - count, self.bits)
-        if self.tested:
-            self._ifs_around.update(dict.fromkeys(bits, len(self.tested)))
+        if self.depth:
+            self._ifs_around.update(dict.fromkeys(bits, self.depth))
         return bits
 
+    def depth_of(self, bit: int) -> int:
+        return self._ifs_around.get(bit, 0)
+
     def add(self, what: object, on: Sequence[object], size: int) -> None:
-        if self._test_is_stale:
-            raise _stale_test()
         self.steps.append((what, on))
         self.size += size
         if self.size > MAX_OPERATIONS:
             check_limit("operations once expanded", self.size, MAX_OPERATIONS)
 
-    def measure(self, qubits: Sequence[int], bits: Sequence[int]) -> None:
+    def measure(self, qubits: Sequence[int], bits: Sequence[int], resets: bool) -> None:
         if len(qubits) != len(bits):
             raise InputError(f"{len(qubits)} qubits cannot be measured into {len(bits)} bits")
         if len(bits) == 1:
@@ -101,18 +107,23 @@ class Record:
             self.add(Broadcast(MEASURE), (qubits, bits), len(bits))
         for bit in bits:
             self._write(bit)
+        for qubit in qubits if resets else ():
+            self.add(RESET, (qubit,), 1)
 
-    def _write(self, bit: int) -> None:
+    def check_own(self, bit: int) -> None:
         if bit < self.first_own_bit:
             raise InputError("a subroutine can only measure into its own bits: `return` the result")
-        if self._test_is_stale:
-            raise _stale_test()
-        if self.tested:
-            self._test_is_stale = any(bit in tested for tested in self.tested)
-            if bit not in self._written and len(self.tested) > self._ifs_around.get(bit, 0):
-                self._zero_matters.add(bit)
-        self._clock += 1
-        self._written[bit] = self._clock
+
+    def _write(self, bit: int) -> None:
+        self.check_own(bit)
+        is_certain = not self.depth or self.depth == self.depth_of(bit)
+        if not is_certain and bit not in self._written:
+            self._zero_matters.add(bit)
+        self._written.add(bit)
+        self.readings.write(bit, is_certain)
+
+    def is_written(self, bit: int) -> bool:
+        return bit in self._written
 
     def used_bits(self) -> set[int]:
         return {*self._written, *self._read}
@@ -120,20 +131,13 @@ class Record:
     def mark(self) -> Mark:
         return Mark(self.bits, self._clock)
 
-    def changed_since(self, mark: Mark, bits: Iterable[int]) -> bool:
-        return any(self._written.get(bit, 0) > mark.clock for bit in bits)
-
     def rename(self, own: Sequence[int], targets: Sequence[int], call: Mark) -> None:
         """Have a subroutine measure straight into the bits to which its result is assigned."""
         if len(own) != len(targets):
             raise InputError(f"{len(own)} bits cannot be assigned to {len(targets)} bits")
         for bit, target in zip(own, targets, strict=True):
             needs_zero = bit in self._zero_matters or bit not in self._written
-            if (
-                self._read.get(target, 0) > call.clock
-                or (needs_zero and target in self._written)
-                or any(target in tested for tested in self.tested)
-            ):
+            if self._read.get(target, 0) > call.clock or (needs_zero and target in self._written):
                 raise InputError(
                     "the subroutine's result cannot go into a bit that is tested meanwhile, nor "
                     "into a used bit unless it is always measured: assign it to a new bit"
@@ -142,6 +146,7 @@ class Record:
                 self._zero_matters.add(target)
             self.renamed[bit] = target
             self._write(target)
+            self.add(RETURNED, (target,), 0)
 
     def collected(self, body: Callable[[], object]) -> tuple[list[Step], int]:
         """The steps that `body` makes, and their size, kept apart from the others."""
@@ -161,44 +166,42 @@ class Record:
         otherwise: Callable[[], object],
     ) -> None:
         self._check_outside_gates("depend on a measurement")
-        bits = set(test.bits) if isinstance(test, Equality) else diagram.support([test])
+        if isinstance(test, Equality):
+            bits, overwritten = set(test.bits), set()
+        else:
+            readings = diagram.support([test])
+            overwritten = {r for r in readings if not self.readings.is_current(r)}
+            bits = set(map(bit_of, readings - overwritten))
         self._clock += 1
         self._read.update(dict.fromkeys(bits, self._clock))
-        self._zero_matters.update(bits.difference(self._written))
-        self.tested.append(bits)
+        self._zero_matters.update(bits - self._written)
+        self.depth += 1
         (first, first_size), (second, second_size) = self.collected(then), self.collected(otherwise)
-        self.tested.pop()
-        is_stale, self._test_is_stale = self._test_is_stale, False
-        if first or second:
-            if isinstance(test, Equality):
-                self.add(Branch(test, first, second), (), first_size + second_size)
-            else:
-                logic, times = _logic(test, diagram, first, second)
-                if is_stale and times > 1:
-                    raise _stale_test()
-                self.add(Branch(logic, first, second), (), times * (first_size + second_size))
-        self._test_is_stale = is_stale and bool(self.tested)
+        self.depth -= 1
+        if not (first or second):
+            return
+        if isinstance(test, Equality):
+            self.add(Branch(test, first, second), (), first_size + second_size)
+            return
+        cases, times = _cases(test, diagram, first, second)
+        size = times * (first_size + second_size)
+        size += sum(len(self.readings.sources(reading)) for reading in overwritten - self.saved)
+        self.saved |= overwritten
+        self.add(Branch(Logic(cases, overwritten), first, second), (), size)
 
 
-def _logic(test: int, diagram: Diagram, *branches: list[Step]) -> tuple[Logic, int]:
-    """The test, and how often lowering will repeat a branch at most."""
+def _cases(test: int, diagram: Diagram, *branches: list[Step]) -> tuple[list[Case], int]:
+    """Those of a `Logic`, and how often lowering will repeat a branch at most."""
     parity, times = diagram.parity(test), 1
     for steps, holds in zip(branches, (test, diagram.negated(test)), strict=True):
         if steps:
             cases = parity if parity and _undoes_itself(steps) else diagram.cases(holds)
             times = max(times, len(cases))
-    return Logic(parity or diagram.cases(test)), times
+    return parity or diagram.cases(test), times
 
 
 def _undoes_itself(steps: list[Step]) -> bool:
     plain = [row for step in steps for row in rows(step)]
     return undoes_itself(
         [(what.name if type(what) is Standard else None, on) for what, on in plain]
-    )
-
-
-def _stale_test() -> InputError:
-    return InputError(
-        "an `if` that goes on after measuring into a bit that it tests is not supported: "
-        "measure into another bit"
     )

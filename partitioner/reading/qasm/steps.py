@@ -95,9 +95,13 @@ class Equality:
 
 @dataclass(slots=True)
 class Logic:
-    """Holds if an odd number of the cases do. They are exclusive, or each tests one bit."""
+    """Holds if an odd number of the cases do. They are exclusive, or each tests one reading.
+
+    The bits of the readings in `overwritten` have been measured into since.
+    """
 
     cases: list[Case]
+    overwritten: set[int]
 
 
 @dataclass(slots=True)
@@ -108,6 +112,7 @@ class Branch:
 
 
 MEASURE = object()  # its step has a qubit, then a bit
+RETURNED = object()  # its step has a bit, which now holds a subroutine's result
 RESET, BARRIER = Standard("reset"), Standard("barrier")
 BARRIER_ON_ALL, DELAY_ON_ALL = object(), object()
 

@@ -84,6 +84,7 @@ class Cast:
 @dataclass(slots=True)
 class Measurement:
     qubits: Expression
+    resets: bool = False
 
 
 @dataclass(slots=True)
@@ -119,10 +120,11 @@ class Directive(Statement):
 
 @dataclass(slots=True)
 class Assignment(Statement):
-    """With no target, the value is worked out and dropped."""
+    """With no target, the value is worked out and dropped. `op` is the `+` of `+=`."""
 
     target: Expression
     value: Expression
+    op: str | None = None
 
 
 @dataclass(slots=True)
@@ -170,6 +172,22 @@ class If(Statement):
     condition: Expression
     then: Block
     otherwise: Block | None
+
+
+@dataclass(slots=True)
+class Switch(Statement):
+    value: Expression
+    cases: list[tuple[list[Expression], Block]]
+    default: Block | None
+
+
+@dataclass(slots=True)
+class While(Statement):
+    """`weight` is what the condition counts for, in statements."""
+
+    condition: Expression
+    weight: int
+    body: Block
 
 
 @dataclass(slots=True)

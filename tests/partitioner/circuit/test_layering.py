@@ -69,15 +69,6 @@ def test_else_and_nested_conditions():
     ]
 
 
-def test_an_if_that_changes_its_own_condition_is_refused():
-    circuit = QuantumCircuit(1, 1)
-    with circuit.if_test((0, 1)):
-        circuit.measure(0, 0)
-        circuit.x(0)
-    with pytest.raises(InputError, match="bit that it tests"):
-        lower(circuit)
-
-
 def test_for_is_unrolled_and_while_is_refused():
     circuit = QuantumCircuit(2, 1)
     with circuit.for_loop(range(1, 4)) as i:

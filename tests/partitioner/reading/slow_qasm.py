@@ -329,13 +329,13 @@ def parse(text):
     return QASMNodeVisitor().visitProgram(tree)
 
 
-def branches(text, state, by_specification=False):
+def branches(text, state, by_specification=False, runner=Run):
     """The final bits and state, not normalised, for each sequence of outcomes."""
     program, waiting = parse(text), [()]
     while waiting:
         outcomes = waiting.pop()
         try:
-            run = Run(program, state, outcomes, by_specification)
+            run = runner(program, state, outcomes, by_specification)
         except StopIteration:
             waiting += [(*outcomes, 0), (*outcomes, 1)]
         else:

@@ -70,6 +70,29 @@ def outcomes(lowered):
         ("def rx(qubit a) { x a; } rx(q[0]); rx(pi) q[1];", "0011"),
         ("def never() { while (true) { } } x q[0];", "0001"),
         ("x q[0]; c[0] = measure q[0]; bool b = c[0] && !c[1]; if (b) x q[3];", "1001"),
+        ("x q[0]; bool b; b = measure q[0]; if (b) x q[1];", "0011"),
+        ("int i = 0; while (i < 4) { x q[i]; i += 3; }", "1001"),
+        ("uint[2] i = 3; i[0] = 0; x q[i]; i >>= 1; x q[i]; i[0:1] ^= 1; x q[i];", "0111"),
+        ("float t = pi / 4; t *= 4; rx(t) q[1]; t = 0; rx(t) q[2];", "0010"),
+        ("const int k = 1; switch (k + 1) { case k { x q[0]; } case 2, -1 { x q[1]; } }", "0010"),
+        ("switch (7) { case 1 { x q[0]; } default { x q[2]; } }", "0100"),
+        (
+            "def f(int n) -> int { switch (n) { case 0 { return 3; } } return 0; } x q[f(0)];",
+            "1000",
+        ),
+        ("int i = 2; switch (int(c)) { case 1 { i = 1; x q[i]; } case 0 { x q[i]; } }", "0100"),
+        (
+            "bool b; switch (c[0]) { case 0 { b = true; } case 1 { b = false; } } if (b) x q;",
+            "1111",
+        ),
+        ("float t = 0; if (!c[0]) { t = pi; rx(t) q[0]; } t = pi; rx(t) q[1];", "0011"),
+        ("c[1] = 1; x q[c[1]]; if (c == 2) x q[3];", "1010"),
+        ("x q[0]; c[0] = measure_reset q[0]; if (c[0]) x q[1:2]; reset_2 q[2];", "0010"),
+        ("x q[0]; measure_2 q[0] -> c[1]; if (c[1]) x q[1];", "0011"),
+        (
+            "gate reset_2 a { x a; } reset_2 q[0]; int measure_2 = 1; int i = measure_2; x q[i];",
+            "0011",
+        ),
     ],
 )
 def test_outcomes(read, statements, bits):
@@ -188,6 +211,10 @@ def test_the_phase_of_u_is_qiskits_with_a_warning_unless_it_is_chosen(read):
         ("pow(0.5) @ rx(tau) q[0];", "does not just scale"),
         ("pow(0.5) @ p(pi) q[0]; pow(0.5) @ rx(-6) q[0];", None),
         ("x q[-3 / 2];", "towards 0"),
+        ("uint[2] v; v = 3; if (v + 1 == 0) x q;", "beyond a register's width"),
+        ("bit b; b = c[0] ^ c[1];", "'b' .* is not in the output"),
+        ("output int n; n = c;", "'n' is not in the output"),
+        ("c = 0; c = measure q;", None),
         ("c[0] = measure q[0:0];", "a register of one"),
         ("#pragma braket noise bit_flip(0.1) q[0]", "noise is left out"),
         ("pow(3) @ myx q[0]; inv @ U(1, 2, 3) q[0];", None),
@@ -304,7 +331,8 @@ def sample(name):
         r"\w+",
         """angle_wraps braket_style condition_on_parity gate_parameter_order hqslib1_header
         pennylane_gphase pennylane_if_bit qasm2_ryy qasm3_gate_power qasm3_subroutine qasm3_sxdg
-        duration_ratio reserved_register scheduled_delays slice_down_to_zero slice_negative_end""",
+        duration_ratio reserved_register scheduled_delays slice_down_to_zero slice_negative_end
+        stored_condition switch mid_circuit_measure""",
     ),
 )
 def test_a_file_that_once_failed_is_distributed_and_reads_back(name, tmp_path):
