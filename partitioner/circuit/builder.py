@@ -257,7 +257,7 @@ class Builder:
 
 
 def _renumbered(condition: Condition, number: Callable[[int], int]) -> Condition:
-    return tuple([BitTest(tuple(map(number, bits)), *rest) for bits, *rest in condition])
+    return tuple([BitTest(tuple(map(number, t.clbits)), t.value, t.equal) for t in condition])
 
 
 def _split(condition: Condition, moves: Callable[[int], bool]) -> list[Condition]:

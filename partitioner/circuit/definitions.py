@@ -5,11 +5,16 @@ from numbers import Real
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, BoxOp, Gate
-from qiskit.circuit.library import PermutationGate, UnitaryGate, WeightedSumGate
+from qiskit.circuit import AnnotatedOperation, BoxOp, CircuitInstruction, Gate
+from qiskit.circuit.library import (
+    MCPhaseGate,
+    MCXGate,
+    PermutationGate,
+    UnitaryGate,
+    WeightedSumGate,
+)
 from qiskit.quantum_info import Clifford
-from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
-from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
+from qiskit.transpiler.passes import HighLevelSynthesis
 
 from partitioner.errors import InputError
 from partitioner.reading.ibm import is_mid_circuit, parts_of
@@ -31,15 +36,34 @@ def expanded(operation: Any) -> QuantumCircuit:
         return operation.body
     if isinstance(operation, AnnotatedOperation | Clifford | PermutationGate):
         holder = QuantumCircuit(operation.num_qubits)
-        holder.append(operation, holder.qubits)
-        config = HLSConfig(WeightedSum=[_WeightedSumWithoutAncillas()])
-        return HighLevelSynthesis(config, qubits_initially_zero=False)(holder)
+        holder.append(_as_defined(operation), holder.qubits)
+        return HighLevelSynthesis(qubits_initially_zero=False)(holder)
     if (definition := definition_of(operation)) is not None:
         return definition
     if isinstance(operation, Gate) and hasattr(operation, "__array__"):
         return unitary_circuit(UnitaryGate(operation.to_matrix()))
     opaque = f"The opaque gate `{operation.name}` is not supported: give it a definition."
     raise InputError(_UNSUPPORTED.get(operation.name, opaque))
+
+
+def _as_defined(operation: Any) -> Any:
+    """With each gate under a modifier replaced by its definition.
+
+    Synthesis would choose a circuit of its own, which may agree only on some inputs, as a
+    multiplier's does, or need ancillas.
+    """
+    if isinstance(operation, AnnotatedOperation):
+        return AnnotatedOperation(_as_defined(operation.base_op), operation.modifiers)
+    is_exact = getattr(operation, "base_class", None) in (MCXGate, MCPhaseGate, UnitaryGate)
+    if is_exact or CircuitInstruction(operation).is_standard_gate():
+        return operation
+    if (definition := definition_of(operation)) is None:
+        return operation
+    gate = Gate("defined", operation.num_qubits, [])
+    gate.definition = definition.copy_empty_like()
+    for instruction in definition.data:
+        gate.definition.append(instruction.replace(operation=_as_defined(instruction.operation)))
+    return gate
 
 
 def definition_of(operation: Any) -> QuantumCircuit | None:
@@ -87,10 +111,3 @@ def _weighted_sum(gate: WeightedSumGate) -> QuantumCircuit:
             if remainder := int(weight) % (2 << place):
                 circuit.cp(math.pi * (remainder / 2**place), qubit, target)
     return circuit.compose(fourier.inverse())
-
-
-class _WeightedSumWithoutAncillas(HighLevelSynthesisPlugin):
-    """For the gate under a modifier, where only Qiskit's synthesis reaches it."""
-
-    def run(self, high_level_object: Any, *_: Any, **__: Any) -> QuantumCircuit | None:
-        return definition_of(high_level_object)

@@ -42,6 +42,8 @@ def read_qpy(path: Path, data: bytes) -> QuantumCircuit:
     except Exception as error:
         text = getattr(error, "message", None) or str(error) or type(error).__name__
         cause = DAMAGED if "Backtrace" in text else " ".join(text.split())
+        if isinstance(error, TypeError) and b"WeightedSumGate" in data:
+            cause = "Qiskit cannot load a `WeightedSumGate`: pass the circuit to the library"
         raise located(path, None, f"the QPY file cannot be read ({cause})") from None
     if len(circuits) != 1:
         raise located(path, None, f"the file holds {len(circuits)} circuits; save just one")

@@ -3,33 +3,32 @@
 from typing import Any
 
 import numpy as np
-from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation
+from qiskit.circuit import AnnotatedOperation, CircuitInstruction
 from qiskit.circuit.library import UnitaryGate, WeightedSumGate
-from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 from scipy.sparse import csr_array
 
 
 def matrix_of(gate: Any) -> Any:
-    """Dense or sparse, in Qiskit's order."""
-    if isinstance(gate, WeightedSumGate) and gate.definition is None:
-        return _weighted_sum(gate)
-    try:
-        return Operator(gate).data
-    except QiskitError:  # a part of it has no matrix in Qiskit
-        if isinstance(gate, AnnotatedOperation):
-            return Operator(AnnotatedOperation(_as_unitary(gate.base_op), gate.modifiers)).data
-        if getattr(gate, "definition", None) is None:
-            raise
-    parts: QuantumCircuit = gate.definition.copy_empty_like()
-    for instruction in gate.definition.data:
-        parts.append(_as_unitary(instruction.operation), instruction.qubits)
+    """Dense or sparse, in Qiskit's order. A gate with a definition is what that does."""
+    if isinstance(gate, AnnotatedOperation):
+        return Operator(AnnotatedOperation(_with_matrix(gate.base_op), gate.modifiers)).data
+    definition = None if isinstance(gate, UnitaryGate) else getattr(gate, "definition", None)
+    if definition is None:
+        return _weighted_sum(gate) if isinstance(gate, WeightedSumGate) else Operator(gate).data
+    parts = definition.copy_empty_like()
+    for instruction in definition.data:
+        if instruction.name != "barrier":
+            parts.append(_with_matrix(instruction.operation), instruction.qubits)
     return Operator(parts).data
 
 
-def _as_unitary(gate: Any) -> UnitaryGate:
-    return UnitaryGate(csr_array(matrix_of(gate)).toarray(), check_input=False)
+def _with_matrix(gate: Any) -> Any:
+    if CircuitInstruction(gate).is_standard_gate():
+        return gate
+    matrix = matrix_of(gate)
+    is_sparse = isinstance(matrix, csr_array)
+    return UnitaryGate(matrix.toarray() if is_sparse else matrix, check_input=False)
 
 
 def _weighted_sum(gate: WeightedSumGate) -> csr_array:

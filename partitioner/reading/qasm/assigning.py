@@ -23,7 +23,7 @@ _FOR_STIM = {
 
 
 def assign(node: syntax.Assignment, evaluator: Evaluator, scope: Scope) -> None:
-    name, indices = node.target, []
+    name, indices = node.target, list[list[syntax.Expression]]()
     while type(name) is syntax.Index:
         name, indices = name.target, [name.indices, *indices]
     try:

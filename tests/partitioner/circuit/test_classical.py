@@ -4,7 +4,7 @@ import random
 from collections import Counter
 
 import pytest
-from qiskit import QuantumCircuit, qasm3
+from qiskit import ClassicalRegister, QuantumCircuit, qasm3
 from qiskit.circuit.classical import expr, types
 from qiskit_aer import AerSimulator
 
@@ -15,16 +15,38 @@ from tests.partitioner.reading import slow_qasm
 pytestmark = pytest.mark.filterwarnings("ignore::partitioner.InputWarning")
 
 
-def random_circuit(seed):
-    """Its gates only flip bits, so that one shot gives the outcome. Bits 3 to 6 are the end's."""
-    rng, circuit = random.Random(seed), QuantumCircuit(4, 3)
+def random_circuit(seed, for_aer=False):
+    """Its gates only flip bits, so that one shot gives the outcome, which is the first 7 bits.
+
+    Aer can do little with variables. There they are bits, and are stored by way of a spare qubit.
+    """
+    rng, circuit = random.Random(seed), QuantumCircuit(4 + for_aer, 3)
+    circuit.add_register(end := ClassicalRegister(4, "last"))
     register = circuit.cregs[0]
     circuit.x(rng.sample(range(4), 2))
     circuit.measure([0, 1], [0, 1])
-    flag, number = circuit.add_var("flag", register[0]), circuit.add_var("number", register)
+    if for_aer:
+        circuit.add_register(spare := ClassicalRegister(1), number := ClassicalRegister(3))
+        flag, digits = spare[0], list(number)
+        circuit.measure([0, 0, 1], [flag, *digits[:2]])
+    else:
+        flag, number = circuit.add_var("flag", register[0]), circuit.add_var("number", register)
+        digits = [expr.index(number, place) for place in range(3)]
+
+    def store(target, value):
+        if not for_aer:
+            circuit.store(target, value)
+        elif target is number:
+            for digit, other in zip(digits, register, strict=True):
+                store(digit, expr.bit_xor(digit, other))
+        else:
+            circuit.reset(4)
+            with circuit.if_test(value):
+                circuit.x(4)
+            circuit.measure(4, target)
 
     def bit():
-        return rng.choice([flag, flag, expr.index(number, rng.randrange(3)), *register])
+        return rng.choice([flag, flag, rng.choice(digits), *register])
 
     def test():
         compare = rng.choice([expr.equal, expr.not_equal, expr.greater])
@@ -43,8 +65,8 @@ def random_circuit(seed):
             elif kind == "measure":
                 circuit.measure(rng.randrange(4), rng.randrange(3))
             elif kind == "store":
-                stores = [(flag, test()), (number, expr.bit_xor(number, register))]
-                circuit.store(*rng.choice(stores))
+                stores = [(flag, test()), (rng.choice(digits), test())]
+                store(*rng.choice([*stores, (number, expr.bit_xor(number, register))]))
             elif kind == "if":
                 with circuit.if_test(test()) as otherwise:
                     block(depth - 1)
@@ -61,7 +83,7 @@ def random_circuit(seed):
     for qubit in range(2):
         with circuit.if_test(test()):
             circuit.x(qubit)
-    circuit.measure_all()
+    circuit.measure(range(4), end)
     return circuit
 
 
@@ -82,7 +104,8 @@ def test_a_circuit_and_its_export_have_aers_outcome(seed, tmp_path):
     circuit = random_circuit(seed)
     (tmp_path / "in.qasm").write_text(qasm3.dumps(circuit))
     lowered = lower(circuit)
-    assert outcome(lowered) == outcome(lower(tmp_path / "in.qasm")) == in_aer(circuit)
+    wanted = in_aer(random_circuit(seed, for_aer=True))
+    assert outcome(lowered) == outcome(lower(tmp_path / "in.qasm")) == wanted
     if len(lowered.operations) < 300:
         result = partition(lowered, 2, "mlfm_r", capacity=3)
         (tmp_path / "out.qasm").write_text(result.to_qasm())

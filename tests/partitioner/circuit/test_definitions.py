@@ -3,10 +3,17 @@
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3, qpy
-from qiskit.circuit import Gate, Instruction
+from qiskit.circuit import (
+    AnnotatedOperation,
+    ControlModifier,
+    Gate,
+    Instruction,
+    InverseModifier,
+    PowerModifier,
+)
 from qiskit.circuit.classical import types
-from qiskit.circuit.library import WeightedSumGate
-from qiskit.quantum_info import Operator, random_unitary
+from qiskit.circuit.library import MultiplierGate, PauliEvolutionGate, UnitaryGate, WeightedSumGate
+from qiskit.quantum_info import Operator, SparsePauliOp, random_unitary
 from qiskit.synthesis import synth_weighted_sum_carry
 
 from partitioner import InputError, lower, partition
@@ -43,9 +50,20 @@ def test_a_weighted_sum_takes_modifiers(is_nested):
     assert partition(circuit, 2, "mlfm_r").verify().simulated
 
 
-def test_a_weighted_sum_is_read_from_qpy(tmp_path):
-    circuit = holding(WeightedSumGate(2, [1, 2]))
-    assert lower(saved(circuit, tmp_path)).content_hash == lower(circuit).content_hash
+@pytest.mark.parametrize("modifier", [InverseModifier(), ControlModifier(1), PowerModifier(2)])
+@pytest.mark.parametrize(
+    "gate", [MultiplierGate(2, 2), PauliEvolutionGate(SparsePauliOp(["XI", "ZZ"]), 0.3)]
+)
+def test_a_gate_under_a_modifier_is_still_its_definition(gate, modifier):
+    circuit = holding(AnnotatedOperation(gate, modifier))
+    wanted = Operator(AnnotatedOperation(UnitaryGate(Operator(gate.definition)), modifier))
+    assert np.allclose(slow.unitary(lower(circuit)), wanted.data)
+    assert partition(circuit, 2, "mlfm_r").verify().simulated
+
+
+def test_a_weighted_sum_that_qiskit_cannot_load_is_named(tmp_path):
+    with pytest.raises(InputError, match="cannot load a `WeightedSumGate`"):
+        lower(saved(holding(WeightedSumGate(2, [1, 2])), tmp_path))
 
 
 @pytest.mark.parametrize("weights", [[1, 0.5], [3, -1], [1]])

@@ -10,7 +10,7 @@ from tests.partitioner.reading import slow_qasm
 
 pytestmark = pytest.mark.filterwarnings("ignore::partitioner.InputWarning")
 
-START = """OPENQASM 3.1; include "stdgates.inc"; qubit[3] q; bit[2] c; bit[2] d;
+START = """OPENQASM 3.1; include "stdgates.inc"; qubit[3] q; bit[2] c;
 bool b = false; uint[2] u = 1; int n = 0;
 def look(qubit a) -> bit { bit r; h a; r = measure a; return r; }
 def twice(qubit a) -> bit {
@@ -58,8 +58,8 @@ class Run(slow_qasm.Run):
 
 
 def program(seed):
-    """`d` is assigned to as well, and so is measured into at the end."""
-    rng, measurements = random.Random(seed), iter(range(4, 0, -1))
+    """`d` is both assigned to and measured into, so it is kept out of the output."""
+    rng, measurements = random.Random(seed), iter(range(3, 0, -1))
 
     def bit():
         return rng.choice(["c[0]", "c[1]", "d[0]", "d[1]", "b", "b", "u[0]", "u[1]"])
@@ -94,15 +94,15 @@ def program(seed):
             return f"switch ({rng.choice(['int(c)', 'int(d)', 'u', 'n'])}) {{ {cases} }}"
         return rng.choice([f"rx({rng.random():.2f}) {one};", f"cx {one}, {other};"])
 
-    body = [statement(depth) for depth in (0, 0, 1, 0, 2, 0, 1)]
+    body = [statement(depth) for depth in (0, 1, 2, 0, 1, 0, 1)]
     uses = "if (b) t q[2]; if (u > 1) ry(0.4) q[2]; if (n == 0) rx(0.7) q[2]; if (d[0]) h q[2];"
-    return "\n".join([START, *body, uses, "d = measure q[0:1];"])
+    return "\n".join([START, "{ bit[2] d;", *body, uses, "}"])
 
 
 def is_read_rightly(lowered, text, seed):
     state = slow_qasm.random_state(seed, 3)
     found = slow_qasm.lowered_branches(lowered, state)
-    outputs = [(bits[:4], end) for bits, end in found]
+    outputs = [(bits[:2], end) for bits, end in found]
     return slow_qasm.same_mixture(outputs, slow_qasm.branches(text, state, runner=Run))
 
 
@@ -123,7 +123,7 @@ def test_the_slow_evaluator_tells_a_stored_value_from_the_bit(read):
 
 
 def test_a_register_that_is_only_assigned_is_left_out(read):
-    lowered = read(START + "d[0] = c[0] ^ c[1]; if (d == 1) x q[2];")
+    lowered = read(START + "bit[2] d; d[0] = c[0] ^ c[1]; if (d == 1) x q[2];")
     assert dict(lowered.registers).keys() <= {"c", "scratch"}
 
 
