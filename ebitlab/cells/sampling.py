@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from qiskit import ClassicalRegister, QuantumCircuit, transpile
+from qiskit.transpiler import TranspilerError
 
 from partitioner import LayeredCircuit, Result, SkipError
 from partitioner.limits import MAX_SIMULATED_QUBITS
@@ -19,6 +20,8 @@ def check_samplable(circuit: LayeredCircuit) -> None:
         raise SkipError(f"`shots` takes circuits of up to {MAX_SIMULATED_QUBITS} qubits.")
     if circuit.original.parameters:
         raise SkipError("`shots` needs a circuit without unbound parameters.")
+    if circuit.original.num_vars:
+        raise SkipError("`shots` needs a circuit without variables, as Aer runs few of them.")
 
 
 def outcomes(
@@ -45,7 +48,10 @@ def _counts(circuit: QuantumCircuit, qubits: list[Any], shots: int, seed: int) -
     measured.add_register(register := ClassicalRegister(len(qubits), name))
     measured.measure(qubits, register)
     simulator = _simulator()
-    runnable = transpile(measured, simulator, optimization_level=0, seed_transpiler=seed)
+    try:
+        runnable = transpile(measured, simulator, optimization_level=0, seed_transpiler=seed)
+    except TranspilerError as error:
+        raise SkipError(f"`shots` needs a circuit that Aer can run: {error.message}") from None
     counts: Counter[str] = Counter()
     raw = simulator.run(runnable, shots=shots, seed_simulator=seed).result().data()["counts"]
     for bits, count in raw.items():

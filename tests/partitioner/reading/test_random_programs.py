@@ -97,6 +97,10 @@ SAMPLES = (
     c = measure q[0:1]; bool e = c[0] && c[1];
     for bit b in c { if (b != e) ms(1, t, 3) q[0], q[2]; }
     f = measure q[2]; if (pick(m, f) * uint[2](c) > 3) { negctrl @ gphase(t) q[1]; }""",
+    """OPENQASM 3.1; qubit[3] q; bit[2] c; bit f; bool e; uint[2] v = 1; int m = 0; float t = 0.5;
+    angle[4] a = pi; c = measure q[0:1]; e = measure_2 q[2]; v ^= c; f = c[0] ^ e; v[1] = f;
+    switch (v) { case 0, 2 { c[0] = measure q[0]; m += 2; } case 1 { t = 1; } default { a /= 2; } }
+    t = 1us / 100ns; while (t > 8) { t -= 1; rx(t) q; } if (m == 2 || a[2]) reset_2 q[0];""",
 )
 
 

@@ -96,7 +96,7 @@ def program(seed):
 
     body = [statement(depth) for depth in (0, 1, 2, 0, 1, 0, 1)]
     uses = "if (b) t q[2]; if (u > 1) ry(0.4) q[2]; if (n == 0) rx(0.7) q[2]; if (d[0]) h q[2];"
-    return "\n".join([START, "{ bit[2] d;", *body, uses, "}"])
+    return "\n".join([START, "box { bit[2] d;", *body, uses, "}"])
 
 
 def is_read_rightly(lowered, text, seed):

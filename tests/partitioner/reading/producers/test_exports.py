@@ -133,7 +133,7 @@ def test_stims_measurements_have_its_outcomes(read, version):
     likely = {bits: p for bits, matrix in found.items() if (p := matrix.trace().real) > 1e-9}
     sampled = {tuple(shot.tolist()) for shot in circuit.compile_sampler(seed=0).sample(200)}
     assert likely == pytest.approx(dict.fromkeys(sampled, 1 / len(sampled)))
-    with pytest.raises(InputError, match="skip_dets_and_obs=True"):
+    with pytest.warns(InputWarning, match="skip_dets_and_obs=True"):
         read(circuit.to_qasm(open_qasm_version=3))
 
 
