@@ -8,6 +8,7 @@ A Pauli is a row with its X bits in the first half and its Z bits in the second;
 """
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ class _State(NamedTuple):
         counts: (3,) the top entry, the first unused one, and the row of the last twin found.
         neglected: (1,) a bound on the error so far.
         exchange: What exchanging two rotations that do not commute may cost.
+        slight: The largest angle of an entry that is neglected once it is in another's way.
     """
 
     images: Array
@@ -47,6 +49,7 @@ class _State(NamedTuple):
     counts: Array
     neglected: Array
     exchange: float
+    slight: float
 
 
 def cancel_rotations(tape: Tape) -> None:
@@ -54,14 +57,18 @@ def cancel_rotations(tape: Tape) -> None:
 
     A gate that tilts very little has blurred Euler angles, which cancel only across that tilt. But
     allowing that can also pair tiny rotations wrongly, so it comes second.
+
+    A rotation can be just negligible in one circuit and just not in the other. What it leaves may
+    stay to the end, but would hold apart all that does not commute with it. So last, such an entry
+    is neglected as soon as it is in the way, within the same bounds.
     """
-    try:
-        _cancel(tape, 0.0)
-    except VerificationError:
-        _cancel(tape, NEGLIGIBLE / 5)
+    for exchange in (0.0, NEGLIGIBLE / 5):
+        with suppress(VerificationError):
+            return _cancel(tape, exchange, 0.0)
+    return _cancel(tape, NEGLIGIBLE / 5, MOST_AT_ONCE)
 
 
-def _cancel(tape: Tape, exchange: float) -> None:
+def _cancel(tape: Tape, exchange: float, slight: float) -> None:
     qubits = len(tape.outcome)
     words = -(-qubits // 64)
     whole = np.abs(np.remainder(tape.angles + math.pi / 4, math.pi / 2) - math.pi / 4) <= NEGLIGIBLE
@@ -80,6 +87,7 @@ def _cancel(tape: Tape, exchange: float) -> None:
         counts=np.array([-1, 0, -1]),
         neglected=np.zeros(1),
         exchange=exchange,
+        slight=slight,
     )
     if not _play(tape, state):
         if state.counts[_FREE] == entries:
@@ -159,7 +167,8 @@ def _rotate(s: _State, image: int, second: int, angle: float) -> None:
     sign, rest = 1 - 2 * s.negative[hand], angle - round(angle / (math.pi / 2)) * (math.pi / 2)
     if abs(rest) > NEGLIGIBLE:
         # An exchange with a rotation that does not commute costs the product of their angles.
-        entry, above, passed = _find(s, -1, s.exchange / min(abs(rest), 1.0))
+        slight = s.slight if abs(rest) > s.slight else 0.0
+        entry, above, passed = _find(s, -1, s.exchange / min(abs(rest), 1.0), slight)
         if entry >= 0 and passed * abs(s.angles[entry]) > s.exchange:
             s.angles[entry] += sign * rest
             s.neglected[0] += passed * abs(rest)
@@ -197,7 +206,7 @@ def _fence(tape: Tape, s: _State, row: int, part: int) -> bool:
         _push(s, sign, mark, row)
         return True
     s.counts[_TWIN] = s.counts[_TWIN] if part else -1
-    entry, above, passed = _find(s, mark, MOST_AT_ONCE)
+    entry, above, passed = _find(s, mark, MOST_AT_ONCE, s.slight)
     if entry < 0 or s.angles[entry] != sign:
         return False
     s.counts[_TWIN] = s.links[entry, _ROW]
@@ -207,9 +216,11 @@ def _fence(tape: Tape, s: _State, row: int, part: int) -> bool:
 
 
 @rare_step
-def _find(s: _State, mark: int, allowance: float) -> tuple[int, int, float]:
+def _find(s: _State, mark: int, allowance: float, slight: float) -> tuple[int, int, float]:
     """The highest entry with the Pauli at hand and that mark or −1, the entry above it, and the
     sum of the anticommuting angles on the way. The second Pauli of a fence must be its twin's too.
+
+    Anticommuting rotations by less than `slight` are neglected on the way.
     """
     entry, above, passed, words = s.counts[_TOP], -1, 0.0, s.images.shape[1] // 2
     hand = s.images[-1]
@@ -224,6 +235,11 @@ def _find(s: _State, mark: int, allowance: float) -> tuple[int, int, float]:
         if not differ and (mark < 0 or twin < 0 or twin == s.links[entry, _ROW]):
             return entry, above, passed
         if popcount(crossed) & 1:
+            if abs(s.angles[entry]) < slight:  # never a fence, whose sign is ±1
+                s.neglected[0] += abs(s.angles[entry])
+                _remove(s, entry, above)
+                entry = s.links[entry, _BELOW]
+                continue
             passed += abs(s.angles[entry])
             if passed > allowance or s.links[entry, _FENCE] >= 0:
                 break
