@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.operations import Operations
 from partitioner.compiled import Array, rare_step, step
 from partitioner.rewriting.gates import QUARTER, Gates, gates_of, rewritable
 from partitioner.rewriting.paulis import CZ, TURN, H
@@ -64,21 +65,28 @@ class _Wires(NamedTuple):
     turns: Array
 
 
+class _Traced(NamedTuple):
+    """`opened` is as for `_trace`, and `astray` counts the qubits that end in another plane."""
+
+    gates: Gates
+    opened: Array
+    astray: int
+
+
 def gadgets_of(circuit: LayeredCircuit, rng: np.random.Generator) -> Gadgets:
     ops, qubits = circuit.operations, circuit.qubits
     free = rewritable(ops)
-    gates = gates_of(ops, np.flatnonzero(free))
     earlier, later, wire = neighbours = neighbours_in(ops, qubits, circuit.clbits)
     level, piece, within = pieces_of(neighbours, free)
-    wires = _Wires(
-        hashes=rng.integers(1, 2**62, (qubits, 2)),
-        planes=np.zeros((qubits, _MEMORY), np.int64),
-        since=np.zeros((qubits, _MEMORY), np.int32),
-        depth=np.zeros(qubits, np.int64),
-        turns=np.full((qubits, 2, 2), -1),
-    )
-    opened = np.full((len(ops), 2), len(ops))
-    _trace(gates, wires, level, opened)
+    hashes = rng.integers(1, 2**62, (qubits, 2))
+    traced = _traced(ops, level, hashes, nearest=False)
+    # One quarter turn wrongly taken for a part of a rotation would widen all later rotations.
+    if (
+        traced.astray
+        and (other := _traced(ops, level, hashes, nearest=True)).astray < traced.astray
+    ):
+        traced = other
+    gates, opened, _ = traced
 
     # An operation is tied to the one before it on a wire if a loop that ends later began by then.
     reach = np.where(ops.qubits[later, 0] == wire, opened[later, 0], opened[later, 1])
@@ -95,6 +103,22 @@ def gadgets_of(circuit: LayeredCircuit, rng: np.random.Generator) -> Gadgets:
     operands = np.unique((gadget[:, None] * qubits + ops.qubits)[ops.qubits >= 0])
     wide = np.bincount(operands // qubits, minlength=len(ops))[gadget[rows]] > 2
     return Gadgets(rows, position, gadget[rows], piece[rows], wide, gates, first_gate, bare)
+
+
+def _traced(ops: Operations, level: Array, hashes: Array, nearest: bool) -> _Traced:
+    """With `nearest`, each angle is split at the nearest quarter turn, whatever loops that ends."""
+    gates, qubits = gates_of(ops, np.flatnonzero(rewritable(ops)), nearest), len(hashes)
+    wires = _Wires(
+        hashes=hashes.copy(),
+        planes=np.zeros((qubits, _MEMORY), np.int64),
+        since=np.zeros((qubits, _MEMORY), np.int32),
+        depth=np.zeros(qubits, np.int64),
+        turns=np.full((qubits, 2, 2), -1),
+    )
+    opened = np.full((len(ops), 2), len(ops))
+    _trace(gates, wires, level, opened, nearest)
+    first, last = (np.sort([x, z, x ^ z], axis=0) for x, z in (hashes.T, wires.hashes.T))
+    return _Traced(gates, opened, int(np.count_nonzero((first != last).any(axis=0))))
 
 
 def _ranks(gadget: Array, earlier: Array, later: Array) -> Array:
@@ -118,10 +142,11 @@ def _ranks(gadget: Array, earlier: Array, later: Array) -> Array:
 
 
 @rare_step
-def _trace(gates: Gates, wires: _Wires, level: Array, opened: Array) -> None:
+def _trace(gates: Gates, wires: _Wires, level: Array, opened: Array, nearest: bool) -> None:
     """Write into `opened` the row at which each loop began, for the CZ and operand that end it.
 
-    A rotation can give up a quarter turn to the Clifford after it. It does where that ends a loop.
+    A rotation can give up a quarter turn to the Clifford after it. Unless `nearest`, it does where
+    that ends a loop.
     """
     hashes, turns = wires.hashes, wires.turns
     for g in range(len(gates.kind)):
@@ -135,7 +160,8 @@ def _trace(gates: Gates, wires: _Wires, level: Array, opened: Array) -> None:
                     turns[a, 1, 0], turns[a, 1, 1] = turns[a, 0, 0], turns[a, 0, 1]
                 turns[a, 0, 0], turns[a, 0, 1] = g, hashes[a, 1]
         elif kind == CZ:
-            _choose_turns(gates, wires, a, b)
+            if not nearest:
+                _choose_turns(gates, wires, a, b)
             for operand in range(2):
                 qubit, other = (b, a) if operand else (a, b)
                 x, z = hashes[qubit, 0], hashes[qubit, 1]

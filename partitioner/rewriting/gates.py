@@ -68,15 +68,15 @@ def is_cz(ops: Operations) -> Array:
     return (ops.kind == CP) & (np.abs(half_turns % 2 - 1) < ROUNDING / math.pi)
 
 
-def gates_of(ops: Operations, rows: Array) -> Gates:
+def gates_of(ops: Operations, rows: Array, nearest: bool = False) -> Gates:
     """The gates of some rewritable operations, in the order of `rows`.
 
     But for `phase_of`, U is Rz(φ + π/2) H Rz(θ) H Rz(λ − π/2), and CP(t) is Rz(t/2) on each qubit
-    and Rzz(−t/2).
+    and Rzz(−t/2). `nearest` is as for `split_angles`.
     """
     angles, (a, b) = ops.angles[rows], ops.qubits[rows].T
     symbolic, cz, cp = np.isnan(angles), is_cz(ops)[rows], ops.kind[rows] == CP
-    quarters, rest = split_angles(angles)
+    quarters, rest = split_angles(angles, nearest)
     symbol = np.where(symbolic, 3 * rows[:, None] + np.arange(3), -1)
     tilted = ~cp & ((quarters[:, 0] != 0) | (rest[:, 0] != 0))
 
@@ -104,8 +104,11 @@ def gates_of(ops: Operations, rows: Array) -> Gates:
     return out.take(used)
 
 
-def split_angles(angles: Array) -> tuple[Array, Array]:
-    """θ, φ and λ as quarter turns and a rest. The rest of a symbolic angle is its factor, 1."""
+def split_angles(angles: Array, nearest: bool = False) -> tuple[Array, Array]:
+    """θ, φ and λ as quarter turns and a rest. The rest of a symbolic angle is its factor, 1.
+
+    With `nearest`, each rest is as small as can be, whether or not the Clifford is then real.
+    """
     symbolic = np.isnan(angles)
     angles = np.where(symbolic, 0.0, angles)
     noise = ROUNDING * np.minimum(1, np.abs(angles).max(axis=1, initial=0))
@@ -123,7 +126,7 @@ def split_angles(angles: Array) -> tuple[Array, Array]:
     quarters = np.round(angles / QUARTER).astype(np.int64)
     rest = angles - quarters * QUARTER
     rest[np.abs(rest) <= noise[:, None]] = 0
-    shift = _keeping_real(quarters, rest)
+    shift = 0 if nearest else _keeping_real(quarters, rest)
     return quarters + shift, np.where(symbolic, 1.0, rest - shift * QUARTER)
 
 
