@@ -23,7 +23,7 @@ _TINY = 1e-12  # a block with a gate this small may hold a rotation that its mat
 _SWAPPED = [0, 2, 1, 3]
 
 
-class _Blocks(NamedTuple):
+class Blocks(NamedTuple):
     """`of_row` has each operation's block or −1, and `first` each block's first row."""
 
     of_row: Array
@@ -46,11 +46,11 @@ class _Spellings(NamedTuple):
 def with_fewest_cps(draft: Draft) -> Draft:
     """Rows that a plan has placed stay. The draft must be fused, and the answer is not."""
     ops = draft.rows.ops
-    blocks = _blocks_of(draft)
+    blocks = blocks_of(draft)
     (long,) = np.nonzero(blocks.gates > 1)
     if not len(long):
         return draft
-    matrix, delicate = _matrices(ops, blocks, long)
+    matrix, delicate = block_matrices(ops, blocks, long)
     axes = control_axes(matrix)
     swapped = ~axes.found
     swapped[swapped] = control_axes(matrix[swapped][:, _SWAPPED]).found
@@ -83,7 +83,7 @@ def with_fewest_cps(draft: Draft) -> Draft:
     return draft.edited(rows, source[order], renamings, NO_PHASE._replace(number=phase))
 
 
-def _blocks_of(draft: Draft) -> _Blocks:
+def blocks_of(draft: Draft) -> Blocks:
     ops = draft.rows.without_fences_at(STOP, BORDER)
     free = rewritable(ops) & ~np.isnan(ops.angles).any(axis=1)
     single, pair = free & (ops.kind == U), free & (ops.kind == CP) & (draft.rows.site < 0)
@@ -108,10 +108,10 @@ def _blocks_of(draft: Draft) -> _Blocks:
     sides = [2 * of_row[end] + (ops.qubits[first[of_row[end]], 0] != on) for end in (before, after)]
     turns = np.where(between[~inner, None] < 0, 0.0, ops.angles[between[~inner]])
     legs = Legs(sides[0][~inner], sides[1][~inner], turns)
-    return _Blocks(of_row[:-1], first, np.bincount(block), legs)
+    return Blocks(of_row[:-1], first, np.bincount(block), legs)
 
 
-def _matrices(ops: Operations, blocks: _Blocks, chosen: Array) -> tuple[Array, Array]:
+def block_matrices(ops: Operations, blocks: Blocks, chosen: Array) -> tuple[Array, Array]:
     """Those of the chosen blocks, and whether each has a tiny gate."""
     (rows,) = np.nonzero(np.isin(blocks.of_row, chosen))
     rows = rows[np.argsort(blocks.of_row[rows], kind="stable")]

@@ -9,6 +9,7 @@ import numpy as np
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.networks.network import Network
 from partitioner.rewriting.blocks import with_fewest_cps
+from partitioner.rewriting.denoising import denoised
 from partitioner.rewriting.drafts import Draft
 from partitioner.rewriting.gadgets import Gadgets, gadgets_of
 from partitioner.rewriting.gathering import gathered
@@ -21,10 +22,10 @@ MOST_GATES = 1.25  # times the input's two-qubit gates
 
 
 class Spelling(NamedTuple):
-    """The proof goes by rotations up to `halfway`, if there is one, and from there by blocks."""
+    """The proof goes through `steps`, by blocks and by rotations in turn."""
 
     draft: Draft
-    halfway: Draft | None = None
+    steps: tuple[LayeredCircuit, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,12 @@ class Speller:
     rng: np.random.Generator
 
     @cached_property
+    def _denoised(self) -> LayeredCircuit | None:
+        return denoised(self.circuit)
+
+    @cached_property
     def _tidy(self) -> LayeredCircuit:
-        return gathered(self.circuit)
+        return self._denoised or gathered(self.circuit)
 
     @cached_property
     def _gadgets(self) -> Gadgets:
@@ -77,4 +82,5 @@ class Speller:
             return Spelling(
                 with_fewest_cps(spliced(Draft.of(self.circuit), order, [], stops)).fused()
             )
-        return Spelling(with_fewest_cps(draft.fused()).fused(), draft)
+        steps = (self._denoised,) if self._denoised else ()
+        return Spelling(with_fewest_cps(draft.fused()).fused(), (*steps, draft.layered()[0]))

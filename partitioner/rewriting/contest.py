@@ -100,8 +100,7 @@ class Contest:
             placement = annealer._place_from(start, circuit, network, self.seed, alone)
         else:
             placement = annealer.place(circuit, network, self.seed)
-        steps = [spelling.halfway.layered()[0]] if spelling.halfway else []
-        return self._judged((*chain, *steps, circuit), draft, rows, placement)
+        return self._judged((*chain, *spelling.steps, circuit), draft, rows, placement)
 
     def _judged(self, chain: Chain, draft: Draft, rows: Array, placement: Placement) -> Placed:
         circuit = chain[-1]

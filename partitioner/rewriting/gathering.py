@@ -10,13 +10,15 @@ import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.operations import CP, U
+from partitioner.compiled import Array
 from partitioner.rewriting.gates import QUARTER, ROUNDING, rewritable, split_angles
 
 
-def gathered(circuit: LayeredCircuit) -> LayeredCircuit:
+def gathered(circuit: LayeredCircuit, avoided: Array | None = None) -> LayeredCircuit:
     """The same rows, with other values of φ and λ.
 
-    The rotations go to a gate that is no Clifford anyway, if one ends the segment.
+    The rotations go to a gate that is no Clifford anyway, if one ends the segment. They go to
+    a row that `avoided` marks only if the segment has no other.
     """
     ops = circuit.operations
     free = rewritable(ops)
@@ -42,6 +44,8 @@ def gathered(circuit: LayeredCircuit) -> LayeredCircuit:
     angle = np.append(rest[:, 2], [*rest[:, 1], 0])[np.minimum(order, 2 * len(rows))]
 
     liking = 2 * turning + (angle != 0)
+    if avoided is not None:
+        liking += 4 * np.append(~avoided[rows], False)[gate]
     best = np.lexsort((-liking, segment))
     target = best[np.diff(segment[best], prepend=-1) != 0]
     total = np.bincount(segment, sign * angle)[segment[target]] * sign[target]

@@ -8,6 +8,7 @@ from qiskit import QuantumCircuit
 from partitioner.circuit.lowering import lower
 from partitioner.compiled.beside import compiled_beside
 from partitioner.rewriting.beam import advance
+from partitioner.rewriting.denoising import denoised
 from partitioner.rewriting.drafts import Draft
 from partitioner.rewriting.gadgets import gadgets_of
 from partitioner.rewriting.homes import annealed_homes
@@ -33,7 +34,10 @@ def _compile_planner() -> None:
 def _compile_spelling() -> None:
     pair = QuantumCircuit(2)
     pair.cx(0, 1)
+    pair.rz(1, 1)
+    pair.cx(0, 1)
     circuit = lower(pair)
+    denoised(circuit)
     gadgets = gadgets_of(circuit, np.random.default_rng(0))
     region = Region.of(0, len(gadgets.rows), gadgets.gates)
     spliced(Draft.of(circuit), gadgets.rows, [respelt(region)])
