@@ -17,9 +17,12 @@ from partitioner.rewriting.planning import NEVER, QUICK, Found, Layout, Planner
 _HOMES, _CLIMBING, _TRIALS = 0.15, 0.3, 0.8
 _WINDOWS = (8, 24, 72)  # rotations
 _STEPS = 50  # the most homes to try, for each qubit
-_MOST_TRIALS, _WIDEST = 12, 128
+_MOST_TRIALS, _WIDE_SEARCHES, _WIDEST = 12, 3, 128
 _TRIAL = Breadth(plans=3, rotations=2, rehoming=4)
 _STAYING = Breadth(plans=3, rotations=2, rehoming=0)
+_MOVING = Breadth(plans=1, rotations=1, rehoming=2)
+_FEWEST, _SCARCE = 5, 150  # work, in quick plans: enough to try moving, and for several trials
+_GAIN = 0.9  # moving qubits pays if it leaves less than this share of a quick plan's e-bits
 
 
 class Fees(NamedTuple):
@@ -56,17 +59,55 @@ class PlanSearch:
         if not self._choices:
             return None
         self._anneal_homes()
-        self._climb()
-        ranked = sorted(self._choices, key=lambda choice: choice.ebits)
-        distinct = {choice.layout.home.tobytes(): choice.layout for choice in ranked}
-        trials = [(layout, _TRIAL) for layout in distinct.values()][:_MOST_TRIALS]
-        needed = 4 * ranked[0].found.work  # a guess, until the first trial has shown it
-        for layout, breadth in [(ranked[0].layout, _STAYING), *trials]:
+        if moving := self._moving_plan():
+            self._run_wide_searches(moving)
+        else:
+            self._climb()
+            self._run_trials()
+            self._widen()
+        return self._lead
+
+    def _moving_plan(self) -> Choice | None:
+        """A quick plan that moves qubits, if work is scarce and that plan clearly gains."""
+        lead = self._lead
+        if not lead.ebits or not _FEWEST < self.work / lead.found.work < _SCARCE:
+            return None
+        for quick in self._best_by_homes()[:2]:  # one quick plan can be lucky
+            limit = min(int(_GAIN * quick.ebits), lead.ebits)
+            if (choice := self._try(quick.layout, _MOVING, limit)).ebits < limit:
+                return choice
+            if self._spent + choice.found.work > self.work / 2:
+                break
+        return None
+
+    def _run_wide_searches(self, like: Choice) -> None:
+        """The first homes matter little to a plan that moves, so the work goes on width instead."""
+        layouts = [choice.layout for choice in self._best_by_homes()[:_WIDE_SEARCHES]]
+        for done, layout in enumerate(layouts):
+            plans = self._affordable(like, 1 / (len(layouts) - done))
+            if plans > 1:
+                like = self._try(layout, _MOVING._replace(plans=plans))
+
+    def _best_by_homes(self) -> list[Choice]:
+        """The best choice for each of the first homes tried, the best first."""
+        best: dict[bytes, Choice] = {}
+        for choice in sorted(self._choices, key=lambda choice: choice.ebits):
+            best.setdefault(choice.layout.home.tobytes(), choice)
+        return list(best.values())
+
+    def _affordable(self, like: Choice, share: float) -> int:
+        """The width of a search like that one, for a share of the work that is left."""
+        work = share * (self.work - self._spent)
+        return min(int(like.breadth.plans * work / like.found.work), _WIDEST)
+
+    def _run_trials(self) -> None:
+        first = self._lead
+        trials = [(choice.layout, _TRIAL) for choice in self._best_by_homes()[:_MOST_TRIALS]]
+        needed = 4 * first.found.work  # a guess, until the first trial has shown it
+        for layout, breadth in [(first.layout, _STAYING), *trials]:
             if self._spent + needed > _TRIALS * self.work or not self._lead.ebits:
                 break
             needed = self._try(layout, breadth).found.work * (4 if breadth == _STAYING else 1)
-        self._widen()
-        return self._lead
 
     @property
     def _lead(self) -> Choice:
@@ -105,7 +146,7 @@ class PlanSearch:
         """One search as wide as the rest of the work allows, like the best of the trials."""
         trials = [choice for choice in self._choices if choice.breadth != QUICK] or self._choices
         like = min(trials, key=lambda choice: choice.ebits)
-        plans = min(int(like.breadth.plans * (self.work - self._spent) / like.found.work), _WIDEST)
+        plans = self._affordable(like, 1)
         if plans > like.breadth.plans and self._lead.ebits:
             self._try(like.layout, like.breadth._replace(plans=plans), self._lead.ebits)
 

@@ -72,7 +72,8 @@ class Windows:
             survey = self._survey(*whole)
             for start, end in self._stretches(survey) if survey else ():
                 rough = survey if [start, end] == whole else self._survey(start, end)
-                plan = rough and self._plan(rough.region, rough.layout.home, 1 - _SURVEY)
+                full = rough and self._plan(rough.region, rough.layout.home, 1 - _SURVEY)
+                plan = _cheapest([full, rough])
                 saved = (
                     self._paid[end] - self._paid[start] - plan.ebits - plan.moving if plan else -1
                 )
@@ -97,7 +98,7 @@ class Windows:
         most = _LONGEST * pairs_in(whole.gates)
         forms = [form for form in forms if (weights(form.form[0].paulis) - 1).sum() <= most]
         plans = [self._plan(form, None, _SURVEY / len(forms)) for form in forms]
-        return min(filter(None, plans), key=lambda plan: plan.ebits + plan.moving, default=None)
+        return _cheapest(plans)
 
     def _stretches(self, plan: _Plan) -> list[tuple[int, int]]:
         """The runs of gadgets that gain most in all, if each border costs half an e-bit a qubit."""
@@ -160,6 +161,10 @@ class Windows:
         before[region.qubits], self._home = plan.layout.home, before.copy()
         self._home[region.qubits] = ends
         return Rewrite(region, synthesised(rotations, goal, events, paulis, ends, True), before)
+
+
+def _cheapest(plans: list[_Plan | None]) -> _Plan | None:
+    return min(filter(None, plans), key=lambda plan: plan.ebits + plan.moving, default=None)
 
 
 def _settled(layout: Layout, home: Array) -> Layout:
