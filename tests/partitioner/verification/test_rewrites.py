@@ -84,6 +84,46 @@ def test_planted_faults_are_caught(planted):
     assert doubt_about([lower(bad), lower(good)])
 
 
+def with_tiny_rotations(size, count=1):
+    """Rotations between the first two terms, which commute with neither."""
+    t = terms()
+    return [t[0], *[({0: "Y", 64: "Z"}, size), t[1], t[0]] * count, *t[2:]]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "count", "equal"),
+    [
+        (1.1e-12, 0.9e-12, 1, True),
+        (8e-12, 0, 20, True),
+        (2e-11, 0, 1, False),
+        (2e-11, -2e-11, 1, False),
+        (1e-9, 1.1e-9, 1, False),
+        (9e-12, 0, 1500, False),
+    ],
+)
+def test_rounding_in_the_way_of_a_rotation_is_held_to_the_same_bounds(first, second, count, equal):
+    pair = [spelt(with_tiny_rotations(size, count), size == second) for size in (first, second)]
+    assert (cancel_rotations in accepted_by(*pair)) == equal
+    assert (cancel_rotations in accepted_by(*pair[::-1])) == equal
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_fault_amid_rounding_is_caught(seed):
+    rng = np.random.default_rng(seed)
+    paulis = [
+        {q: "XYZ"[rng.integers(3)] for q in rng.permutation(4)[:3].tolist()} for _ in range(30)
+    ]
+    angles = np.where(np.arange(30) % 2, rng.normal(size=30), rng.uniform(-5e-12, 5e-12, 30))
+    noisy = rotation_circuit("", 4, zip(paulis, angles, strict=True))
+    for fault in (0, 1e-9, 1e-5, np.pi / 2, np.pi):
+        new = angles * (np.arange(30) % 2)
+        new[rng.integers(30)] += fault
+        ladders = [dict(reversed(pauli.items())) for pauli in paulis]
+        other = rotation_circuit("", 4, zip(ladders, new, strict=True))
+        equal = Operator(noisy).equiv(Operator(other), rtol=0, atol=1e-10)
+        assert (cancel_rotations in accepted_by(noisy, other)) == equal == (not fault)
+
+
 def test_many_negligible_faults_add_up():
     drifting = QuantumCircuit(WIDE)
     for _ in range(30_000):
