@@ -1,18 +1,19 @@
 """A pytket circuit as a Qiskit circuit."""
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any
 
-from pytket import OpType
+from pytket import Bit, OpType
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import Clbit, Qubit
-from qiskit.circuit.classical import expr, types
+from qiskit.circuit.classical import expr
 
-from partitioner.errors import InputError
+from partitioner.errors import InputError, InputWarning
 from partitioner.limits import MAX_OPERATIONS, check_limit
 from partitioner.reading import pytket_logic
-from partitioner.reading.pytket_gates import Gates, body_of, unsupported, with_explicit_swaps
+from partitioner.reading.pytket_gates import Gates, body_of, with_explicit_swaps
 from partitioner.reading.qasm.expanding import Expander
 from partitioner.reading.qasm.steps import Gate
 
@@ -24,19 +25,8 @@ def from_pytket(original: Any) -> QuantumCircuit:
     tket = with_explicit_swaps(original)
     qubits = QuantumRegister(len(tket.qubits), "qubits of the pytket circuit")
     circuit = QuantumCircuit(qubits)
-    wire: dict[Any, Any] = dict(zip(tket.qubits, qubits, strict=True))
-    if any(_inner(command.op).type.name in pytket_logic.OPERATIONS for command in tket):
-        scratch = [bit for bit in tket.bits if bit.reg_name.startswith(_SCRATCH)]
-        wire |= {bit: circuit.add_var(str(bit), False) for bit in scratch}
-    for register in tket.c_registers:
-        if register[0] not in wire:
-            circuit.add_register(ClassicalRegister(register.size, register.name))
-            wire.update(zip(register.to_list(), circuit.cregs[-1], strict=True))
-    for bit in tket.bits:
-        if bit not in wire:
-            wire[bit] = Clbit()
-            circuit.add_bits([wire[bit]])
     try:
+        wire = dict(zip(tket.qubits, qubits, strict=True)) | _add_bits(circuit, tket)
         _Translation(circuit).add_all(tket, wire)
     except RecursionError:
         raise InputError("The circuit's boxes are nested too deeply.") from None
@@ -45,12 +35,53 @@ def from_pytket(original: Any) -> QuantumCircuit:
     return circuit
 
 
-def _inner(op: Any) -> Any:
-    return _inner(op.op) if op.type == OpType.Conditional else op
+def _add_bits(circuit: QuantumCircuit, tket: Any) -> dict[Any, Any]:
+    """What stands for each bit. One that a classical operation sets becomes a variable."""
+    wire: dict[Any, Any] = {}
+    written = dict.fromkeys(_writes(tket))
+    computed = [bit for bit, is_measured in written if not is_measured]
+    if both := [bit for bit in computed if (bit, True) in written]:
+        raise InputError(
+            f"The bit {both[0]} is measured into and also set by a classical operation, which a "
+            "circuit's bits cannot hold: give that operation a bit of its own."
+        )
+    for register in tket.c_registers:
+        if not (register.name.startswith(_SCRATCH) and {*register.to_list()} <= {*computed}):
+            circuit.add_register(ClassicalRegister(register.size, register.name))
+            wire.update(zip(register.to_list(), circuit.cregs[-1], strict=True))
+    if own := [bit for bit in computed if not bit.reg_name.startswith(_SCRATCH)]:
+        warnings.warn(
+            f"Classical operations set {own[0]}{' and other bits' * (len(own) > 1)}. Conditions "
+            "see their results, but the output has only measurements, and 0 in such a bit.",
+            InputWarning,
+            stacklevel=6,
+        )
+    wire |= {bit: circuit.add_var(str(bit), False) for bit in computed}
+    for bit in tket.bits:
+        if bit not in wire:
+            wire[bit] = Clbit()
+            circuit.add_bits([wire[bit]])
+    return wire
+
+
+def _writes(tket: Any) -> Iterator[tuple[Any, bool]]:
+    """Each bit that is written to, in boxes too, and whether that is by a measurement."""
+    for command in tket.get_commands() if tket.bits else ():
+        op, units = command.op, command.args
+        while op.type == OpType.Conditional:
+            op, units = op.op, units[op.width :]
+        bits = [unit for unit in units if isinstance(unit, Bit)]
+        if op.type == OpType.Measure:
+            yield bits[0], True
+        elif op.type.name in pytket_logic.OPERATIONS:
+            yield from ((bit, False) for bit in pytket_logic.outputs_of(op, bits))
+        elif bits and op.type != OpType.Barrier:
+            outer = dict(zip((body := body_of(op)).bits, bits, strict=True))
+            yield from ((outer[bit], is_measured) for bit, is_measured in _writes(body))
 
 
 class _Translation:
-    """A wire is a qubit, a classical bit, or the variable that stands for a scratch bit."""
+    """A wire is a qubit, a classical bit, or the variable that stands for a computed bit."""
 
     def __init__(self, circuit: QuantumCircuit) -> None:
         self._circuit, self._gates, self._expander = circuit, Gates(), Expander()
@@ -69,8 +100,6 @@ class _Translation:
         elif op.type.name in pytket_logic.OPERATIONS:
             self._store(op, bits)
         elif op.type == OpType.Measure:
-            if not isinstance(bits[0], Clbit):
-                raise InputError(f"A measurement into {bits[0].name} is not supported: rename it.")
             self._circuit.measure(*qubits, *bits)
         elif op.type == OpType.Barrier or not bits:
             self._add_gate(self._gates.gate(op, len(qubits)), qubits)
@@ -98,14 +127,8 @@ class _Translation:
             self._circuit.global_phase += expander.phase
 
     def _store(self, op: Any, bits: list[Any]) -> None:
-        value, outputs = pytket_logic.result_of(op, bits)
-        if any(isinstance(output, Clbit) for output in outputs):
-            raise InputError(
-                f"{str(unsupported(op))[:-1]} where it writes to one of the circuit's own bits: "
-                "make the expression the gate's `condition`."
-            )
+        """By way of a new variable, as an output may be an input too."""
         self._results += 1
-        word = expr.cast(value, types.Uint(getattr(value.type, "width", 1)))
-        result = self._circuit.add_var(f"result {self._results}", word)  # it may be its own input
-        for place, output in enumerate(outputs):
+        result = self._circuit.add_var(f"result {self._results}", pytket_logic.value_of(op, bits))
+        for place, output in enumerate(pytket_logic.outputs_of(op, bits)):
             self._circuit.store(output, expr.index(result, place))

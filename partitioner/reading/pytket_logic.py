@@ -8,11 +8,15 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
+from pytket import Circuit
 from qiskit.circuit.classical import expr, types
 
 from partitioner.errors import InputError
 
-OPERATIONS = ("RangePredicate", "ClExpr")
+OPERATIONS = {
+    *("RangePredicate", "ClExpr", "SetBits", "CopyBits"),
+    *("ExplicitPredicate", "ExplicitModifier", "MultiBit"),
+}
 
 _ON_BITS = {"And": expr.bit_and, "Or": expr.bit_or, "Xor": expr.bit_xor}
 _COMPARISONS = {
@@ -25,23 +29,53 @@ _LOWERING = {"Div": expr.div, "Rsh": expr.shift_right}
 _MAY_WRAP = {*_WRAPPING, "Not", "Neg", "One"}
 
 
-def result_of(op: Any, bits: Sequence[Any]) -> tuple[expr.Expr, list[Any]]:
-    """The value that `op` works out from `bits`, and those that take its digits, lowest first."""
-    if op.type.name == "RangePredicate":
-        *inputs, output = bits
-        most = 2 ** len(inputs) - 1
-        word = _word(inputs, max(1, len(inputs)))
-        if op.lower > min(op.upper, most):
-            return expr.lift(False), [output]
-        above, below = (
-            expr.greater_equal(word, op.lower),
-            expr.less_equal(word, min(op.upper, most)),
-        )
-        return expr.logic_and(above, below), [output]
+def outputs_of(op: Any, bits: Sequence[Any]) -> list[Any]:
+    """Those of its bits that `op` writes to."""
+    match op.type.name:
+        case "ClExpr":
+            return [bits[place] for place in op.expr.output_posn]
+        case "SetBits" | "CopyBits":
+            return list(bits[op.n_inputs :])
+        case "MultiBit":
+            return [bit for part in _parts(op, bits) for bit in outputs_of(op.basic_op, part)]
+    return [bits[-1]]
+
+
+def value_of(op: Any, bits: Sequence[Any]) -> expr.Expr:
+    """A word whose digits go to the outputs, lowest first."""
+    if op.type.name != "ClExpr":
+        digits = _digits(op, bits)
+        return _word(digits, len(digits))
     wired = op.expr
-    outputs = [bits[place] for place in wired.output_posn]
-    widths = [len(outputs), *map(len, wired.reg_posn.values()), _widest_number(wired.expr)]
-    return _Expression(wired, bits, max(widths)).value(wired.expr), outputs
+    widths = [*map(len, (wired.output_posn, *wired.reg_posn.values())), _widest_number(wired.expr)]
+    return _Expression(wired, bits, max(widths)).value(wired.expr)
+
+
+def _digits(op: Any, bits: Sequence[Any]) -> list[Any]:
+    match op.type.name:
+        case "SetBits":
+            return list(op.values)
+        case "CopyBits":
+            return list(bits[: op.n_inputs])
+        case "MultiBit":
+            return [digit for part in _parts(op, bits) for digit in _digits(op.basic_op, part)]
+    inputs = bits if op.type.name == "ExplicitModifier" else bits[:-1]
+    word, most = _word(inputs, len(inputs)), 2 ** len(inputs) - 1
+    if op.type.name == "RangePredicate":
+        ranges = [(op.lower, min(op.upper, most))] * (op.lower <= most)
+    else:  # a truth table, which pytket shows only when it saves a circuit
+        (saved,) = Circuit(0, len(bits)).add_gate(op, range(len(bits))).to_dict()["commands"]
+        ranges = [(row, row) for row, on in enumerate(saved["op"]["classical"]["values"]) if on]
+    tests = (
+        expr.logic_and(expr.greater_equal(word, low), expr.less_equal(word, high))
+        for low, high in ranges
+    )
+    return [reduce(expr.logic_or, tests, expr.lift(False))]
+
+
+def _parts(op: Any, bits: Sequence[Any]) -> list[Sequence[Any]]:
+    size = len(bits) // op.multiplier
+    return [bits[start : start + size] for start in range(0, len(bits), size)]
 
 
 class _Expression:
@@ -81,7 +115,7 @@ class _Expression:
 
 
 def _word(bits: Sequence[Any], width: int) -> expr.Expr:
-    kind = types.Uint(width)
+    kind = types.Uint(max(1, width))
     digits = (expr.shift_left(expr.cast(bit, kind), place) for place, bit in enumerate(bits))
     return reduce(expr.bit_or, digits, expr.lift(0, kind))
 

@@ -53,6 +53,6 @@ def test_measurements_conditions_and_symbols_survive():
     assert result.to_circuit().cregs[0].name == "c"
 
 
-def test_classical_logic_is_refused_by_name():
-    with pytest.raises(InputError, match="SetBits"):
-        lower(Circuit(1, 1).add_c_setbits([True], [0]))
+def test_other_operations_are_refused_by_name():
+    with pytest.raises(InputError, match="ClassicalTransform"):
+        lower(Circuit(1, 1).add_c_transform([1, 0], [0]))

@@ -8,12 +8,17 @@ import numpy as np
 import pytest
 from pytket import circuit as tk
 from pytket.circuit import CircBox, Circuit, OpType, QControlBox, logic_exp
-from pytket.passes import DecomposeBoxes, FullPeepholeOptimise
+from pytket.passes import (
+    DecomposeBoxes,
+    DecomposeClassicalExp,
+    FlattenRegisters,
+    FullPeepholeOptimise,
+)
 from pytket.pauli import Pauli
 from qiskit.quantum_info import Operator
 from scipy.stats import unitary_group
 
-from partitioner import InputError, lower, partition
+from partitioner import InputError, InputWarning, lower, partition
 from partitioner.circuit.layered import whole_of
 from partitioner.extraction.whole import to_qiskit
 from tests import slow
@@ -159,14 +164,19 @@ CONDITIONS = {
 }
 
 
-@pytest.mark.parametrize("name", CONDITIONS)
-def test_a_condition_on_an_expression_holds_for_just_the_right_bits(name):
+@pytest.mark.parametrize(
+    ("name", "in_truth_tables"),
+    [*product(CONDITIONS, [False]), *product(("gt", "xor", "not", "and_", "or_"), [True])],
+)
+def test_a_condition_on_an_expression_holds_for_just_the_right_bits(name, in_truth_tables):
     theirs, holds = CONDITIONS[name]
     circuit = Circuit(5)
     a, b, out = (circuit.add_c_register(*x) for x in (("a", 2), ("b", 2), ("out", 1)))
     for qubit, bit in enumerate([*a, *b]):
         circuit.H(qubit).Measure(circuit.qubits[qubit], bit)
     circuit.X(4, condition=theirs(a, b)).Measure(circuit.qubits[4], out[0])
+    if in_truth_tables:
+        DecomposeClassicalExp().apply(circuit)
     branches = slow_qasm.lowered_branches(lower(circuit), slow_qasm.zero_state(5))
     found = {bits for bits, state in branches if np.abs(state).max() > 1e-9}
     assert found == {
@@ -188,12 +198,34 @@ def test_a_condition_has_the_bits_of_its_own_round():
     assert outcome(circuit) == (0, 0, 1, 1)
 
 
+@pytest.mark.parametrize("bit", [0, 1])
+def test_a_computed_bit_may_have_any_name_and_be_in_a_box(bit):
+    circuit = Circuit(3, 3).Rx(bit, 0).Measure(0, 0).Measure(1, 1)
+    circuit.X(2, condition=circuit.bits[0] ^ circuit.bits[1]).Measure(2, 2)
+    boxed = Circuit(3, 4).add_gate(CircBox(circuit), [0, 1, 2, 0, 1, 2, 3])
+    FlattenRegisters().apply(circuit)
+    for given in (circuit, boxed):
+        with pytest.warns(InputWarning, match=r"set c\[3\]\. .* 0 in such a bit"):
+            assert outcome(given) == (bit, 0, bit, 0)
+
+
+@pytest.mark.filterwarnings("ignore::partitioner.InputWarning")
+@pytest.mark.parametrize("row", range(4))
+def test_a_truth_table_has_its_first_bit_lowest(row):
+    table = [number == row for number in range(4)]
+    circuit = Circuit(3, 6).X(0).Measure(0, 0).add_c_setbits([False], [1]).add_c_copybits([0], [2])
+    circuit.add_c_predicate(table, [2, 1], 3).add_c_modifier(table, [1], 2)
+    for qubit in (1, 2):
+        circuit.X(qubit, condition_bits=[4 - qubit], condition_value=1).Measure(qubit, 3 + qubit)
+    assert outcome(circuit)[4:] == (row == 1, row == 2)
+
+
 def test_what_cannot_be_read_rightly_is_refused_by_name():
     circuit = Circuit(1)
     a = circuit.add_c_register("a", 2)
     with pytest.raises(InputError, match="at what width RegAdd wraps"):
         lower(circuit.copy().X(0, condition=tk.reg_eq((a + a) >> 1, 1)))
-    with pytest.raises(InputError, match=r"ClExpr .* one of the circuit's own bits"):
-        lower(circuit.copy().add_clexpr_from_logicexp(a[0] ^ a[1], [a[0]]))
+    with pytest.raises(InputError, match=r"a\[0\] is measured into and also set"):
+        lower(circuit.copy().Measure(circuit.qubits[0], a[0]).add_c_not(a[1], a[0]))
     with pytest.raises(InputError, match="Collapse"):
         lower(circuit.copy().add_gate(OpType.Collapse, [0]))
