@@ -8,6 +8,7 @@ import inspect
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from numbers import Integral
 from typing import Any
 
 from partitioner.errors import InputError, InputWarning
@@ -21,26 +22,35 @@ _MISWRITTEN_BY_STIM = {
 
 def from_stim(circuit: Any) -> str:
     """Detectors and observables are left out, as they only read the results."""
-    if _has_noise(circuit):
+    import stim
+
+    steps = list(_steps_in(circuit))
+    if any(
+        stim.gate_data(step.name).is_noisy_gate and any(step.gate_args_copy()) for step in steps
+    ):
         _warn("Stim's noise is left out of the circuit.")
+    targets = [(step.name, target) for step in steps for target in step.targets_copy()]
+    gates = [target for name, target in targets if stim.gate_data(name).is_unitary]
+    results = [(n, target) for n, target in targets if stim.gate_data(n).produces_measurements]
+    # Only version 3 has feedback, and only version 2 inverts a result with gates.
+    has_feedback = any(x.is_measurement_record_target or x.is_sweep_bit_target for x in gates)
+    if any(name == "MPAD" and target.value for name, target in results):
+        raise InputError("Stim's `MPAD 1` is not supported, as only measurements set bits.")
+    if has_feedback and any(target.is_inverted_result_target for _, target in results):
+        raise InputError(
+            "Stim cannot export an inverted result, as in `M !0`, together with feedback: "
+            "flip the qubit before and after the measurement instead."
+        )
     mended, operations = _with_faithful_gates(circuit.without_noise())
     check_limit("or more operations once expanded", operations, MAX_OPERATIONS)
     with exporting("Stim"):
-        try:
-            return mended.to_qasm(open_qasm_version=2, skip_dets_and_obs=True)
-        except ValueError:  # only version 3 has feedback, and only 2 inverts a result with gates
-            return mended.to_qasm(open_qasm_version=3, skip_dets_and_obs=True)
+        return mended.to_qasm(open_qasm_version=3 if has_feedback else 2, skip_dets_and_obs=True)
 
 
-def _has_noise(circuit: Any) -> bool:
-    import stim
-
-    return any(
-        _has_noise(step.body_copy())
-        if isinstance(step, stim.CircuitRepeatBlock)
-        else stim.gate_data(step.name).is_noisy_gate and any(step.gate_args_copy())
-        for step in circuit
-    )
+def _steps_in(circuit: Any) -> Iterator[Any]:
+    """Those of a `REPEAT` block just once."""
+    for step in circuit:
+        yield from _steps_in(step.body_copy()) if step.name == "REPEAT" else [step]
 
 
 def _with_faithful_gates(circuit: Any) -> tuple[Any, int]:
@@ -77,7 +87,7 @@ def from_pennylane(circuit: Any) -> str:
         if any(getattr(op, "postselect", None) is not None for op in tape.operations):
             raise InputError("Postselection is not supported: keep the bit, and filter the shots.")
         if wires is None:
-            is_numbered = all(isinstance(wire, int) for wire in tape.wires)
+            is_numbered = all(isinstance(wire, Integral) for wire in tape.wires)
             wires = sorted(tape.wires) if is_numbered else tape.wires
         results = [result for result in tape.measurements if result.mv is None]
         if any(result.obs is not None for result in results):

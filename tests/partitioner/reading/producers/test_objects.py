@@ -53,9 +53,17 @@ def test_stims_noise_is_left_out_with_a_warning(noise):
         assert chances(stim.Circuit(noise)) == pytest.approx({(0,): 1})
 
 
-def test_a_stim_circuit_is_measured_before_it_is_expanded():
-    with pytest.raises(InputError, match="limit"):
-        lower(stim.Circuit("REPEAT 1000000000000 {\nH 0\n}"))
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("REPEAT 1000000000000 {\nH 0\n}", "limit"),
+        ("M !0\nCX rec[-1] 1", "inverted result, .* together with feedback"),
+        ("MPAD 1\nM 0", "`MPAD 1` is not supported"),
+    ],
+)
+def test_what_stim_cannot_export_is_refused_in_its_own_terms(text, cause):
+    with pytest.raises(InputError, match=cause):
+        lower(stim.Circuit(text))
 
 
 @pytest.mark.usefixtures("in_process")
@@ -125,8 +133,9 @@ def test_what_cirq_would_export_wrongly_or_not_at_all_is_refused():
 
 def test_pennylanes_wires_keep_their_numbers():
     qml = needs("pennylane")
-    tape = qml.tape.QuantumScript([qml.RY(0.3, 2), qml.CNOT([2, 0]), qml.QFT([1, 0])])
-    assert matches(lower(tape), qml.matrix(tape, wire_order=range(3)))
+    for a, b, c in (range(3), np.arange(3)):
+        tape = qml.tape.QuantumScript([qml.RY(0.3, c), qml.CNOT([c, a]), qml.QFT([b, a])])
+        assert matches(lower(tape), qml.matrix(tape, wire_order=range(3)))
 
     @qml.qnode(qml.device("default.qubit", wires=["spare", "b", "a"]))
     def circuit(angle=0.9):
