@@ -114,8 +114,6 @@ def assign_bits(
         record.measure(qubits.numbers, bits.numbers, node.resets)
         evaluator.variables.measured_into(bits.numbers)
         if qubits.lone != bits.lone:
-            if context.version == 2:  # Qiskit's reader of version 3 allows it
-                raise InputError(_ONE_AND_REGISTER)
             context.doubt(f"{_ONE_AND_REGISTER}. It is read as if it had one")
         return
     call = record.mark()

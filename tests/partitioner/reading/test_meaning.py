@@ -158,8 +158,12 @@ def test_a_register_of_one_broadcasts_as_in_qiskits_reader(read, statement):
     try:
         theirs = lower(qasm2.loads(text))
     except qasm2.QASM2ParseError:
-        with pytest.raises(InputError, match=r"register of one|cannot be measured into"):
+        is_clear = statement.startswith("measure a")  # it can mean only one thing
+        told = pytest.warns(InputWarning) if is_clear else pytest.raises(InputError)
+        with told as found:
             read(text)
+        message = found[0].message if is_clear else found.value
+        assert re.search("register of one|cannot be measured into", str(message))
     else:
         assert read(text).content_hash == theirs.content_hash
 
