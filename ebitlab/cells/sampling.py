@@ -16,6 +16,10 @@ _MOST_QUBITS = 20  # each shot is a simulation of its own, because links measure
 def check_samplable(circuit: LayeredCircuit) -> None:
     """Raises `SkipError` for what is known to be impossible before any placing."""
     _simulator()
+    if circuit.original is None and circuit.kept_qubits and circuit.qubits <= MAX_SIMULATED_QUBITS:
+        raise SkipError(
+            "`shots` cannot run a circuit in which a gate or a block spans idle qubits."
+        )
     if circuit.original is None:
         raise SkipError(f"`shots` takes circuits of up to {MAX_SIMULATED_QUBITS} qubits.")
     if circuit.original.parameters:

@@ -72,7 +72,7 @@ def _lowered_on(circuit: LayeredCircuit, kept: Array, original: object) -> Layer
 
 
 def _source_on(source: QuantumCircuit, kept: Array) -> QuantumCircuit | None:
-    """For simulation. None if another qubit has gates too, which lowering found to cancel."""
+    """For simulation. None if an instruction joins a kept qubit to one that it leaves alone."""
     qubits = [source.qubits[index] for index in kept]
     narrow = QuantumCircuit(qubits, source.clbits, *source.cregs, global_phase=source.global_phase)
     for variable in source.iter_declared_vars():
@@ -80,7 +80,8 @@ def _source_on(source: QuantumCircuit, kept: Array) -> QuantumCircuit | None:
     for instruction in source.data:
         if isinstance(instruction.operation, Barrier | Delay | IGate):
             continue
-        if not {*instruction.qubits} <= {*qubits}:
+        if {*instruction.qubits} <= {*qubits}:
+            narrow.append(instruction)
+        elif instruction.clbits or not {*instruction.qubits}.isdisjoint(qubits):
             return None
-        narrow.append(instruction)
     return narrow

@@ -73,6 +73,8 @@ def test_it_is_as_if_the_idle_qubits_and_the_barriers_had_never_been_there(seed)
 def test_a_qubit_that_is_only_swapped_measured_or_reset_is_not_idle():
     text = "OPENQASM 3; bit c; swap $1, $3; c = measure $4; reset $6; id $7; barrier $0, $8;"
     assert lower(text, drop_idle=True).kept_qubits == (1, 3, 4, 6)
+    undone = partition("OPENQASM 3; h $0; cx $0, $1; x $3; x $3;", 2, drop_idle=True)
+    assert (undone.kept_qubits, undone.verify().simulated) == ((0, 1), True)
     with pytest.raises(InputError, match="Every qubit is idle"):
         lower(QuantumCircuit(2), drop_idle=True)
 
