@@ -54,7 +54,17 @@ def figure_settings(kinds: Iterable[Any]) -> dict[Any, dict[str, float]]:
     """For each of some values of `qpu_figures`, the figures that tell it from the others."""
     flat = {text: _flattened(text) for text in sorted(x for x in kinds if isinstance(x, str))}
     varied = varied_keys(list(flat.values()))
-    return {text: {key: own[key] for key in varied if key in own} for text, own in flat.items()}
+    shown = {key: _rounded({own[key] for own in flat.values() if key in own}) for key in varied}
+    return {
+        text: {key: shown[key][own[key]] for key in varied if key in own}
+        for text, own in flat.items()
+    }
+
+
+def _rounded(values: set[float]) -> dict[float, float]:
+    """Each to six digits, unless that would make two alike."""
+    short = {value: value if value % 1 == 0 else float(f"{value:.6g}") for value in values}
+    return short if len({*short.values()}) == len(values) else {value: value for value in values}
 
 
 def _flattened(qpu_figures: str) -> dict[str, float]:

@@ -27,6 +27,11 @@ def read_config(
     for key in (*GROUPS, *_REQUIRED, *_HANDLING):
         if key not in config:
             raise InputError(f"The setting {key} cannot be removed.")
+    for key in map(str, config):
+        top, dot, rest = key.partition(".")
+        if dot and top in (*GROUPS, *KEYS):  # Hydra takes a file's key whole, dots and all
+            nested = "{base: NAME, error: {pair: 0.01}}" if top == "hardware" else f"{{{rest}: …}}"
+            raise InputError(f"Nothing reads {key!r} in a config file: write `{top}: {nested}`.")
     for group in ("circuit", "method"):
         if not isinstance(config[group], dict):
             raise InputError(f"The {group} config needs a `_target_`.")

@@ -49,10 +49,11 @@ def test_a_figure_may_have_a_unit_and_stand_in_an_experiments_grid():
     Path("conf/experiment").mkdir(parents=True)
     Path("conf/experiment/rates.yaml").write_text(
         "# @package _global_\nhardware: trapped_ions\n"
-        "hydra: {sweeper: {params: {hardware.seconds.pair: '5ms,2kHz'}}}"
+        "hydra: {sweeper: {params: {hardware.seconds.pair: '5ms,182Hz'}}}"
     )
     rows = run(f"-m -cd conf experiment=rates {SMALL}")
-    assert [json.loads(text)["seconds"]["pair"] for text in rows.qpu_figures] == [0.005, 0.0005]
+    assert [json.loads(text)["seconds"]["pair"] for text in rows.qpu_figures] == [0.005, 1 / 182]
+    assert circuit_labels(records(rows))[1] == "qft hardware.seconds.pair=0.00549451"
 
 
 @pytest.mark.parametrize("flag", ["", "-m"])
@@ -80,6 +81,16 @@ def test_an_override_that_nothing_reads_is_an_error(flag, override, cause, capsy
     assert main(f"{flag} {SMALL} {override}".split()) == 2
     assert cause in capsys.readouterr().err
     assert not list(Path().rglob("*.parquet"))
+
+
+@pytest.mark.parametrize("key", ["hardware.error.pair", "circuit.qubits"])
+def test_a_dotted_key_in_a_file_is_refused_and_the_nested_one_is_read(key, capsys):
+    Path("conf/experiment").mkdir(parents=True)
+    file, line = Path("conf/experiment/mine.yaml"), f"-cd conf experiment=mine {SMALL}"
+    file.write_text(f"# @package _global_\n{key}: 0.2")
+    assert main(line.split()) == 2 and f"Nothing reads '{key}'" in capsys.readouterr().err
+    file.write_text("# @package _global_\nhardware: {base: trapped_ions, error: {pair: 0.2}}")
+    assert [json.loads(text)["error"]["pair"] for text in run(line).qpu_figures] == [0.2]
 
 
 def test_a_key_of_the_users_own_is_read_if_a_setting_refers_to_it():
