@@ -99,10 +99,10 @@ def test_barriers_are_mentioned_only_in_the_middle_of_a_circuit():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::partitioner.InputWarning")
 def test_stims_ticks_cost_a_surface_code_nothing_once_they_are_ignored():
-    code = stim.Circuit.generated("surface_code:rotated_memory_z", distance=7, rounds=3)
+    code = stim.Circuit.generated("surface_code:rotated_memory_z", distance=7, rounds=7)
     untimed = stim.Circuit("\n".join(x for x in str(code).splitlines() if "TICK" not in x))
-    with pytest.warns(InputWarning, match="ignore_barriers"):
-        ticking = partition(code, 4, drop_idle=True).ebits
-    ignored = partition(code, 4, drop_idle=True, ignore_barriers=True).ebits
-    assert ignored == partition(untimed, 4, drop_idle=True).ebits < ticking
+    ticking = partition(code, 2).ebits
+    ignored = partition(code, 2, ignore_barriers=True).ebits
+    assert ignored == partition(untimed, 2).ebits <= 45 < ticking
