@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from baselines import Naive, PytketDqc
@@ -102,14 +101,12 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
 
 def _network(request: Request, circuit: LayeredCircuit) -> Network:
     spec, qpus, limits = request.network, request.qpus, request.comm_qubits
+    qubits, idle = circuit.qubits, idle_count(circuit)
     if isinstance(qpus, Network):
-        sized = partial(network_for, circuit.qubits, qpus)
-    elif "path" in spec:
-        path = str(spec["path"])
-        sized = partial(network_in_file, circuit.qubits, path, qpus, request.capacity, limits)
-    else:
-        sized = partial(network_for, circuit.qubits, qpus, request.capacity, spec["shape"], limits)
-    return sized(idle=idle_count(circuit))
+        return network_for(qubits, qpus, idle=idle)
+    if "path" in spec:
+        return network_in_file(qubits, str(spec["path"]), qpus, request.capacity, limits, idle=idle)
+    return network_for(qubits, qpus, request.capacity, spec["shape"], limits, idle=idle)
 
 
 def get_ready(method: Method | PytketDqc, network: Network, minimise: str = "ebits") -> None:

@@ -77,11 +77,12 @@ def _source_on(source: QuantumCircuit, kept: Array) -> QuantumCircuit | None:
     narrow = QuantumCircuit(qubits, source.clbits, *source.cregs, global_phase=source.global_phase)
     for variable in source.iter_declared_vars():
         narrow.add_uninitialized_var(variable)
+    own = set(qubits)
     for instruction in source.data:
         if isinstance(instruction.operation, Barrier | Delay | IGate):
             continue
-        if {*instruction.qubits} <= {*qubits}:
+        if own.issuperset(instruction.qubits):
             narrow.append(instruction)
-        elif instruction.clbits or not {*instruction.qubits}.isdisjoint(qubits):
+        elif instruction.clbits or not own.isdisjoint(instruction.qubits):
             return None
     return narrow

@@ -6,6 +6,7 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 
+from partitioner.compiled.fingerprint import module_of
 from partitioner.errors import InputError
 from partitioner.reading import exporters
 from partitioner.reading.files import NO_QIR, is_path, is_qir, read_circuit, read_qasm_text
@@ -63,4 +64,4 @@ def not_a_circuit(value: object) -> InputError:
 
 
 def _kinds(value: object) -> list[tuple[str, str]]:
-    return [(str(kind.__module__).partition(".")[0], kind.__name__) for kind in type(value).__mro__]
+    return [(module_of(kind).partition(".")[0], kind.__name__) for kind in type(value).__mro__]
