@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ebitlab.library.study import benchmark
     from partitioner import (
         Anneal,
+        DistributedCircuit,
         Exact,
         Hardware,
         InputError,
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
         SkipError,
         Timing,
         VerificationError,
+        check,
         draw_hypergraph,
         lower,
         to_qiskit,
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Anneal",
+    "DistributedCircuit",
     "Exact",
     "FgpRoee",
     "Hardware",
@@ -64,6 +67,7 @@ __all__ = [
     "VerificationError",
     "__version__",
     "benchmark",
+    "check",
     "draw_hypergraph",
     "families",
     "lower",

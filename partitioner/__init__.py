@@ -2,8 +2,10 @@
 
 from partitioner.anneal.method import Anneal
 from partitioner.api import draw_hypergraph, partition
+from partitioner.checking.check import check
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.lowering import lower
+from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.errors import (
     InputError,
     InputWarning,
@@ -23,6 +25,7 @@ from partitioner.timing.figures import Timing
 
 __all__ = [
     "Anneal",
+    "DistributedCircuit",
     "Exact",
     "Hardware",
     "InputError",
@@ -38,6 +41,7 @@ __all__ = [
     "SkipError",
     "Timing",
     "VerificationError",
+    "check",
     "draw_hypergraph",
     "lower",
     "partition",

@@ -34,6 +34,7 @@ from partitioner.limits import (
     MAX_NODES,
     MAX_OPERATIONS,
     MAX_PHASE_TERMS,
+    MAX_SIMULATED_QUBITS,
     check_limit,
 )
 from partitioner.reading.readings import Readings, bit_of
@@ -198,7 +199,7 @@ class Builder:
         output_qubit: list[int],
         registers: Registers,
         parameters: set[Any],
-        original: Any,
+        source: Any,
     ) -> LayeredCircuit:
         exact_phase = len(self._symbolic_phases) <= MAX_PHASE_TERMS
         terms = self._symbolic_phases if exact_phase else []
@@ -219,7 +220,8 @@ class Builder:
             registers=self._with_scratch(registers),
             global_phase=sum(terms, self._phase + phase),
             exact_phase=exact_phase,
-            original=original,
+            original=source if self.qubits <= MAX_SIMULATED_QUBITS else None,
+            source=source,
         )
         check_limit("nodes (qubits × layers)", circuit.qubits * circuit.depth, MAX_NODES)
         return circuit

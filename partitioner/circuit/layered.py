@@ -35,6 +35,7 @@ class LayeredCircuit:
         exact_phase: False if that expression would be too long, and its terms are left out.
         original: The Qiskit circuit that was lowered, if it is small enough to be simulated.
         kept_qubits: The number that each qubit had in the input, if idle ones were dropped.
+        source: The Qiskit circuit that was lowered, at any size and with its idle qubits.
     """
 
     qubits: int
@@ -47,6 +48,7 @@ class LayeredCircuit:
     exact_phase: bool
     original: Any
     kept_qubits: tuple[int, ...] | None = None
+    source: Any = None
     # `replace` leaves this behind, as it must: it is equal to these very operations.
     _whole: "LayeredCircuit | None" = field(default=None, init=False)
 

@@ -17,7 +17,7 @@ from partitioner.circuit.layered import LayeredCircuit, with_whole
 from partitioner.circuit.rules import RULES
 from partitioner.circuit.walk import Walk, registers_of
 from partitioner.errors import InputError, flag
-from partitioner.limits import MAX_CLBITS, MAX_QUBITS, MAX_SIMULATED_QUBITS, check_limit
+from partitioner.limits import MAX_CLBITS, MAX_QUBITS, check_limit
 from partitioner.reading.files import check_u_phase, is_path
 from partitioner.reading.inputs import as_qiskit
 from partitioner.reading.qpy_files import DAMAGED, is_qpy
@@ -91,8 +91,7 @@ def _lower(circuit: QuantumCircuit, lowering: str, ignore_barriers: bool) -> Lay
     except (QiskitError, ArithmeticError) as error:  # definitions are worked out as they are used
         cause = str(getattr(error, "message", error)).rstrip(".")
         raise InputError(f"A gate's definition cannot be evaluated: {cause}.") from None
-    original = circuit.copy() if circuit.num_qubits <= MAX_SIMULATED_QUBITS else None
-    ending = (registers_of(circuit), set(circuit.parameters), original)
+    ending = (registers_of(circuit), set(circuit.parameters), circuit.copy())
     plain, *whole = (walk.out.finish(walk.label, *ending) for walk in walks)
     # Wide gates that cancel may leave a scratch bit unneeded, and both must have the same bits.
     return with_whole(plain, *whole) if whole and whole[0].clbits == plain.clbits else plain

@@ -1,10 +1,11 @@
 """Both checks together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from qiskit import QuantumCircuit
 
+from partitioner.checking.verdict import Check
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.collecting import without_collecting
 from partitioner.verification.replay import replay
@@ -18,6 +19,7 @@ class Verification:
     """A circuit that passed. It was replayed symbolically, and `simulated` if small enough."""
 
     simulated: bool
+    check: Check | None = field(default=None, repr=False, compare=False)
 
 
 def check(

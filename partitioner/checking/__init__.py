@@ -1,0 +1,1 @@
+"""Judging any distributed circuit against its input, knowing only quantum mechanics."""

@@ -1,0 +1,1 @@
+"""Any compiler's distributed circuit, and the figures that follow from it alone."""
