@@ -20,6 +20,7 @@ _LATER_COLUMNS = {
     "minimise": "ebits",
     **dict.fromkeys(["experiment", "links", "comm_qubits", "rewritten_two_qubit_gates", "rewrite"]),
     **dict.fromkeys(["qpu_hardware", "qpu_figures", "duration_seconds", "fidelity", "timing"]),
+    **dict.fromkeys(["qubits_used", "verdict", "checked_by", "reason"]),
 }
 
 

@@ -20,6 +20,7 @@ from ebitlab.store.network import network_columns
 from ebitlab.store.rewrite import rewrite_columns
 from ebitlab.store.schema import Row
 from ebitlab.store.timing import hardware_figures, timing_columns
+from ebitlab.store.verdict import verdict_columns
 from partitioner import Hardware, LayeredCircuit, Method, Network, SkipError, partition
 from partitioner.api import as_layered, solved, warm_up
 from partitioner.bounds import lower_bound
@@ -129,8 +130,7 @@ def figures(cell: Cell) -> Row:
     result = solved(*problem, cell.hardware, request.minimise)
     timing = timing_columns(result) if cell.hardware else {}
     distributed = result.to_circuit() if request.extract else None
-    if request.verify:
-        result.verify(distributed, seed=request.seed)
+    check = result.verify(distributed, seed=request.seed).check if request.verify else None
     counts = outcomes(result, distributed, request.shots, request.seed) if request.shots else None
     objective = result.placement.objective
     return {
@@ -145,6 +145,7 @@ def figures(cell: Cell) -> Row:
         **timing,
         "timing": as_json(timing["timing"]) if timing else None,
         "verified": request.verify,
+        **(verdict_columns(check) if check else {}),
         "seconds": result.seconds,
         "details": as_json(result.placement.details),
         "outcomes": counts and as_json(counts),

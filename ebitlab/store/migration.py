@@ -1,6 +1,7 @@
 """Rows of an earlier schema, as rows of this one."""
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ebitlab.store.schema import SCHEMA, SCHEMA_VERSION
 
@@ -18,6 +19,12 @@ _ADDED: dict[int, dict[str, object]] = {
         "minimise": "ebits",
         **dict.fromkeys(("qpu_hardware", "qpu_figures", "duration_seconds", "fidelity", "timing")),
     },
+    5: dict.fromkeys(("qubits_used", "verdict", "checked_by", "reason")),
+}
+# Before version 5, a verified circuit was not compared with the input itself, so it has no verdict.
+_IF_VERIFIED = {
+    "checked_by": "replay",
+    "reason": "It was replayed against the lowered circuit, and the lowering was taken on trust.",
 }
 
 
@@ -30,6 +37,10 @@ def migrated(table: pa.Table) -> pa.Table:
             table = table.drop_columns("schema_version")
             for name, value in (missing | {"schema_version": SCHEMA_VERSION}).items():
                 column = pa.array([value] * len(table), SCHEMA.field(name).type)
+                if name in _IF_VERIFIED:
+                    column = pc.if_else(
+                        table["verified"].cast(pa.bool_()), _IF_VERIFIED[name], column
+                    )
                 table = table.append_column(name, column)
             break
     return table

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 Row = dict[str, Any]
 
-SCHEMA_VERSION = 4
+SCHEMA_VERSION = 5
 # Every file has these types, even where a value is missing, so that any mix of rows reads back.
 SCHEMA = pa.schema(
     {
@@ -43,12 +43,16 @@ SCHEMA = pa.schema(
         "objective": pa.float64(),
         "peak_comm_qubits": pa.int64(),
         "comm_qubits_used": pa.list_(pa.int64()),
+        "qubits_used": pa.list_(pa.int64()),
         "teleportations": pa.int64(),
         "distributed_depth": pa.int64(),
         "duration_seconds": pa.float64(),
         "fidelity": pa.float64(),
         "timing": pa.string(),
         "verified": pa.bool_(),
+        "verdict": pa.string(),
+        "checked_by": pa.string(),
+        "reason": pa.string(),
         "seconds": pa.float64(),
         "details": pa.string(),
         "outcomes": pa.string(),
