@@ -94,15 +94,16 @@ class Fixed:
         return self.placement
 
 
+PEERS = ("pytket_p", "pytket_pe", "pytket_esd", "disqco", "memq")  # each is installed separately
 OWN_METHOD_PAGE = (Path(__file__).parents[1] / "docs" / "own-method.md").read_text("utf-8")
 
 
-def write_manual_example(folder):
-    """Save the files that the manual shows, and return the path of the YAML one."""
+def write_manual_example(folder, method="dealer"):
+    """Save the files that the manual shows, and return the path of that method's YAML one."""
     for name, text in re.findall(r"`(mine/\S+)`:\n\n```\w+\n(.*?)```", OWN_METHOD_PAGE, re.DOTALL):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text)
-    return folder / name
+    return folder / "mine" / "method" / f"{method}.yaml"
 
 
 def needs_qiskit(minor, reason):

@@ -8,10 +8,16 @@ from ebitlab import families
 from ebitlab.cells.building import method_named
 from ebitlab.configs import bundled
 from partitioner import Exact, Network, SkipError, lower, partition
-from tests.samples import random_circuit, random_network, with_random_limits, write_manual_example
+from tests.samples import (
+    PEERS,
+    random_circuit,
+    random_network,
+    with_random_limits,
+    write_manual_example,
+)
 
 
-@pytest.fixture(params=[*(m for m in bundled("method") if "pytket" not in m), "the manual's"])
+@pytest.fixture(params=[*(m for m in bundled("method") if m not in PEERS), "the manual's"])
 def method(request, tmp_path):
     if request.param == "exact":  # cut short at once, since only then does a large answer repeat
         return Exact(time_limit=0)

@@ -26,7 +26,7 @@ VALUES = {
     "ebits": "E-bits",
     "seconds": "Seconds",
     "peak_comm_qubits": "Peak communication qubits on a QPU",
-    "physical_qubits": "Capacity plus communication qubits, on the QPU that needs most",
+    "physical_qubits": "Physical qubits on the QPU that needs most",
     "teleportations": "State teleportations",
     "distributed_depth": "Depth of the distributed circuit",
     "duration_seconds": "Duration in seconds",
@@ -38,8 +38,10 @@ _MARKS = {
     "†": "† From earlier code than the method's latest, which has not run this case.",
     "‡": "‡ Over other seeds than the rest of its line, so it is not ranked.",
     "?": "? From a rewrite that could not be proved equal to the circuit, so it is not ranked.",
+    "§": "§ The check could not decide whether its circuit is right, so it is not ranked.",
 }
-_UNRANKED = {"‡", "?"}
+_WRONG = "wrong: its circuit did not pass the check, so it has no figure."
+_UNRANKED = {"‡", "?", "§"}
 _LIMIT = "comm_qubits (--comm-qubits for `ebitlab partition`)"
 
 
@@ -135,6 +137,7 @@ def by_method(rows: pd.DataFrame, value: str, versions: Versions) -> ByMethod:
         what += f", on {cells.qpu_hardware.dropna().iloc[0]}"
     notes = [f"{what}, with the best in bold.", which]
     notes += [sentence for mark, sentence in _MARKS.items() if mark in marks]
+    notes += [_WRONG] * bool((cells.status == "wrong").any())
     if value == "seconds" and cells.hardware.nunique() > 1:
         notes.append("These times are from different hardware, so they do not compare.")
     names = cells.method.drop_duplicates()
@@ -160,6 +163,7 @@ def _figure(cells: pd.DataFrame, value: str, is_stale: bool) -> _Figure:
     values = pd.to_numeric(cells[value]).astype(float)
     marks = "*" * bool(cells.self_reported.any()) + "†" * is_stale
     marks += "?" * bool((cells.rewrite == "unproved").any())
+    marks += "§" * bool(cells.verdict.isin(["undecided"]).any())
     mean, deviation = (float(x) for x in (values.mean(skipna=False), values.std(skipna=False)))
     return _Figure(mean, deviation, frozenset(cells["sample"]), marks * (not math.isnan(mean)), "")
 

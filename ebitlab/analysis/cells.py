@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ebitlab.analysis.checks import with_undecided_status
 from ebitlab.analysis.labels import UNPROVED, circuit_labels, method_labels, spelt_alike
 from ebitlab.analysis.tables import labelled, records, without_repeats
 
@@ -15,6 +16,7 @@ _FIGURES = ["ebits", "peak_comm_qubits", "distributed_depth", "seconds", "two_qu
 _WITHOUT_EFFECT = ("timeout", "python", "workers", "trace")  # on a count that was reached
 BUNDLED_PACKAGES = ("partitioner.", "baselines.")
 _SMALL_LOSS = 0.8  # a method that keeps this share of the instances joins without a new set
+_WEIGHTS = {"ok": 1, "undecided": 2, "failed": 4, "wrong": 5}
 _LATER_COLUMNS = {
     "network": "all_to_all",
     "minimise": "ebits",
@@ -35,10 +37,10 @@ def tidy(rows: pd.DataFrame) -> pd.DataFrame:
     `circuit` and `method` gain the settings that tell their rows apart. `problem` is the circuit
     with its size and network, and `sample` the seeds. Where several versions of the code ran a
     method on a problem, the one that ran last is kept. A row that failed before its circuit was
-    built has no problem, and is left out.
+    built has no problem, and is left out. One whose check is undecided has that as its `status`.
     """
     rows = complete(rows[rows.circuit_hash.notna()])
-    rows = latest_code(rows).sort_values("created", kind="stable")
+    rows = with_undecided_status(latest_code(rows)).sort_values("created", kind="stable")
     rows = rows.assign(method_params=rows.method_params.map(effective))
     plain = records(rows)
     circuits = circuit_labels(spelt_alike(plain))
@@ -54,7 +56,7 @@ def tidy(rows: pd.DataFrame) -> pd.DataFrame:
     ).astype(dict.fromkeys(_FIGURES, float) | {"qubits": int, "qpus": int})
     cells[["verified", "self_reported"]] = cells[["verified", "self_reported"]].isin([True])
     # Of repeats, a failure counts most, since it may be one of verification.
-    rank = 1 * (cells.status == "ok") + 1 * cells.verified + 3 * (cells.status == "failed")
+    rank = cells.status.map(lambda status: _WEIGHTS.get(status, 0)).astype(int) + 2 * cells.verified
     return without_repeats(cells, [*INSTANCE, "method"], rank).sort_index()
 
 

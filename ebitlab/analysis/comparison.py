@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ebitlab.analysis.labels import cell_names, goal_words, network_key, varied_keys
+from ebitlab.analysis.labels import UNDECIDED, cell_names, goal_words, network_key, varied_keys
 from ebitlab.analysis.tables import records
 
 _TOO_BRIEF = 0.01  # seconds; below this, a time is mostly noise
@@ -75,19 +75,24 @@ def compare(
     for (method, old, now), name in zip(matches, names, strict=True):
         if now is None:
             result.faults.append(f"Missing ({name}).")
+        elif now["status"] == "wrong" != old["status"]:
+            result.faults.append(f"Newly wrong ({name}): {now['message']}")
         elif old["status"] != "ok":
-            result.notes.append(f"Not finished in base ({name}): it is now {now['status']}.")
+            was = "Wrong" if old["status"] == "wrong" else "Not finished"
+            result.notes.append(f"{was} in base ({name}): it is now {now['status']}.")
         elif now["status"] != "ok":
             result.faults.append(f"Newly {now['status']} ({name}): {now['message']}")
         elif now.get("rewrite") == "unproved" != old.get("rewrite"):
             result.faults.append(f"Newly unproved ({name}): its rewrite may be wrong.")
+        elif _is_undecided(now) and not _is_undecided(old):
+            result.faults.append(f"Newly undecided ({name}): {now['reason']}")
         elif not _same_circuit(old, now):
             result.changed_circuits += 1
             result.notes.append(f"Not comparable ({name}): the circuit has changed.")
         else:
-            pairs[old["circuit"], method].append((old, now))
+            pairs[old["circuit"], method + UNDECIDED * _is_undecided(old)].append((old, now))
     for row, name in zip(added, cell_names(added), strict=True):
-        if row["status"] in ("failed", "timeout"):
+        if row["status"] in ("failed", "timeout", "wrong"):
             result.faults.append(f"Newly {row['status']} ({name}): {row['message']}")
     if added:
         result.notes.append(f"Cells that only new has: {len(added)}.")
@@ -136,6 +141,10 @@ def _judged(
         if seconds.low is not None and seconds.low > 1 + time_tolerance:
             regressions.append("slower")
     return Group(circuit, method, len(pairs), ebits, seconds, regressions)
+
+
+def _is_undecided(row: Row) -> bool:
+    return row.get("verdict") == "undecided"
 
 
 def _same_circuit(old: Row, now: Row) -> bool:

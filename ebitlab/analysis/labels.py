@@ -25,7 +25,7 @@ _ADDED = (
 )
 SPELLING = "_spelling_"  # a sweep's `spelling` in a circuit's config, beside `_target_`
 TRIMMING = {"drop_idle": "_drop_idle_", "ignore_barriers": "_ignore_barriers_"}  # likewise, if on
-UNPROVED = " (unproved)"
+UNPROVED, UNDECIDED = " (unproved)", " (undecided)"
 _parsed = lru_cache(maxsize=4096)(json.loads)
 
 
@@ -100,7 +100,7 @@ def name_in(label: str) -> str:
     >>> name_in("my method effort=2 minimise=time"), name_in("mine (unproved)")
     ('my method', 'mine')
     """
-    return re.split(r" [\w.]+=", label.removesuffix(UNPROVED))[0]
+    return re.split(r" [\w.]+=", label.removesuffix(UNDECIDED).removesuffix(UNPROVED))[0]
 
 
 def cell_names(rows: Rows) -> list[str]:

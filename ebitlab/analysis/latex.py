@@ -38,6 +38,7 @@ _ESCAPES = str.maketrans(
         "–": "--",
         "†": r"\dag{}",
         "‡": r"\ddag{}",
+        "§": r"\S{}",
     }
 )
 _KEYS = ("circuit", "qubits", "qpus", "QPUs", "method", "seed")
@@ -45,7 +46,7 @@ _PAGE_WIDTH, _PAGE_HEIGHT = 340, 480  # points; a caption and the notes get the 
 _WIDEST_EMS = 15  # longer text is wrapped
 _PIECE = 12  # characters, between the places where it may be
 # Computer Modern's widths in ems, rounded up. Other characters count as a capital M.
-_EMS = {" .,:;!'`il[]": 0.34, "fj()-rstI": 0.4, "0123456789acegoz/_*–†‡": 0.5, "bdhknpquvxy": 0.56}
+_EMS = {" .,:;!'`il[]": 0.34, "fj()-rstI": 0.4, "0123456789acegoz/_*–†‡§": 0.5, "bdhknpquvxy": 0.56}
 _EM_OF = {c: ems for characters, ems in _EMS.items() for c in characters} | {
     "±": 0.78,
     "w": 0.73,

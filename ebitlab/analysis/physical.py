@@ -5,8 +5,15 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 
+def is_compiled(row: Mapping[str, Any]) -> bool:
+    """Whether its figures are of a circuit that the method returned, and not of a placement."""
+    return isinstance(row.get("qubits_used"), Iterable)
+
+
 def physical_qubits(row: Mapping[str, Any]) -> int | None:
-    """Capacity plus communication qubits, on the QPU that needs most."""
+    """On the QPU that needs most: for a placement, its capacity plus communication qubits."""
+    if is_compiled(row):
+        return max(map(int, row["qubits_used"]), default=None)
     return max((data + comm for data, comm in _per_qpu(row)), default=None)
 
 
@@ -40,6 +47,6 @@ def _is_limited(row: Mapping[str, Any], qpu: int) -> bool:
 
 def _per_qpu(row: Mapping[str, Any]) -> list[tuple[int, int]]:
     used = row.get("comm_qubits_used")
-    if not isinstance(used, Iterable):  # None, or pandas' NaN
+    if not isinstance(used, Iterable) or is_compiled(row):  # None, or pandas' NaN
         return []
     return [(int(data), int(comm)) for data, comm in zip(row["capacities"], used, strict=True)]

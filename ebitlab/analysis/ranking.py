@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ebitlab.analysis.cells import INSTANCE, common, instances_in
+from ebitlab.analysis.checks import NOT_PASSED
 
 _LEAST = {"ebits": 0.5, "seconds": 1e-6}  # what stands for 0 in a ratio
-STATUSES = {"ok": "finished", "timeout": "timed out", "skipped": "skipped", "failed": "failed"}
+STATUSES = {"ok": "finished", "timeout": "timed out"} | {
+    status: status for status in ("skipped", "failed", *NOT_PASSED)
+}
 
 
 def geometric_mean(values: Iterable[float]) -> float:
@@ -68,7 +71,9 @@ def profile(cells: pd.DataFrame, methods: Iterable[str], column: str) -> pd.Data
 
 def coverage(cells: pd.DataFrame) -> pd.DataFrame:
     """What became of each method's cells. `not run` are instances that only others were given."""
-    counts = pd.crosstab(cells.method, cells.status).reindex(columns=list(STATUSES), fill_value=0)
+    counts = pd.crosstab(cells.method, cells.status)
+    shown = [status for status in STATUSES if status in counts or status not in NOT_PASSED]
+    counts = counts.reindex(columns=shown, fill_value=0)
     table = counts.rename(columns=STATUSES).rename_axis(columns=None)
     table["not run"] = instances_in(cells) - counts.sum(axis=1)
     table["verified"] = cells.groupby("method").verified.sum()

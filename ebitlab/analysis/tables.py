@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from ebitlab.analysis.checks import NOT_PASSED, with_own_ebits
 from ebitlab.analysis.labels import circuit_labels, method_labels, spelt_alike
 from ebitlab.analysis.physical import physical_qubits
 from ebitlab.output.plain import plain
@@ -61,8 +62,8 @@ def _distinct(rows: pd.DataFrame) -> tuple[list[int], list[dict]]:
 
 
 def with_physical(rows: pd.DataFrame) -> pd.DataFrame:
-    pairs = zip(rows.capacities, rows.comm_qubits_used, strict=True)
-    counts = [physical_qubits({"capacities": a, "comm_qubits_used": b}) for a, b in pairs]
+    sizes = rows.filter(["capacities", "comm_qubits_used", "qubits_used"])
+    counts = [physical_qubits(row) for row in sizes.to_dict("records")]
     return rows.assign(physical_qubits=pd.array(counts, "Int64"))
 
 
@@ -76,17 +77,23 @@ def averaged(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
 
     A line with an unfinished cell has no figures, since the cells that happened to finish would
     not compare with another line's. Nor has one from several kinds of machine a time.
+    Cells that are `wrong` or `undecided` are counted, if there are any.
     """
     rows = labelled(with_physical(rows), mix_versions).assign(unfinished=rows.status != "ok")
     # A cell that was run with and without verifying is one sample, and a failure of either counts.
     sample = ["circuit", "circuit_params", "qubits", "qpus", "method", "seed", "code_version"]
-    rows = without_repeats(rows, sample, rows.unfinished)
+    rows = with_own_ebits(without_repeats(rows, sample, rows.unfinished))
+    doubts = {name: rows.verdict.isin([name]) for name in NOT_PASSED}
+    doubts = {name: found for name, found in doubts.items() if found.any()}
+    rows, own = rows.assign(**doubts), ["own_ebits"] * ("own_ebits" in rows)
     timed = [name for name in TIMED if name in rows and rows[name].notna().any()]
     lines = rows.groupby(["circuit", "qubits", "qpus", "method"], dropna=False).agg(
         cells=("status", "size"),
         unfinished=("unfinished", "sum"),
+        **{name: (name, "sum") for name in doubts},
         ebits=("ebits", "mean"),
         ebits_std=("ebits", "std"),
+        **{name: (name, "mean") for name in own},
         self_reported=("self_reported", "any"),
         peak_comm_qubits=("peak_comm_qubits", "mean"),
         physical_qubits=("physical_qubits", "max"),
@@ -94,7 +101,7 @@ def averaged(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
         seconds=("seconds", "median"),
         processors=("hardware", "nunique"),
     )
-    figures = ["ebits", "ebits_std", "peak_comm_qubits", "physical_qubits", *timed, "seconds"]
+    figures = ["ebits", "ebits_std", *own, "peak_comm_qubits", "physical_qubits", *timed, "seconds"]
     lines[figures] = lines[figures].astype(float).where(lines.unfinished == 0, axis=0)
     lines["seconds"] = lines.seconds.where(lines.pop("processors") <= 1)
     return lines.reset_index()

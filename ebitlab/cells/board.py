@@ -57,7 +57,7 @@ class Board:
         self.outcomes.append(outcome)
         if outcome.refusal:
             self.complain(outcome.refusal, REFUSED)
-        if outcome.row and outcome.row["status"] in ("failed", "timeout"):
+        if outcome.row and outcome.row["status"] in ("failed", "timeout", "wrong"):
             self._code = max(self._code, FAILED)
             # What stops a circuit from being built stops all of its cells.
             cause = (outcome.row["circuit"], outcome.row["message"])
@@ -123,10 +123,12 @@ def _is_notebook() -> bool:
 
 
 def _unfinished(rows: list[Row]) -> list[str]:
-    """A line for each row that is not `ok`."""
+    """A line for each row that is not `ok`, or whose check is undecided."""
     named = zip(rows, cell_names(rows), strict=True)
     return sorted(
-        f"{row['status'].capitalize()} ({name}): {row['message']}"
+        f"Undecided ({name}): {row['reason']}"
+        if row["status"] == "ok"
+        else f"{row['status'].capitalize()} ({name}): {row['message']}"
         for row, name in named
-        if row["status"] != "ok"
+        if row["status"] != "ok" or row.get("verdict") == "undecided"
     )

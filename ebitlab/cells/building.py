@@ -11,7 +11,6 @@ import yaml
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from baselines import PytketDqc
 from ebitlab import configs
 from ebitlab.clashes import hidden_in
 from ebitlab.forwarding import current_target
@@ -77,12 +76,11 @@ def _instantiated(spec: dict[str, Any]) -> Any:
         raise _UnbuiltError(reason) from None
 
 
-def build_method(spec: object, folders: Iterable[Path] = ()) -> Method | PytketDqc:
-    method = build("method", spec, folders)
-    return method if isinstance(method, PytketDqc) else resolve_method(method)
+def build_method(spec: object, folders: Iterable[Path] = ()) -> Method:
+    return resolve_method(build("method", spec, folders))
 
 
-def method_named(name: str) -> Method | PytketDqc:
+def method_named(name: str) -> Method:
     """A bundled method, or the one that the YAML file `name` describes."""
     path = (
         configs.FOLDER / "method" / f"{name}.yaml"

@@ -1,12 +1,11 @@
 """One cell of a sweep: a circuit, a network, a method and a seed. This runs in the worker."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from baselines import Naive, PytketDqc
-from baselines.pytket.adapter import interpreter
+from baselines import Naive
 from ebitlab.analysis.labels import SPELLING, TRIMMING
 from ebitlab.cells.building import build, build_method
 from ebitlab.cells.parcels import Parcel
@@ -21,7 +20,7 @@ from ebitlab.store.rewrite import rewrite_columns
 from ebitlab.store.schema import Row
 from ebitlab.store.timing import hardware_figures, timing_columns
 from ebitlab.store.verdict import verdict_columns
-from partitioner import Hardware, LayeredCircuit, Method, Network, SkipError, partition
+from partitioner import Hardware, InputError, LayeredCircuit, Method, Network, SkipError, partition
 from partitioner.api import as_layered, solved, warm_up
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import whole_of
@@ -40,7 +39,7 @@ class Cell:
     circuit: LayeredCircuit
     network: Network
     hardware: Hardware | None
-    method: Method | PytketDqc
+    method: Method
     columns: Row
 
 
@@ -69,10 +68,10 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     if request.capacity is None and not is_sized:
         warn_of_idle_qubits(circuit, network.qpus, request.columns()["circuit"])
     warn_of_barriers(circuit, network.qpus, request.columns()["circuit"])
-    python = interpreter(method) if isinstance(method, PytketDqc) else None
+    versions = _versions(method)
     packages = {*packages_in(request.circuit)}
     packages.update(parcel.packages if parcel else packages_in(request.method))
-    code = code_version_with(packages, parcel.code if parcel else None, pytket_python=python)
+    code = code_version_with(packages, parcel.code if parcel else None, versions)
     machine = network_columns(network)
     whole = whole_of(circuit)  # a gate and its decomposition can have one lowering
     content = circuit.content_hash + (whole.content_hash if whole else "")
@@ -95,9 +94,24 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
         **machine,
         "qpu_figures": qpu_figures,
         "lower_bound": lower_bound(circuit, network),
-        "self_reported": isinstance(method, PytketDqc),
+        "self_reported": False,
+        "details": as_json({"versions": versions}) if versions else None,
     }
     return Cell(request, circuit, network, hardware, method, columns)
+
+
+def _versions(method: object) -> dict[str, str]:
+    """Those of any outside software that it runs."""
+    ask = getattr(method, "versions", None)
+    try:
+        versions = ask() if callable(ask) else {}
+    except SkipError:  # running the cell will say so, in a row that knows its circuit
+        return {}
+    if not isinstance(versions, Mapping):
+        raise InputError(
+            f"A method's versions() must return a dict, not {type(versions).__name__}."
+        )
+    return {str(name): str(version) for name, version in versions.items()}
 
 
 def _network(request: Request, circuit: LayeredCircuit) -> Network:
@@ -110,7 +124,7 @@ def _network(request: Request, circuit: LayeredCircuit) -> Network:
     return network_for(qubits, qpus, request.capacity, spec["shape"], limits, idle=idle)
 
 
-def get_ready(method: Method | PytketDqc, network: Network, minimise: str = "ebits") -> None:
+def get_ready(method: Method, network: Network, minimise: str = "ebits") -> None:
     limit = None if network.ideal and minimise == "ebits" else 2
     partition(warm_up_circuit(), Network([2, 2], comm_qubits=limit), Naive())  # loads the linking
     warm_up(method, network, minimise)
@@ -119,11 +133,6 @@ def get_ready(method: Method | PytketDqc, network: Network, minimise: str = "ebi
 def figures(cell: Cell) -> Row:
     """Run a cell whose method is warm."""
     request = cell.request
-    if isinstance(cell.method, PytketDqc):
-        if request.minimise != "ebits":
-            raise SkipError("pytket-dqc gives a count but no circuit, so nothing can be scheduled.")
-        ebits, seconds, details = cell.method.report(cell.circuit, cell.network, request.seed)
-        return {"ebits": ebits, "seconds": seconds, "details": as_json(details)}
     if request.shots:
         check_samplable(cell.circuit)
     problem = (cell.circuit, cell.network, cell.method, request.seed)
@@ -134,6 +143,8 @@ def figures(cell: Cell) -> Row:
     counts = outcomes(result, distributed, request.shots, request.seed) if request.shots else None
     objective = result.placement.objective
     return {
+        "status": "ok",
+        "message": "",
         "ebits": result.ebits,
         "lower_bound": result.lower_bound,
         **rewrite_columns(result),

@@ -70,7 +70,6 @@ class Runner:
                 raise lost
             set_up("warm_up")
             row |= worker.call("run", seconds=handling.timeout, gigabytes=handling.memory_gb)
-            row |= {"status": "ok", "message": ""}
         except UnfinishedError as error:
             if error.status == "refused" and not handling.keeps_refusals:
                 raise InputError(str(error)) from None

@@ -12,7 +12,7 @@ from rich.text import Text
 
 from ebitlab.analysis.export import printable
 from ebitlab.analysis.labels import circuit_labels, method_labels
-from ebitlab.analysis.physical import physical_qubits
+from ebitlab.analysis.physical import is_compiled, physical_qubits
 from ebitlab.analysis.tables import TIMED
 from ebitlab.store.schema import Row
 
@@ -45,7 +45,7 @@ def summary_table(rows: Sequence[Row]) -> Table:
         everything = [row for group in by_method.values() for row in group]
         problem = [circuit, str(qubits), _mean(everything, "two_qubit_gates"), str(qpus)]
         # A method that rewrites may have found a spelling with a lower bound.
-        ranked = [group for group in by_method.values() if not _unproved(group)]
+        ranked = [group for group in by_method.values() if not _is_doubtful(group)]
         least = min(ranked or by_method.values(), key=_bound)
         problem.append(_mean(least, "lower_bound"))
         finished = [group for group in ranked if _all_ok(group)]
@@ -62,6 +62,10 @@ def summary_table(rows: Sequence[Row]) -> Table:
         "comm: peak communication qubits on one QPU\n"
         "physical: capacity plus communication qubits, on the QPU that needs most"
     )
+    if any(map(is_compiled, rows)):
+        table.caption += (
+            "\nA method that returns a circuit may beat the bound, and physical is what it uses"
+        )
     if timed:
         table.caption += (
             "\nduration, fidelity: of the circuit on the hardware, in seconds and estimated"
@@ -72,6 +76,8 @@ def summary_table(rows: Sequence[Row]) -> Table:
         table.caption += "\n°: proved optimal in the circuit's own layers"
     if any(row["self_reported"] and row["status"] == "ok" for row in rows):
         table.caption += "\n*: the method's own count, which no circuit of ours backs"
+    if _undecided(rows):
+        table.caption += "\n§: the check could not decide whether the circuit is right"
     if any(len(group) > 1 for by_method in problems.values() for group in by_method.values()):
         table.caption += "\nOver seeds: mean ± standard deviation, and median seconds"
     return table
@@ -86,12 +92,14 @@ def _figures(group: list[Row], best: float, bound: float) -> list[str]:
     mean = fmean(ebits)
     excess = "best" if mean == best else f"+{mean / best - 1:.1%}" if best else "–"
     seconds = median(row["seconds"] for row in group)
-    mark, comm = ("*", "–") if group[0]["self_reported"] else ("", _mean(group, "peak_comm_qubits"))
+    mark, comm = "*" * bool(group[0]["self_reported"]), _mean(group, "peak_comm_qubits")
     physical = str(max(physical_qubits(row) or 0 for row in group) or "–")
     mark += "°" if all(map(_proved, group)) else ""
-    if _unproved(group):
+    mark += "§" * _undecided(group)
+    is_placed = not (group[0]["self_reported"] or is_compiled(group[0]))  # or no bound holds
+    if _is_doubtful(group):
         excess = "–"
-    elif not group[0]["self_reported"] and mean == _bound(group) == bound:
+    elif is_placed and mean == best == _bound(group) == bound:
         excess = "optimal"
     return [_mean(group, "ebits") + spread + mark, excess, comm, physical, f"{seconds:.3f}"]
 
@@ -101,8 +109,12 @@ def _on_hardware(group: list[Row], column: str) -> str:
     return "–" if None in values else f"{fmean(row[column] for row in group):.3g}"
 
 
-def _unproved(group: list[Row]) -> bool:
-    return any(row.get("rewrite") == "unproved" for row in group)
+def _is_doubtful(group: list[Row]) -> bool:
+    return _undecided(group) or any(row.get("rewrite") == "unproved" for row in group)
+
+
+def _undecided(rows: Sequence[Row]) -> bool:
+    return any(row.get("verdict") == "undecided" for row in rows)
 
 
 def _bound(group: list[Row]) -> float:
@@ -110,7 +122,8 @@ def _bound(group: list[Row]) -> float:
 
 
 def _proved(row: Row) -> bool:
-    return json.loads(row.get("details") or "{}").get("optimal") is True
+    details = json.loads(row.get("details") or "{}")
+    return row["status"] == "ok" and not is_compiled(row) and details.get("optimal") is True
 
 
 def _new_gates(group: list[Row]) -> str:
@@ -127,4 +140,6 @@ def _all_ok(group: list[Row]) -> bool:
 
 
 def _mean(rows: list[Row], column: str) -> str:
+    if any(row.get(column) is None for row in rows):
+        return "–"
     return f"{fmean(row[column] for row in rows):.1f}".removesuffix(".0")

@@ -8,7 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from ebitlab.analysis.by_method import Versions, in_versions
+from ebitlab.analysis.checks import NOT_PASSED, with_own_ebits
 from ebitlab.analysis.export import Entry, Line, Sheet, printable, to_csv, to_markdown, to_text
+from ebitlab.analysis.labels import cell_names
 from ebitlab.analysis.latex import to_latex
 from ebitlab.analysis.tables import averaged, labelled, matching, records
 from ebitlab.library.results import table_of_methods
@@ -27,10 +29,15 @@ _USUAL = [
     "method",
     "seed",
     "status",
+    "verdict",
     "ebits",
+    "own_ebits",
     "peak_comm_qubits",
     "seconds",
+    "self_reported",
 ]
+_IF_USED = ("verdict", "own_ebits")
+_MOST_REASONS = 10
 _MOST_LINES = 500  # in a terminal
 
 
@@ -66,7 +73,7 @@ def results(store: Path, view: View, form: str | None, output: Path | None) -> i
     if output and output.resolve().is_relative_to(store.resolve()):
         raise InputError(f"Cannot write {output}: pandas could then no longer read the store.")
     table, damage = read_store(store)
-    rows = as_dated_frame(table, store)
+    rows = with_own_ebits(as_dated_frame(table, store))
     for condition in view.where:
         column, equals, values = condition.partition("=")
         if not equals:
@@ -92,11 +99,28 @@ def _listing(rows: pd.DataFrame, view: View, form: str) -> Sheet:
         notes = [note] * (len(chosen) < len(rows) or form != "csv")
         rows = averaged(chosen, view.mix_versions)
     elif form != "csv" and not view.columns:
-        rows = labelled(rows)[_USUAL + ["self_reported"] * bool(rows.self_reported.any())]
+        notes = _reasons(rows)
+        unused = [name for name in _IF_USED if name not in rows or not rows[name].notna().any()]
+        unused += ["self_reported"] * (not rows.self_reported.any())
+        rows = labelled(rows)[[name for name in _USUAL if name not in unused]]
     if view.columns:
         names = dict.fromkeys(view.columns.split(","))
         rows = rows[[_known(name.strip(), rows) for name in names]]
     return Sheet(*_lines(rows), notes)
+
+
+def _reasons(rows: pd.DataFrame) -> list[str]:
+    """Why circuits are wrong or undecided."""
+    if not rows.verdict.isin(NOT_PASSED).any():
+        return []
+    plain = records(rows)
+    found = [
+        f"{row['verdict'].capitalize()} ({name}): {row['reason']}"
+        for row, name in zip(plain, cell_names(plain), strict=True)
+        if row["verdict"] in NOT_PASSED
+    ]
+    more = ["The column `reason` has the others."] * (len(found) > _MOST_REASONS)
+    return found[-_MOST_REASONS:] + more
 
 
 def merge(target: Path, sources: Sequence[Path]) -> int:

@@ -6,7 +6,6 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import partitioner
-from baselines import PytketDqc
 from ebitlab import configs
 from ebitlab.cells.building import build_method, method_config
 from ebitlab.cells.parcels import Parcel, method_parcel
@@ -17,7 +16,7 @@ from partitioner.circuit.lowering import CircuitLike
 from partitioner.networks.hardware import HardwareLike
 from partitioner.networks.network import Limits
 
-MethodLike = str | Method | PytketDqc
+MethodLike = str | Method
 
 
 class Entrant(NamedTuple):
@@ -45,15 +44,13 @@ def partition(
     """Spread a circuit over QPUs and count the e-bits.
 
     This is `partitioner.partition`, whose docstring has the arguments, and `method` may also name
-    a baseline. pytket-dqc gives no circuit, so it is for `benchmark` alone.
+    a baseline.
 
     >>> from ebitlab import families
     >>> partition(families.qft(qubits=4), qpus=2, method="fgp_roee").verify()
     Verification(simulated=True)
     """
     placer = build_method(_bundled(method)) if isinstance(method, str) else method
-    if isinstance(placer, PytketDqc):
-        raise InputError("pytket-dqc gives a count but no circuit: use it with `benchmark`.")
     return partitioner.partition(
         circuit,
         qpus,
@@ -74,7 +71,7 @@ def entrants(
 ) -> list[Entrant]:
     if isinstance(methods, Mapping):
         return [_entrant(method)._replace(name=str(name)) for name, method in methods.items()]
-    is_one = isinstance(methods, str) or hasattr(methods, "place")
+    is_one = isinstance(methods, str) or hasattr(methods, "place") or hasattr(methods, "compile")
     listed: Any = methods if isinstance(methods, Iterable) and not is_one else [methods]
     found: dict[str, Entrant] = {}
     for new in map(_entrant, listed):

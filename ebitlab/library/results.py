@@ -75,8 +75,9 @@ def table_of_methods(rows: pd.DataFrame, value: str, versions: Versions) -> ByMe
 def plot(rows: pd.DataFrame) -> "Figure":
     """A Matplotlib figure of each method's e-bits, communication qubits and time on each problem.
 
-    A dot is the mean over seeds of the method's latest code, and a bar their range. Above 30
-    problems, it is a performance profile of the methods instead.
+    A dot is the mean over seeds of the method's latest code, and a bar their range. A wrong circuit
+    has none, and an undecided one is marked. Above 30 problems, it is a performance profile of the
+    methods instead.
     """
     # Matplotlib is slow to import.
     from ebitlab.analysis.figures.overview import MOST_ROWS_DRAWN, draw_problems, draw_profile

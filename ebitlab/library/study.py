@@ -59,13 +59,14 @@ def benchmark(
     """Run every method on every circuit, network and seed, and return a row for each such cell.
 
     The rows have the store's columns. A cell that crashes, runs out of time or is impossible, as
-    for a file that cannot be read, is a row too: `status` and `message` say what happened.
+    for a file that cannot be read, is a row too: `status` and `message` say what happened. So is
+    one whose circuit is wrong.
 
     Args:
         circuits: A folder, a glob, a file or a circuit; a list of those; or a dict of names to
             files and circuits.
-        methods: Bundled methods' names and objects with `place`; or a dict of names to those.
-            Each cell runs a copy of its object, in a worker process.
+        methods: Bundled methods' names and objects with `place` or `compile`; or a dict of names
+            to those. Each cell runs a copy of its object, in a worker process.
         qpus: A number of QPUs or a `Network`, or a list of those.
         seeds: A list of seeds, or how many to take from 0 on.
         store: A folder that keeps the rows. Cells that it has are not computed again.

@@ -3,9 +3,8 @@
 import ast
 import hashlib
 import os
-import subprocess
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from importlib import metadata, util
@@ -18,7 +17,6 @@ from partitioner.compiled.fingerprint import IMPORTERS
 
 OUR_PACKAGES = ("partitioner", "baselines", "ebitlab")
 _DECIDE_RESULTS = ("qiskit", "numpy", "numba", "scipy", "mtkahypar")
-_FIND_PYTKET_DQC = "import importlib.util as u; print(u.find_spec('pytket_dqc').origin)"
 
 
 def digest(*values: object, length: int = 16) -> str:
@@ -61,14 +59,14 @@ def code_version() -> str:
 
 
 def code_version_with(
-    packages: Iterable[str], sent: str | None = None, *, pytket_python: str | None = None
+    packages: Iterable[str], sent: str | None = None, outside: Mapping[str, str] | None = None
 ) -> str:
-    """The same, with the source of these packages, and a hash of any code that was `sent`."""
-    others: list[str | None] = [
-        _plug_in_hash(name) for name in sorted({*packages} - {*OUR_PACKAGES})
-    ]
+    """The same, with the source of these packages, a hash of any code that was `sent`, and the
+    versions of any `outside` software that the method runs.
+    """
+    others: list[object] = [_plug_in_hash(name) for name in sorted({*packages} - {*OUR_PACKAGES})]
     others += [sent] if sent else []
-    others += [_pytket_dqc_hash(pytket_python)] if pytket_python else []
+    others += [sorted(outside.items())] if outside else []
     return digest(code_version(), others) if others else code_version()
 
 
@@ -157,16 +155,6 @@ def _imported_by(call: ast.Call) -> Iterator[str]:
     if getattr(call.func, "attr", getattr(call.func, "id", None)) in IMPORTERS:
         texts = (str(node.value) for node in ast.walk(call) if isinstance(node, ast.Constant))
         yield from filter(str.isidentifier, (text.partition(".")[0] for text in texts))
-
-
-@cache
-def _pytket_dqc_hash(python: str) -> str | None:
-    command = [python, "-c", _FIND_PYTKET_DQC]
-    try:
-        origin = subprocess.run(command, capture_output=True, text=True, timeout=60).stdout.strip()
-        return source_hash(Path(origin).parent) if origin.endswith("__init__.py") else None
-    except (OSError, subprocess.TimeoutExpired):  # running the cell will say what is wrong
-        return None
 
 
 _distributions = cache(metadata.packages_distributions)

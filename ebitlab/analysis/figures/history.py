@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from ebitlab.analysis.checks import undecided_apart, with_undecided_status
 from ebitlab.analysis.figures.looks import looks
 from ebitlab.analysis.figures.style import legend, logarithmic, panels, pen, text, title
 from ebitlab.analysis.labels import goal_words, network_key
@@ -23,6 +24,7 @@ def trends(runs: dict[str, pd.DataFrame]) -> pd.DataFrame:
     rows = pd.concat(
         [rows.assign(run=i) for i, rows in enumerate(runs.values())], ignore_index=True
     )
+    rows = undecided_apart(with_undecided_status(rows), ["family", "run"])
     rows = rows[rows.status == "ok"]
     rows = rows.assign(network=[repr((network_key(row), goal_words(row))) for row in records(rows)])
     ebits = np.log(rows.ebits.astype(float).clip(lower=0.5))

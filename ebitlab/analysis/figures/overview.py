@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ebitlab.analysis.cells import common, spread
+from ebitlab.analysis.checks import undecided_apart
 from ebitlab.analysis.figures.looks import Look, looks
 from ebitlab.analysis.figures.style import (
     height_for,
@@ -54,13 +55,13 @@ def draw_price(cells: pd.DataFrame, methods: Sequence[str], by: str = "circuit")
 
 def draw_problems(cells: pd.DataFrame) -> Figure:
     """Each problem on a line of its own, so the methods need have nothing in common."""
-    cells = cells.sort_values(["circuit", "qubits", "qpus"], key=naturally)
+    cells = _by_problem(cells)
     return _side_by_side(cells, "problem", {"ebits": "E-bits", "peak_comm_qubits": COMM_LABEL})
 
 
 def draw_ebits(cells: pd.DataFrame) -> Figure:
     """For a few problems, the e-bits alone."""
-    cells = cells.sort_values(["circuit", "qubits", "qpus"], key=naturally)
+    cells = _by_problem(cells)
     points = spread(cells, ["problem", "method"], "ebits")
     figure, axes = _one_panel(points, "problem", list(cells.problem.unique()), "E-bits")
     _scale_counts(axes, points, may_be_logarithmic=True)
@@ -76,6 +77,11 @@ def draw_ratios(cells: pd.DataFrame, methods: Sequence[str]) -> Figure:
     figure, axes = _one_panel(points, "group", list(leads.index), "E-bits ÷ the best method's")
     logarithmic(axes, "x")
     return figure
+
+
+def _by_problem(cells: pd.DataFrame) -> pd.DataFrame:
+    ordered = cells.sort_values(["circuit", "qubits", "qpus"], key=naturally)
+    return undecided_apart(ordered, ["problem"])
 
 
 def _one_panel(points: pd.DataFrame, by: str, groups: list[str], label: str) -> tuple[Figure, Axes]:

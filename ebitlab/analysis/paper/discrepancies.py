@@ -63,12 +63,12 @@ def _uneven(experiments: Experiments) -> pd.DataFrame:
 
 def _truncated(experiments: Experiments) -> pd.DataFrame:
     cells = cells_of(experiments, "qft")
-    cells = cells[cells.self_reported & (cells.status == "ok")]
+    cells = cells[cells.method.str.startswith("pytket_") & (cells.status == "ok")]
     kept = setting(cells.details, "two_qubit_gates_after_dqc_pass")
     table = pd.DataFrame(
         {"qubits": cells.qubits, "CP gates": cells.two_qubit_gates, "after DQCPass": kept}
     )
-    return table.drop_duplicates().sort_values("qubits")
+    return table.dropna().drop_duplicates().sort_values("qubits")
 
 
 def _embedding_time(experiments: Experiments) -> pd.DataFrame:

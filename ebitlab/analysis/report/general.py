@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from ebitlab.analysis.cells import common, fields, instances_in, latest_code, proved
+from ebitlab.analysis.checks import COUNTED, NOT_PASSED, with_undecided_status
 from ebitlab.analysis.figures.overview import (
     MOST_ROWS_DRAWN,
     draw_price,
@@ -23,12 +24,13 @@ _HEADINGS = {
     "qpus": "QPUs",
     "ebits": "e-bits",
     "ebits_std": "standard deviation",
+    "own_ebits": "its own count",
     "peak_comm_qubits": "peak communication qubits",
     "duration_seconds": "duration (s)",
 }
 _OWN_COUNTS = (
-    "pytket-dqc's counts are its own. No circuit of ours backs them, so they are not verified and "
-    "have no communication qubits."
+    "In rows of earlier releases, pytket-dqc's counts are its own. No circuit of ours backs them, "
+    "so they are not verified and have no communication qubits."
 )
 
 
@@ -90,10 +92,10 @@ def own_rows(rows: pd.DataFrame, cells: pd.DataFrame) -> Section:
     blocks: list[Block] = []
     if len(cells):
         few = cells.problem.nunique() <= MOST_ROWS_DRAWN
-        if few and (cells.status == "ok").any():
+        if few and cells.status.isin(COUNTED).any():
             caption = (
                 "A dot is the mean over seeds, and a bar their range. A method with an unfinished "
-                "seed has no dot."
+                "or wrong seed has no dot."
             )
             blocks.append(Plot("problems", caption, partial(draw_problems, cells)))
         blocks += comparison(cells, "methods", None if few else "circuit")
@@ -108,6 +110,7 @@ def own_rows(rows: pd.DataFrame, cells: pd.DataFrame) -> Section:
 
 
 def unfinished(rows: pd.DataFrame) -> list[Section]:
+    rows = with_undecided_status(rows)
     left = rows[rows.status != "ok"]
     if left.empty:
         return []
@@ -119,7 +122,10 @@ def unfinished(rows: pd.DataFrame) -> list[Section]:
     table = table[["experiment", "cell", "status", "message"]].dropna(axis=1, how="all")
     shown = Table("", table)
     gist = joined(f"{n:,} {STATUSES[s]}" for s, n in left.status.value_counts().items()) + "."
-    return [Section("unfinished", "Timeouts, skips and failures", [shown], gist, _RECORDS)]
+    title = "Timeouts, skips and failures"
+    if left.status.isin(NOT_PASSED).any():
+        title = "Failures, and circuits that did not pass"
+    return [Section("unfinished", title, [shown], gist, _RECORDS)]
 
 
 def origin(rows: pd.DataFrame) -> Section:

@@ -19,9 +19,11 @@ _WHAT = {
     "fm": "Burt et al.'s Fiduccia–Mattheyses (FM) search, without coarsening.",
     "fgp_roee": "Baker et al.'s method, in our code. It only teleports qubits (teledata).",
     "mtkahypar": "A hypergraph partitioner. It only teleports gates (telegate).",
-    "pytket_p": "pytket-dqc's partitioning (P). Its counts are its own.",
+    "pytket_p": "pytket-dqc's partitioning (P).",
     "pytket_pe": "pytket-dqc's partitioning with embedding (PE).",
     "pytket_esd": "pytket-dqc's embedding, Steiner trees and detached gates (ESD).",
+    "disqco": "DISQCO, Burt et al.'s own code for multilevel FM.",
+    "memq": "memQ's distributed quantum compiler, memq-dqc.",
     "naive": "Fills the QPUs in qubit order, and pays for every remote gate.",
 }
 

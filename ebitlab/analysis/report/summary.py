@@ -1,11 +1,12 @@
 """A report's first screen: what was compared, and what came out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 import pandas as pd
 
 from ebitlab.analysis.cells import common, fields, instances_in, proved
+from ebitlab.analysis.checks import COUNTED
 from ebitlab.analysis.figures.overview import draw_ebits, draw_ratios
 from ebitlab.analysis.labels import name_in
 from ebitlab.analysis.paper.verdicts import FEWEST_INSTANCES, Experiments
@@ -16,6 +17,7 @@ from ebitlab.analysis.report.subject import MOST_GROUPS, subject
 from ebitlab.analysis.words import counted, duration, joined, times
 
 _MOST_NAMED = 4  # rivals in a sentence
+_UNRANKED = {"wrong": "the check found them wrong", "undecided": "the check could not decide"}
 _STARTS = {"resynth": ("anneal", "mlfm_r", "mtkahypar"), "anneal": ("mlfm_r", "mtkahypar")}
 
 
@@ -29,9 +31,16 @@ def summary(experiments: Experiments, own: pd.DataFrame, unbuilt: int, also: lis
     findings = _findings(proved(cells), methods) if methods else [_alone(cells)]
     if unproved := sorted(set(cells.method) - set(proved(cells).method)):
         findings.append(f"Not ranked, since a rewrite could not be proved: {joined(unproved)}.")
-    findings += [*also, _backing(pd.concat(parts), unbuilt)]
+    findings += [*_not_passed(pd.concat(parts)), *also, _backing(pd.concat(parts), unbuilt)]
     scope = f"In {where}, " * bool(where) + _scope(cells)
     return Summary(scope, findings, method_notes(cells), _plot(cells, methods))
+
+
+def _not_passed(cells: pd.DataFrame) -> Iterator[str]:
+    for status, cause in _UNRANKED.items():
+        if len(counts := cells.method[cells.status == status].value_counts().sort_index()):
+            whose = joined(f"{counted(n, 'circuit')} of {method}" for method, n in counts.items())
+            yield f"Not ranked, since {cause}: {whose}."
 
 
 def _scope(cells: pd.DataFrame) -> str:
@@ -137,18 +146,19 @@ def _span(numbers: Iterable[float]) -> str:
 def _alone(cells: pd.DataFrame) -> str:
     finished = cells[cells.status == "ok"]
     if finished.empty:
-        return "No cell finished."
+        has_circuits = cells.status.isin(_UNRANKED).any()
+        return "No circuit passed the check." if has_circuits else "No cell finished."
     return f"The e-bits are {_span(finished.ebits)}. There are no two methods to rank."
 
 
 def _backing(cells: pd.DataFrame, unbuilt: int) -> str:
     finished = cells[cells.status == "ok"]
     theirs, verified = int(finished.self_reported.sum()), int(finished.verified.sum())
-    ours = len(finished) - theirs
-    words = f"Counts that a verified circuit backs: {verified:,} of {ours:,}."
+    ours, undecided = len(finished) - theirs, int((cells.status == "undecided").sum())
+    words = f"Counts that a verified circuit backs: {verified:,} of {ours + undecided:,}."
     words += " To verify them, run with verify=true." * (verified < ours)
     words += f" pytket-dqc's {theirs:,} are its own." * bool(theirs)
-    left = len(cells) - len(finished) + unbuilt
+    left = int((~cells.status.isin(["ok", *_UNRANKED])).sum()) + unbuilt
     return words + f" {_left(left)}" * bool(left)
 
 
@@ -157,8 +167,7 @@ def _left(count: int) -> str:
 
 
 def _plot(cells: pd.DataFrame, methods: list[str]) -> Plot | None:
-    finished = cells[cells.status == "ok"]
-    if len(finished) and cells.problem.nunique() <= MOST_GROUPS:
+    if cells.status.isin(COUNTED).any() and cells.problem.nunique() <= MOST_GROUPS:
         caption = "A dot is the mean over seeds, and a bar their range."
         return Plot("summary", caption, partial(draw_ebits, cells))
     if not methods:

@@ -21,6 +21,7 @@ from ebitlab.provenance.identity import code_version_with, forget_plug_ins
 from ebitlab.store.schema import SCHEMA
 from ebitlab.sweep.main import main
 from tests.rows import frame_of, row
+from tests.samples import PEERS
 
 SMALL = families.qft(6)
 NOTEBOOK = """
@@ -359,10 +360,6 @@ def test_wrong_arguments_are_refused_before_anything_runs(arguments, cause):
     assert not Path("s").exists()
 
 
-@pytest.mark.parametrize("name", bundled("method"))
+@pytest.mark.parametrize("name", [name for name in bundled("method") if name not in PEERS])
 def test_partition_takes_every_bundled_name(name):
-    if name.startswith("pytket"):
-        with pytest.raises(InputError, match="use it with `benchmark`"):
-            ebitlab.partition(SMALL, 2, name)
-    else:
-        assert ebitlab.partition(families.qft(4), 2, name).verify().simulated
+    assert ebitlab.partition(families.qft(4), 2, name).verify().simulated

@@ -13,7 +13,7 @@ from ebitlab.store.files import as_frame, read_whole
 from ebitlab.tracking import suite
 from ebitlab.tracking.history import runs_of_machine
 from tests.rows import read_rows, row, store_of
-from tests.samples import write_manual_example
+from tests.samples import PEERS, write_manual_example
 
 ROOT = Path(__file__).parents[3]
 HERE = provenance()["machine"]
@@ -71,7 +71,7 @@ def test_the_committed_baseline_covers_every_generated_family_and_bundled_method
         (family, method)
         for family in families - {"file", "mqt", "qasmbench"}
         for method in bundled("method")
-        if "pytket" not in method
+        if method not in PEERS
     }
     assert set(rows.status) == {"ok"}
 
