@@ -5,6 +5,7 @@ from partitioner.api import draw_hypergraph, partition
 from partitioner.checking.check import check
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.lowering import lower
+from partitioner.compilers import Compiler
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.errors import (
     InputError,
@@ -25,6 +26,7 @@ from partitioner.timing.figures import Timing
 
 __all__ = [
     "Anneal",
+    "Compiler",
     "DistributedCircuit",
     "Exact",
     "Hardware",

@@ -1,14 +1,16 @@
-"""The library's front door: lower, place, link."""
+"""The library's front door: lower, and then place and link, or compile and check."""
 
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from partitioner.anneal.method import Anneal, compile_fitting
 from partitioner.bounds import lower_bound
 from partitioner.circuit.idle import with_kept_qubits, without_idle_qubits
-from partitioner.circuit.layered import LayeredCircuit, whole_of
+from partitioner.circuit.layered import LayeredCircuit, whole_of, with_whole
 from partitioner.circuit.lowering import CircuitLike, lower
+from partitioner.compilers import Compiler, compiled, is_compiler
 from partitioner.doubts import idle_count, warn_of_barriers, warn_of_idle_qubits
 from partitioner.errors import InputError, flag, whole_number
 from partitioner.exact.method import Exact
@@ -20,7 +22,7 @@ from partitioner.networks.hardware import Hardware, HardwareLike, hardware_of
 from partitioner.networks.network import Limits, Network
 from partitioner.networks.request import network_for
 from partitioner.placement import Method
-from partitioner.result import Result
+from partitioner.result import PlacedResult, Result
 from partitioner.rewriting.method import Resynth
 from partitioner.scheduling.goal import Goal, checked_goal
 from partitioner.scheduling.minimising import compile_scheduling, minimised
@@ -44,7 +46,7 @@ _METHODS: dict[str, Method] = {
 def partition(
     circuit: CircuitLike | LayeredCircuit,
     qpus: int | Network = 4,
-    method: str | Method | None = None,
+    method: str | Method | Compiler | None = None,
     seed: int = 0,
     *,
     capacity: int | Iterable[int] | None = None,
@@ -61,7 +63,8 @@ def partition(
         circuit: Anything that `lower` takes, which is lowered the `native` way; or what it gives.
         qpus: How many QPUs there are, or a `Network`.
         method: "resynth", "anneal", "exact", "fm", "mlfm_w", "mlfm_b", "mlfm_r", or any object with
-            the `Method` protocol. The default is "resynth", but "anneal" for what `lower` gives.
+            the `Method` or the `Compiler` protocol. The default is "resynth", but "anneal" for what
+            `lower` gives.
         seed: The source of every random choice.
         capacity: Data qubits on each QPU, as one number or one per QPU. The default is
             `qubits // qpus + 1`.
@@ -78,6 +81,7 @@ def partition(
         InputError: The request is impossible.
         SkipError: The method cannot take it.
         PlacementError: The method's answer cannot be realised.
+        VerificationError: The method compiled a circuit, and that is wrong.
 
     >>> from qiskit import QuantumCircuit
     >>> fan_out = QuantumCircuit(6)
@@ -102,22 +106,24 @@ def partition(
 def solved(
     layered: LayeredCircuit,
     machine: Network,
-    placer: Method,
+    method: Any,
     seed: int,
     figures: Hardware | None,
     minimise: str,
 ) -> Result:
     """The rest of `partition`, once all is checked and the method is warm."""
+    if is_compiler(method):
+        return compiled(layered, machine, method, seed, figures, minimise)
     started = time.perf_counter()
     if figures and minimise != "ebits":
         goal = Goal(minimise == "error", prices_of(figures, machine), machine, layered.qubits)
-        _, placement, schedule = minimised(layered, placer, goal, seed)
+        _, placement, schedule = minimised(layered, method, goal, seed)
     else:
-        placement, schedule = placer.place(layered, machine, seed), None
+        placement, schedule = method.place(layered, machine, seed), None
     seconds = time.perf_counter() - started
     spellings = spellings_of(layered, placement)
     schedule = schedule or link(spellings[-1], machine, placement)
-    return Result(
+    return PlacedResult(
         ebits=schedule.ebits,
         lower_bound=min(lower_bound(placed, machine) for placed in {layered, spellings[-1]}),
         peak_comm_qubits=max(schedule.comm_qubits),
@@ -146,7 +152,7 @@ def warm_up(method: object, network: Network, minimise: str = "ebits") -> None:
         method.warm_up()
     if isinstance(method, Anneal | Exact) and not (network.ideal and minimise == "ebits"):
         compile_fitting()
-    if minimise != "ebits":
+    if minimise != "ebits" and not is_compiler(method):
         compile_scheduling()
 
 
@@ -154,13 +160,17 @@ def checked_seed(seed: object) -> int:
     return whole_number("The seed", seed, 0, 2**63 - 1)
 
 
-def resolve_method(method: Any) -> Method:
+def resolve_method(method: Any) -> Any:
+    """A `Method` or a `Compiler`."""
     if isinstance(method, str):
         if method not in _METHODS:
             raise InputError(f"Unknown method {method!r}: choose from {', '.join(_METHODS)}.")
         return _METHODS[method]
-    if isinstance(method, type) or not callable(getattr(method, "place", None)):
-        raise InputError(f"A method is a name or an object with `place`, not {method!r}.")
+    can_run = callable(getattr(method, "place", None)) or is_compiler(method)
+    if isinstance(method, type) or not can_run:
+        raise InputError(
+            f"A method is a name or an object with `place` or `compile`, not {method!r}."
+        )
     return method
 
 
@@ -184,7 +194,12 @@ def as_layered(
     layered = without_wide_gates(circuit)
     if flag("ignore_barriers", ignore_barriers) and layered.operations.barriers:
         bare = lower(to_qiskit(whole_of(layered) or layered), ignore_barriers=True)
-        layered = with_kept_qubits(bare, layered.kept_qubits)
+        layered = with_kept_qubits(_with_source(bare, layered.source), layered.kept_qubits)
     return (
         without_idle_qubits(layered, layered.original) if flag("drop_idle", drop_idle) else layered
     )
+
+
+def _with_source(circuit: LayeredCircuit, source: object) -> LayeredCircuit:
+    plain, whole = replace(circuit, source=source), whole_of(circuit)
+    return with_whole(plain, replace(whole, source=source)) if whole else plain

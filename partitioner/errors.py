@@ -1,5 +1,6 @@
 """The errors that the library raises, and the checks on plain settings."""
 
+from collections.abc import Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -17,11 +18,22 @@ class SkipError(Exception):
 
 
 class PlacementError(ValueError):
-    """A method returned a placement that no circuit can realise."""
+    """A method returned a placement that no circuit can realise, or no answer of the right kind."""
 
 
 class VerificationError(ValueError):
     """A distributed circuit is not the original circuit, or breaks the network's limits."""
+
+
+class WrongCircuitError(VerificationError):
+    """A method compiled a circuit whose verdict is `wrong`. It has what a row needs to say so."""
+
+    def __init__(self, check: Any, details: Mapping[str, Any], seconds: float) -> None:
+        super().__init__(check, details, seconds)
+        self.check, self.details, self.seconds = check, details, seconds
+
+    def __str__(self) -> str:
+        return f"The method's circuit is wrong. {self.check.reason}"
 
 
 def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:

@@ -1,31 +1,35 @@
 """What `partition` returns: the figures, and the circuit, files and pictures behind them."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import add
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from qiskit import QuantumCircuit
 
+from partitioner.checking.verdict import Check
 from partitioner.circuit.counting import two_qubit_gates
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.lowering import CircuitLike
 from partitioner.compiled import Array
+from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.errors import InputError, VerificationError
-from partitioner.extraction.distributed import extract, parts_of
+from partitioner.extraction.distributed import extract
 from partitioner.extraction.export import to_qasm
+from partitioner.extraction.extracted import ExtractedCircuit
 from partitioner.extraction.layout import Layout, lay_out
 from partitioner.extraction.programs import programs_of
 from partitioner.linking.linking import link
 from partitioner.linking.schedule import Schedule
-from partitioner.networks.hardware import Hardware, HardwareLike, hardware_of
+from partitioner.networks.hardware import Hardware, HardwareLike
 from partitioner.networks.network import Network
 from partitioner.placement import Placement
 from partitioner.reading.files import content_of, read_distributed
 from partitioner.timing.figures import Timing, fidelity_of, timing_of
-from partitioner.timing.operations import table_of, table_on_one_qpu
-from partitioner.timing.prices import prices_of
+from partitioner.timing.operations import table_on_one_qpu
 from partitioner.timing.timeline import Timeline, timeline_of
 from partitioner.verification.programs import check_programs
 from partitioner.verification.verify import Verification, check
@@ -34,24 +38,27 @@ from partitioner.verification.wiring import Claims
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+NO_PROGRAMS = "Each QPU's program is made from a placement, and this method compiles a circuit."
+NO_PLACEMENT = "This method compiles a circuit, so there is no placement to draw, only a timeline."
 _STEPS = Hardware(dict.fromkeys(("one_qubit", "two_qubit", "measure", "reset", "pair"), 1))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
-    """A checked placement and what it costs.
+class Result(ABC):
+    """A method's distributed circuit and what it costs.
 
     Attributes:
-        ebits: The entangled pairs that the placement's copies and teleportations use.
+        ebits: The entangled pairs that it uses.
         lower_bound: No placement of `circuit` or `input_circuit` has fewer. Another spelling of
             the circuit may.
         peak_comm_qubits: The most communication qubits that any one QPU holds at once.
         comm_qubits: The most that each QPU holds at once.
-        teleportations: How often a qubit changes its home.
+        teleportations: How often a qubit changes its home. None if the method compiled.
         seconds: The time from the lowered circuit to the placement, and to its schedule if time or
-            error was minimised.
+            error was minimised. Or the time that compiling took.
         circuit: The circuit that was placed: `input_circuit`, unless the method rewrote that.
-        rewrite: None if it did not, and otherwise "proved" or "unproved".
+        placement: None if the method compiled.
+        check: The verdict on a compiled circuit. None if the method placed.
         hardware, minimise: As `partition` was given them.
         duration_seconds, fidelity: Those of `timing()`, or None without hardware.
     """
@@ -60,22 +67,30 @@ class Result:
     lower_bound: int
     peak_comm_qubits: int
     comm_qubits: tuple[int, ...]
-    teleportations: int
+    teleportations: int | None = None
     seconds: float
     circuit: LayeredCircuit
     network: Network
-    placement: Placement = field(repr=False)
+    placement: Placement | Any = field(default=None, repr=False)  # so that callers need no `if`
+    check: Check | None = field(default=None, repr=False)
     input_circuit: LayeredCircuit = field(repr=False)
     hardware: Hardware | None = field(default=None, repr=False)
     minimise: str = field(default="ebits", repr=False)
-    _schedule: Schedule = field(repr=False)
-    _doubt: str | None = field(repr=False)  # why the rewrite is unproved
+
+    @property
+    @abstractmethod
+    def distributed(self) -> DistributedCircuit:
+        """The circuit with its QPUs and its layouts, which have None for dropped idle qubits."""
+
+    @property
+    @abstractmethod
+    def details(self) -> Mapping[str, Any]:
+        """Whatever else the method reported."""
 
     @property
     def rewrite(self) -> str | None:
-        if self.circuit is self.input_circuit:
-            return None
-        return "unproved" if self._doubt else "proved"
+        """None unless `circuit` is a rewrite, and then "proved" or "unproved"."""
+        return None
 
     @property
     def two_qubit_gates(self) -> int:
@@ -88,19 +103,19 @@ class Result:
         return self.input_circuit.kept_qubits or tuple(range(self.input_circuit.qubits))
 
     @property
-    def initial_layout(self) -> list[str]:
-        """Where each input qubit starts in the distributed circuit, such as "qpu1_data[3]"."""
-        return list(map(str, self._layout.initial))
+    @abstractmethod
+    def initial_layout(self) -> list[str | Any]:
+        """Where each input qubit starts, as `to_qasm()` names it, such as "qpu1_data[3]"."""
 
     @property
-    def final_layout(self) -> list[str]:
-        """Where each input qubit ends."""
-        return list(map(str, self._layout.final))
+    @abstractmethod
+    def final_layout(self) -> list[str | Any] | Any:
+        """Where each ends. None if a compiler did not say, and the check could not find out."""
 
     @property
+    @abstractmethod
     def physical_qubits(self) -> tuple[int, ...]:
         """What each QPU needs in all: its data qubits that are ever used, and `comm_qubits`."""
-        return tuple(map(add, self._layout.data_qubits, self.comm_qubits))
 
     @property
     def duration_seconds(self) -> float | None:
@@ -116,22 +131,30 @@ class Result:
         whole = timeline_of(table_on_one_qpu(self.input_circuit), timeline.prices)
         return timing_of(timeline, undistributed=timing_of(whole))
 
+    @abstractmethod
     def to_circuit(self, *, decompose: bool = True) -> QuantumCircuit:
         """The distributed circuit: `epr`, local gates, measurements and feed-forward.
 
-        Without `decompose`, copies use blocks named `starting_process` and `ending_process`.
-        Qiskit's transpiler panics on those, so call the circuit's `decompose` on them first.
+        Without `decompose`, a placement's copies use blocks named `starting_process` and
+        `ending_process`. Qiskit's transpiler panics on those, so call the circuit's `decompose` on
+        them first.
         """
-        order = self._order if decompose else None
-        return extract(self.circuit, self._schedule, self._layout, decompose, order)
 
+    @abstractmethod
     def to_qasm(self) -> str:
         """The distributed circuit as OpenQASM 3, with no angle rounded.
 
         Raises:
             InputError: An unbound angle has something that OpenQASM's cannot, as a complex number.
         """
-        return to_qasm(self.circuit, self._schedule, self._layout, self._order, self.kept_qubits)
+
+    @abstractmethod
+    def verify(self, circuit: CircuitLike | None = None, *, seed: int = 0) -> Verification:
+        """Show that the distributed circuit, or a copy of it, does what the input does.
+
+        Raises:
+            VerificationError: It does not, or that cannot be shown.
+        """
 
     def to_programs(self) -> dict[str, str]:
         """The text of `qpu0.qasm`, `qpu1.qasm`, … and `timeline.json`, by those names.
@@ -140,7 +163,83 @@ class Result:
 
         Raises:
             VerificationError: Run together, the programs would not do what `to_qasm()` does.
+            InputError: The method compiled.
         """
+        raise InputError(NO_PROGRAMS)
+
+    def draw(self) -> "Figure":
+        """A picture of the qubits and their copies, QPU by QPU and layer by layer.
+
+        It shows the placement as it is before any scheduling for time or error.
+
+        Raises:
+            InputError: The method compiled.
+        """
+        raise InputError(NO_PLACEMENT)
+
+    def draw_timeline(self, hardware: HardwareLike | None = None) -> "Figure":
+        """A picture of when the QPUs and the links work, on its own hardware or on any other."""
+        return self._timed._drawn(self._timeline(hardware))
+
+    def _timeline(self, hardware: HardwareLike | None) -> Timeline:
+        if hardware is not None:
+            return self._timed._timeline(hardware, self.network)
+        if self.hardware is None:
+            raise InputError("There is no hardware to time it on: give one here or to `partition`.")
+        return self._own_timeline
+
+    @cached_property
+    def _own_timeline(self) -> Timeline:
+        return self._timeline(self.hardware)
+
+    @property
+    def _timed(self) -> DistributedCircuit:
+        return self.distributed
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PlacedResult(Result):
+    """That of a method that places. Its circuit is built only when it is asked for."""
+
+    teleportations: int
+    placement: Placement = field(repr=False)
+    _schedule: Schedule = field(repr=False)
+    _doubt: str | None = field(repr=False)  # why the rewrite is unproved
+
+    @cached_property
+    def distributed(self) -> DistributedCircuit:
+        return self._extracted(self._order)
+
+    @property
+    def details(self) -> Mapping[str, Any]:
+        return self.placement.details
+
+    @property
+    def rewrite(self) -> str | None:
+        if self.circuit is self.input_circuit:
+            return None
+        return "unproved" if self._doubt else "proved"
+
+    @property
+    def initial_layout(self) -> list[str]:
+        return list(map(str, self._layout.initial))
+
+    @property
+    def final_layout(self) -> list[str]:
+        return list(map(str, self._layout.final))
+
+    @property
+    def physical_qubits(self) -> tuple[int, ...]:
+        return tuple(map(add, self._layout.data_qubits, self.comm_qubits))
+
+    def to_circuit(self, *, decompose: bool = True) -> QuantumCircuit:
+        order = self._order if decompose else None
+        return extract(self.circuit, self._schedule, self._layout, decompose, order)
+
+    def to_qasm(self) -> str:
+        return to_qasm(self.circuit, self._schedule, self._layout, self._order, self.kept_qubits)
+
+    def to_programs(self) -> dict[str, str]:
         text = to_qasm(self.circuit, self._schedule, self._layout, None, self.kept_qubits)
         timeline = self._timeline(None if self.hardware else _STEPS)
         unit = "seconds" if self.hardware else "steps"
@@ -176,10 +275,6 @@ class Result:
         return verification
 
     def draw(self) -> "Figure":
-        """A picture of the qubits and their copies, QPU by QPU and layer by layer.
-
-        It shows the placement as it is before any scheduling for time or error.
-        """
         from partitioner.drawing.placement import draw_placement  # Matplotlib is slow to import
 
         schedule = link(self.circuit, self.network, self.placement)
@@ -187,25 +282,15 @@ class Result:
             self.circuit, self.placement, schedule, lay_out(self.circuit, schedule)
         )
 
-    def draw_timeline(self, hardware: HardwareLike | None = None) -> "Figure":
-        """A picture of when the QPUs and the links work, on its own hardware or on any other."""
-        from partitioner.drawing.timeline import draw_timeline
+    @property
+    def _timed(self) -> DistributedCircuit:
+        """In the schedule's order, from whose timeline the written order follows."""
+        return self._extracted(None)
 
-        sizes = zip(self._layout.data_qubits, self.comm_qubits, strict=True)
-        is_comm = [kind for data, comm in sizes for kind in [False] * data + [True] * comm]
-        return draw_timeline(self._timeline(hardware), self.network, is_comm)
-
-    def _timeline(self, hardware: HardwareLike | None) -> Timeline:
-        if hardware is not None:
-            table = table_of(*parts_of(self.circuit, self._schedule, self._layout))
-            return timeline_of(table, prices_of(hardware_of(hardware), self.network))
-        if self.hardware is None:
-            raise InputError("There is no hardware to time it on: give one here or to `partition`.")
-        return self._own_timeline
-
-    @cached_property
-    def _own_timeline(self) -> Timeline:
-        return self._timeline(self.hardware)
+    def _extracted(self, order: Array | None) -> DistributedCircuit:
+        return ExtractedCircuit(
+            self.circuit, self._schedule, self._layout, order, self.input_circuit
+        )
 
     @property
     def _order(self) -> Array | None:

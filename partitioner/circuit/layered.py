@@ -51,6 +51,8 @@ class LayeredCircuit:
     source: Any = None
     # `replace` leaves this behind, as it must: it is equal to these very operations.
     _whole: "LayeredCircuit | None" = field(default=None, init=False)
+    # Likewise. Whether barriers were ignored, if this is the native lowering of `source`.
+    _native: bool | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         # One circuit serves many methods. None may change it, or pay for what it derives.
@@ -130,6 +132,11 @@ def whole_of(circuit: LayeredCircuit) -> LayeredCircuit | None:
 
 def with_whole(circuit: LayeredCircuit, whole: LayeredCircuit) -> LayeredCircuit:
     object.__setattr__(circuit, "_whole", whole)
+    return circuit
+
+
+def as_native(circuit: LayeredCircuit, ignores_barriers: bool) -> LayeredCircuit:
+    object.__setattr__(circuit, "_native", ignores_barriers)
     return circuit
 
 

@@ -13,7 +13,7 @@ from qiskit.exceptions import QiskitError
 
 from partitioner.circuit.expansion import check_expansion
 from partitioner.circuit.idle import without_idle_qubits
-from partitioner.circuit.layered import LayeredCircuit, with_whole
+from partitioner.circuit.layered import LayeredCircuit, as_native, with_whole
 from partitioner.circuit.rules import RULES
 from partitioner.circuit.walk import Walk, registers_of
 from partitioner.errors import InputError, flag
@@ -59,7 +59,8 @@ def lower(
     loaded = as_qiskit(circuit, u_phase)
     try:
         lowered = _lower(loaded, lowering, ignore_barriers)
-        return without_idle_qubits(lowered, loaded) if drop_idle else lowered
+        lowered = without_idle_qubits(lowered, loaded) if drop_idle else lowered
+        return as_native(lowered, ignore_barriers) if lowering == "native" else lowered
     except InputError as error:
         if not is_path(circuit):
             raise

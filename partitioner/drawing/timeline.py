@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from partitioner.drawing.canvas import GREEN, INK, MOST_VECTOR_SHAPES, SKY, VERMILION, Picture
-from partitioner.networks.network import Network
 from partitioner.timing.operations import BARRIER, MEASURE, PAIR, RESET, SWAP
 from partitioner.timing.timeline import Timeline
 
@@ -25,7 +24,7 @@ _MOST_COMM_HEIGHT = 4  # rows that a QPU's communication qubits may fill
 _Bars = dict[str, set[tuple[float, float, float, float]]]  # start, end, top and height, by label
 
 
-def draw_timeline(timeline: Timeline, network: Network, is_comm: list[bool]) -> Figure:
+def draw_timeline(timeline: Timeline, is_comm: list[bool]) -> Figure:
     """A QPU has a lane for all its data qubits, and one for each communication qubit."""
     qpu_of, ticks, top = timeline.table.qpu, {}, 0.0
     lanes: dict[int, tuple[float, float]] = {}
@@ -40,12 +39,12 @@ def draw_timeline(timeline: Timeline, network: Network, is_comm: list[bool]) -> 
         if comm:
             ticks[top + 1 + height / 2] = f"{len(comm)} comm"
         top += 1.6 + height
-    bars = _bars_of_qubits(timeline, lanes, is_comm)
+    bars, qpus = _bars_of_qubits(timeline, lanes, is_comm), len(timeline.prices.pair_seconds)
     for link in np.unique(timeline.link[timeline.link >= 0]).tolist():
         pairs = timeline.link == link
         spans = zip(timeline.start[pairs], timeline.end[pairs], strict=True)
         bars["Making a pair"] |= {(start, end, top, 1.0) for start, end in spans}
-        ticks[top + 0.5] = "Link {}–{} ({})".format(*divmod(link, network.qpus), pairs.sum())
+        ticks[top + 0.5] = "Link {}–{} ({})".format(*divmod(link, qpus), pairs.sum())
         top += 1
     return _picture(bars, ticks, max(top, 1), timeline)
 

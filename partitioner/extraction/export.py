@@ -4,15 +4,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qiskit import ClassicalRegister, QuantumCircuit, qasm3
-from qiskit.circuit import Parameter
+from qiskit import ClassicalRegister, qasm3
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array
-from partitioner.extraction.angles import with_valid_angles
+from partitioner.distributed.angles import with_valid_angles
+from partitioner.distributed.layouts import layout_comment
+from partitioner.distributed.names import WIDE_NAMES, with_names
 from partitioner.extraction.distributed import extract
 from partitioner.extraction.layout import Layout
-from partitioner.extraction.names import WIDE_NAMES, names_in_file
+from partitioner.extraction.names import names_in_file
 from partitioner.linking.schedule import Schedule
 
 _WIDE = re.compile(rf"^( *)({'|'.join(WIDE_NAMES)})(\(.*\))? (qpu.*;)$", re.MULTILINE)
@@ -31,7 +32,7 @@ def to_qasm(
     registers = tuple((renamed.registers.get(name, name), bits) for name, bits in lowered.registers)
     circuit = extract(replace(lowered, registers=registers), schedule, layout, True, order)
     if renamed.parameters:
-        circuit = _with_names(circuit, renamed.parameters)
+        circuit = with_names(circuit, renamed.parameters)
     # With constants on, Qiskit rounds an angle within 1e-12 of 0 or of a fraction of π.
     whole = ("U", *WIDE_NAMES) if len(lowered.wide.rows) else ("U",)
     text = qasm3.dumps(circuit, basis_gates=whole, disable_constants=True)
@@ -43,10 +44,7 @@ def to_qasm(
         if len(register) > _INTEGER_BITS:
             text = _with_bit_strings(text, register)
     version, _, rest = text.partition("\n")
-    places = [
-        f"// Input qubit {qubit} starts on {first} and ends on {last}.\n"
-        for qubit, first, last in zip(input_qubits, layout.initial, layout.final, strict=True)
-    ]
+    places = map(layout_comment, input_qubits, layout.initial, layout.final)
     # Qiskit's exporter leaves the global phase out.
     phase = circuit.global_phase
     gphase = f"gphase({phase!r});\n" if isinstance(phase, float) and phase else ""
@@ -67,10 +65,3 @@ def _with_bit_strings(text: str, register: ClassicalRegister) -> str:
         return f'if ({register.name} == "{digits}")' if len(digits) == len(register) else test[0]
 
     return re.sub(rf"\bif \({register.name} == (\d+)\)", as_bits, text)
-
-
-def _with_names(circuit: QuantumCircuit, names: dict[Parameter, str]) -> QuantumCircuit:
-    """In two steps, as one parameter's new name may be another's old one."""
-    passing = {old: Parameter(f"renaming {new}") for old, new in names.items()}
-    circuit = circuit.assign_parameters(passing)
-    return circuit.assign_parameters({passing[old]: Parameter(new) for old, new in names.items()})

@@ -9,7 +9,7 @@ from qiskit import QuantumCircuit
 
 from partitioner.errors import InputError
 from partitioner.reading.qasm.context import U_PHASES
-from partitioner.reading.qasm.reader import read_qasm
+from partitioner.reading.qasm.reader import read_distributed_qasm, read_qasm
 from partitioner.reading.qpy_files import MAGIC, read_qpy
 from partitioner.reading.source import check_size, load_source, located, read_bytes
 
@@ -71,7 +71,7 @@ def _read(path: Path, data: bytes, u_phase: str | None) -> QuantumCircuit:
 
 def read_distributed(path: Path, data: bytes) -> QuantumCircuit:
     """A distributed circuit from the bytes of its file, which need not have been written yet."""
-    return read_qasm(load_source(path, data), ours=True)
+    return read_distributed_qasm(load_source(path, data))[0]
 
 
 def check_u_phase(u_phase: object) -> None:

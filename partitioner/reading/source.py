@@ -4,6 +4,7 @@ import bisect
 import codecs
 import os
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -33,9 +34,13 @@ _ODD_SPACE = re.compile("[\u00a0\u202f\u2009\ufeff\u200b\f\x1a]")  # left by edi
 
 @dataclass
 class Source:
-    """The program, and the file and line that each of its lines came from."""
+    """The program, and the file and line that each of its lines came from.
+
+    `files` has the text of the main file and of each included one, comments and all, if asked for.
+    """
 
     text: str = ""
+    files: dict[Path, str] | None = None
     _first_lines: list[int] = field(default_factory=list)
     _origins: list[tuple[Path, int]] = field(default_factory=list)
 
@@ -49,6 +54,15 @@ class Source:
 
     def error(self, line: int | None, cause: str) -> InputError:
         return located(*self.origin(line), cause)
+
+    def comments(self) -> Iterator[tuple[Path, int, str]]:
+        """Those of `files`, each with its file and its line."""
+        for path, text in (self.files or {}).items():
+            line, done = 1, 0
+            for match in _STRING_OR_COMMENT.finditer(text):
+                if match[0][0] == "/":
+                    line, done = line + text.count("\n", done, match.start()), match.start()
+                    yield path, line, _ODD_SPACE.sub(" ", match[0])
 
     def append(self, text: str, path: Path, line: int) -> None:
         self.text += "\n" if self._origins else ""
@@ -77,8 +91,8 @@ def check_size(path: Path, data: bytes) -> bytes:
     return data
 
 
-def load_source(path: Path, data: bytes) -> Source:
-    source, text = Source(), decoded(path, data)
+def load_source(path: Path, data: bytes, *, with_comments: bool = False) -> Source:
+    source, text = Source(files={} if with_comments else None), decoded(path, data)
     if not _OPENQASM.search(text) and _STRING_OR_COMMENT.sub("", text).strip("\ufeff \t\r\n"):
         line = _line_at(text, len(text) - len(text.lstrip()))
         raise located(path, line, "this is not OpenQASM or QPY: export the circuit as one of them")
@@ -89,6 +103,9 @@ def load_source(path: Path, data: bytes) -> Source:
 def _splice(
     source: Source, path: Path, text: str, parents: tuple[Path, ...], included: list[Path]
 ) -> None:
+    text = re.sub("\r+\n|\r", "\n", text)
+    if source.files is not None:
+        source.files[path] = text
     text = _clean(path, text)
     parents = (*parents, path.resolve())
     done = 0
@@ -124,7 +141,6 @@ def without_free_text(text: str) -> str:
 
 def _clean(path: Path, text: str) -> str:
     # Comments may be in any code page, as they are gone first. Anything else would be a guess.
-    text = re.sub("\r+\n|\r", "\n", text)
     text = _STRING_OR_COMMENT.sub(partial(_without_comment, path), text)
     return _ODD_SPACE.sub(" ", fully_decoded(path, text))
 

@@ -1,26 +1,32 @@
 """A distributed circuit as a table of operations on one or two qubits."""
 
 import math
-import re
+from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
-from qiskit.circuit.library import MCPhaseGate, MCXGate
+from qiskit.circuit.library import MCPhaseGate, MCXGate, get_standard_gate_name_mapping
 
 from partitioner.circuit.layered import TOLERANCE, LayeredCircuit
 from partitioner.circuit.layering import uses_of, wires_of
 from partitioner.collecting import without_collecting
 from partitioner.compiled import Array
+from partitioner.distributed.opening import OPAQUE, Opener
+from partitioner.distributed.registers import qpus_by_name
+from partitioner.errors import InputError
 
 ONE_QUBIT, TWO_QUBIT, SWAP, MEASURE, RESET, PAIR, BARRIER = KINDS = range(7)
 _KINDS = {"swap": SWAP, "measure": MEASURE, "reset": RESET, "epr": PAIR, "barrier": BARRIER}
 # On how many of its qubits, from the first, a gate is diagonal.
-_DIAGONAL = {"cp": 2, "cx": 1} | dict.fromkeys(("p", "z", "rz", "t", "tdg", "measure"), 1)
+_DIAGONAL = dict.fromkeys(("p", "z", "rz", "s", "sdg", "t", "tdg", "u1", "measure"), 1)
+_DIAGONAL |= dict.fromkeys(("cx", "cy", "ch", "csx", "cry", "cu", "cu3"), 1)
+_DIAGONAL |= dict.fromkeys(("cp", "cz", "cs", "csdg", "cu1", "rzz"), 2)
 
 _Piece = tuple[int, int, tuple[int, ...]]  # its kind, its diagonal qubits, and where its qubits are
+_LOCAL_PAIR: list[_Piece] = [(ONE_QUBIT, 0, (0,)), (TWO_QUBIT, 1, (0, 1))]  # H and CX
 
 
 class Table(NamedTuple):
@@ -32,7 +38,8 @@ class Table(NamedTuple):
         diagonal: (operations,) on how many of its qubits, from the first, each is diagonal.
         tests: (operations,) whether it has a condition, and so reads its bits.
         written: (operations,) the wire that a measurement writes, or −1.
-        instruction: (operations,) its place in the circuit. Those of a wide gate share one.
+        instruction: (operations,) its place in the circuit, once definitions and blocks are opened.
+            Those of a wide gate share one.
     """
 
     wires: int
@@ -47,38 +54,46 @@ class Table(NamedTuple):
 
 
 @without_collecting()
-def table_of(circuit: QuantumCircuit, instructions: list[CircuitInstruction]) -> Table:
-    """`circuit` has the registers of a distributed circuit, and need have nothing else.
+def table_of(
+    circuit: QuantumCircuit,
+    instructions: list[CircuitInstruction],
+    qpu_of: Sequence[int] | None = None,
+) -> Table:
+    """`circuit` has the qubits and the bits, and need have nothing else.
 
-    The bits that an instruction tests must be among its `clbits`, as extraction has them.
-    A link's instructions are the same few objects again and again, and each is looked into once.
+    Without `qpu_of`, the names of its registers give the QPUs. In our own circuits a link's
+    instructions are the same few objects again and again, and each is looked into once.
     """
-    number = {bit: i for i, bit in enumerate([*circuit.qubits, *circuit.clbits])}
-    qpu = [int(re.findall(r"\d+", r.name)[0]) for r in circuit.qregs for _ in r]
+    opener, qpu = Opener(circuit), qpus_by_name(circuit) if qpu_of is None else qpu_of
+    number = opener.number
     ids = np.fromiter(map(id, instructions), np.uint64, len(instructions))
     _, firsts, which = np.unique(ids, return_index=True, return_inverse=True)
+    in_order = np.argsort(firsts)  # as what a variable holds depends on it
     wire: list[int] = []
     rows: list[int] = []
-    for own, first in enumerate(firsts.tolist()):
+    for own, first in enumerate(firsts[in_order].tolist()):
         instruction = instructions[first]
-        qubits = [number[qubit] for qubit in instruction.qubits]
-        if (name := instruction.name) in ("u", "cp"):  # nearly all of them
-            wire += qubits
-            kind, diagonal, _ = _pieces(name, instruction, len(qubits))[0]
-            rows += own, len(wire), kind, diagonal, False, -1
+        if (name := instruction.name) in ("u", "cp") and instruction.is_standard_gate():
+            wire += [number[qubit] for qubit in instruction.qubits]  # nearly all of ours
+            kind, diagonal, _ = _pieces(name, instruction, 1 + (name == "cp"))[0]
+            rows += own, len(wire), kind, diagonal, False, -1, True
             continue
-        bits = [number[clbit] for clbit in instruction.clbits]
-        inner, on, into = _unwrapped(instruction, qubits, bits)
-        written = into[0] if into else -1
-        for kind, diagonal, places in _pieces(inner.name, inner, len(on)):
-            wire += [on[i] for i in places] if len(on) > 2 else on
-            wire += bits
-            rows += own, len(wire), kind, diagonal, inner is not instruction, written
-    owner, end, *columns = np.array(rows, np.int64).reshape(-1, 6).T
-    row, place = _spread(np.searchsorted(owner, np.arange(len(firsts) + 1)), which)
+        for name, inner, on, written, tested in opener.opened(instruction):
+            is_local_pair = name == "epr" and qpu[on[0]] == qpu[on[1]]
+            bits = dict.fromkeys([written, *tested] if written >= 0 else tested)
+            pieces = _LOCAL_PAIR if is_local_pair else _pieces(name, inner, len(on))
+            for i, (kind, diagonal, places) in enumerate(pieces):
+                wire += [on[place] for place in places]
+                wire += bits
+                rows += own, len(wire), kind, diagonal, bool(tested), written, i == 0
+    owner, end, *columns, is_first = np.array(rows, np.int64).reshape(-1, 7).T
+    row, _ = _spread(
+        np.searchsorted(owner, np.arange(len(firsts) + 1)), np.argsort(in_order)[which]
+    )
     entry, operation = _spread(np.append(0, end), row)
     start = np.searchsorted(operation, np.arange(len(row) + 1))
     wires = (np.array(qpu, np.int64), start, np.array(wire, np.int64)[entry])
+    place = np.cumsum(is_first[row]) - 1
     return Table._make((len(number), *wires, *(column[row] for column in columns), place))
 
 
@@ -111,21 +126,14 @@ def table_on_one_qpu(circuit: LayeredCircuit) -> Table:
     )
 
 
-def _unwrapped(instruction: Any, qubits: list[int], bits: list[int]) -> tuple[Any, list, list]:
-    """What is within any conditions, with its wires."""
-    while instruction.name == "if_else":
-        body = next(block for block in instruction.params if block)
-        instruction = body.data[0]
-        if len(qubits) > 1:
-            qubits = [qubits[body.qubits.index(qubit)] for qubit in instruction.qubits]
-        bits = [bits[body.clbits.index(clbit)] for clbit in instruction.clbits]
-    return instruction, qubits, bits
-
-
 def _pieces(name: str, instruction: Any, qubits: int) -> list[_Piece]:
     if name == "u":
         angle = instruction.params[0]
         name = "p" if isinstance(angle, float) and abs(math.sin(angle / 2)) < TOLERANCE else name
+    if name == OPAQUE and qubits > 2:
+        raise InputError(
+            f"The opaque gate `{instruction.name}` is too wide to be timed: define it."
+        )
     return _decomposed(name, qubits)
 
 
@@ -133,7 +141,10 @@ def _pieces(name: str, instruction: Any, qubits: int) -> list[_Piece]:
 def _decomposed(name: str, qubits: int) -> list[_Piece]:
     if qubits <= 2 or name == "barrier":
         return [_piece(name, tuple(range(qubits)))]
-    gate = MCPhaseGate(1.0, qubits - 1) if name == "mcphase" else MCXGate(qubits - 1)
+    if name in ("ccx", "mcx", "mcphase"):
+        gate = MCPhaseGate(1.0, qubits - 1) if name == "mcphase" else MCXGate(qubits - 1)
+    else:
+        gate = get_standard_gate_name_mapping()[name]
     return _within(gate.definition, tuple(range(qubits)))
 
 

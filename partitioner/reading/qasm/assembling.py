@@ -1,6 +1,8 @@
 """From a program's steps to a Qiskit circuit."""
 
-from collections.abc import Callable, Sequence
+import re
+from array import array
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
@@ -8,7 +10,7 @@ from qiskit.circuit import CircuitInstruction, Clbit, IfElseOp, Measure, Qubit, 
 from qiskit.circuit.classical import expr, types
 
 from partitioner.reading.qasm.expanding import Expander
-from partitioner.reading.qasm.record import Record
+from partitioner.reading.qasm.record import DistributedRecord, Record
 from partitioner.reading.qasm.steps import (
     BARRIER,
     BARRIER_ON_ALL,
@@ -18,36 +20,52 @@ from partitioner.reading.qasm.steps import (
     Broadcast,
     Equality,
     Gate,
+    Logic,
+    Standard,
     Step,
+    Stored,
     rows,
 )
 from partitioner.reading.readings import Readings, bit_of
 
 _Needs = dict[Any, None]  # the bits, registers and variables that a block must declare, in order
+_LOOSE_BIT = re.compile(r"_bit\d+")  # how a bit that is in no register is written
+_REMEMBERED = 20_000
 
 
-def assemble(record: Record, lone_bits_are_registers: bool) -> QuantumCircuit:
-    assembler = _Assembler(record, lone_bits_are_registers)
-    circuit, expander = assembler.circuit, assembler.expander
+def assemble(record: Record) -> QuantumCircuit:
+    assembler = _Assembler(record, keeps_loose_bits=False)
     assembler.add(record.steps, {})
-    for instruction in expander.instructions:
-        circuit._append(instruction)  # Qiskit's documented path for what is known to be valid
-    circuit.global_phase = expander.phase
-    return circuit
+    return assembler.flushed()
+
+
+def assemble_with_lines(record: DistributedRecord) -> tuple[QuantumCircuit, Sequence[int]]:
+    """The line of each instruction too. It is 0 for those that give variables a first value."""
+    assembler = _Assembler(record, keeps_loose_bits=True)
+    lines, waiting = array("q", [0] * len(assembler.circuit.data)), 0
+    for step, line in zip(record.steps, record.lines, strict=True):
+        assembler.add((step,), {})
+        added = len(assembler.expander.instructions) - waiting
+        lines.extend([line] * added)
+        waiting += added
+        if waiting > _REMEMBERED:
+            assembler.flushed()
+            waiting = 0
+    return assembler.flushed(), lines
 
 
 class _Assembler:
-    def __init__(self, record: Record, lone_bits_are_registers: bool) -> None:
+    def __init__(self, record: Record, keeps_loose_bits: bool) -> None:
         self.circuit, self.expander, self._record = QuantumCircuit(), Expander(), record
         self._clbits: dict[int, Clbit] = {}
         self._registers: dict[tuple[Clbit, ...], ClassicalRegister] = {}
         self._names = set(record.registers)
+        self._branches: dict[Hashable, tuple[list[CircuitInstruction], _Needs]] = {}
         if record.is_physical:
             self.circuit.add_bits([Qubit() for _ in range(record.qubits)])
         for name, wires in record.registers.items():
-            self._declare(
-                name, wires.quantum, wires.numbers, wires.lone and not lone_bits_are_registers
-            )
+            is_loose = keeps_loose_bits and wires.lone and bool(_LOOSE_BIT.fullmatch(name))
+            self._declare(name, wires.quantum, wires.numbers, is_loose)
         self._qubits = list(self.circuit.qubits)
         # A subroutine's own bits, and the outcomes that the file does not keep.
         scratch = sorted(record.used_bits() - self._clbits.keys() - record.renamed.keys())
@@ -62,6 +80,15 @@ class _Assembler:
             self._saved[reading] = self.circuit.add_var(variable, False)
             for source in record.readings.sources(reading):
                 self._followers.setdefault(source, []).append(variable)
+
+    def flushed(self) -> QuantumCircuit:
+        """The circuit, with all the instructions so far."""
+        circuit, expander = self.circuit, self.expander
+        for instruction in expander.instructions:
+            circuit._append(instruction)  # Qiskit's documented path for what is known to be valid
+        expander.instructions.clear()
+        circuit.global_phase = expander.phase
+        return circuit
 
     def _declare(self, name: str, quantum: bool, numbers: Sequence[int], loose: bool) -> None:
         if quantum:
@@ -104,7 +131,9 @@ class _Assembler:
             elif isinstance(what, Broadcast):
                 self.add(rows(step), needs)
             elif isinstance(what, Branch):
-                self._branch(what, needs)
+                self._remembered_branch(what, needs)
+            elif isinstance(what, Stored):
+                self._store(on, what.values)
             else:
                 for group in [qubits] if what is BARRIER_ON_ALL else [[qubit] for qubit in qubits]:
                     expander.add(BARRIER, group)
@@ -117,6 +146,34 @@ class _Assembler:
                 self.expander.instructions.append(
                     CircuitInstruction(Store(variable, expr.lift(clbit)))
                 )
+
+    def _store(self, bits: Sequence[int], values: list[Logic]) -> None:
+        """Through variables, as one bit's new value may depend on another's old one."""
+        held = [expr.Var.new(self._unused(f"value{i}"), types.Bool()) for i in range(len(bits))]
+        stores = []
+        for variable, value in zip(held, values, strict=True):
+            self.circuit.add_uninitialized_var(variable)
+            is_constant = not any(value.cases)
+            found = expr.lift(bool(value.cases)) if is_constant else self._condition(value, {})[0]
+            stores.append(Store(variable, found))
+        stores += map(Store, [expr.lift(self._clbit(bit)) for bit in bits], held)
+        self.expander.instructions += map(CircuitInstruction, stores)
+
+    def _remembered_branch(self, branch: Branch, needs: _Needs) -> None:
+        """An `if` is slow to build, and a distributed circuit has the same few again and again."""
+        key, instructions = _key_of(branch), self.expander.instructions
+        if key is None:
+            self._branch(branch, needs)
+        elif key in self._branches:
+            instructions += self._branches[key][0]
+            needs.update(self._branches[key][1])
+        else:
+            if len(self._branches) > _REMEMBERED:
+                self._branches.clear()
+            before, own = len(instructions), _Needs()
+            self._branch(branch, own)
+            self._branches[key] = instructions[before:], own
+            needs.update(own)
 
     def _branch(self, branch: Branch, outer_needs: _Needs) -> None:
         expander, needs, bodies = self.expander, _Needs(), []
@@ -171,6 +228,21 @@ class _Assembler:
             self.circuit.add_register(self._registers[clbits])
         needs[self._registers[clbits]] = None
         return (self._registers[clbits], test.number), test.equal
+
+
+def _key_of(branch: Branch) -> Hashable:
+    """Equal for equal branches of standard gates with numbers as angles, and None for others."""
+    test, gates = branch.test, []
+    if branch.otherwise or (isinstance(test, Logic) and test.overwritten):
+        return None
+    for what, on in branch.then:
+        if type(what) is not Standard or not all(type(angle) is float for angle in what.angles):
+            return None
+        gates.append((what.name, tuple(what.angles), tuple(on)))
+    if isinstance(test, Equality):
+        bits = test.bits if isinstance(test.bits, range) else tuple(test.bits)
+        return (bits, test.number, test.equal), *gates
+    return tuple(tuple((bit_of(r), value) for r, value in case) for case in test.cases), *gates
 
 
 def _joined(join: Callable[[Any, Any], Any], parts: list[Any]) -> Any:

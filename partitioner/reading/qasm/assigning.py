@@ -142,6 +142,19 @@ def is_result(value: Value, call: Mark, evaluator: Evaluator) -> bool:
     )
 
 
+def store_computed_bits(evaluator: Evaluator) -> None:
+    """At the end of a distributed circuit, which may correct an outcome after it is measured."""
+    record, variables = evaluator.record, evaluator.variables
+    declared = {
+        b for wires in record.registers.values() if not wires.quantum for b in wires.numbers
+    }
+    bits = sorted(filter(variables.is_computed, declared & variables.bits.keys()))
+    if bits:
+        evaluator.context.line = max(variables.bits[bit].line or 0 for bit in bits)
+        digits = [evaluator.measured.word(variables.bits[bit].value).digits[0] for bit in bits]
+        record.store(bits, digits, variables.diagram)
+
+
 def leave_out_computed_registers(evaluator: Evaluator) -> None:
     """At the end of the program, when what the registers hold is the output."""
     context, record, variables = evaluator.context, evaluator.record, evaluator.variables

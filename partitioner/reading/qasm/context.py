@@ -12,9 +12,14 @@ _Result = TypeVar("_Result")
 
 
 class Context:
-    """`doubts` holds each warning once, with the first line that it is about."""
+    """`doubts` holds each warning once, with the first line that it is about.
 
-    def __init__(self, version: int, u_phase: str | None) -> None:
+    A `distributed` circuit is judged and not lowered. So its `epr` stays whole, and no gate on
+    several qubits is exchanged for an equal one that would join other qubits.
+    """
+
+    def __init__(self, version: int, u_phase: str | None, distributed: bool = False) -> None:
+        self.distributed = distributed
         self.version = version
         self.u_phase = u_phase
         self.line = 1

@@ -21,10 +21,11 @@ _REMEMBERED = 10_000
 
 
 class Gates:
-    """`body` evaluates a definition. Those named in `whole` stay one instruction."""
+    """`body` evaluates a definition. Those named in `_whole` stay one instruction."""
 
-    def __init__(self, context: Context, body: Body, whole: tuple[str, ...]) -> None:
-        self._context, self._body, self._whole = context, body, whole
+    def __init__(self, context: Context, body: Body) -> None:
+        self._context, self._body = context, body
+        self._whole = {"epr"} if context.distributed else set()
         self._euler = library.euler_gates(context.u_phase == "spec") if context.version == 3 else {}
         self._built_in = library.without_header(context.version) | self._euler
         self._has_header = False
@@ -66,6 +67,8 @@ class Gates:
         advice = "define it with `gate` before it is used"
         if name in library.HEADERS["qelib1.inc"]:
             advice = 'the line include "qelib1.inc"; is missing'
+        elif name == "epr":
+            advice = "add the line gate epr a, b { h a; cx a, b; }"
         elif name in library.QUANTINUUM:
             advice = 'if it is Quantinuum\'s, the line include "hqslib1.inc"; is missing'
         elif name in library.BRAKET:
@@ -76,6 +79,7 @@ class Gates:
         name, shape = definition.name, (len(definition.parameters), len(definition.qubits))
         if definition.body is None:
             known = library.DELAY if _DELAY.fullmatch(name) else library.QUANTINUUM.get(name)
+            known = library.EPR if name == "epr" and self._context.distributed else known
             if known is None or known[:2] != shape:
                 raise InputError(
                     f"the opaque gate `{name}` is not supported: define it with `gate`"
@@ -83,10 +87,12 @@ class Gates:
             return known
         check_limit("operations once expanded", self._least_size(name), MAX_OPERATIONS)
         known = self._used[name] = Known(*shape, partial(self._make, definition), definition.unused)
-        if name in lookalikes.NAMES and shape == (len(QISKIT_GATES[name].params), 2):
+        is_kept = self._context.distributed and name in lookalikes.UNLOWERED_NAMES
+        if (is_kept or name in lookalikes.NAMES) and shape == (len(QISKIT_GATES[name].params), 2):
             if quickly := self._as_standard(name, known.make):
                 return known._replace(make=quickly)
-            self._whole += (name,)
+            if not self._context.distributed:
+                self._whole.add(name)
         return known
 
     def _make(self, definition: syntax.GateDefinition, angles: list[Any]) -> Gate:

@@ -30,11 +30,10 @@ class _Returned(Exception):
 
 
 class Interpreter:
-    def __init__(self, context: Context, whole: tuple[str, ...]) -> None:
-        self.context = context
-        self.record = Record()
+    def __init__(self, context: Context, record: Record) -> None:
+        self.context, self.record = context, record
         self._evaluator = Evaluator(context, self.record)
-        self._gates = Gates(context, self._gate_body, whole)
+        self._gates = Gates(context, self._gate_body)
         self._globals = Scope(CONSTANTS)
         self._seen_by_gates = Scope(CONSTANTS)  # the globals, but for qubits and bits
         self._flow = ControlFlow(self._evaluator, self._block)
@@ -66,7 +65,10 @@ class Interpreter:
         self._by_kind[type(statement)](statement, self._globals)
 
     def finish(self) -> None:
-        assigning.leave_out_computed_registers(self._evaluator)
+        if self.context.distributed:
+            assigning.store_computed_bits(self._evaluator)
+        else:
+            assigning.leave_out_computed_registers(self._evaluator)
 
     def _block(self, block: syntax.Block | None, scope: Scope) -> None:
         if block is None:
@@ -130,9 +132,8 @@ class Interpreter:
         if kind == "qubit":
             if node.role or node.value is not None:
                 raise InputError("a qubit takes no `const`, `input` or `output`, and no value")
-            value = Wires(
-                True, self.record.new_qubits(self._size(node, scope)), node.type.width is None
-            )
+            qubits = self.record.new_qubits(node.name, self._size(node, scope))
+            value = Wires(True, qubits, node.type.width is None)
             self.record.registers[node.name] = value
         elif node.role == "input":
             value = self._input(node, scope)

@@ -5,6 +5,7 @@ The matrices are those of each toolkit's documentation, and the tests compare wi
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from math import pi
 from typing import Any, NamedTuple
@@ -72,6 +73,8 @@ def _molmer_sorensen(first: Any, second: Any, angle: Any) -> list[tuple[Any, ...
 
 
 DELAY = _fixed(1, BARRIER, angles=1)
+# What a distributed circuit's opaque `epr` is taken to be.
+EPR = _fixed(2, replace(product([(Standard("h"), (0,)), (Standard("cx"), (0, 1))]), name="epr"))
 
 _QISKIT = {name: _standard(name) for name in QISKIT_GATES if name != "global_phase"}
 _QISKIT |= _renamed(CX="cx", phase="p", cphase="cp", rc3x="rcccx", c3sqrtx="c3sx") | {

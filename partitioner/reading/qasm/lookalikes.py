@@ -21,6 +21,7 @@ from partitioner.reading.unitaries import ROUNDING, phase_between
 
 NAMES = {"cx", "cz", "cs", "csdg", "csx", "swap", "cp", "cu1", "crx", "cry", "crz"}
 NAMES |= {"rxx", "ryy", "rzz", "rzx"}
+UNLOWERED_NAMES = {"ecr", "iswap", "dcx"}  # each is one gate in a circuit that is timed as it is
 Make = Callable[[list[Any]], Gate]
 
 _SAMPLES = (0.0, 0.1, 0.8376491, -2.1730957, 5.4412083)

@@ -87,7 +87,9 @@ def _controlled_power(
 def power(exponent: int | float, gate: Gate, qubits: int, context: Context) -> Gate:
     if exponent == int(exponent):
         exponent = int(exponent)
-    if isinstance(exponent, int) and abs(exponent) <= 1:
+    is_rotation = isinstance(gate, Standard) and len(gate.angles) == 1
+    is_literal = context.distributed and qubits > 1 and not is_rotation
+    if isinstance(exponent, int) and (abs(exponent) <= 1 or is_literal):
         return _repeated(exponent, gate)
     if isinstance(gate, Standard) and gate.name in BASES:
         base, count = BASES[gate.name]

@@ -5,17 +5,20 @@ import re
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any, TypeVar
 
 from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from partitioner.errors import InputError, InputWarning
-from partitioner.reading.qasm.assembling import assemble
+from partitioner.limits import MAX_OPERATIONS
+from partitioner.reading.qasm.assembling import assemble, assemble_with_lines
 from partitioner.reading.qasm.context import Context
 from partitioner.reading.qasm.interpreter import Interpreter
 from partitioner.reading.qasm.parser import Parser
+from partitioner.reading.qasm.record import DistributedRecord, Record
 from partitioner.reading.source import Source, without_free_text
 
 _VERSION = re.compile(r"\bOPENQASM\s+(\d+)")
@@ -24,21 +27,36 @@ _FRAMES = 20_000  # what the limits on nesting allow for
 _ONE_AT_A_TIME = threading.RLock()
 # Python's and Qiskit's ways of saying that there is no such number.
 _ARITHMETIC = (ArithmeticError, ValueError, RuntimeError, QiskitError)
+_Built = TypeVar("_Built")
 
 
-def read_qasm(source: Source, u_phase: str | None = None, *, ours: bool = False) -> QuantumCircuit:
-    """`ours` is for a distributed circuit: `epr` stays whole, and a lone bit stays loose."""
-    context = Context(_version_of(source.text), u_phase)
+def read_qasm(source: Source, u_phase: str | None = None) -> QuantumCircuit:
+    return _read(source, Context(_version_of(source.text), u_phase), Record(), assemble)
+
+
+def read_distributed_qasm(
+    source: Source, u_phase: str | None = None, check_register: Callable[[str], object] = str
+) -> tuple[QuantumCircuit, Sequence[int]]:
+    """The circuit with each `epr` whole, and the line in `source.text` of each instruction."""
+    if (count := source.text.count(";")) > MAX_OPERATIONS:
+        cause = f"the file has {count:,} statements, and the limit is {MAX_OPERATIONS:,}"
+        raise source.error(None, cause)
+    context = Context(_version_of(source.text), u_phase, distributed=True)
+    return _read(source, context, DistributedRecord(context, check_register), assemble_with_lines)
+
+
+def _read(
+    source: Source, context: Context, record: Record, build: Callable[[Any], _Built]
+) -> _Built:
     with _room_to_work():
-        interpreter = Interpreter(context, whole=("epr",) if ours else ())
-        _run(source, interpreter)
+        _run(source, Interpreter(context, record))
         try:
-            circuit = assemble(interpreter.record, lone_bits_are_registers=not ours)
+            built = build(record)
         except _ARITHMETIC as error:
             raise source.error(None, _cause(error)) from None
-    for message, line in () if ours else context.doubts.items():
-        warnings.warn(str(source.error(line, message)), InputWarning, stacklevel=4)
-    return circuit
+    for message, line in context.doubts.items():
+        warnings.warn(str(source.error(line, message)), InputWarning, stacklevel=5)
+    return built
 
 
 def _version_of(text: str) -> int:

@@ -1,11 +1,13 @@
 """The steps of a program so far, and the qubits and bits that they are on."""
 
+from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from partitioner.errors import InputError
 from partitioner.limits import MAX_CLBITS, MAX_OPERATIONS, MAX_QUBITS, check_limit
-from partitioner.reading.logic import Case, Diagram, undoes_itself
+from partitioner.reading.logic import Diagram, undoes_itself
+from partitioner.reading.qasm.context import Context
 from partitioner.reading.qasm.selection import Wires
 from partitioner.reading.qasm.steps import (
     MEASURE,
@@ -17,6 +19,7 @@ from partitioner.reading.qasm.steps import (
     Logic,
     Standard,
     Step,
+    Stored,
     rows,
 )
 from partitioner.reading.readings import Readings, bit_of
@@ -59,7 +62,7 @@ class Record:
         self._ifs_around: dict[int, int] = {}  # of a local bit's declaration
         self._zero_matters: set[int] = set()  # bits whose first value can be seen
 
-    def new_qubits(self, count: int) -> range:
+    def new_qubits(self, name: str, count: int) -> range:
         self._check_one_kind(self.is_physical)
         self.qubits += count
         check_limit("qubits", self.qubits, MAX_QUBITS)
@@ -183,21 +186,69 @@ class Record:
         if isinstance(test, Equality):
             self.add(Branch(test, first, second), (), first_size + second_size)
             return
-        cases, times = _cases(test, diagram, first, second)
-        size = times * (first_size + second_size)
-        size += sum(len(self.readings.sources(reading)) for reading in overwritten - self.saved)
-        self.saved |= overwritten
-        self.add(Branch(Logic(cases, overwritten), first, second), (), size)
+        logic = Logic(diagram.parity(test) or diagram.cases(test), overwritten)
+        size = self._size_of_branch(test, diagram, logic, (first, second), first_size + second_size)
+        self.add(Branch(logic, first, second), (), size + self._save(overwritten))
+
+    def store(self, bits: list[int], functions: list[int], diagram: Diagram) -> None:
+        values, size = [], 0
+        for function in functions:
+            readings = diagram.support([function])
+            overwritten = {r for r in readings if not self.readings.is_current(r)}
+            self._read.update(dict.fromkeys(map(bit_of, readings), self._clock))
+            values.append(Logic(diagram.parity(function) or diagram.cases(function), overwritten))
+            size += len(values[-1].cases) + self._save(overwritten)
+        self.add(Stored(values), bits, size)
+
+    def _save(self, readings: set[int]) -> int:
+        """Have variables keep them, and give the operations that this adds."""
+        size = sum(len(self.readings.sources(reading)) for reading in readings - self.saved)
+        self.saved |= readings
+        return size
+
+    def _size_of_branch(
+        self, test: int, diagram: Diagram, logic: Logic, blocks: Sequence[list[Step]], size: int
+    ) -> int:
+        """`size` is that of the blocks, which lowering repeats for each case."""
+        parity, times = diagram.parity(test), 1
+        for steps, holds in zip(blocks, (test, diagram.negated(test)), strict=True):
+            if steps:
+                cases = parity if parity and _undoes_itself(steps) else diagram.cases(holds)
+                times = max(times, len(cases))
+        return times * size
 
 
-def _cases(test: int, diagram: Diagram, *branches: list[Step]) -> tuple[list[Case], int]:
-    """Those of a `Logic`, and how often lowering will repeat a branch at most."""
-    parity, times = diagram.parity(test), 1
-    for steps, holds in zip(branches, (test, diagram.negated(test)), strict=True):
-        if steps:
-            cases = parity if parity and _undoes_itself(steps) else diagram.cases(holds)
-            times = max(times, len(cases))
-    return parity or diagram.cases(test), times
+class DistributedRecord(Record):
+    """That of a distributed circuit. `check_register` may refuse the name of a quantum register.
+
+    Attributes:
+        lines: That of each step of the top level. A subroutine's have the line of its call.
+    """
+
+    def __init__(self, context: Context, check_register: Callable[[str], object]) -> None:
+        super().__init__()
+        self.lines = array("q")
+        self._top, self._context, self._check_register = self.steps, context, check_register
+
+    def new_qubits(self, name: str, count: int) -> range:
+        self._check_register(name)
+        return super().new_qubits(name, count)
+
+    def physical_qubit(self, number: int) -> Wires:
+        self._check_register(f"${number}")
+        return super().physical_qubit(number)
+
+    def add(self, what: object, on: Sequence[object], size: int) -> None:
+        if self.steps is self._top:
+            calls = self._context.calls
+            self.lines.append(calls[0][1] if calls else self._context.line)
+        Record.add(self, what, on, size)
+
+    def _size_of_branch(
+        self, test: int, diagram: Diagram, logic: Logic, blocks: Sequence[list[Step]], size: int
+    ) -> int:
+        """It is not lowered, so a parity of many bits is one test, whatever is under it."""
+        return size + len(logic.cases)
 
 
 def _undoes_itself(steps: list[Step]) -> bool:

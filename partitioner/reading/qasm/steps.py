@@ -111,6 +111,13 @@ class Branch:
     otherwise: list[Step]
 
 
+@dataclass(slots=True)
+class Stored:
+    """The bits that the step lists take these values, all at once."""
+
+    values: list[Logic]
+
+
 MEASURE = object()  # its step has a qubit, then a bit
 RETURNED = object()  # its step has a bit, which now holds a subroutine's result
 RESET, BARRIER = Standard("reset"), Standard("barrier")

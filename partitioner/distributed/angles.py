@@ -25,14 +25,14 @@ _TOKEN = re.compile(r"(?P<call>\w*)\(|(?P<number>\d[\d.]*(?:e[-+]?\d+)?i?)|(?P<n
 
 def with_valid_angles(program: str) -> str:
     """The same program, from Qiskit's text of it."""
-    valid = cache(partial(_valid, inputs=frozenset(_INPUT.findall(program))))
+    valid = cache(partial(valid_angle, inputs=frozenset(_INPUT.findall(program))))
     return _ANGLES.sub(lambda gate: gate[1] + ", ".join(map(valid, gate[2].split(", "))), program)
 
 
-def _valid(angle: str, inputs: frozenset[str]) -> str:
+def valid_angle(angle: str, inputs: frozenset[str]) -> str:
     """Every number becomes a float.
 
-    >>> _valid("2*asin(t) + abs(1 - t)", frozenset("t"))
+    >>> valid_angle("2*asin(t) + abs(1 - t)", frozenset("t"))
     '2.0*arcsin(t) + (((1.0 - t)**2.0)**0.5)'
     """
     calls: list[str] = []  # those that are open
