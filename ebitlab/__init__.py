@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ebitlab import clashes, forwarding
 
 if TYPE_CHECKING:
-    from baselines import FgpRoee, MtKaHyPar, Naive, PytketDqc
+    from baselines import Disqco, FgpRoee, MemqDqc, MtKaHyPar, Naive, PytketDqc
     from ebitlab import families
     from ebitlab.library.history import plot_history
     from ebitlab.library.methods import partition
@@ -44,6 +44,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Anneal",
+    "Disqco",
     "DistributedCircuit",
     "Exact",
     "FgpRoee",
@@ -51,6 +52,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "LayeredCircuit",
+    "MemqDqc",
     "Method",
     "MtKaHyPar",
     "MultilevelFM",
@@ -84,7 +86,9 @@ _HOMES = {
     "plot_history": "ebitlab.library.history",
     "benchmark": "ebitlab.library.study",
     **dict.fromkeys(("plot", "read_results", "table"), "ebitlab.library.results"),
-    **dict.fromkeys(("FgpRoee", "MtKaHyPar", "Naive", "PytketDqc"), "baselines"),
+    **dict.fromkeys(
+        ("Disqco", "FgpRoee", "MemqDqc", "MtKaHyPar", "Naive", "PytketDqc"), "baselines"
+    ),
 }
 
 

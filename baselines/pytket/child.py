@@ -1,32 +1,27 @@
-"""Runs one pytket-dqc workflow: `python child.py REQUEST.json ANSWER.json`.
+"""Runs one pytket-dqc workflow, in that library's environment."""
 
-This may run in another environment, so it imports nothing of ebitlab.
-"""
-
-import json
+import math
 import random
 import sys
 import time
-from importlib import metadata
-from pathlib import Path
 from types import ModuleType
 from typing import Any
+
+_GATES = {"CU1": "cp"}  # the others have Qiskit's names, but for capitals
 
 
 def answer(request: dict[str, Any]) -> dict[str, Any]:
     # The library only draws with HyperNetX, which takes longer to import than most cells to run.
     sys.modules.setdefault("hypernetx", ModuleType("hypernetx"))
-    try:
-        import kahypar
-        import numpy as np
-        from pytket import Circuit, OpType
-        from pytket_dqc import NISQNetwork, distributors
-        from pytket_dqc.utils import DQCPass
-    except ModuleNotFoundError as missing:
-        return {"missing": missing.name}
+    import kahypar
+    import numpy as np
+    from pytket import Circuit, OpType
+    from pytket_dqc import NISQNetwork, distributors
+    from pytket_dqc.utils import DQCPass
 
     circuit = Circuit(request["qubits"])
-    for qubits, half_turns in request["gates"]:
+    for qubits, angles in request["gates"]:
+        half_turns = [angle / math.pi for angle in angles]
         circuit.add_gate(OpType.U3 if len(qubits) == 1 else OpType.CU1, half_turns, qubits)
     DQCPass().apply(circuit)
     gates = circuit.n_gates_of_type(OpType.CU1)
@@ -48,14 +43,30 @@ def answer(request: dict[str, Any]) -> dict[str, Any]:
     distribution = distributor.distribute(circuit, network, seed=request["seed"])
     seconds = time.perf_counter() - started
 
-    server_of, hypergraph = distribution.placement.placement, distribution.circuit
-    return {
+    place_of = distribution.get_qubit_mapping()
+    homes = [_place(place_of[qubit]) for qubit in circuit.qubits]
+    found = {
         "ebits": int(distribution.cost()),
         "seconds": seconds,
-        "home": [int(server_of[hypergraph.get_vertex_of_qubit(q)]) for q in circuit.qubits],
-        "two_qubit_gates": gates,
-        "versions": {name: _version(name) for name in ("pytket-dqc", "pytket", "kahypar")},
+        "details": {"two_qubit_gates_after_dqc_pass": gates},
     }
+    if not request["build"]:
+        return found | {"home": [qpu for qpu, _, _ in homes]}
+    steps = [_step(command) for command in distribution.to_pytket_circuit().get_commands()]
+    return found | {"steps": steps, "starts": homes, "ends": homes}
+
+
+def _place(qubit: Any) -> tuple[int, str, int]:
+    from pytket_dqc.utils.circuit_analysis import get_server_id, is_link_qubit
+
+    return get_server_id(qubit), "comm" if is_link_qubit(qubit) else "data", qubit.index[0]
+
+
+def _step(command: Any) -> tuple[str, list[Any], list[float]]:
+    kind, places = command.op.type.name, [_place(qubit) for qubit in command.qubits]
+    if kind == "CustomGate":  # the name of a starting process may go on with that of a qubit
+        return "_".join(command.op.get_name().split("_")[:2]), places, []
+    return _GATES.get(kind, kind.lower()), places, [math.pi * float(x) for x in command.op.params]
 
 
 def _use_positive_weights(kahypar: Any, gates: int) -> None:
@@ -75,15 +86,3 @@ def _use_positive_weights(kahypar: Any, gates: int) -> None:
             super().setCustomTargetBlockWeights([size * (gates + 1) + gates for size in sizes])
 
     kahypar.Hypergraph, kahypar.Context = hypergraph, Context
-
-
-def _version(package: str) -> str:
-    try:
-        return metadata.version(package)
-    except metadata.PackageNotFoundError:  # on the path, but not installed
-        return "unknown"
-
-
-if __name__ == "__main__":
-    request_file, answer_file = map(Path, sys.argv[1:])
-    answer_file.write_text(json.dumps(answer(json.loads(request_file.read_text()))))

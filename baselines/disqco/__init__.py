@@ -1,0 +1,1 @@
+"""The adapter to DISQCO, the code of the paper, which is installed separately."""

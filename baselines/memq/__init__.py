@@ -1,0 +1,1 @@
+"""The adapter to memq-dqc, which is installed separately."""

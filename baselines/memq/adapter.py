@@ -1,0 +1,84 @@
+"""The real memq-dqc."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from baselines.peer.assembly import Assembly, Place, Step
+from baselines.peer.method import Peer, Program
+from partitioner import InputError, Network, SkipError
+
+_ALGORITHMS = ("interaction", "hypergraph")
+_REMOTE_GATES = ("rcp", "rcx", "rcz", "rcry")
+_CHANNELS = 2  # on each link, as its docs advise: a remote swap needs both
+
+
+@dataclass(frozen=True, kw_only=True)
+class MemqDqc(Peer):
+    """memQ's distributed quantum compiler.
+
+    Attributes:
+        algo: Its partitioner: "interaction", which is its default, or "hypergraph".
+        python: The interpreter that has the library. None is `EBITLAB_MEMQ_PYTHON` if that is set,
+            and otherwise the current one.
+        timeout: The seconds that the child process may take, or None for no limit.
+    """
+
+    program = Program(
+        name="memq-dqc",
+        module="memq_dqc",
+        packages=("memq-dqc", "networkx", "kahypar"),
+        variable="EBITLAB_MEMQ_PYTHON",
+        advice="run `pip install memq-dqc` in any environment",
+        child=Path(__file__).with_name("child.py"),
+    )
+    algo: str = "interaction"
+
+    def __post_init__(self) -> None:
+        if self.algo not in _ALGORITHMS:
+            raise InputError(f"Unknown algo {self.algo!r}: choose {' or '.join(_ALGORITHMS)}.")
+        super().__post_init__()
+
+    def _settings(self, network: Network) -> dict[str, Any]:
+        for qpu, links in sorted(Counter(chain(*network.links)).items()):
+            limit = network.comm_qubits[qpu]
+            if limit is not None and limit < _CHANNELS * links:
+                raise SkipError(
+                    f"memq-dqc needs {_CHANNELS} communication qubits for each link, which makes "
+                    f"{_CHANNELS * links} on QPU {qpu}, where the limit is {limit}."
+                )
+        return {"algo": self.algo, "channels": _CHANNELS}
+
+    def _expand(self, steps: list[Step], assembly: Assembly) -> None:
+        """Each placeholder names two data qubits, and then its pairs in the same order of QPUs."""
+        root_of: dict[Place, Place] = {}  # of each live copy
+        for step in steps:
+            if step.name == "catent":
+                root, _, half, copy = step.places
+                assembly.entangle(root, half, copy)
+                root_of[copy] = root
+            elif step.name == "catdisent":
+                root, _, _, copy = step.places
+                assembly.disentangle(copy, root)
+                del root_of[copy]
+            elif step.name in _REMOTE_GATES:
+                control, target, _, copy = step.places
+                if root_of.get(copy) != control:
+                    raise ValueError(f"the control of an {step.name} has no copy where it says")
+                assembly.add(Step(step.name[1:], [copy, target], step.angles))
+            elif step.name == "rswap":
+                _swap(assembly, *step.places)
+            else:
+                assembly.add(step)
+
+
+def _swap(assembly: Assembly, a: Place, b: Place, *pairs: Place) -> None:
+    """Two teleportations. Each is a copy that outlives its root, and then takes the other's place."""
+    half_a, copy_of_a, copy_of_b, half_b = pairs
+    for root, half, copy in ((a, half_a, copy_of_a), (b, half_b, copy_of_b)):
+        assembly.entangle(root, half, copy)
+        assembly.disentangle(root, copy)
+    assembly.add(Step("swap", [copy_of_a, b], []))
+    assembly.add(Step("swap", [copy_of_b, a], []))

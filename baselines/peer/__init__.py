@@ -1,0 +1,1 @@
+"""What the adapters to other people's compilers share. Those compilers are installed separately."""

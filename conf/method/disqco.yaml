@@ -1,0 +1,4 @@
+_target_: baselines.Disqco
+group_gates: true
+python: null # null: EBITLAB_DISQCO_PYTHON, or else this interpreter
+timeout: 600 # seconds

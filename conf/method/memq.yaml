@@ -1,0 +1,4 @@
+_target_: baselines.MemqDqc
+algo: interaction # or hypergraph
+python: null # null: EBITLAB_MEMQ_PYTHON, or else this interpreter
+timeout: 600 # seconds
