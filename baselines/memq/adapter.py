@@ -75,7 +75,7 @@ class MemqDqc(Peer):
 
 
 def _swap(assembly: Assembly, a: Place, b: Place, *pairs: Place) -> None:
-    """Two teleportations. Each is a copy that outlives its root, and then takes the other's place."""
+    """Two teleportations: each qubit is ended on its copy, which then takes the vacant place."""
     half_a, copy_of_a, copy_of_b, half_b = pairs
     for root, half, copy in ((a, half_a, copy_of_a), (b, half_b, copy_of_b)):
         assembly.entangle(root, half, copy)

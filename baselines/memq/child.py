@@ -44,7 +44,7 @@ def program(request: dict[str, Any]) -> str:
 
 
 def topology(request: dict[str, Any]) -> dict[str, Any]:
-    """Its network file, with QPUs that are all to all inside. Its generator makes only equal ones."""
+    """Its network file, with QPUs that are all to all inside and may differ in size."""
     data = [[f"q_{qpu}_{i}" for i in range(n)] for qpu, n in enumerate(request["capacities"])]
     comm: list[list[str]] = [[] for _ in data]
     partner = {}

@@ -71,7 +71,7 @@ class Assembly:
         self, problem: Problem, starts: Sequence[Place], ends: Sequence[Place], **facts: Any
     ) -> DistributedCircuit:
         """With the input's bits first, and its final measurements back at `ends`."""
-        self._on([*starts, *ends])
+        self._on({*starts, *ends})  # an idle qubit has not been named yet
         places, source = sorted(self._qubits, key=_order), problem.source
         circuit = QuantumCircuit([self._qubits[place] for place in places], source.clbits)
         start = 0
