@@ -16,7 +16,7 @@ if "child" not in request:
 
 @pytest.fixture
 def stand_in(tmp_path, monkeypatch):
-    """An interpreter that is a script: it runs the code, and then gives any answer it was handed."""
+    """An interpreter that is a script: it runs the code, and gives any answer it was handed."""
     monkeypatch.setattr(method, "_versions", {})
 
     def stand_in(code="", **answer):
