@@ -1,0 +1,1 @@
+"""Evidence for `ebitlab.check`, from a simulator and compilers that share no code with it."""

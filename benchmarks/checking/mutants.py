@@ -1,0 +1,121 @@
+"""Mutants of textbook circuits and of our own, each judged by the check and by the simulator."""
+
+import sys
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import count, islice
+from random import Random
+from typing import NamedTuple
+
+import ebitlab
+from benchmarks.checking.compiler import BASES, random_case, transpiled
+from benchmarks.checking.inputs import FEATURES, GATE_SETS, random_input
+from benchmarks.checking.judge import (
+    BORDERLINE,
+    RIGHT,
+    UNSETTLED,
+    WRONG,
+    Answer,
+    Case,
+    read_back,
+    settle,
+)
+from benchmarks.checking.mutations import MUTATIONS
+from benchmarks.report import Check, at_most, markdown
+from partitioner.checking import verdict as verdicts
+
+VERDICTS = (verdicts.PROVED, verdicts.TESTED, verdicts.UNDECIDED, verdicts.WRONG)
+METHODS = ("anneal", "resynth", "resynth", "mlfm_r", "fgp_roee", "naive")
+MUTANTS_OF_EACH = 10
+
+
+class Trial(NamedTuple):
+    """A case, the simulator's answer and the check's."""
+
+    name: str
+    case: Case
+    answer: Answer
+    found: verdicts.Check
+
+    @property
+    def passed_wrongly(self) -> bool:
+        return self.answer.truth == WRONG and self.found.passed
+
+    @property
+    def failed_wrongly(self) -> bool:
+        return self.answer.truth == RIGHT and self.found.verdict == verdicts.WRONG
+
+    def __str__(self) -> str:
+        ours, theirs = self.answer, self.found
+        return f"{self.name}: {ours.truth} ({ours.reason}), and {theirs.verdict} ({theirs.reason})"
+
+
+def tried(name: str, case: Case) -> Trial:
+    """If the check passes a circuit with a layout that it worked out, that layout is settled."""
+    found = ebitlab.check(*case)
+    is_inferred = found.passed and case.distributed.final_layout is None
+    claim = case.changed(final_layout=found.final_layout) if is_inferred else case
+    return Trial(name, case, settle(claim), found)
+
+
+def own_case(seed: int) -> tuple[str, Case]:
+    """One of our own circuits, as its file is read."""
+    rng = Random(seed)
+    gate_set, feature = rng.choice([*GATE_SETS, "toffoli", "toffoli"]), rng.choice(FEATURES)
+    original = random_input(rng, gate_set, feature, rng.randint(4, 5), rng.randint(4, 9))
+    method, (qpus, shape) = rng.choice(METHODS), rng.choice([(2, None), (3, None), (3, "line")])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ebitlab.InputWarning)  # of idle qubits
+        result = ebitlab.partition(original, qpus, method, seed, network=shape, comm_qubits=2)
+    case = Case(original, read_back(result.to_qasm()), result.network)
+    return f"{gate_set}, {feature}, {method} on {qpus} QPUs", case
+
+
+def mutants(seed: int) -> Iterator[tuple[str, Case]]:
+    """Without end. A third are of our own circuits, and a sixth of transpiled ones."""
+    for number in count():
+        rng = Random(f"{seed} {number}")
+        source = ("textbook", "own", "textbook", "transpiled", "own", "textbook")[number % 6]
+        _, base = (own_case if source == "own" else random_case)(rng.getrandbits(32))
+        if source == "transpiled":
+            base = transpiled(base, rng.randrange(4), rng.choice(BASES))
+        for i in range(MUTANTS_OF_EACH):
+            name, case = mutated(base, rng)
+            if rng.random() < 0.15:  # two faults may hide each other
+                second, case = mutated(case, rng)
+                name += f" and {second}"
+            if rng.random() < 0.1:
+                name, case = f"{name} and missing_layout", case.changed(final_layout=None)
+            yield f"{source} {seed}.{number}.{i}, {name}", case
+
+
+def mutated(case: Case, rng: Random) -> tuple[str, Case]:
+    while True:
+        name = rng.choice(list(MUTATIONS))
+        try:
+            return name, MUTATIONS[name](case, rng)
+        except IndexError:
+            continue
+
+
+def report(trials: Iterable[Trial]) -> list[Check]:
+    table, sampled, passed, failed = Counter[tuple[str, str]](), 0, 0, 0
+    for trial in trials:
+        table[trial.answer.truth, trial.found.verdict] += 1
+        sampled += trial.answer.sampled
+        passed, failed = passed + trial.passed_wrongly, failed + trial.failed_wrongly
+        if trial.passed_wrongly or trial.failed_wrongly:
+            sys.stdout.write(f"- {trial}\n")
+    truths = (RIGHT, WRONG, BORDERLINE, UNSETTLED)
+    rows = [(truth, *(table[truth, verdict] for verdict in VERDICTS)) for truth in truths]
+    markdown(("By the simulator", *VERDICTS), rows)
+    sys.stdout.write(f"It sampled the outcomes of {sampled}, and followed all of the others'.\n\n")
+    return [
+        at_most("Wrong circuits that passed", passed, 0, 0),
+        at_most("Right circuits called wrong", failed, 0, 0),
+    ]
+
+
+def measure(total: int, seed: int) -> list[Check]:
+    return report(tried(name, case) for name, case in islice(mutants(seed), total))
