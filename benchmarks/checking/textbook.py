@@ -18,7 +18,15 @@ MUST_BE_PROVED = FORMS[:4]
 
 def through_a_file(case: Case) -> Case:
     """As Qiskit exports it: in OpenQASM 2 if that can hold it, and otherwise in OpenQASM 3."""
-    circuit = case.distributed.circuit
+    circuit = case.distributed.circuit.copy_empty_like()
+    for step in case.distributed.circuit.data:
+        if step.name == "if_else":  # the first exporter wants a block on the circuit's own qubits
+            (gate,) = (body := step.operation.blocks[0]).data
+            qubits = [step.qubits[body.find_bit(qubit).index] for qubit in gate.qubits]
+            with circuit.if_test(step.operation.condition):
+                circuit.append(gate.operation, qubits)
+        else:
+            circuit.append(step)
     tests = [step.operation.condition for step in circuit.data if step.name == "if_else"]
     is_old = all(isinstance(test, tuple) and test[0] in circuit.cregs for test in tests)
     text = (qasm2 if is_old and not circuit.parameters else qasm3).dumps(circuit)
