@@ -1,4 +1,4 @@
-"""What every method that returns a placement must do: the bundled ones and the manual's example."""
+"""What every method must do: the bundled ones and the manual's examples."""
 
 import numpy as np
 import pytest
@@ -8,6 +8,7 @@ from ebitlab import families
 from ebitlab.cells.building import method_named
 from ebitlab.configs import bundled
 from partitioner import Exact, Network, SkipError, lower, partition
+from partitioner.compilers import is_compiler
 from tests.samples import (
     PEERS,
     random_circuit,
@@ -17,12 +18,12 @@ from tests.samples import (
 )
 
 
-@pytest.fixture(params=[*(m for m in bundled("method") if m not in PEERS), "the manual's"])
+@pytest.fixture(params=[*(m for m in bundled("method") if m not in PEERS), "dealer", "textbook"])
 def method(request, tmp_path):
     if request.param == "exact":  # cut short at once, since only then does a large answer repeat
         return Exact(time_limit=0)
     own = request.param not in bundled("method")
-    return method_named(str(write_manual_example(tmp_path)) if own else request.param)
+    return method_named(str(write_manual_example(tmp_path, request.param)) if own else request.param)
 
 
 def test_every_answer_is_valid_and_verifies(method):
@@ -34,7 +35,11 @@ def test_every_answer_is_valid_and_verifies(method):
         try:
             result = partition(circuit, network, method, seed)
         except SkipError:
-            assert max(network.capacities) == 1
+            is_plain = network.all_to_all and not circuit.source.has_control_flow_op()
+            assert not is_plain if is_compiler(method) else max(network.capacities) == 1
+            continue
+        if is_compiler(method):
+            assert result.verify().check.ebits == result.ebits == result.distributed.ebits
             continue
         assert result.verify().simulated
         assert result.lower_bound <= result.ebits
@@ -61,8 +66,10 @@ def test_the_answer_depends_on_the_seed_and_on_no_earlier_run(method):
     circuit = lower(families.cp_fraction(24, 0.6))
 
     def answer(seed):
-        placement = partition(circuit, 3, method, seed).placement
-        return placement.home.tolist(), placement.site.tolist()
+        result = partition(circuit, 3, method, seed)
+        if is_compiler(method):
+            return result.to_qasm()
+        return result.placement.home.tolist(), result.placement.site.tolist()
 
     first = answer(2**63 - 1)
     answer(1)

@@ -10,20 +10,19 @@ from ebitlab.analysis.labels import SPELLING, TRIMMING
 from ebitlab.cells.building import build, build_method
 from ebitlab.cells.parcels import Parcel
 from ebitlab.cells.request import Request
-from ebitlab.cells.sampling import check_samplable, outcomes
 from ebitlab.circuits.spelling import spelt
 from ebitlab.output.plain import as_json
 from ebitlab.provenance.identity import code_version_with, digest, packages_in, structure_hash
+from ebitlab.provenance.instructions import instructions_hash
 from ebitlab.provenance.origin import provenance
 from ebitlab.store.network import network_columns
-from ebitlab.store.rewrite import rewrite_columns
 from ebitlab.store.schema import Row
-from ebitlab.store.timing import hardware_figures, timing_columns
-from ebitlab.store.verdict import verdict_columns
+from ebitlab.store.timing import hardware_figures
 from partitioner import Hardware, InputError, LayeredCircuit, Method, Network, SkipError, partition
-from partitioner.api import as_layered, solved, warm_up
+from partitioner.api import as_layered, warm_up
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import whole_of
+from partitioner.compilers import circuit_to_compile, is_compiler
 from partitioner.doubts import idle_count, warn_of_barriers, warn_of_idle_qubits
 from partitioner.networks.hardware import hardware_of
 from partitioner.networks.request import network_for, network_in_file
@@ -78,6 +77,7 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     # Each of these settings gets a row, though two may lower alike.
     content += request.circuit.get(SPELLING, "")
     content += "".join(mark for mark in TRIMMING.values() if mark in request.circuit)
+    content += _as_written(circuit, method, request.verify)
     hardware = None if request.hardware is None else hardware_of(request.hardware)
     qpu_figures = hardware and as_json(hardware_figures(hardware, network))
     inputs = (content, machine, qpu_figures, request.minimise, request.method, request.seed)
@@ -98,6 +98,14 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
         "details": as_json({"versions": versions}) if versions else None,
     }
     return Cell(request, circuit, network, hardware, method, columns)
+
+
+def _as_written(circuit: LayeredCircuit, method: object, verify: bool) -> str:
+    """A check and a compiler see the input itself, which its lowering does not determine."""
+    if not (verify or is_compiler(method)):
+        return ""
+    seen = [circuit.source, circuit_to_compile(circuit) if is_compiler(method) else None]
+    return "".join(instructions_hash(one) for one in seen if one is not None)
 
 
 def _versions(method: object) -> dict[str, str]:
@@ -128,36 +136,3 @@ def get_ready(method: Method, network: Network, minimise: str = "ebits") -> None
     limit = None if network.ideal and minimise == "ebits" else 2
     partition(warm_up_circuit(), Network([2, 2], comm_qubits=limit), Naive())  # loads the linking
     warm_up(method, network, minimise)
-
-
-def figures(cell: Cell) -> Row:
-    """Run a cell whose method is warm."""
-    request = cell.request
-    if request.shots:
-        check_samplable(cell.circuit)
-    problem = (cell.circuit, cell.network, cell.method, request.seed)
-    result = solved(*problem, cell.hardware, request.minimise)
-    timing = timing_columns(result) if cell.hardware else {}
-    distributed = result.to_circuit() if request.extract else None
-    check = result.verify(distributed, seed=request.seed).check if request.verify else None
-    counts = outcomes(result, distributed, request.shots, request.seed) if request.shots else None
-    objective = result.placement.objective
-    return {
-        "status": "ok",
-        "message": "",
-        "ebits": result.ebits,
-        "lower_bound": result.lower_bound,
-        **rewrite_columns(result),
-        "objective": None if objective is None else float(objective),
-        "peak_comm_qubits": result.peak_comm_qubits,
-        "comm_qubits_used": list(result.comm_qubits),
-        "teleportations": result.teleportations,
-        "distributed_depth": None if distributed is None else distributed.depth(),
-        **timing,
-        "timing": as_json(timing["timing"]) if timing else None,
-        "verified": request.verify,
-        **(verdict_columns(check) if check else {}),
-        "seconds": result.seconds,
-        "details": as_json(result.placement.details),
-        "outcomes": counts and as_json(counts),
-    }

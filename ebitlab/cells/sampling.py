@@ -28,22 +28,35 @@ def check_samplable(circuit: LayeredCircuit) -> None:
         raise SkipError("`shots` needs a circuit without variables, as Aer runs few of them.")
 
 
-def outcomes(
-    result: Result, distributed: QuantumCircuit, shots: int, seed: int
-) -> dict[str, dict[str, int]]:
+def outcomes(result: Result, shots: int, seed: int) -> dict[str, dict[str, int]]:
     """For both circuits, the counts of the input's qubits at the end. Qubit 0 is the last digit."""
+    distributed, layout = result.distributed.circuit, result.distributed.final_layout
+    places = [None] if layout is None else [layout[qubit] for qubit in result.kept_qubits]
+    if None in places:
+        raise SkipError("`shots` needs to know where each of the input's qubits ends.")
     if distributed.num_qubits > _MOST_QUBITS:
         raise SkipError(
             f"The distributed circuit has {distributed.num_qubits} qubits, "
             f"and `shots` takes up to {_MOST_QUBITS}."
         )
-    named = {f"{r.name}[{i}]": qubit for r in distributed.qregs for i, qubit in enumerate(r)}
     original = result.input_circuit.original
     first, second = np.random.default_rng([seed, 4]).integers(2**31, size=2).tolist()
     return {
         "original": _counts(original, original.qubits, shots, first),
-        "distributed": _counts(distributed, [named[q] for q in result.final_layout], shots, second),
+        "distributed": _counts(_with_pairs_defined(distributed), places, shots, second),
     }
+
+
+def _with_pairs_defined(circuit: QuantumCircuit) -> QuantumCircuit:
+    """A compiler may leave `epr` opaque."""
+    defined = circuit.copy_empty_like()
+    for step in circuit.data:
+        if step.name == "epr" and step.operation.definition is None:
+            defined.h(step.qubits[0])
+            defined.cx(*step.qubits)
+        else:
+            defined.append(step)
+    return defined
 
 
 def _counts(circuit: QuantumCircuit, qubits: list[Any], shots: int, seed: int) -> dict[str, int]:

@@ -7,7 +7,8 @@ import sys
 from functools import lru_cache, partial
 
 from ebitlab.cells.building import method_named
-from ebitlab.cells.cell import Cell, figures, get_ready, lowered_circuit, prepare
+from ebitlab.cells.cell import Cell, get_ready, lowered_circuit, prepare
+from ebitlab.cells.figures import figures
 from ebitlab.cells.request import Request
 from ebitlab.output.terminal import announce_compiling, announce_doubts
 from ebitlab.provenance.origin import provenance
