@@ -23,7 +23,9 @@ def method(request, tmp_path):
     if request.param == "exact":  # cut short at once, since only then does a large answer repeat
         return Exact(time_limit=0)
     own = request.param not in bundled("method")
-    return method_named(str(write_manual_example(tmp_path, request.param)) if own else request.param)
+    return method_named(
+        str(write_manual_example(tmp_path, request.param)) if own else request.param
+    )
 
 
 def test_every_answer_is_valid_and_verifies(method):

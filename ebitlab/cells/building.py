@@ -15,7 +15,7 @@ from ebitlab import configs
 from ebitlab.clashes import hidden_in
 from ebitlab.forwarding import current_target
 from ebitlab.provenance.identity import OUR_PACKAGES
-from partitioner import InputError, InputWarning, Method
+from partitioner import Compiler, InputError, InputWarning, Method
 from partitioner.api import resolve_method
 from partitioner.networks.yaml_file import yaml_text
 from partitioner.reading.source import located
@@ -76,11 +76,11 @@ def _instantiated(spec: dict[str, Any]) -> Any:
         raise _UnbuiltError(reason) from None
 
 
-def build_method(spec: object, folders: Iterable[Path] = ()) -> Method:
+def build_method(spec: object, folders: Iterable[Path] = ()) -> Method | Compiler:
     return resolve_method(build("method", spec, folders))
 
 
-def method_named(name: str) -> Method:
+def method_named(name: str) -> Method | Compiler:
     """A bundled method, or the one that the YAML file `name` describes."""
     path = (
         configs.FOLDER / "method" / f"{name}.yaml"

@@ -18,7 +18,16 @@ from ebitlab.provenance.origin import provenance
 from ebitlab.store.network import network_columns
 from ebitlab.store.schema import Row
 from ebitlab.store.timing import hardware_figures
-from partitioner import Hardware, InputError, LayeredCircuit, Method, Network, SkipError, partition
+from partitioner import (
+    Compiler,
+    Hardware,
+    InputError,
+    LayeredCircuit,
+    Method,
+    Network,
+    SkipError,
+    partition,
+)
 from partitioner.api import as_layered, warm_up
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import whole_of
@@ -38,7 +47,7 @@ class Cell:
     circuit: LayeredCircuit
     network: Network
     hardware: Hardware | None
-    method: Method
+    method: Method | Compiler
     columns: Row
 
 
@@ -132,7 +141,7 @@ def _network(request: Request, circuit: LayeredCircuit) -> Network:
     return network_for(qubits, qpus, request.capacity, spec["shape"], limits, idle=idle)
 
 
-def get_ready(method: Method, network: Network, minimise: str = "ebits") -> None:
+def get_ready(method: Method | Compiler, network: Network, minimise: str = "ebits") -> None:
     limit = None if network.ideal and minimise == "ebits" else 2
     partition(warm_up_circuit(), Network([2, 2], comm_qubits=limit), Naive())  # loads the linking
     warm_up(method, network, minimise)

@@ -30,7 +30,7 @@ def figures(cell: Cell) -> Row:
         return _wrong(cell, error)
     timing = timing_columns(result) if cell.hardware else {}
     counts = outcomes(result, request.shots, request.seed) if request.shots else None
-    objective = result.placement and result.placement.objective
+    objective = result.placement.objective if result.placement else None
     return {
         "status": "ok",
         "message": "",

@@ -10,13 +10,13 @@ from ebitlab import configs
 from ebitlab.cells.building import build_method, method_config
 from ebitlab.cells.parcels import Parcel, method_parcel
 from ebitlab.output.plain import plain
-from partitioner import InputError, LayeredCircuit, Method, Network, Result
+from partitioner import Compiler, InputError, LayeredCircuit, Method, Network, Result
 from partitioner.api import resolve_method
 from partitioner.circuit.lowering import CircuitLike
 from partitioner.networks.hardware import HardwareLike
 from partitioner.networks.network import Limits
 
-MethodLike = str | Method
+MethodLike = str | Method | Compiler
 
 
 class Entrant(NamedTuple):
@@ -30,7 +30,7 @@ class Entrant(NamedTuple):
 def partition(
     circuit: CircuitLike | LayeredCircuit,
     qpus: int | Network = 4,
-    method: str | Method | None = None,
+    method: MethodLike | None = None,
     seed: int = 0,
     *,
     capacity: int | Iterable[int] | None = None,

@@ -10,7 +10,7 @@ from qiskit.circuit import ControlFlowOp
 
 # What Qiskit numbers as it goes: nameless circuits, and so their gates; loose bits; variables.
 _SERIAL = re.compile(r"(?<=circuit)[-_]\d+(-\d+)?|\buid=\d+|UUID\('[-\w]+'\)|\b0x[0-9a-f]+")
-_ATTRIBUTES = ("condition", "target", "lvalue", "rvalue", "modifiers", "ctrl_state")
+_ATTRIBUTES = ("condition", "target", "modifiers", "ctrl_state")
 
 
 def instructions_hash(circuit: QuantumCircuit) -> str:
@@ -60,7 +60,7 @@ class _Hashes:
             return self.of_circuit(value)
         if isinstance(value, np.ndarray):
             return hashlib.sha256(value.tobytes()).hexdigest()
-        return str(value)
+        return repr(value) if isinstance(value, float) else _SERIAL.sub("", str(value))
 
 
 def _has_matrix(params: list[object]) -> bool:

@@ -95,7 +95,12 @@ def test_the_manuals_compiler_is_checked_and_counted_without_being_asked():
     textbook = method_named("mine/method/textbook.yaml")
     result = ebitlab.partition(families.qft(4), 2, textbook, capacity=2, hardware="trapped_ions")
     (row,) = study(textbook, hardware="trapped_ions").itertuples()
-    assert (row.status, row.verdict, row.verified, row.self_reported) == ("ok", "proved", True, False)
+    assert (row.status, row.verdict, row.verified, row.self_reported) == (
+        "ok",
+        "proved",
+        True,
+        False,
+    )
     assert (row.method, row.checked_by, row.reason) == ("Textbook", "algebra", result.check.reason)
     assert (row.ebits, list(row.qubits_used), row.peak_comm_qubits) == (REMOTE_CX, [3, 3], 1)
     assert (row.duration_seconds, row.fidelity) == (result.duration_seconds, result.fidelity)
