@@ -93,7 +93,7 @@ def averaged(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
         **{name: (name, "sum") for name in doubts},
         ebits=("ebits", "mean"),
         ebits_std=("ebits", "std"),
-        **{name: (name, "mean") for name in own},
+        **{name: (name, lambda counts: counts.astype(float).mean(skipna=False)) for name in own},
         self_reported=("self_reported", "any"),
         peak_comm_qubits=("peak_comm_qubits", "mean"),
         physical_qubits=("physical_qubits", "max"),

@@ -33,14 +33,14 @@ _LOOKS = {
     "pytket_p": Look("#882255", "<"),
     "pytket_pe": Look("#999933", ">"),
     "pytket_esd": Look("#666666", "d"),
-    "disqco": Look("#44AA99", "8"),
-    "memq": Look("#AA4499", "H"),
+    "disqco": Look("#44AA99", r"$\clubsuit$"),
+    "memq": Look("#AA4499", r"$\bowtie$"),
     "naive": Look("#AAAAAA", "p"),
     "exact": Look("#117733", "*"),
 }
 # For users' methods: as far as can be from the above and from one another, in CIELAB.
 _SPARE_COLOURS = ("#EE00EE", "#1111FF", "#00CC00", "#FF0055", "#BB77FF", "#774411", "#EE9977")
-_SPARE_MARKERS, _VARIANT_LINES = "x+1234", ("--", ":", "-.")
+_SPARE_MARKERS, _VARIANT_LINES = "Hx+81234", ("--", ":", "-.")
 _company: ContextVar[frozenset[str]] = ContextVar("company", default=frozenset())
 
 

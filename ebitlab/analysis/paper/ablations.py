@@ -54,7 +54,7 @@ def same_distribution(table: pd.DataFrame) -> float:
 def sampled(cells: pd.DataFrame) -> pd.DataFrame:
     """A line for each cell that has `outcomes`."""
     lines = []
-    for cell in cells[cells.outcomes.notna()].itertuples():
+    for cell in cells[cells.outcomes.notna() & (cells.status == "ok")].itertuples():
         table = counts(cell.outcomes)
         shots = int(table.original.sum())
         distance = (table.original - table.distributed).abs().sum() / (2 * shots)

@@ -17,7 +17,7 @@ from ebitlab.analysis.report.subject import MOST_GROUPS, subject
 from ebitlab.analysis.words import counted, duration, joined, times
 
 _MOST_NAMED = 4  # rivals in a sentence
-_UNRANKED = {"wrong": "the check found them wrong", "undecided": "the check could not decide"}
+_UNRANKED = {"wrong": "Wrong", "undecided": "Undecided by the check"}
 _STARTS = {"resynth": ("anneal", "mlfm_r", "mtkahypar"), "anneal": ("mlfm_r", "mtkahypar")}
 
 
@@ -40,7 +40,7 @@ def _not_passed(cells: pd.DataFrame) -> Iterator[str]:
     for status, cause in _UNRANKED.items():
         if len(counts := cells.method[cells.status == status].value_counts().sort_index()):
             whose = joined(f"{counted(n, 'circuit')} of {method}" for method, n in counts.items())
-            yield f"Not ranked, since {cause}: {whose}."
+            yield f"{cause}, and so not ranked: {whose}."
 
 
 def _scope(cells: pd.DataFrame) -> str:
