@@ -1,20 +1,200 @@
-"""The check's front door."""
+"""The check's front door: the rules, and then the comparison with the input."""
 
+from collections.abc import Iterator, Mapping
+from functools import cache, partial
 from os import PathLike
 
-from partitioner.checking.verdict import UNDECIDED, Check
+from qiskit import QuantumCircuit
+from qiskit.exceptions import QiskitError
+
+from partitioner.checking.bits import bit_name, matchings
+from partitioner.checking.comparing import Equal, compare
+from partitioner.checking.flattening import Flat, flatten
+from partitioner.checking.parameters import Points
+from partitioner.checking.problem import Problem, pose
+from partitioner.checking.rules import check_layout, check_network
+from partitioner.checking.verdict import (
+    PROVED,
+    TESTED,
+    UNDECIDED,
+    WRONG,
+    Check,
+    UndecidedError,
+    WrongError,
+)
+from partitioner.circuit.expansion import check_expansion
+from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.lowering import CircuitLike
 from partitioner.distributed.circuit import DistributedCircuit
+from partitioner.errors import InputError
+from partitioner.limits import MAX_CLBITS, MAX_QUBITS, check_limit
 from partitioner.networks.network import Network
+from partitioner.reading.inputs import as_qiskit
 
 
 def check(
-    original: CircuitLike,
+    original: CircuitLike | LayeredCircuit,
     distributed: DistributedCircuit | str | PathLike[str],
     network: Network | None = None,
 ) -> Check:
-    """Judge a distributed circuit against its input."""
-    if not isinstance(distributed, DistributedCircuit):
+    """Judge whether a distributed circuit keeps the rules, and does what its input does.
+
+    Args:
+        original: The input: anything that `lower` takes, or what it gives.
+        distributed: Anyone's circuit, or what `DistributedCircuit.from_file` takes.
+        network: If it is given, the links and the sizes of the QPUs are checked too.
+
+    Raises:
+        InputError: A circuit cannot be read, or is too large.
+
+    >>> from qiskit import QuantumCircuit
+    >>> circuit = QuantumCircuit(2)
+    >>> _ = circuit.cx(0, 1)
+    >>> check(circuit, DistributedCircuit(circuit, qpu_of=[0, 0], initial_layout=[0, 1])).verdict
+    'proved'
+    >>> check(circuit, DistributedCircuit(circuit, qpu_of=[0, 1], initial_layout=[0, 1])).reason
+    'At instruction 0, `cx` acts across QPUs 0 and 1, and only `epr` may.'
+    """
+    if not isinstance(network, Network | None):
+        raise InputError(f"The network must be a `Network` or None, not {network!r}.")
+    if isinstance(distributed, str | PathLike):
         distributed = DistributedCircuit.from_file(distributed)
-    ebits = distributed.circuit.count_ops().get("epr", 0)
-    return Check(verdict=UNDECIDED, reason="Nothing was tried.", ebits=ebits)
+    if not isinstance(distributed, DistributedCircuit):
+        kind = type(distributed).__name__
+        raise InputError(f"Expected a `DistributedCircuit` or a file's path, not {kind}.")
+    given = original.source if isinstance(original, LayeredCircuit) else original
+    return judge(as_qiskit(given), distributed, network)
+
+
+def judge(
+    original: QuantumCircuit,
+    distributed: DistributedCircuit,
+    network: Network | None,
+    may_simulate: bool = True,
+) -> Check:
+    try:
+        for circuit in (original, distributed.circuit):
+            check_limit("qubits", circuit.num_qubits, MAX_QUBITS)
+            check_limit("classical bits", circuit.num_clbits, MAX_CLBITS)
+            check_expansion(circuit)
+        return _Judge(distributed, network, may_simulate).of(original)
+    except RecursionError:
+        raise InputError("The circuit's gate definitions are nested too deeply.") from None
+    except QiskitError as error:  # definitions are worked out as they are used
+        cause = error.message.rstrip(".")
+        raise InputError(f"A gate's definition cannot be evaluated: {cause}.") from None
+
+
+class _Judge:
+    def __init__(
+        self, distributed: DistributedCircuit, network: Network | None, may_simulate: bool
+    ) -> None:
+        self._distributed, self._network, self._may_simulate = distributed, network, may_simulate
+        self._ebits: int | None = None
+        self._ends_measured = False
+
+    def of(self, original: QuantumCircuit) -> Check:
+        distributed = self._distributed
+        try:
+            points = Points(original, distributed.circuit)
+            found = [self._at_one_point(*circuits) for circuits in points]
+            if len({tuple(equal.final_layout) for equal in found}) > 1:
+                raise UndecidedError("the final layout depends on the parameters")
+            final = distributed.final_layout or self._worked_out(found[0])
+            if self._network:
+                check_layout(distributed, "ends", final, self._network)
+        except WrongError as error:
+            return self._verdict(WRONG, self._located(error), error.checked_by)
+        except UndecidedError as error:
+            return self._verdict(UNDECIDED, self._located(error), None)
+        by_algebra = all(equal.verdict == PROVED for equal in found)
+        if by_algebra and points.are_enough:
+            verdict, reason = PROVED, "It equals the input for every input state and every outcome"
+        elif by_algebra:
+            verdict, reason = (
+                TESTED,
+                f"It equals the input at {len(found)} values of its parameters",
+            )
+        else:
+            verdict, reason = TESTED, "It equals the input in simulation, over every outcome"
+        if self._ends_measured:
+            reason += ". The input ends in measurements, so there equal outcomes are enough"
+        return self._verdict(verdict, reason, "algebra" if by_algebra else "simulation", final)
+
+    def _worked_out(self, equal: Equal) -> tuple[int | None, ...]:
+        qubits, count = self._distributed.circuit.num_qubits, len(self._distributed.initial_layout)
+        return tuple(
+            q if q is not None and q < qubits else None for q in equal.final_layout[:count]
+        )
+
+    def _verdict(
+        self, verdict: str, reason: str, by: str | None, final: tuple[int | None, ...] | None = None
+    ) -> Check:
+        return Check(
+            verdict=verdict,
+            reason=f"{reason}.",
+            ebits=self._distributed.ebits if self._ebits is None else self._ebits,
+            final_layout=final or self._distributed.final_layout,
+            checked_by=by,
+        )
+
+    def _located(self, error: WrongError | UndecidedError) -> str:
+        text = str(error)
+        if error.position >= 0:
+            return f"At {self._distributed.where(error.position)}, {text}"
+        return (
+            text[0].upper() + text[1:]
+            if not text.startswith("`") and "[" not in text.split()[0]
+            else text
+        )
+
+    def _at_one_point(self, original: QuantumCircuit, circuit: QuantumCircuit) -> Equal:
+        """Gates with many controls are compared whole if it has any, and otherwise opened."""
+        distributed = self._distributed
+        is_wide = any(len(i.qubits) > 3 and i.name != "barrier" for i in circuit.data)
+
+        @cache
+        def flats(keep_wide: bool) -> tuple[Flat, Flat]:
+            theirs = flatten(circuit, distributed.qpu_of, keep_wide)
+            self._ebits = len(theirs.pairs)
+            if isinstance(theirs.fault, WrongError):
+                raise theirs.fault
+            if self._network:
+                check_network(distributed, theirs, self._network)
+            ours = flatten(original, None, keep_wide)
+            if fault := theirs.fault or (
+                ours.fault and UndecidedError(f"in the input, {ours.fault}")
+            ):
+                raise fault
+            return ours, theirs
+
+        def problems(cells: Mapping[int, int]) -> Iterator[Problem]:
+            layouts = distributed.initial_layout, distributed.final_layout
+            names = partial(bit_name, original), distributed.name_of
+            for keep_wide in (is_wide, not is_wide):
+                ours, theirs = (flat.program for flat in flats(keep_wide))
+                if keep_wide == is_wide or (ours, theirs) != tuple(
+                    f.program for f in flats(is_wide)
+                ):
+                    yield pose(ours, theirs, layouts, cells, *names)
+
+        program = flats(is_wide)[0].program
+        if (count := len(distributed.initial_layout)) > original.num_qubits:
+            evidence = (
+                f"its layout has {count} input qubits, and the input has {original.num_qubits}"
+            )
+            raise WrongError(evidence, "rules")
+        self._ends_measured = bool(program.ends_measured)
+        ways, are_all = matchings(original, circuit, program.written_cells())
+        failures: list[WrongError | UndecidedError] = []
+        for cells in ways:
+            try:
+                return compare(problems(cells), self._may_simulate)
+            except (WrongError, UndecidedError) as error:
+                failures.append(error)
+        for failure in failures:
+            if isinstance(failure, UndecidedError) or failure.checked_by == "rules":
+                raise failure
+        if not are_all:
+            raise UndecidedError("it is not clear which of its classical bits are the input's")
+        raise failures[0]

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 PROVED, TESTED, WRONG, UNDECIDED = "proved", "tested", "wrong", "undecided"
+# Differences in norm. One between these two is neither passed nor called wrong.
+ROUNDING, DIFFERENT = 1e-8, 1e-5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,3 +29,19 @@ class Check:
     def passed(self) -> bool:
         """Whether it is proved or tested."""
         return self.verdict in (PROVED, TESTED)
+
+
+class WrongError(Exception):
+    """Evidence that the circuit is wrong. `position` is that of the instruction at fault, or −1."""
+
+    def __init__(self, evidence: str, checked_by: str, position: int = -1) -> None:
+        super().__init__(evidence)
+        self.checked_by, self.position = checked_by, position
+
+
+class UndecidedError(Exception):
+    """Why one way of checking got no further, at the instruction `position` unless that is −1."""
+
+    def __init__(self, cause: str, position: int = -1) -> None:
+        super().__init__(cause)
+        self.position = position

@@ -16,17 +16,17 @@ from typing import Any
 
 import numpy as np
 
-from partitioner.circuit.layered import TOLERANCE, LayeredCircuit
-from partitioner.circuit.operations import BARRIER, CP, MCP, MEASURE, PARITY, RESET, U
-from partitioner.errors import VerificationError
-from partitioner.verification.contents import Operand
-from partitioner.verification.parameters import (
+from partitioner.checking.parameters import (
     NO_VALUE,
     SIGNED_TRIALS,
     TRIALS,
     Names,
     sample_values,
 )
+from partitioner.circuit.layered import TOLERANCE, LayeredCircuit
+from partitioner.circuit.operations import BARRIER, CP, MCP, MEASURE, PARITY, RESET, U
+from partitioner.errors import VerificationError
+from partitioner.verification.contents import Operand
 from partitioner.verification.wiring import Step
 
 DIAGONAL, ANTI_DIAGONAL, ANCHOR = range(3)

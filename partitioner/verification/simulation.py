@@ -19,10 +19,10 @@ from qiskit.circuit.classical import expr, types
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Clifford
 
+from partitioner.checking.matrices import matrix_of
+from partitioner.checking.parameters import NO_VALUE, TRIALS, Names, sample_values
 from partitioner.compiled import Array
 from partitioner.errors import VerificationError
-from partitioner.verification.matrices import matrix_of
-from partitioner.verification.parameters import NO_VALUE, TRIALS, Names, sample_values
 from partitioner.verification.state import State, TooLargeError
 from partitioner.verification.wiring import Wiring
 

@@ -11,7 +11,6 @@ so the links of a chain can only meet twins from one and the same gate.
 
 import math
 import random
-import re
 from collections import Counter
 from functools import lru_cache
 from itertools import chain, pairwise
@@ -19,18 +18,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from partitioner.checking.parameters import NO_VALUE, is_rational, scales_of
 from partitioner.circuit.layered import LayeredCircuit, parameters_of
 from partitioner.circuit.operations import BARRIER, CP, MCP, MEASURE, PARITY
 from partitioner.compiled import Array
 from partitioner.errors import VerificationError
-from partitioner.verification.parameters import NO_VALUE
 
 NEGLIGIBLE = 1e-12  # an angle that counts as the rounding of the arithmetic
 # What a proof may neglect, as bounds on the operator norm. Rounding gathers on a wire.
 MOST_AT_ONCE, MOST_ON_A_WIRE, MOST_IN_ALL = 1e-11, 1e-10, 1e-8
-_LARGE_ANGLE, _SMALL_FACTOR = 1e3, 1e-3
-_NUMBER = re.compile(r"(/?)\(?-?(?<![\w\[.])(\d+\.?\d*(?:e[-+]?\d+)?)")
-_NOT_RATIONAL = re.compile(r"\w\(|\*\*")
+_LARGE_ANGLE = 1e3
 
 _Row = tuple[int, int, float, float, float, int]  # qubits, angles and fence
 
@@ -56,13 +53,10 @@ class Tape(NamedTuple):
 
 
 def scales_for(first: LayeredCircuit, second: LayeredCircuit) -> list[float]:
-    """The sizes of the parameters at which to compare. A tiny factor must not hide a rotation."""
+    """The sizes of the parameters at which to compare."""
     tables = (circuit.operations.symbols.values() for circuit in (first, second))
     texts = {str(a) for row in chain(*tables) for a in row if hasattr(a, "parameters")}
-    numbers = (found for text in texts for found in _NUMBER.findall(text))
-    factors = (1 / float(x) if divides else float(x) for divides, x in numbers if float(x))
-    smallest = min(factors, default=1.0)
-    return [1.0, 1 / smallest] if smallest < _SMALL_FACTOR else [1.0]
+    return scales_of(texts)
 
 
 def tape_of(first: LayeredCircuit, second: LayeredCircuit, scale: float = 1.0) -> Tape:
@@ -175,7 +169,7 @@ def _generic_value(angle: Any, scale: float) -> float:
     """
     if not hasattr(angle, "parameters"):
         return float(angle)
-    if _NOT_RATIONAL.search(str(angle)):
+    if not is_rational(str(angle)):
         return np.nan
     values = {p: scale * _sample(p.name) for p in angle.parameters}
     try:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from qiskit import QuantumCircuit
 from qiskit.circuit import Clbit
 
-from partitioner.circuit.layered import LayeredCircuit
+from partitioner.checking.parameters import original_names
+from partitioner.circuit.layered import LayeredCircuit, parameters_of
 from partitioner.circuit.operations import BitTest, Condition
 from partitioner.errors import VerificationError
 from partitioner.networks.network import Network
-from partitioner.verification.parameters import original_names
 
 _REGISTER = re.compile(r"qpu(0|[1-9][0-9]*)_(data|comm)")
 
@@ -53,7 +53,7 @@ class Wiring:
 
     def __init__(self, circuit: QuantumCircuit, lowered: LayeredCircuit, claims: Claims) -> None:
         self.circuit = circuit
-        self.parameter_names = original_names(circuit, lowered)
+        self.parameter_names = original_names(circuit, parameters_of(lowered))
         self.links = frozenset(claims.network.links)
         self.name: list[str] = []
         self.qpu: list[int] = []

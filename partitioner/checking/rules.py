@@ -1,0 +1,54 @@
+"""The rules about the network: its links, and the sizes of its QPUs."""
+
+import re
+from collections import Counter
+
+from partitioner.checking.flattening import Flat
+from partitioner.checking.program import XOR
+from partitioner.checking.verdict import WrongError
+from partitioner.distributed.circuit import DistributedCircuit
+from partitioner.networks.network import Network
+
+_REGISTER = re.compile(r"qpu\d+_(data|comm)")
+
+
+def check_network(distributed: DistributedCircuit, flat: Flat, network: Network) -> None:
+    """Only the qubits that are used count."""
+    used = {q for op in flat.program.operations if op.kind < XOR for q in op.operands}
+    used.update(qubit for qubit in distributed.initial_layout if qubit is not None)
+    for qpu, count in sorted(Counter(distributed.qpu_of[qubit] for qubit in used).items()):
+        if qpu >= network.qpus:
+            raise WrongError(f"it uses QPU {qpu}, and the network has {network.qpus} QPUs", "rules")
+        capacity, limit = network.capacities[qpu], network.comm_qubits[qpu]
+        if limit is not None and count > capacity + limit:
+            has = f"{capacity} data and {limit} communication qubits"
+            raise WrongError(f"it uses {count} qubits of QPU {qpu}, which has {has}", "rules")
+    for position, a, b in flat.pairs:
+        if max(a, b) >= network.qpus or network.distances[a, b] > 1:
+            raise WrongError(f"`epr` joins QPUs {a} and {b}, which have no link", "rules", position)
+    check_layout(distributed, "starts", distributed.initial_layout, network)
+
+    circuit, declared = distributed.circuit, Counter[tuple[int, str]]()
+    for register in circuit.qregs:
+        if match := _REGISTER.fullmatch(register.name):
+            qubits = used.intersection(circuit.find_bit(qubit).index for qubit in register)
+            declared.update((distributed.qpu_of[qubit], match[1]) for qubit in qubits)
+    for (qpu, kind), count in sorted(declared.items()):
+        limit = network.capacities[qpu] if kind == "data" else network.comm_qubits[qpu]
+        if limit is not None and count > limit:
+            what = "data" if kind == "data" else "communication"
+            raise WrongError(
+                f"it uses {count} {what} qubits of QPU {qpu}, which has {limit}", "rules"
+            )
+
+
+def check_layout(
+    distributed: DistributedCircuit, verb: str, layout: tuple[int | None, ...], network: Network
+) -> None:
+    loads = Counter(distributed.qpu_of[qubit] for qubit in layout if qubit is not None)
+    for qpu, load in sorted(loads.items()):
+        if load > (capacity := network.capacities[qpu] if qpu < network.qpus else 0):
+            evidence = (
+                f"QPU {qpu} {verb} with {load} input qubits, above its capacity of {capacity}"
+            )
+            raise WrongError(evidence, "rules")
