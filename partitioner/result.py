@@ -16,12 +16,14 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.lowering import CircuitLike
 from partitioner.compiled import Array
 from partitioner.distributed.circuit import DistributedCircuit
-from partitioner.errors import InputError, VerificationError
+from partitioner.errors import InputError
 from partitioner.extraction.distributed import extract
 from partitioner.extraction.export import to_qasm
 from partitioner.extraction.extracted import ExtractedCircuit
 from partitioner.extraction.layout import Layout, lay_out
 from partitioner.extraction.programs import programs_of
+from partitioner.extraction.whole import to_qiskit
+from partitioner.linking.checking import spellings_of
 from partitioner.linking.linking import link
 from partitioner.linking.schedule import Schedule
 from partitioner.networks.hardware import Hardware, HardwareLike
@@ -32,7 +34,7 @@ from partitioner.timing.figures import Timing, fidelity_of, timing_of
 from partitioner.timing.operations import table_on_one_qpu
 from partitioner.timing.timeline import Timeline, timeline_of
 from partitioner.verification.programs import check_programs
-from partitioner.verification.verify import Verification, check
+from partitioner.verification.verify import Verification, verify
 from partitioner.verification.wiring import Claims
 
 if TYPE_CHECKING:
@@ -259,7 +261,7 @@ class PlacedResult(Result):
 
         Raises:
             VerificationError: It does not, and the message names the first wrong instruction. Or
-                the method's rewrite cannot be proved.
+                the method's rewrite, or the lowering, cannot be shown to equal the input.
             InputError: The file cannot be read.
         """
         if isinstance(circuit, str | PathLike):
@@ -267,12 +269,10 @@ class PlacedResult(Result):
         layouts = (self.initial_layout, self.final_layout)
         claims = Claims(self.network, self.ebits, self.comm_qubits, *layouts)
         distributed = self.to_circuit() if circuit is None else circuit
-        verification = check(distributed, self.circuit, self.input_circuit, claims, seed)
-        if self._doubt:
-            raise VerificationError(
-                f"The rewrite cannot be proved equal to the input: {self._doubt}."
-            )
-        return verification
+        spellings = spellings_of(self.input_circuit, self.placement)
+        if spellings[-1] is not self.circuit:
+            spellings.append(self.circuit)
+        return verify(distributed, spellings, claims, seed, to_qiskit)
 
     def draw(self) -> "Figure":
         from partitioner.drawing.placement import draw_placement  # Matplotlib is slow to import

@@ -21,7 +21,8 @@ def matchings(
 ) -> Matchings:
     """By the register's name, and otherwise in order among the other registers of its size."""
     ours, theirs = _groups(original), _groups(distributed)
-    named, wanted = {}, defaultdict(list)
+    named: dict[int, int] = {}
+    wanted = defaultdict(list)
     for name, cells in ours.items():
         if len(theirs.get(name, ())) >= len(cells):
             named.update(zip(cells, theirs.pop(name), strict=False))
@@ -55,7 +56,7 @@ def bit_name(circuit: QuantumCircuit, cell: int) -> str:
 
 
 def _groups(circuit: QuantumCircuit) -> dict[Any, list[int]]:
-    """The cells of each loose bit, and of each register that is no alias, by the bit or the name."""
+    """The cells of each loose bit, and by name of each register that is no alias."""
     cell_of = {bit: cell for cell, bit in enumerate(circuit.clbits, 1)}
     registers = {}
     for register in circuit.cregs:

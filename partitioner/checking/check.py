@@ -70,14 +70,15 @@ def judge(
     original: QuantumCircuit,
     distributed: DistributedCircuit,
     network: Network | None,
-    may_simulate: bool = True,
+    is_brief: bool = False,
 ) -> Check:
+    """A brief check tries one spelling of the wide gates, and no simulation."""
     try:
         for circuit in (original, distributed.circuit):
             check_limit("qubits", circuit.num_qubits, MAX_QUBITS)
             check_limit("classical bits", circuit.num_clbits, MAX_CLBITS)
             check_expansion(circuit)
-        return _Judge(distributed, network, may_simulate).of(original)
+        return _Judge(distributed, network, is_brief).of(original)
     except RecursionError:
         raise InputError("The circuit's gate definitions are nested too deeply.") from None
     except QiskitError as error:  # definitions are worked out as they are used
@@ -87,9 +88,9 @@ def judge(
 
 class _Judge:
     def __init__(
-        self, distributed: DistributedCircuit, network: Network | None, may_simulate: bool
+        self, distributed: DistributedCircuit, network: Network | None, is_brief: bool
     ) -> None:
-        self._distributed, self._network, self._may_simulate = distributed, network, may_simulate
+        self._distributed, self._network, self._is_brief = distributed, network, is_brief
         self._ebits: int | None = None
         self._ends_measured = False
 
@@ -171,7 +172,7 @@ class _Judge:
         def problems(cells: Mapping[int, int]) -> Iterator[Problem]:
             layouts = distributed.initial_layout, distributed.final_layout
             names = partial(bit_name, original), distributed.name_of
-            for keep_wide in (is_wide, not is_wide):
+            for keep_wide in (is_wide,) if self._is_brief else (is_wide, not is_wide):
                 ours, theirs = (flat.program for flat in flats(keep_wide))
                 if keep_wide == is_wide or (ours, theirs) != tuple(
                     f.program for f in flats(is_wide)
@@ -189,7 +190,7 @@ class _Judge:
         failures: list[WrongError | UndecidedError] = []
         for cells in ways:
             try:
-                return compare(problems(cells), self._may_simulate)
+                return compare(problems(cells), may_simulate=not self._is_brief)
             except (WrongError, UndecidedError) as error:
                 failures.append(error)
         for failure in failures:

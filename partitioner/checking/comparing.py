@@ -9,7 +9,7 @@ from partitioner.checking.problem import Problem
 from partitioner.checking.program import MEASURE, XOR
 from partitioner.checking.remainder import Remainder
 from partitioner.checking.simulation import simulate
-from partitioner.checking.verdict import PROVED, TESTED, UndecidedError, WrongError
+from partitioner.checking.verdict import PROVED, ROUNDING, TESTED, UndecidedError, WrongError
 from partitioner.collecting import without_collecting
 
 # Each with the most operations on which it is tried.
@@ -35,8 +35,8 @@ def compare(problems: Iterable[Problem], may_simulate: bool) -> Equal:
                 remainders.append(_remainder(problem, effort, {}))
                 remainders[-1].prove()
                 return Equal(PROVED, remainders[-1].final)
-            except UndecidedError as doubt:
-                doubts.append(doubt)
+            except UndecidedError as error:
+                doubts.append(error)
     # The attempt that got furthest has the likeliest suspect.
     doubt = max(doubts, key=lambda doubt: doubt.position)
     shortest = min(tried, key=lambda problem: problem.size)
@@ -44,19 +44,17 @@ def compare(problems: Iterable[Problem], may_simulate: bool) -> Equal:
         return found
     if not may_simulate:
         raise doubt
-    try:
-        if remainders:
-            remainder = min(remainders, key=len)
-            remainder.test()
+    distance = None
+    if remainders:
+        remainder = min(remainders, key=len)
+        distance = remainder.simulate()
+        if distance is not None and distance <= ROUNDING:
             return Equal(TESTED, remainder.final)
-    except UndecidedError as error:
-        if "differs" in str(error):
-            doubt = UndecidedError(f"{doubt}, and {error}", doubt.position)
     try:
         return Equal(TESTED, simulate(shortest, doubt.position))
     except UndecidedError as error:
-        cause = str(doubt) if "differs" in str(doubt) else f"{doubt}, and {error}"
-        raise UndecidedError(cause, doubt.position) from None
+        outcome = str(error) if distance is None else f"in simulation it differs by {distance:.0e}"
+        raise UndecidedError(f"{doubt}, and {outcome}", doubt.position) from None
 
 
 def _remainder(problem: Problem, effort: Effort, fixed: Mapping[int, int]) -> Remainder:

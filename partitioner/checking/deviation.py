@@ -15,7 +15,6 @@ import numpy as np
 
 from partitioner.bits import popcount
 from partitioner.checking.paulis import Pauli, anticommute, bits_of, product, unsigned
-from partitioner.checking.verdict import UndecidedError
 from partitioner.compiled import Array, kernel
 
 MOST_QUBITS, MOST_WORK = 24, 10**10  # of a state vector; the work is amplitudes updated
@@ -74,7 +73,8 @@ def _conjugate(terms: dict[Pauli, float], crossing: list[Pauli], rotation: Rotat
     for term in crossing:
         terms[term] *= cos
     for pauli, weight in gained:
-        terms[key] = terms.get(key := unsigned(pauli), 0.0) + _sign(pauli) * weight
+        key = unsigned(pauli)
+        terms[key] = terms.get(key, 0.0) + _sign(pauli) * weight
     return sum(abs(terms.pop(term)) for term in list(terms) if abs(terms[term]) < _ZERO)
 
 
@@ -90,13 +90,16 @@ def _bounds(terms: dict[Pauli, float], lost: float, wanted: Pauli, data: int) ->
 
 
 def by_state_vector(
-    rotations: Sequence[Rotation], pairs: Sequence[tuple[Pauli, Pauli]], data: int
-) -> float:
-    """The typical difference, from one random state and one random sum of the pairs."""
+    rotations: Sequence[Rotation], pairs: Sequence[tuple[Pauli, Pauli]], data: int, runs: int
+) -> float | None:
+    """The typical difference, from one random state and one random sum of the pairs.
+
+    None if that many runs would take too long.
+    """
     paulis = [*(rotation.pauli for rotation in rotations), *(found for found, _ in pairs)]
     qubits = sorted(bits_of(reduce(or_, (pauli[0] for pauli in paulis), data)))
-    if len(qubits) > MOST_QUBITS or (len(paulis) << len(qubits) + 1) > MOST_WORK:
-        raise UndecidedError("it is too large to simulate")
+    if len(qubits) > MOST_QUBITS or (runs * len(paulis) << len(qubits) + 1) > MOST_WORK:
+        return None
 
     def add(
         into: Array, factor: float, base: Array, weight: complex, pauli: Pauli, vector: Array

@@ -1,8 +1,8 @@
 """A state as a Clifford T, after a stack S of Pauli rotations: T S |ψ⟩|0…0⟩.
 
-The first *virtual* qubits hold |ψ⟩, and the rest are the ancillas in |0⟩. T is kept as each physical
-qubit's X and Z, pulled back to the virtual ones. A new rotation is added to its twin in the stack
-if it commutes with all above that. Whole quarter turns go to T.
+The first *virtual* qubits hold |ψ⟩, and the rest are the ancillas in |0⟩. T is kept as each
+physical qubit's X and Z, pulled back to the virtual ones. A new rotation is added to its twin in
+the stack if it commutes with all above that. Whole quarter turns go to T.
 """
 
 import math
@@ -26,7 +26,7 @@ class Frame:
     Attributes:
         rows: X and then Z of each physical qubit, pulled back through T.
         data: The virtual qubits that hold |ψ⟩, as bits.
-        busy: The ancillas on which a rotation in the stack has an X, so that they may not be in |0⟩.
+        busy: The ancillas on which a rotation in the stack has an X, which may not be in |0⟩.
         neglected: A bound on the error so far, in the operator norm.
         position: That of the instruction at hand, for the entries that it changes.
         changed: The last entry that was pushed or changed.

@@ -64,7 +64,7 @@ def controlled_name(operation: Any) -> str | None:
 
 
 def with_controlled_gates(data: Sequence[CircuitInstruction]) -> Iterator[Any]:
-    """For each instruction itself, a `Controlled` if it starts Qiskit's spelling of one, or None."""
+    """The instructions, with a `Controlled` and then Nones for Qiskit's spelling of one."""
     done = 0
     for gate in sorted(inlined_gates(data), key=lambda gate: (gate.start, -gate.end)):
         if gate.start >= done and _is_same(data[gate.start : gate.end], gate.qubits, _spelt(gate)):

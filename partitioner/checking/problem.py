@@ -57,11 +57,11 @@ def pose(
     bit_name: Callable[[int], str],
     qubit_name: Callable[[int], str],
 ) -> Problem:
-    """An input qubit that the layouts leave out stays on a qubit of its own, which nothing touches."""
-    first, last = ([*(layout or ()), *[None] * original.qubits] for layout in layouts)
-    left_out = [qubit for qubit in range(original.qubits) if first[qubit] is None]
+    """An input qubit that the layouts leave out gets a qubit of its own, which nothing touches."""
+    first, last = ({q: p for q, p in enumerate(at or ()) if p is not None} for at in layouts)
+    left_out = [qubit for qubit in range(original.qubits) if qubit not in first]
     own = {qubit: distributed.qubits + place for place, qubit in enumerate(left_out)}
-    initial, final = ([own.get(q, at[q]) for q in range(original.qubits)] for at in (first, last))
+    initial, final = ([p for _, p in sorted((at | own).items())] for at in (first, last))
 
     ours, theirs = original.final_measurements(), distributed.final_measurements()
     readouts = [

@@ -58,7 +58,7 @@ class Program:
     def final_measurements(self) -> dict[int, tuple[int, int]]:
         """Those that can wait until the end. By cell: the operation, and where its qubit ends."""
         ends_on: list[int | None] = list(range(self.qubits))
-        found, used = {}, set()
+        found, used = {}, set[int]()
         for index in reversed(range(len(self.operations))):
             op = self.operations[index]
             if op.kind == SWAP:

@@ -35,7 +35,7 @@ class Remainder:
         for entry in [entry for entry in self._frame.stack if abs(entry.angle) <= SLIGHT]:
             self._frame.neglect(entry)
         self.final: Sequence[int | None] = problem.final or self._layout_seen()
-        # With the wrong layout a right circuit would differ, so that is evidence only if it is sure.
+        # With the wrong layout a right circuit would differ, so the layout must be certain.
         self._can_refute = player.is_unitary and bool(problem.final or not self._frame.stack)
         unmatched = (e.position for e in self._frame.stack if e.row >= player.first_row)
         self._suspect, self._is_moved = min(unmatched, default=-1), False
@@ -64,18 +64,21 @@ class Remainder:
         cause = f"{len(self._frame.stack)} Pauli rotations do not cancel"
         raise UndecidedError(cause if self._frame.stack else "a Clifford is left", self._suspect)
 
-    def test(self) -> None:
-        """The same by a state vector, which `prove` comes before."""
+    def simulate(self) -> float | None:
+        """The distance by a state vector, or None if that cannot be had for every outcome.
+
+        Raises `WrongError` if it is large. `prove` comes first.
+        """
         cases, are_all = self._cases()
-        if not self._player.is_unitary:
-            raise UndecidedError("the input measures on the way")
         worst = 0.0
-        for heads in cases:
-            worst = max(worst, found := by_state_vector(*self._with_coins(heads), self._frame.data))
+        for heads in cases if self._player.is_unitary else ():
+            found = by_state_vector(*self._with_coins(heads), self._frame.data, len(cases))
+            if found is None:
+                return None
             if self._can_refute:
                 self._refute(found, heads, None, "simulation")
-        if not (are_all and worst + self._frame.neglected <= ROUNDING):
-            raise UndecidedError(f"in simulation it differs by {worst:.0e}")
+            worst = max(worst, found)
+        return worst + self._frame.neglected if are_all and self._player.is_unitary else None
 
     def _layout_seen(self) -> list[int | None]:
         frame = self._frame
@@ -109,7 +112,7 @@ class Remainder:
         return room >= 0 and all(bounds and bounds.most <= room for bounds in found)
 
     def _cancel_ends(self) -> bool:
-        """Move rotations from the bottom of the stack to the top, where the two circuits' ends meet.
+        """Move rotations from the bottom of the stack to the top, so that the circuits' ends meet.
 
         That conjugates the remainder, so it stays the identity or not. After a single fault, it
         leaves little but the fault.
@@ -164,7 +167,7 @@ class Remainder:
         return rotations, [(fixed(found), wanted) for found, wanted in self._pairs()]
 
     def _refute(self, size: float, heads: int, observable: Observable | None, by: str) -> None:
-        """`size` is how much an observable changes: up to twice the distance between the circuits."""
+        """`size` is an observable's change: up to twice the distance between the circuits."""
         if not size / 2 > DIFFERENT + self._frame.neglected:
             return
         by_how_much = f"by {min(size, 2) / 2:.1g}"

@@ -58,7 +58,7 @@ def simulate(problem: Problem, suspect: int) -> list[int | None]:
 def _holders(
     problem: Problem, wanted: Ensemble, found: Ensemble, taken: set[int]
 ) -> tuple[dict[int, int], bool]:
-    """A qubit with the same state as each output, as far as any has, and whether there is no other."""
+    """For each output a qubit with its state, if all have one, and whether there is no other."""
     states = {q: _state_of(found, q) for q in range(problem.qubits) if q not in taken}
     holder, is_sure = {}, True
     for qubit in problem.outputs:
@@ -119,4 +119,4 @@ def _narrow(block: Array) -> Array:
         return np.linalg.norm(block, axis=2, keepdims=True)
     if block.shape[2] <= block.shape[1]:
         return block
-    return np.linalg.qr(block.swapaxes(1, 2), mode="r").swapaxes(1, 2)
+    return np.swapaxes(np.linalg.qr(block.swapaxes(1, 2), mode="r"), 1, 2)

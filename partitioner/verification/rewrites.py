@@ -25,17 +25,24 @@ _MATRIX_TOLERANCE = 1e-11
 def doubt_about(circuits: Sequence[LayeredCircuit]) -> str | None:
     """None if each circuit is proved equal to the next, and otherwise why one is not.
 
-    The two lowerings of one input need no proof. Simulation checks either against that input.
+    The first may stand for the other lowering of its input: see `lowering_used`.
     """
     for number, (first, second) in enumerate(pairwise(circuits), 1):
-        whole = whole_of(first)
-        if whole and (second is whole or not doubt_about([whole, second])):
+        if number == 1 and lowering_used(circuits) is not first:
             continue
         try:
             _compare(first, second)
         except VerificationError as error:
             return f"in step {number}, {error}" if len(circuits) > 2 else str(error)
     return None
+
+
+def lowering_used(circuits: Sequence[LayeredCircuit]) -> LayeredCircuit:
+    """The first circuit, or its other lowering if the second is proved from that one."""
+    whole = whole_of(circuits[0]) if circuits[1:] else None
+    if whole and (circuits[1] is whole or not doubt_about([whole, circuits[1]])):
+        return whole
+    return circuits[0]
 
 
 @cache
