@@ -10,7 +10,7 @@ from qiskit.exceptions import QiskitError
 from partitioner.checking.bits import bit_name, matchings
 from partitioner.checking.comparing import Equal, compare
 from partitioner.checking.flattening import Flat, flatten
-from partitioner.checking.parameters import Points
+from partitioner.checking.parameters import Points, is_blurred
 from partitioner.checking.problem import Problem, pose
 from partitioner.checking.rules import check_layout, check_network
 from partitioner.checking.verdict import (
@@ -97,8 +97,7 @@ class _Judge:
     def of(self, original: QuantumCircuit) -> Check:
         distributed = self._distributed
         try:
-            points = Points(original, distributed.circuit)
-            found = [self._at_one_point(*circuits) for circuits in points]
+            found, are_enough = self._at_each_point(original)
             if len({tuple(equal.final_layout) for equal in found}) > 1:
                 raise UndecidedError("the final layout depends on the parameters")
             final = distributed.final_layout or self._worked_out(found[0])
@@ -109,7 +108,7 @@ class _Judge:
         except UndecidedError as error:
             return self._verdict(UNDECIDED, self._located(error), None)
         by_algebra = all(equal.verdict == PROVED for equal in found)
-        if by_algebra and points.are_enough:
+        if by_algebra and are_enough:
             verdict, reason = PROVED, "It equals the input for every input state and every outcome"
         elif by_algebra:
             verdict, reason = (
@@ -121,6 +120,22 @@ class _Judge:
         if self._ends_measured:
             reason += ". The input ends in measurements, so there equal outcomes are enough"
         return self._verdict(verdict, reason, "algebra" if by_algebra else "simulation", final)
+
+    def _at_each_point(self, original: QuantumCircuit) -> tuple[list[Equal], bool]:
+        """And whether that covers all the values of the parameters."""
+        points, found = Points(original, self._distributed.circuit), []
+        are_enough = points.are_enough
+        for circuits in points:
+            try:
+                found.append(self._at_one_point(*circuits))
+            except (WrongError, UndecidedError) as error:
+                is_rule = isinstance(error, WrongError) and error.checked_by == "rules"
+                if is_rule or not (points.are_needed and is_blurred(circuits[0])):
+                    raise
+                are_enough = False
+        if not found:
+            raise UndecidedError("its unbound angles are too large to be compared")
+        return found, are_enough
 
     def _worked_out(self, equal: Equal) -> tuple[int | None, ...]:
         qubits, count = self._distributed.circuit.num_qubits, len(self._distributed.initial_layout)

@@ -63,8 +63,10 @@ class Frame:
 
     def rotate_if(self, controls: Sequence[Pauli], pauli: Pauli, angle: float) -> None:
         """Where all the controls are −1. They commute with it and with each other."""
+        controls = [c for c in dict.fromkeys(map(self.reduced, controls)) if c != (0, 0, 1)]
+        if IDENTITY in controls:
+            return
         if len(controls) > 2:
-            controls = [self.reduced(control) for control in controls]
             if any(control[0] & ~self.data for control in controls):
                 raise UndecidedError("a many-controlled gate acts on half of a pair", self.position)
             controls = [(0, 0, self.terms.conjunction_of_paulis(controls))]

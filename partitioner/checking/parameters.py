@@ -26,7 +26,7 @@ NO_VALUE = (ArithmeticError, RuntimeError, TypeError, QiskitError)  # how bindin
 _PLACE = re.compile(r"in([0-9]{1,18})_")
 _NUMBER = re.compile(r"(/?)\(?-?(?<![\w\[.])(\d+\.?\d*(?:e[-+]?\d+)?)")
 _NOT_RATIONAL = re.compile(r"\w\(|\*\*")
-_SMALL_FACTOR = 1e-3
+_SMALL_FACTOR, _LARGE_ANGLE = 1e-3, 1e5
 
 
 def original_names(circuit: QuantumCircuit, parameters: Sequence[Parameter]) -> Names:
@@ -105,6 +105,11 @@ class Points:
                 yield found[0], found[1]
             if len(found) == 1:
                 raise UndecidedError("one of its angles has no value where the input's have")
+
+
+def is_blurred(circuit: QuantumCircuit) -> bool:
+    """Whether it has an angle so large that another way of computing it would round differently."""
+    return any(abs(float(text)) > _LARGE_ANGLE for text in _angles(circuit) if not _has_name(text))
 
 
 def _has_name(text: str) -> bool:
