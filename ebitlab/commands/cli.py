@@ -44,36 +44,48 @@ def run(context: typer.Context) -> None:
     raise typer.Exit(main(context.args))
 
 
+_Capacity = Annotated[
+    str | None,
+    typer.Option(
+        help="Data qubits on each QPU: one number, or one per QPU as in 5,3,3.",
+        show_default="qubits // qpus + 1",
+    ),
+]
+_CommQubits = Annotated[
+    str | None,
+    typer.Option(
+        help="Communication qubits on each QPU: one number from 2, or one per QPU.",
+        show_default="no limit",
+    ),
+]
+_Hardware = Annotated[
+    str | None,
+    typer.Option(
+        help="trapped_ions, neutral_atoms, superconducting, or a YAML or JSON file: "
+        "adds the duration and the fidelity."
+    ),
+]
+_UPhase = Annotated[
+    str | None,
+    typer.Option(
+        help="Whose global phase OpenQASM 3's U has: qiskit or spec.",
+        show_default="qiskit, with a warning where it matters",
+    ),
+]
+_Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+_NETWORKS = "all_to_all, line, ring, grid, star, or a YAML or JSON file."
+
+
 @app.command()
 def partition(
     file: Annotated[Path, typer.Argument(help="An OpenQASM 2, OpenQASM 3 or QPY file.")],
     qpus: Annotated[
         int | None, typer.Option(help="The number of QPUs, from 1 to 64, unless a file gives them.")
     ] = None,
-    capacity: Annotated[
-        str | None,
-        typer.Option(
-            help="Data qubits on each QPU: one number, or one per QPU as in 5,3,3.",
-            show_default="qubits // qpus + 1",
-        ),
-    ] = None,
-    network: Annotated[
-        str, typer.Option(help="all_to_all, line, ring, grid, star, or a YAML or JSON file.")
-    ] = "all_to_all",
-    comm_qubits: Annotated[
-        str | None,
-        typer.Option(
-            help="Communication qubits on each QPU: one number from 2, or one per QPU.",
-            show_default="no limit",
-        ),
-    ] = None,
-    hardware: Annotated[
-        str | None,
-        typer.Option(
-            help="trapped_ions, neutral_atoms, superconducting, or a YAML or JSON file: "
-            "adds the duration and the fidelity."
-        ),
-    ] = None,
+    capacity: _Capacity = None,
+    network: Annotated[str, typer.Option(help=_NETWORKS)] = "all_to_all",
+    comm_qubits: _CommQubits = None,
+    hardware: _Hardware = None,
     minimise: Annotated[
         str, typer.Option(help="ebits, or with --hardware time or error.")
     ] = "ebits",
@@ -86,13 +98,7 @@ def partition(
     ] = None,
     seed: Annotated[int, typer.Option(help="The source of every random choice.")] = 0,
     lowering: Annotated[str, typer.Option(help="native, or paper for its gate counts.")] = "native",
-    u_phase: Annotated[
-        str | None,
-        typer.Option(
-            help="Whose global phase OpenQASM 3's U has: qiskit or spec.",
-            show_default="qiskit, with a warning where it matters",
-        ),
-    ] = None,
+    u_phase: _UPhase = None,
     drop_idle: Annotated[
         bool, typer.Option("--drop-idle", help="Leave out the qubits on which nothing acts.")
     ] = False,
@@ -117,7 +123,7 @@ def partition(
     verify: Annotated[
         bool, typer.Option("--verify", help="Prove the circuit right first.")
     ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: _Json = False,
 ) -> None:
     """Distribute the circuit in FILE, and say what it costs."""
     from ebitlab.commands.machine import Machine
@@ -131,6 +137,38 @@ def partition(
         file, reading, machine, minimise, method, effort, seed, outputs, verify, as_json
     )
     raise typer.Exit(distribute(request))
+
+
+@app.command()
+def check(
+    original: Annotated[Path, typer.Argument(help="The input: OpenQASM 2, OpenQASM 3 or QPY.")],
+    distributed: Annotated[
+        Path,
+        typer.Argument(help="OpenQASM with registers qpuN, pairs named epr, and layout comments."),
+    ],
+    qpus: Annotated[
+        int | None, typer.Option(help="The number of QPUs.", show_default="the circuit's")
+    ] = None,
+    capacity: _Capacity = None,
+    network: Annotated[str | None, typer.Option(help=_NETWORKS)] = None,
+    comm_qubits: _CommQubits = None,
+    hardware: _Hardware = None,
+    plot: Annotated[
+        str | None, typer.Option(help="Draw the timeline on --hardware into this PNG, SVG or PDF.")
+    ] = None,
+    u_phase: _UPhase = None,
+    as_json: _Json = False,
+) -> None:
+    """Judge whether DISTRIBUTED does what ORIGINAL does, and say what it costs.
+
+    Links and sizes are checked only if --qpus, --capacity, --network or --comm-qubits is given.
+    Exit 0 if it is proved or tested, 1 if it is wrong, 2 for bad input, and 3 if it is undecided.
+    """
+    from ebitlab.commands.check import Request, judge
+    from ebitlab.commands.machine import Machine
+
+    machine = Machine(qpus, capacity, network, comm_qubits, hardware)
+    raise typer.Exit(judge(Request(original, distributed, machine, u_phase, plot, as_json)))
 
 
 _History = Annotated[Path, typer.Option(help="The folder of tracked runs.")]

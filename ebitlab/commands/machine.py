@@ -11,22 +11,33 @@ from partitioner.networks.shapes import SHAPES
 
 @dataclass(frozen=True)
 class Machine:
-    """The options of `ebitlab partition`. `network` is a shape's name, or else a file's."""
+    """The options of `partition` and `check`. `network` is a shape's name, or else a file's."""
 
     qpus: int | None
     capacity: str | None
-    network: str
+    network: str | None
     comm_qubits: str | None
     hardware: str | None
 
     @property
     def is_file(self) -> bool:
-        return self.network not in SHAPES
+        return self.network not in (None, *SHAPES)
+
+    @property
+    def has_network(self) -> bool:
+        return (self.qpus, self.capacity, self.network, self.comm_qubits) != (None,) * 4
+
+    def check_options(self) -> None:
+        """As far as that can be done if a circuit is yet to give the number of QPUs."""
+        if self.qpus is not None or self.is_file:
+            self.sized_for(qubits=0)
+        _numbers("--capacity", self.capacity)
+        _numbers("--comm-qubits", self.comm_qubits)
 
     def sized_for(self, qubits: int, idle: int = 0) -> Network:
         capacity = _numbers("--capacity", self.capacity)
         limits = _numbers("--comm-qubits", self.comm_qubits)
-        if self.is_file:
+        if self.network is not None and self.is_file:
             if not Path(self.network).suffix and not os.path.lexists(self.network):
                 raise InputError(
                     f"Unknown network {self.network!r}: choose from {', '.join(SHAPES)}, "

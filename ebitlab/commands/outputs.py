@@ -1,4 +1,4 @@
-"""The files that `ebitlab partition` is to write: all of them, or none."""
+"""The files that a command is to write: all of them, or none."""
 
 import os
 import re
@@ -10,6 +10,7 @@ from ebitlab.commands.machine import Machine
 from ebitlab.output.files import check_destination, check_picture_name, picture_bytes, write_files
 from partitioner import InputError, Result
 from partitioner.extraction.programs import program_names
+from partitioner.result import NO_PLACEMENT, NO_PROGRAMS
 
 _VIEWS = ("placement", "timeline")
 
@@ -47,6 +48,13 @@ class Outputs:
                 new_folder and os.path.realpath(Path(name).parent) == os.path.realpath(new_folder)
             ):
                 check_destination(name)
+
+    def check_without_placement(self, machine: Machine) -> None:
+        """For a method that compiles."""
+        if self.programs is not None:
+            raise InputError(NO_PROGRAMS)
+        if self.plot is not None and (machine.hardware is None or self.view == "placement"):
+            raise InputError(f"{NO_PLACEMENT[:-1]}, which needs --hardware.")
 
     def write(self, result: Result, files: dict[Path, bytes]) -> list[str]:
         """`files` has the circuit's. Return any warnings."""

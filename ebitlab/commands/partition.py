@@ -11,9 +11,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qiskit import QuantumCircuit
-
-from baselines import PytketDqc
 from ebitlab.analysis.physical import crowding
 from ebitlab.cells.building import method_named
 from ebitlab.commands.machine import Machine
@@ -35,7 +32,6 @@ from partitioner import (
     Anneal,
     InputError,
     LayeredCircuit,
-    Method,
     PlacementError,
     Result,
     SkipError,
@@ -44,11 +40,13 @@ from partitioner import (
     partition,
 )
 from partitioner.api import checked_seed
+from partitioner.compilers import is_compiler
 from partitioner.doubts import idle_count, warn_of_idle_qubits
+from partitioner.errors import WrongCircuitError
 from partitioner.extraction.names import names_in_file
 from partitioner.networks.hardware import hardware_of
-from partitioner.reading.files import read_distributed
 from partitioner.scheduling.goal import checked_goal
+from partitioner.verification.verify import Verification
 
 
 class Reading(NamedTuple):
@@ -109,6 +107,8 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
     hardware = None if machine.hardware is None else hardware_of(machine.hardware)
     qpus = machine.sized_for(qubits=0).qpus  # before a large circuit is read
     outputs.check(request.file, machine, qpus)
+    if is_compiler(method):
+        outputs.check_without_placement(machine)
     circuit = lower(request.file, **request.reading._asdict())
     network = machine.sized_for(circuit.qubits, idle_count(circuit))
     if machine.capacity is None and not machine.is_file:
@@ -116,11 +116,10 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
     result = _contained(
         partial(partition, circuit, network, method, seed, hardware=hardware, minimise=minimise)
     )
-    files, warnings, verification, written = {}, [], None, None
-    if name := outputs.circuit or outputs.programs:
-        program = result.to_qasm()
+    files, warnings = {}, []
+    program = result.to_qasm() if outputs.circuit or outputs.programs else ""
+    if program:
         warnings = _renamings(result.circuit)
-        written = _read_back(name, program.encode()) if request.verify else None
     if outputs.circuit:
         files[Path(outputs.circuit)] = program.encode()
         warnings += _beyond_qiskit(program)
@@ -128,8 +127,10 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
         warnings.append(
             "The rewritten circuit cannot be proved equal to the input, and may be wrong."
         )
-    if request.verify:
-        verification = result.verify(written, seed=seed)
+    verification = _verified(result, program, seed) if request.verify else None
+    if verification is None and result.check and result.check.passed:
+        verification = result.verify()  # a compiled circuit has been checked already
+    found = verification.check if verification else result.check
     warnings += outputs.write(result, files)
     timed = {"qpu_hardware": hardware_name(machine.hardware), "minimise": minimise}
     return {
@@ -149,17 +150,18 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
         "seconds": result.seconds,
         "verified": verification is not None,
         "simulated": verification is not None and verification.simulated,
+        **{key: getattr(found, key, None) for key in ("verdict", "checked_by", "reason")},
         **({"kept_qubits": result.kept_qubits} if request.reading.drop_idle else {}),
         "initial_layout": result.initial_layout,
         "final_layout": result.final_layout,
-        "details": plain(result.placement.details),
+        "details": plain(result.details),
     }, warnings
 
 
 def _contained(run: Callable[[], Result]) -> Result:
     try:
         return run()
-    except (SkipError, PlacementError):
+    except (SkipError, PlacementError, WrongCircuitError):
         raise
     except (Exception, SystemExit) as error:
         frame = traceback.extract_tb(error.__traceback__)[-1]
@@ -167,12 +169,8 @@ def _contained(run: Callable[[], Result]) -> Result:
         raise PlacementError(f"{type(error).__name__}: {error} ({where})") from None
 
 
-def _method(request: Request) -> Method:
+def _method(request: Request) -> Any:
     method = method_named(request.method)
-    if isinstance(method, PytketDqc):
-        raise InputError(
-            f"{request.method} gives a count but no circuit: use it with `ebitlab run`."
-        )
     if request.effort is None:
         return method
     if not isinstance(method, Anneal):
@@ -180,9 +178,12 @@ def _method(request: Request) -> Method:
     return replace(method, effort=request.effort)
 
 
-def _read_back(name: str, data: bytes) -> QuantumCircuit:
+def _verified(result: Result, program: str, seed: int) -> Verification:
+    """If a program is to be written, its very text is verified."""
+    if not program:
+        return result.verify(seed=seed)
     try:
-        return read_distributed(Path(name), data)
+        return result.verify(program, seed=seed)
     except InputError as error:
         raise VerificationError(f"The text does not read back. {error}") from None
 

@@ -23,8 +23,8 @@ from qiskit.circuit.library import MCPhaseGate, MCXGate, PermutationGate
 from qiskit.exceptions import QiskitError
 
 from partitioner.circuit.definitions import definition_of, expanded
+from partitioner.circuit.expansion import check_expansion
 from partitioner.errors import InputError
-from partitioner.limits import MAX_OPERATIONS, check_limit
 
 OPAQUE = "opaque"
 _BY_CLASS = ((Measure, "measure"), (Reset, "reset"), (Barrier | Delay, "barrier"))
@@ -92,9 +92,9 @@ class Opener:
     """
 
     def __init__(self, circuit: QuantumCircuit) -> None:
+        check_expansion(circuit)
         self.number = {wire: i for i, wire in enumerate([*circuit.qubits, *circuit.clbits])}
         self._sources: dict[Any, Sequence[int]] = {}
-        self._count = 0
 
     def opened(self, instruction: Any) -> list[Elementary]:
         found: list[Elementary] = []
@@ -121,19 +121,13 @@ class Opener:
             tested = list(dict.fromkeys([*self._bits_of(test, number), *tested]))
             blocks = operation.blocks
         elif isinstance(operation, ForLoopOp):
-            self._spend(len(operation.params[0]))
             blocks = operation.blocks * len(operation.params[0])
         else:
             blocks = [expanded(operation)]
         for block in blocks:
-            self._spend(len(block.data))
             inner = dict(zip([*block.qubits, *block.clbits], wires, strict=True))
             for each in block.data:
                 self._open(each, inner, tested, out)
-
-    def _spend(self, operations: int) -> None:
-        self._count += operations
-        check_limit("or more operations once expanded", self._count, MAX_OPERATIONS)
 
     def _store(self, store: Store, number: dict[Any, int], tested: Sequence[int]) -> None:
         bits = [*self._bits_of(store.rvalue, number), *tested]

@@ -49,7 +49,7 @@ _SPELT = {
 }
 _TO_DEFINE = ("rxx", "ryy", "rzz", "rzx", "ecr", "iswap", "dcx")
 _TO_OPEN = ("r", "cu3", "rccx", "rcccx", OPAQUE, None)
-_OURS = re.compile(rf"epr|{'|'.join(_TO_DEFINE)}|qpu\d+(_.*)?|_var\d+|_[abt]")
+_OURS = re.compile(rf"epr|{'|'.join(_TO_DEFINE)}|_var\d+|_[abt]")
 _BELL_PAIR = "gate epr _a, _b { h _a; cx _a, _b; }"
 
 _Names = dict[Any, str]  # the text of each qubit, bit and variable of a block
@@ -62,10 +62,13 @@ def to_qasm(
     check_expansion(circuit)
     if circuit.num_input_vars:
         raise InputError("A circuit with classical inputs cannot be written: give them values.")
-    cregs = registers_of(circuit)
-    renamed = valid_names([name for name, _ in cregs], list(circuit.parameters), _OURS.fullmatch)
+    qregs, cregs = registers_in_file(circuit, qpu_of), registers_of(circuit)
+    renamed = valid_names(
+        [name for name, _ in cregs],
+        list(circuit.parameters),
+        lambda name: name in qregs or _OURS.fullmatch(name),
+    )
     circuit = with_names(circuit, renamed.parameters) if renamed.parameters else circuit
-    qregs = registers_in_file(circuit, qpu_of)
     qubits = qubit_names(qregs)
     registers = {renamed.registers.get(name, name): bits for name, bits in cregs}
     bits, bit_declarations = _classical_bits(registers, circuit.num_clbits)

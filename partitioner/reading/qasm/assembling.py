@@ -43,8 +43,9 @@ def assemble_with_lines(record: DistributedRecord) -> tuple[QuantumCircuit, Sequ
     """The line of each instruction too. It is 0 for those that give variables a first value."""
     assembler = _Assembler(record, keeps_loose_bits=True)
     lines, waiting = array("q", [0] * len(assembler.circuit.data)), 0
-    for step, line in zip(record.steps, record.lines, strict=True):
-        assembler.add((step,), {})
+    record.steps.reverse()
+    for line in record.lines:
+        assembler.add((record.steps.pop(),), {})  # freed as the circuit grows
         added = len(assembler.expander.instructions) - waiting
         lines.extend([line] * added)
         waiting += added

@@ -1,0 +1,116 @@
+"""`ebitlab check`: a verdict on anyone's distributed circuit, and what that circuit costs."""
+
+import json
+import sys
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ebitlab.commands.machine import Machine
+from ebitlab.commands.outputs import Outputs
+from ebitlab.commands.words import verdict_in_words
+from ebitlab.output.files import picture_bytes, write_files
+from ebitlab.output.terminal import (
+    FAILED,
+    REFUSED,
+    announce_compiling,
+    announce_doubts,
+    plain_console,
+    say,
+)
+from ebitlab.store.network import network_columns
+from ebitlab.store.timing import hardware_name
+from partitioner import DistributedCircuit, Hardware, InputError, Network, check
+from partitioner.checking.verdict import PROVED, TESTED, UNDECIDED, WRONG
+from partitioner.networks.hardware import hardware_of
+from partitioner.reading.files import read_circuit
+
+_EXIT_CODES = {PROVED: 0, TESTED: 0, WRONG: FAILED, UNDECIDED: 3}
+
+
+@dataclass(frozen=True)
+class Request:
+    """The command's arguments."""
+
+    original: Path
+    distributed: Path
+    machine: Machine
+    u_phase: str | None
+    plot: str | None
+    as_json: bool
+
+
+def judge(request: Request) -> int:
+    """Carry the request out, and return the exit code."""
+    try:
+        with announce_compiling(say), announce_doubts(say):
+            report = _carry_out(request)
+    except InputError as error:
+        say(f"Error: {error}")
+        return REFUSED
+    except Exception as error:  # Python's own exit code would say that the circuit is wrong
+        say(f"The check itself failed, so there is no verdict. {type(error).__name__}: {error}")
+        return _EXIT_CODES[UNDECIDED]
+    if request.as_json:
+        sys.stdout.write(json.dumps(report) + "\n")
+    else:
+        plot = request.plot if "timing" in report else None
+        words = verdict_in_words(request.machine, plot, report)
+        plain_console(stderr=False).print(words, soft_wrap=True)
+    return _EXIT_CODES[report["verdict"]]
+
+
+def _carry_out(request: Request) -> dict[str, Any]:
+    machine = request.machine
+    hardware = None if machine.hardware is None else hardware_of(machine.hardware)
+    machine.check_options()  # before a large circuit is read
+    for file in (request.original, request.distributed):
+        Outputs(None, request.plot, request.plot and "timeline", None).check(file, machine, qpus=0)
+    original = read_circuit(request.original, request.u_phase)
+    distributed = DistributedCircuit.from_file(request.distributed, u_phase=request.u_phase)
+    network = _network(machine, distributed)
+    found = check(original, distributed, network)
+    final = distributed.final_layout or found.final_layout
+    return {
+        "verdict": found.verdict,
+        "checked_by": found.checked_by,
+        "reason": found.reason,
+        "ebits": found.ebits,
+        "qubits": original.num_qubits,
+        "qpus": distributed.qpus,
+        **(network_columns(network) if network else {}),
+        "comm_qubits_used": distributed.comm_qubits,
+        "physical_qubits": distributed.physical_qubits,
+        **(_timed(request, distributed, hardware, network) if hardware else {}),
+        "initial_layout": _named(distributed, distributed.initial_layout),
+        "final_layout": final and _named(distributed, final),
+    }
+
+
+def _network(machine: Machine, distributed: DistributedCircuit) -> Network | None:
+    """The circuit gives what the options leave out: its QPUs, and the input qubits that it kept."""
+    if not machine.has_network:
+        return None
+    if machine.qpus is None and not machine.is_file:
+        machine = replace(machine, qpus=distributed.qpus)
+    return machine.sized_for(sum(qubit is not None for qubit in distributed.initial_layout))
+
+
+def _timed(
+    request: Request, distributed: DistributedCircuit, hardware: Hardware, network: Network | None
+) -> dict[str, Any]:
+    try:
+        timing = asdict(distributed.timing(hardware, network))
+    except InputError as error:  # the verdict stands
+        say(f"Warning: The circuit is neither timed nor drawn. {error}")
+        return {}
+    if request.plot:
+        figure = distributed.draw_timeline(hardware, network)
+        write_files({Path(request.plot): picture_bytes(figure, request.plot)})
+    del timing["undistributed"]
+    figures = {key: timing.pop(key) for key in ("duration_seconds", "fidelity")}
+    return {"qpu_hardware": hardware_name(request.machine.hardware), **figures, "timing": timing}
+
+
+def _named(distributed: DistributedCircuit, layout: tuple[int | None, ...]) -> list[str | None]:
+    return [None if qubit is None else distributed.name_of(qubit) for qubit in layout]
