@@ -7,6 +7,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import ForLoopOp
 
 from partitioner.circuit.definitions import definition_of
+from partitioner.compiled.fingerprint import module_of
 from partitioner.distributed.opening import Opener, elementary_name, refusing_bad_definitions
 
 _DOING_NOTHING = ("barrier", "id")
@@ -50,7 +51,8 @@ def _within(operation: Any, known: dict[int, tuple[Any, Uses]]) -> list[Uses]:
     if blocks := getattr(operation, "blocks", ()):
         return [_uses(block, known) for block in blocks]
     if id(operation) not in known:  # the entry keeps it alive
-        is_qiskits = type(operation).__module__.startswith("qiskit.circuit.library")
+        kind = getattr(operation, "base_class", type(operation))
+        is_qiskits = module_of(kind).startswith("qiskit.circuit.library")
         definition = None if is_qiskits else definition_of(operation)  # which has no `epr`
         everywhere = Uses(Counter(), set(range(operation.num_qubits)))
         known[id(operation)] = (

@@ -28,7 +28,8 @@ from partitioner.errors import InputError
 
 OPAQUE = "opaque"
 _BY_CLASS = ((Measure, "measure"), (Reset, "reset"), (Barrier | Delay, "barrier"))
-_ALWAYS_OPENED = ("xx_plus_yy", "xx_minus_yy")  # a file can hold only their definitions
+# A file can hold only their definitions, and must cost the same.
+_ALWAYS_OPENED = ("r", "xx_plus_yy", "xx_minus_yy", "rccx", "rcccx")
 _WIDE = {MCXGate: "mcx", MCPhaseGate: "mcphase"}
 
 

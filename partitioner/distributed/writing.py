@@ -40,6 +40,8 @@ from partitioner.errors import InputError
 _SPELT = {
     "u": "U",
     "cu1": "cp",
+    "cu3": "cu",
+    "global_phase": "gphase",
     "sxdg": "inv @ sx",
     "cs": "ctrl @ s",
     "csdg": "ctrl @ sdg",
@@ -48,7 +50,6 @@ _SPELT = {
     "c3sx": "ctrl(3) @ sx",
 }
 _TO_DEFINE = ("rxx", "ryy", "rzz", "rzx", "ecr", "iswap", "dcx")
-_TO_OPEN = ("r", "cu3", "rccx", "rcccx", OPAQUE, None)
 _OURS = re.compile(rf"epr|{'|'.join(_TO_DEFINE)}|_var\d+|_[abt]")
 _BELL_PAIR = "gate epr _a, _b { h _a; cx _a, _b; }"
 
@@ -121,12 +122,12 @@ class _Writer:
         for instruction in circuit.data:
             on = [own[wire] for wire in (*instruction.qubits, *instruction.clbits)]
             name = elementary_name(instruction)
-            if name in _TO_OPEN:
+            if name in (None, OPAQUE):
                 lines += self._compound(instruction.operation, on, own, variables)
             elif name == "measure":
                 lines.append(f"{on[1]} = measure {on[0]};")
-            elif on:
-                lines.append(f"{self._head(str(name), instruction)} {', '.join(on)};")
+            elif on or name == "global_phase":
+                lines.append(f"{self._head(str(name), instruction)} {', '.join(on)}".rstrip() + ";")
         phase = circuit.global_phase
         return [*lines, f"gphase({phase!r});"] if isinstance(phase, float) and phase else lines
 
@@ -143,10 +144,8 @@ class _Writer:
             gate = get_standard_gate_name_mapping()[name]
             gate = gate.base_class(*[Parameter("_t")] * len(gate.params))
             self.definitions[name] = self._definition(name + "(_t)" * len(gate.params), gate)
-        if name in ("epr", "barrier") or not instruction.params:
-            angles = ""
-        else:
-            angles = f"({', '.join(map(self._angle, instruction.params))})"
+        values = [] if name in ("epr", "barrier") else instruction.params + [0] * (name == "cu3")
+        angles = f"({', '.join(map(self._angle, values))})" if values else ""
         if name in WIDE_NAMES:
             return f"ctrl({len(instruction.qubits) - 1}) @ {WIDE_NAMES[name]}{angles}"
         return _SPELT.get(name, name) + angles

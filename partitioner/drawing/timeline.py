@@ -25,12 +25,16 @@ _Bars = dict[str, set[tuple[float, float, float, float]]]  # start, end, top and
 
 
 def draw_timeline(timeline: Timeline, is_comm: list[bool]) -> Figure:
-    """A QPU has a lane for all its data qubits, and one for each communication qubit."""
-    qpu_of, ticks, top = timeline.table.qpu, {}, 0.0
+    """A QPU has a lane for all its data qubits, and one for each communication qubit in use."""
+    table, ticks, top = timeline.table, {}, 0.0
+    qpu_of = table.qpu
+    used = set(
+        np.unique(table.wire[np.repeat(table.kind != BARRIER, np.diff(table.start))]).tolist()
+    )
     lanes: dict[int, tuple[float, float]] = {}
     for qpu in np.unique(qpu_of).tolist():
         own = np.flatnonzero(qpu_of == qpu).tolist()
-        comm = [qubit for qubit in own if is_comm[qubit]]
+        comm = [qubit for qubit in own if is_comm[qubit] and qubit in used]
         height = min(0.6 * len(comm), _MOST_COMM_HEIGHT)
         lanes |= dict.fromkeys(own, (top, 1.0))
         for place, qubit in enumerate(comm):

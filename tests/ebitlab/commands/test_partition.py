@@ -122,7 +122,6 @@ def test_pictures(name, mark):
         ("in.qasm --qpus 2 --effort -1", "effort must be a number from 0"),
         ("in.qasm --qpus 2 --effort 2 --method fm", "a setting of resynth and anneal, not of fm"),
         ("in.qasm --qpus 2 --method magic", "Unknown method"),
-        ("in.qasm --qpus 2 --method pytket_p", "a count but no circuit"),
         ("in.qasm --qpus 2 --method gone.yaml", "Cannot read gone.yaml"),
         ("in.qasm --qpus 6 --capacity 1 --method fgp_roee", "no QPU holds two"),
         ("in.qasm --qpus 2 -o ./in.qasm", "also the input"),

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-from qiskit.circuit import Clbit, Gate, Parameter, ParameterVector, Qubit
+from qiskit.circuit import Clbit, Gate, Instruction, Parameter, ParameterVector, Qubit
 from qiskit.circuit.classical import expr, types
 from qiskit.circuit.library import MCXGate, UnitaryGate, get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator, random_unitary
@@ -87,8 +87,9 @@ def test_a_telegate_as_worked_out_by_hand():
 def test_wrapping_a_circuit_in_a_definition_changes_no_figure():
     plain = read(TELEGATE)
     wrapped = QuantumCircuit([Qubit() for _ in range(4)], [Clbit(), Clbit()])
-    with wrapped.box():
-        wrapped.compose(plain.circuit, inplace=True)
+    whole = Instruction("everything", 4, 2, [])
+    whole.definition = plain.circuit
+    wrapped.append(whole, range(4), range(2))
     found = halves(wrapped, initial_layout=[0, 2])
     assert figures(found) == figures(plain).expected == figures(read(found.to_qasm()))
 
@@ -211,7 +212,7 @@ def test_a_file_has_valid_names_a_register_for_each_qpu_and_unbound_angles():
 def conditions(c, alias, circuit):
     count = circuit.add_var("count", expr.cast(expr.lift(c), types.Uint(3)))
     circuit.store(count, expr.bit_xor(count, 5))
-    yield from [(c, 5), (c[1], False), (alias, 1), expr.less(alias, 2), expr.equal(count, 6)]
+    yield from [(c, 5), (c[1], False), (alias, 1), expr.less(alias, 1), expr.equal(count, 6)]
     yield expr.logic_or(expr.logic_not(c[0]), expr.bit_xor(c[1], expr.bit_not(c[2])))
     yield expr.greater(expr.shift_left(c, 1), expr.bit_not(c))
     yield expr.logic_and(expr.index(count, 0), expr.index(c, alias))

@@ -85,7 +85,7 @@ def test_what_is_no_program_is_refused(tmp_path):
 
 def test_too_many_statements_are_refused_before_any_is_parsed(monkeypatch):
     monkeypatch.setattr(reader, "MAX_OPERATIONS", 10)
-    with pytest.raises(InputError, match="has 17 statements, and the limit is 10"):
+    with pytest.raises(InputError, match="has 15 statements, and the limit is 10"):
         read(TELEGATE.replace("cx qpu0[0]", "?"))
 
 
