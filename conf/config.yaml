@@ -19,7 +19,7 @@ drop_idle: false # leave out the qubits on which nothing acts
 ignore_barriers: false # leave out barriers and delays
 lowering: native # or paper
 extract: false # build the distributed circuit and record its depth
-verify: false # also prove it right; a cell that does not pass is `failed`
+verify: false # also check it; a circuit that a method returns is always checked
 shots: 0 # also measure the original and the distributed circuit this often, in Qiskit Aer
 store: runs/local
 rerun: false # compute a cell even if the store has it
