@@ -8,7 +8,7 @@ from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from partitioner.checking.bits import bit_name, matchings
-from partitioner.checking.comparing import Equal, compare
+from partitioner.checking.comparing import Equal, Mode, compare
 from partitioner.checking.flattening import Flat, flatten
 from partitioner.checking.parameters import Points, is_blurred
 from partitioner.checking.problem import Problem, pose
@@ -70,15 +70,14 @@ def judge(
     original: QuantumCircuit,
     distributed: DistributedCircuit,
     network: Network | None,
-    is_brief: bool = False,
+    mode: Mode = Mode.USUAL,
 ) -> Check:
-    """A brief check tries one spelling of the wide gates, and no simulation."""
     try:
         for circuit in (original, distributed.circuit):
             check_limit("qubits", circuit.num_qubits, MAX_QUBITS)
             check_limit("classical bits", circuit.num_clbits, MAX_CLBITS)
             check_expansion(circuit)
-        return _Judge(distributed, network, is_brief).of(original)
+        return _Judge(distributed, network, mode).of(original)
     except RecursionError:
         raise InputError("The circuit's gate definitions are nested too deeply.") from None
     except QiskitError as error:  # definitions are worked out as they are used
@@ -88,9 +87,9 @@ def judge(
 
 class _Judge:
     def __init__(
-        self, distributed: DistributedCircuit, network: Network | None, is_brief: bool
+        self, distributed: DistributedCircuit, network: Network | None, mode: Mode
     ) -> None:
-        self._distributed, self._network, self._is_brief = distributed, network, is_brief
+        self._distributed, self._network, self._mode = distributed, network, mode
         self._ebits: int | None = None
         self._ends_measured = False
 
@@ -107,19 +106,13 @@ class _Judge:
             return self._verdict(WRONG, self._located(error), error.checked_by)
         except UndecidedError as error:
             return self._verdict(UNDECIDED, self._located(error), None)
-        by_algebra = all(equal.verdict == PROVED for equal in found)
-        if by_algebra and are_enough:
-            verdict, reason = PROVED, "It equals the input for every input state and every outcome"
-        elif by_algebra:
-            verdict, reason = (
-                TESTED,
-                f"It equals the input at {len(found)} values of its parameters",
-            )
-        else:
-            verdict, reason = TESTED, "It equals the input in simulation, over every outcome"
+        verdict, checked_by, how, _ = max(found, key=lambda equal: equal.verdict != PROVED)
+        reason = f"It equals the input {how}"
+        if not are_enough:
+            verdict, reason = TESTED, f"{reason}, at {len(found)} values of its parameters"
         if self._ends_measured:
             reason += ". The input ends in measurements, so there equal outcomes are enough"
-        return self._verdict(verdict, reason, "algebra" if by_algebra else "simulation", final)
+        return self._verdict(verdict, reason, checked_by, final)
 
     def _at_each_point(self, original: QuantumCircuit) -> tuple[list[Equal], bool]:
         """And whether that covers all the values of the parameters."""
@@ -187,7 +180,7 @@ class _Judge:
         def problems(cells: Mapping[int, int]) -> Iterator[Problem]:
             layouts = distributed.initial_layout, distributed.final_layout
             names = partial(bit_name, original), distributed.name_of
-            for keep_wide in (is_wide,) if self._is_brief else (is_wide, not is_wide):
+            for keep_wide in (is_wide,) if self._mode is Mode.BRIEF else (is_wide, not is_wide):
                 ours, theirs = (flat.program for flat in flats(keep_wide))
                 if keep_wide == is_wide or (ours, theirs) != tuple(
                     f.program for f in flats(is_wide)
@@ -205,7 +198,7 @@ class _Judge:
         failures: list[WrongError | UndecidedError] = []
         for cells in ways:
             try:
-                return compare(problems(cells), may_simulate=not self._is_brief)
+                return compare(problems(cells), self._mode)
             except (WrongError, UndecidedError) as error:
                 failures.append(error)
         for failure in failures:

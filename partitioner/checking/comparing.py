@@ -1,12 +1,13 @@
 """The ways of comparing two programs, from the cheapest to the dearest."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import product
+from enum import Enum
 from typing import NamedTuple
 
+from partitioner.checking.cases import Cases
 from partitioner.checking.playing import Effort, Player
 from partitioner.checking.problem import Problem
-from partitioner.checking.program import MEASURE, XOR
+from partitioner.checking.program import PHASE
 from partitioner.checking.remainder import Remainder
 from partitioner.checking.simulation import simulate
 from partitioner.checking.verdict import PROVED, ROUNDING, TESTED, UndecidedError, WrongError
@@ -14,45 +15,63 @@ from partitioner.collecting import without_collecting
 
 # Each with the most operations on which it is tried.
 _EFFORTS = ((Effort(0, 2), 10**9), (Effort(2, 4), 500_000), (Effort(4, 4), 50_000))
-_MOST_CASES, _MOST_OPERATIONS_IN_CASES = 256, 2_000_000
+_PROOF = PROVED, "algebra", "for every input state and every outcome"
+_TEST = TESTED, "simulation", "in simulation, over every outcome"
+_FOR_TOFFOLIS = ((Effort(3, 3, controls=1), 500_000),)
+
+
+class Mode(Enum):
+    USUAL = "usual"
+    BRIEF = "brief"  # one spelling of the wide gates, and no simulation
+    SAMPLING = "sampling"  # if all else fails, a sample of outcomes passes: never for others' work
 
 
 class Equal(NamedTuple):
+    """`how` completes the sentence "It equals the input"."""
+
     verdict: str
+    checked_by: str
+    how: str
     final_layout: Sequence[int | None]
 
 
 @without_collecting()
-def compare(problems: Iterable[Problem], may_simulate: bool) -> Equal:
+def compare(problems: Iterable[Problem], mode: Mode) -> Equal:
     """The problems are spellings of one. Raises `WrongError` or `UndecidedError` unless equal."""
     tried, doubts, remainders = [], [], []
     for problem in problems:
         tried.append(problem)
-        for effort, most in _EFFORTS:
+        has_wide = any(op.kind == PHASE for op in problem.distributed.operations)
+        for effort, most in (_EFFORTS[0], *_FOR_TOFFOLIS * has_wide, *_EFFORTS[1:]):
             if problem.size > most:
-                break
+                continue
             try:
                 remainders.append(_remainder(problem, effort, {}))
                 remainders[-1].prove()
-                return Equal(PROVED, remainders[-1].final)
+                return Equal(*_PROOF, remainders[-1].final)
             except UndecidedError as error:
                 doubts.append(error)
     # The attempt that got furthest has the likeliest suspect.
     doubt = max(doubts, key=lambda doubt: doubt.position)
     shortest = min(tried, key=lambda problem: problem.size)
-    if found := _case_by_case(shortest):
-        return found
-    if not may_simulate:
+    cases = Cases(shortest)
+    if cases.are_few and (layout := _case_by_case(shortest, cases.all())):
+        return Equal(*_PROOF, layout)
+    if mode is Mode.BRIEF:
         raise doubt
     distance = None
     if remainders:
         remainder = min(remainders, key=len)
         distance = remainder.simulate()
         if distance is not None and distance <= ROUNDING:
-            return Equal(TESTED, remainder.final)
+            return Equal(*_TEST, remainder.final)
     try:
-        return Equal(TESTED, simulate(shortest, doubt.position))
+        return Equal(*_TEST, simulate(shortest, doubt.position))
     except UndecidedError as error:
+        sample = cases.sample() if mode is Mode.SAMPLING else []
+        if layout := _case_by_case(shortest, sample):
+            how = f"for every input state, on {len(sample)} sets of outcomes"
+            return Equal(TESTED, "algebra", how, layout)
         outcome = str(error) if distance is None else f"in simulation it differs by {distance:.0e}"
         raise UndecidedError(f"{doubt}, and {outcome}", doubt.position) from None
 
@@ -63,33 +82,16 @@ def _remainder(problem: Problem, effort: Effort, fixed: Mapping[int, int]) -> Re
     return Remainder(problem, player)
 
 
-def _case_by_case(problem: Problem) -> Equal | None:
-    """A proof for each outcome of the measurements that the input tests, if there are few."""
-    tested = _tested_measurements(problem)
-    cases = 2 ** len(tested)
-    if not tested or cases > min(_MOST_CASES, _MOST_OPERATIONS_IN_CASES / problem.size):
-        return None
+def _case_by_case(
+    problem: Problem, cases: Iterable[Mapping[int, int]]
+) -> Sequence[int | None] | None:
+    """The final layout, if there is a proof for each of these outcomes of the input."""
     layouts = set()
-    for outcomes in product((0, 1), repeat=len(tested)):
+    for fixed in cases:
         try:
-            remainder = _remainder(
-                problem, _EFFORTS[1][0], dict(zip(tested, outcomes, strict=True))
-            )
+            remainder = _remainder(problem, Effort(2, 4), fixed)
             remainder.prove()
         except (UndecidedError, WrongError):  # which is no evidence, as the case may never occur
             return None
         layouts.add(tuple(remainder.final))
-    return Equal(PROVED, layouts.pop()) if len(layouts) == 1 else None
-
-
-def _tested_measurements(problem: Problem) -> list[int]:
-    needed, found = set[int](), []
-    for index, op in reversed(list(enumerate(problem.original.operations))):
-        if op.cell in needed and op.cell:
-            if op.kind == MEASURE:
-                found.append(index)
-            if op.guard == 1:
-                needed.remove(op.cell)
-            needed.update(literal >> 1 for literal in op.operands if op.kind >= XOR)
-        needed.add(op.guard >> 1)
-    return found
+    return layouts.pop() if len(layouts) == 1 else None

@@ -32,7 +32,7 @@ class Frame:
         changed: The last entry that was pushed or changed.
     """
 
-    def __init__(self, virtual_of: Sequence[int], data_qubits: int) -> None:
+    def __init__(self, virtual_of: Sequence[int], data_qubits: int, most_controls: int) -> None:
         self.rows: list[Pauli] = [
             row for v in virtual_of for row in ((1 << v, 0, 0), (0, 1 << v, 0))
         ]
@@ -40,6 +40,8 @@ class Frame:
         self.stack, self.terms = Stack(len(virtual_of)), Terms()
         self.neglected, self.position = 0.0, -1
         self.changed: Entry | None = None
+        self._most_controls = most_controls  # that are multiplied out
+        self._targets: dict[frozenset[Pauli], dict[Pauli, int]] = {}  # with the others' term
         self._on_ancillas: dict[Entry, None] = {}
         self._signed: dict[Entry, None] = {}  # the distributed circuit's, with variable signs
 
@@ -61,26 +63,29 @@ class Frame:
         if quarters & 3:
             self._turn(pauli, quarters & 3, crossing)
 
-    def rotate_if(self, controls: Sequence[Pauli], pauli: Pauli, angle: float) -> None:
-        """Where all the controls are −1. They commute with it and with each other."""
-        controls = [c for c in dict.fromkeys(map(self.reduced, controls)) if c != (0, 0, 1)]
+    def phase(self, paulis: Sequence[Pauli], angle: float) -> None:
+        """Add the angle to the phase where all these commuting Paulis are −1.
+
+        That is a rotation about one of them under the control of the rest, and half the phase on
+        the rest. A few controls are multiplied out, and the AND of more is a term of the sign.
+        """
+        controls = [p for p in dict.fromkeys(map(self.reduced, paulis)) if p != (0, 0, 1)]
         if IDENTITY in controls:
             return
-        if len(controls) > 2:
-            if any(control[0] & ~self.data for control in controls):
-                raise UndecidedError("a many-controlled gate acts on half of a pair", self.position)
-            controls = [(0, 0, self.terms.conjunction_of_paulis(controls))]
-        parts = [(pauli, angle)]
-        for control in controls:
-            parts = [x for p, a in parts for x in ((p, a / 2), (product(p, control), -a / 2))]
-        for part in parts:
-            self.rotate(*part)
-
-    def phase(self, paulis: Sequence[Pauli], angle: float) -> None:
-        """Add the angle to the phase where all these commuting Paulis are −1."""
-        for last in reversed(range(len(paulis))):
-            self.rotate_if(paulis[:last], paulis[last], angle)
+        while any(x or z for x, z, _ in controls) and abs(angle) > NEGLIGIBLE:
+            if len(controls) > self._most_controls + 1:
+                target, term = self._as_target_and_term(controls)
+                controls.remove(target)
+                factors = [(0, 0, term)]
+            else:
+                target, factors = controls.pop(), controls
+            parts = [(target, angle)]
+            for factor in factors:
+                parts = [x for p, a in parts for x in ((p, a / 2), (product(p, factor), -a / 2))]
+            for part in parts:
+                self.rotate(*part)
             angle /= 2
+        self.neglected += abs(angle) if abs(angle) <= NEGLIGIBLE else 0.0
 
     def toss(self, qubit: int) -> int | None:
         """The outcome of measuring a physical qubit, if that is a fair coin whatever |ψ⟩ is."""
@@ -148,6 +153,19 @@ class Frame:
         else:
             self.changed = entry
         return sign * units
+
+    def _as_target_and_term(self, paulis: list[Pauli]) -> tuple[Pauli, int]:
+        """The last is the target, unless a rotation with another is there to be added to."""
+        if any(pauli[0] & ~self.data for pauli in paulis):
+            raise UndecidedError("a many-controlled gate acts on half of a pair", self.position)
+        earlier = self._targets.setdefault(frozenset(paulis), {})
+        for target, term in earlier.items():
+            twins = self.stack.twins(unsigned((target[0], target[1], target[2] ^ term)))
+            if twins and self.is_reachable(twins[-1]):
+                return target, term
+        target = next(pauli for pauli in reversed(paulis) if pauli[0] or pauli[1])
+        earlier[target] = self.terms.conjunction_of_paulis([p for p in paulis if p != target])
+        return target, earlier[target]
 
     def _rotate_under_controls(self, pauli: Pauli, angle: float) -> None:
         """Its sign has the AND of some controls, so only its half turns can be taken apart."""

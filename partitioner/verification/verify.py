@@ -13,6 +13,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from partitioner.checking.check import judge
+from partitioner.checking.comparing import Mode
 from partitioner.checking.verdict import PROVED, WRONG, Check
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.collecting import without_collecting
@@ -52,22 +53,25 @@ def verify(
     source = to_qiskit(given) if given.source is None else given.source
     kept = given.kept_qubits if given.kept_qubits and given.source else range(given.qubits)
 
-    def judged(circuit: QuantumCircuit, qpus: list[int], *layouts: Sequence[int]) -> Check:
+    def judged(
+        circuit: QuantumCircuit, qpus: list[int], mode: Mode, *layouts: Sequence[int]
+    ) -> Check:
         first, last = (widened(layout, kept, source.num_qubits) for layout in layouts)
         whole = DistributedCircuit(circuit, qpu_of=qpus, initial_layout=first, final_layout=last)
-        return judge(source, whole, None, is_brief=circuit is wiring.circuit)
+        return judge(source, whole, None, mode)
 
     index = {number: place for place, number in enumerate(wiring.qubit_numbers)}
     layouts = ([index[qubit] for qubit in layout] for layout in (wiring.initial, wiring.final))
-    found = judged(circuit, [wiring.qpu[number] for number in wiring.qubit_numbers], *layouts)
+    qpus = [wiring.qpu[number] for number in wiring.qubit_numbers]
+    found = judged(circuit, qpus, Mode.BRIEF, *layouts)
     if found.passed:
         return Verification(simulated, found)
     if doubt := doubt_about(spellings):
         raise VerificationError(f"The rewrite cannot be proved equal to the input: {doubt}.")
     if found.verdict == WRONG:
         raise VerificationError(f"The circuit differs from the input. {found.reason}")
-    in_place = range(given.qubits)
-    lowering = judged(to_qiskit(lowering_used(spellings)), [0] * given.qubits, in_place, in_place)
+    lowered, in_place = to_qiskit(lowering_used(spellings)), range(given.qubits)
+    lowering = judged(lowered, [0] * given.qubits, Mode.SAMPLING, in_place, in_place)
     if not lowering.passed:
         how = "differs from" if lowering.verdict == WRONG else "cannot be shown to equal"
         raise VerificationError(f"The lowered circuit {how} the input. {lowering.reason}")
