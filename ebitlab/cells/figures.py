@@ -25,9 +25,9 @@ def figures(cell: Cell) -> Row:
     problem = (cell.circuit, cell.network, cell.method, request.seed)
     try:
         result = solved(*problem, cell.hardware, request.minimise)
-        circuit_columns = _circuit_columns(result, request)
     except WrongCircuitError as error:
         return _wrong(cell, error)
+    circuit_columns = _circuit_columns(result, request)
     timing = timing_columns(result) if cell.hardware else {}
     counts = outcomes(result, request.shots, request.seed) if request.shots else None
     objective = result.placement.objective if result.placement else None
