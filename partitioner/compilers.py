@@ -194,6 +194,8 @@ def _trimmed(source: QuantumCircuit, kept: Sequence[int], ignore_barriers: bool)
     out.global_phase = source.global_phase
     for variable in source.iter_declared_vars():
         out.add_uninitialized_var(variable)
+    for stretch in source.iter_declared_stretches():
+        out.add_stretch(stretch)
     new, opener = (
         {source.qubits[q]: to for q, to in zip(kept, register, strict=True)},
         Opener(source),

@@ -185,7 +185,7 @@ def _verified(result: Result, program: str, seed: int) -> Verification:
     try:
         return result.verify(program, seed=seed)
     except InputError as error:
-        raise VerificationError(f"The text does not read back. {error}") from None
+        raise VerificationError(f"The text cannot be read back and checked. {error}") from None
 
 
 def _renamings(circuit: LayeredCircuit) -> list[str]:

@@ -22,7 +22,7 @@ _COMMENT = re.compile(
 )
 # Any comment that tries to be one, unlike prose about the input's qubits.
 _ATTEMPT = re.compile(
-    r"/[/*]++\s*+(?:Input qubit\b|(?i:(?:\w+\s*)??qubit\s*\S+\s+(?:start|end)s?\s+on\b))"
+    r"/[/*]++\s*+(?:Input qubit\b|(?i:\w{0,9}\s*+qubit\s*+\S{1,20}\s+(?:start|end)s?\s+on\b))"
 )
 
 
