@@ -211,7 +211,9 @@ class _Compiler:
 
 
 def _controls(op: Any, qubits: Sequence[int]) -> list[int]:
-    """The operands on which a gate, or the block of an `if`, commutes with Z."""
+    """The operands on which a gate, or an `if` without an `else`, commutes with Z."""
+    if isinstance(op, IfElseOp) and len(op.blocks) > 1:
+        return []
     body = op.blocks[0] if isinstance(op, IfElseOp) else QuantumCircuit(len(qubits))
     if not isinstance(op, IfElseOp):
         body.append(op, body.qubits)

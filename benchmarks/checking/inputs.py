@@ -20,21 +20,24 @@ GATE_SETS = {
     "unitaries": ("u", "unitary", "cz"),
     "custom": ("u", "h", "cx", "ch", "custom", "custom"),
 }
-FEATURES = ("unitary", "final", "partial", "midway", "resets", "conditions", "unbound")
+FEATURES = ("unitary", "final", "partial", "midway", "resets", "conditions", "blocks", "unbound")
 _WIDTHS = {"mcx": 4, "unitary": 2, "custom": 2}
 
 
 def random_input(
     rng: Random, gate_set: str, feature: str, qubits: int, gates: int
 ) -> QuantumCircuit:
-    """The features "final", "partial" and "midway" say where it is measured."""
+    """The features "final", "partial" and "midway" say where it is measured.
+
+    With "blocks", an `if` has an `else`, and may hold measurements, resets and another `if`.
+    """
     circuit = QuantumCircuit(QuantumRegister(qubits, "q"))
     names = [n for n in GATE_SETS[gate_set] if (_WIDTHS.get(n) or STANDARD[n].num_qubits) <= qubits]
     symbols = [Parameter("alpha"), Parameter("beta")] if feature == "unbound" else []
     midway, final = ClassicalRegister(2, "mid"), ClassicalRegister(qubits, "out")
-    if feature in ("midway", "conditions"):
+    if feature in ("midway", "conditions", "blocks"):
         circuit.add_register(midway)
-    if feature == "conditions":
+    if feature in ("conditions", "blocks"):
         circuit.measure(rng.randrange(qubits), midway[0])
     for _ in range(gates):
         if circuit.cregs and rng.random() < 0.2:
@@ -48,6 +51,12 @@ def random_input(
         if feature == "conditions" and rng.random() < 0.3:
             with circuit.if_test(_condition(rng, midway)):
                 circuit.append(gate, operands)
+        elif feature == "blocks" and rng.random() < 0.3:
+            with circuit.if_test(_condition(rng, midway)) as otherwise:
+                circuit.append(gate, operands)
+                _add_any(circuit, rng, operands, midway)
+            with otherwise:
+                _add_any(circuit, rng, operands, midway)
         else:
             circuit.append(gate, operands)
     if feature in ("final", "partial") or (feature != "unitary" and rng.random() < 0.25):
@@ -55,6 +64,21 @@ def random_input(
         count = rng.randrange(1, qubits) if feature == "partial" else qubits
         circuit.measure(rng.sample(range(qubits), count), final[:count])
     return circuit
+
+
+def _add_any(
+    circuit: QuantumCircuit, rng: Random, qubits: list[int], bits: ClassicalRegister
+) -> None:
+    name, qubit = rng.choice(("measure", "reset", "if", "x", "h", "rz")), rng.choice(qubits)
+    if name == "measure":
+        circuit.measure(qubit, rng.choice(bits))
+    elif name == "reset":
+        circuit.reset(qubit)
+    elif name == "if":
+        with circuit.if_test(_condition(rng, bits)):
+            _add_any(circuit, rng, qubits, bits)
+    else:
+        circuit.append(random_gate(rng, name, []), [qubit])
 
 
 def random_gate(rng: Random, name: str, symbols: list[Parameter]) -> Gate:

@@ -3,13 +3,20 @@
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, islice
 from random import Random
 from typing import NamedTuple
 
 import ebitlab
-from benchmarks.checking.compiler import BASES, random_case, transpiled
+from benchmarks.checking.compiler import (
+    BASES,
+    PROTOCOLS,
+    Style,
+    distribute,
+    random_case,
+    transpiled,
+)
 from benchmarks.checking.inputs import FEATURES, GATE_SETS, random_input
 from benchmarks.checking.judge import (
     BORDERLINE,
@@ -72,17 +79,28 @@ def own_case(seed: int) -> tuple[str, Case]:
     return f"{gate_set}, {feature}, {method} on {qpus} QPUs", case
 
 
+def tiny_case(seed: int) -> tuple[str, Case]:
+    """So few gates that changes often cancel, or are hidden by a measurement or a reset."""
+    rng = Random(seed)
+    gate_set, feature = rng.choice(("clifford", "clifford_t", "rotations")), rng.choice(FEATURES)
+    original = random_input(rng, gate_set, feature, rng.randint(2, 3), rng.randint(2, 6))
+    homes = [rng.randrange(2) * (qubit == 1) for qubit in range(original.num_qubits)]
+    style = Style(rng.choice(PROTOCOLS), deferred=rng.random() < 0.5)
+    return f"{gate_set}, {feature}, {style}", distribute(original, homes, style)
+
+
 def mutants(seed: int) -> Iterator[tuple[str, Case]]:
     """Without end. A third are of our own circuits, and a sixth of transpiled ones."""
+    makers = {"own": own_case, "tiny": tiny_case}
     for number in count():
         rng = Random(f"{seed} {number}")
-        source = ("textbook", "own", "textbook", "transpiled", "own", "textbook")[number % 6]
-        _, base = (own_case if source == "own" else random_case)(rng.getrandbits(32))
+        source = ("textbook", "own", "textbook", "transpiled", "own", "tiny")[number % 6]
+        _, base = makers.get(source, random_case)(rng.getrandbits(32))
         if source == "transpiled":
             base = transpiled(base, rng.randrange(4), rng.choice(BASES))
         for i in range(MUTANTS_OF_EACH):
             name, case = mutated(base, rng)
-            if rng.random() < 0.15:  # two faults may hide each other
+            if rng.random() < (0.5 if source == "tiny" else 0.15):  # two faults may hide each other
                 second, case = mutated(case, rng)
                 name += f" and {second}"
             if rng.random() < 0.1:
@@ -90,9 +108,10 @@ def mutants(seed: int) -> Iterator[tuple[str, Case]]:
             yield f"{source} {seed}.{number}.{i}, {name}", case
 
 
-def mutated(case: Case, rng: Random) -> tuple[str, Case]:
+def mutated(case: Case, rng: Random, names: Sequence[str] = tuple(MUTATIONS)) -> tuple[str, Case]:
+    """By one of these mutations, of which some must apply."""
     while True:
-        name = rng.choice(list(MUTATIONS))
+        name = rng.choice(names)
         try:
             return name, MUTATIONS[name](case, rng)
         except IndexError:

@@ -12,7 +12,7 @@ from random import Random
 from typing import Any
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-from qiskit.circuit import Barrier, CircuitInstruction, Gate, IfElseOp, Measure, Qubit, Reset
+from qiskit.circuit import Barrier, CircuitInstruction, Gate, Measure, Qubit, Reset
 from qiskit.circuit.classical import expr
 from qiskit.circuit.library import MCPhaseGate, UnitaryGate
 
@@ -153,6 +153,32 @@ def _turning(name: str, errors: Sequence[float]) -> None:
 
 _turning("angle_by_much", (0.1, 1, pi / 4, pi / 2, pi, 2 * pi))
 _turning("angle_by_little", (1e-13, 1e-7, 3e-5, 1e-4, 1e-3, 1e-2))
+
+
+@_mutation
+def other_symbol(case: Case, rng: Random) -> Case:
+    """An unbound angle becomes another expression, which may agree with it at special values."""
+    at, old = _pick(case, rng, lambda i: i.is_standard_gate() and i.is_parameterized())
+    angles, symbol = list(old.params), rng.choice(list(case.distributed.circuit.parameters))
+    i = rng.randrange(len(angles))
+    angles[i] = rng.choice(
+        [symbol, 2 * angles[i], angles[i] + symbol.sin(), angles[i] + symbol / 1e3]
+    )
+    gate = STANDARD[old.name].base_class(*angles)
+    return _spliced(case, at, at + 1, [CircuitInstruction(gate, old.qubits)])
+
+
+@_mutation
+def make_conditional(case: Case, rng: Random) -> Case:
+    """An instruction runs only if a bit has some value, or is written once for each value."""
+    at, old = _pick(case, rng, lambda i: i.name not in ("if_else", "barrier") and i.qubits)
+    circuit = case.distributed.circuit.copy_empty_like()
+    with circuit.if_test((rng.choice(circuit.clbits), rng.random() < 0.5)) as otherwise:
+        circuit.append(old)
+    if rng.random() < 0.5:
+        with otherwise:
+            circuit.append(old)
+    return _spliced(case, at, at + 1, circuit.data)
 
 
 @_mutation
@@ -328,17 +354,6 @@ def epr_as_cnot(case: Case, rng: Random) -> Case:
     qubits = [rng.choice([qubit, *_beside(case, qubit)]) for qubit in old.qubits]
     cnot = [CircuitInstruction(STANDARD["h"], qubits[:1]), CircuitInstruction(epr_gate(), qubits)]
     return _inserted(case, rng, cnot * 2 if qubits[0] != qubits[1] else [])
-
-
-@_mutation
-def conditional_epr(case: Case, rng: Random) -> Case:
-    """A pair is made in both branches of an `if`, or in one."""
-    at, old = _pick(case, rng, _named("epr"))
-    bit = rng.choice(case.distributed.circuit.clbits)
-    body = QuantumCircuit(list(old.qubits), [bit])
-    body.append(old.operation, old.qubits)
-    branch = IfElseOp((bit, False), body, rng.choice((body, None)))
-    return _spliced(case, at, at + 1, [CircuitInstruction(branch, old.qubits, [bit])])
 
 
 @_mutation

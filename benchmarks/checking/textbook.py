@@ -20,15 +20,18 @@ def through_a_file(case: Case) -> Case:
     """As Qiskit exports it: in OpenQASM 2 if that can hold it, and otherwise in OpenQASM 3."""
     circuit = case.distributed.circuit.copy_empty_like()
     for step in case.distributed.circuit.data:
-        if step.name == "if_else":  # the first exporter wants a block on the circuit's own qubits
+        if step.name == "if_else" and len(step.operation.blocks) == 1:
+            # The exporter of OpenQASM 2 wants a block on the circuit's own qubits.
             (gate,) = (body := step.operation.blocks[0]).data
             qubits = [step.qubits[body.find_bit(qubit).index] for qubit in gate.qubits]
             with circuit.if_test(step.operation.condition):
                 circuit.append(gate.operation, qubits)
         else:
             circuit.append(step)
-    tests = [step.operation.condition for step in circuit.data if step.name == "if_else"]
-    is_old = all(isinstance(test, tuple) and test[0] in circuit.cregs for test in tests)
+    is_old = all(
+        len(op.blocks) == 1 and isinstance(op.condition, tuple) and op.condition[0] in circuit.cregs
+        for op in (step.operation for step in circuit.data if step.name == "if_else")
+    )
     text = (qasm2 if is_old and not circuit.parameters else qasm3).dumps(circuit)
     names = [f"{register.name}[{i}]" for register in circuit.qregs for i in range(register.size)]
     layouts = zip(case.distributed.initial_layout, case.distributed.final_layout or (), strict=True)

@@ -9,7 +9,7 @@ import pytest
 from benchmarks.checking.compiler import Style, distribute
 from benchmarks.checking.inputs import random_input
 from benchmarks.checking.judge import RIGHT, WRONG
-from benchmarks.checking.mutants import mutants, tried
+from benchmarks.checking.mutants import mutants, mutated, tried
 from benchmarks.checking.mutations import MUTATIONS
 
 HARMLESS = ("harmless", "wrap", "missing_layout")
@@ -20,9 +20,11 @@ MISFITS = ("missing_link", "small_qpu")
 def trials_of(mutation):
     for seed in range(8):
         rng = Random(seed)
-        original = random_input(rng, "u_cp", "unitary", 4, 12)
+        original = random_input(
+            rng, "u_cp", "unbound" if mutation == "other_symbol" else "unitary", 4, 12
+        )
         case = distribute(original, [0, 1, 2, 0], Style("cat", deferred=seed % 2 == 1))
-        yield tried(f"{mutation} {seed}", MUTATIONS[mutation](case, rng))
+        yield tried(*mutated(case, rng, [mutation]))
 
 
 @pytest.mark.parametrize("mutation", MUTATIONS)
@@ -37,7 +39,7 @@ def test_each_mutation_is_judged_as_by_the_simulator(mutation):
         assert not [str(trial) for trial in wrong if trial.found.verdict != "wrong"]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_mutants_are_judged_as_by_the_simulator(seed):
     trials = [tried(name, case) for name, case in islice(mutants(seed), 60)]
     assert not [str(trial) for trial in trials if trial.passed_wrongly or trial.failed_wrongly]

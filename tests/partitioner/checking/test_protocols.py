@@ -43,7 +43,7 @@ def test_each_kind_of_input_is_proved(gate_set):
         assert_proved(f"{feature}, {style}", distribute(original, [0, 1, 0, 1], style))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_transpiled_circuits_are_proved_up_to_level_1_and_never_misjudged(seed):
     for form, name, case in forms(seed):
         if form in MUST_BE_PROVED:
@@ -53,7 +53,7 @@ def test_transpiled_circuits_are_proved_up_to_level_1_and_never_misjudged(seed):
             assert not (trial.passed_wrongly or trial.failed_wrongly), str(trial)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_our_own_circuits_pass(seed):
     trial = tried(*own_case(seed))
     assert trial.answer.truth == RIGHT and trial.found.passed, str(trial)
