@@ -8,6 +8,8 @@ from itertools import count, islice
 from random import Random
 from typing import NamedTuple
 
+from qiskit import QuantumCircuit, QuantumRegister
+
 import ebitlab
 from benchmarks.checking.compiler import (
     BASES,
@@ -17,7 +19,7 @@ from benchmarks.checking.compiler import (
     random_case,
     transpiled,
 )
-from benchmarks.checking.inputs import FEATURES, GATE_SETS, random_input
+from benchmarks.checking.inputs import FEATURES, GATE_SETS, random_gate, random_input
 from benchmarks.checking.judge import (
     BORDERLINE,
     RIGHT,
@@ -34,7 +36,7 @@ from partitioner.checking import verdict as verdicts
 
 VERDICTS = (verdicts.PROVED, verdicts.TESTED, verdicts.UNDECIDED, verdicts.WRONG)
 METHODS = ("anneal", "resynth", "resynth", "mlfm_r", "fgp_roee", "naive")
-MUTANTS_OF_EACH = 10
+MUTANTS_OF_EACH, MORE_QUBITS = 10, 30
 
 
 class Trial(NamedTuple):
@@ -58,12 +60,42 @@ class Trial(NamedTuple):
         return f"{self.name}: {ours.truth} ({ours.reason}), and {theirs.verdict} ({theirs.reason})"
 
 
-def tried(name: str, case: Case) -> Trial:
-    """If the check passes a circuit with a layout that it worked out, that layout is settled."""
-    found = ebitlab.check(*case)
+def tried(name: str, case: Case, wide: bool = False) -> Trial:
+    """If the check passes a circuit with a layout that it worked out, that layout is settled.
+
+    If `wide`, the check gets the case with too many qubits to simulate, and without its network.
+    """
+    if wide:
+        name, case = f"{name}, widened", case._replace(network=None)
+    found = ebitlab.check(*(widened(case) if wide else case))
     is_inferred = found.passed and case.distributed.final_layout is None
     claim = case.changed(final_layout=found.final_layout) if is_inferred else case
     return Trial(name, case, settle(claim), found)
+
+
+def widened(case: Case) -> Case:
+    """Both circuits begin by entangling qubit 0 with many more, which keeps them equal or not."""
+    rng, prefix, old = Random(0), QuantumCircuit(1 + MORE_QUBITS), case.distributed
+    for qubit in (*range(MORE_QUBITS), *reversed(range(MORE_QUBITS))):
+        prefix.append(random_gate(rng, "u", []), [qubit])
+        prefix.cry(rng.uniform(1, 2), qubit, qubit + 1)
+    first = old.initial_layout[0] or 0
+
+    def extended(circuit: QuantumCircuit, at: int) -> QuantumCircuit:
+        new, more = circuit.copy_empty_like(), QuantumRegister(MORE_QUBITS, "more")
+        new.add_register(more)
+        new.compose(prefix, [new.qubits[at], *more], inplace=True)
+        for instruction in circuit.data:
+            new.append(instruction)
+        return new
+
+    places = range(len(old.qpu_of), len(old.qpu_of) + MORE_QUBITS)
+    return case._replace(original=extended(case.original, 0)).changed(
+        extended(old.circuit, first),
+        qpu_of=[*old.qpu_of, *[old.qpu_of[first]] * MORE_QUBITS],
+        initial_layout=[*old.initial_layout, *places],
+        final_layout=old.final_layout and [*old.final_layout, *places],
+    )
 
 
 def own_case(seed: int) -> tuple[str, Case]:
@@ -118,9 +150,9 @@ def mutated(case: Case, rng: Random, names: Sequence[str] = tuple(MUTATIONS)) ->
             continue
 
 
-def report(trials: Iterable[Trial]) -> list[Check]:
+def report(results: Iterable[Trial]) -> list[Check]:
     table, sampled, passed, failed = Counter[tuple[str, str]](), 0, 0, 0
-    for trial in trials:
+    for trial in results:
         table[trial.answer.truth, trial.found.verdict] += 1
         sampled += trial.answer.sampled
         passed, failed = passed + trial.passed_wrongly, failed + trial.failed_wrongly
@@ -136,5 +168,11 @@ def report(trials: Iterable[Trial]) -> list[Check]:
     ]
 
 
+def trials(total: int, seed: int) -> Iterator[Trial]:
+    """Every tenth is widened."""
+    for number, (name, case) in enumerate(islice(mutants(seed), total)):
+        yield tried(name, case, wide=number % MUTANTS_OF_EACH == 0)
+
+
 def measure(total: int, seed: int) -> list[Check]:
-    return report(tried(name, case) for name, case in islice(mutants(seed), total))
+    return report(trials(total, seed))

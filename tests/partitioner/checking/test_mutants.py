@@ -1,15 +1,15 @@
 """The check never contradicts an independent simulator."""
 
 from collections import Counter
-from itertools import islice
 from random import Random
 
 import pytest
 
+from benchmarks.checking import mutants
 from benchmarks.checking.compiler import Style, distribute
 from benchmarks.checking.inputs import random_input
 from benchmarks.checking.judge import RIGHT, WRONG
-from benchmarks.checking.mutants import mutants, mutated, tried
+from benchmarks.checking.mutants import mutated, tried
 from benchmarks.checking.mutations import MUTATIONS
 
 HARMLESS = ("harmless", "wrap", "missing_layout")
@@ -41,7 +41,7 @@ def test_each_mutation_is_judged_as_by_the_simulator(mutation):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_random_mutants_are_judged_as_by_the_simulator(seed):
-    trials = [tried(name, case) for name, case in islice(mutants(seed), 60)]
+    trials = list(mutants.trials(60, seed))
     assert not [str(trial) for trial in trials if trial.passed_wrongly or trial.failed_wrongly]
     table = Counter((trial.answer.truth, trial.found.verdict) for trial in trials)
     assert table[RIGHT, "proved"] >= 10 and table[WRONG, "wrong"] >= 10
