@@ -69,7 +69,8 @@ def tried(name: str, case: Case, wide: bool = False) -> Trial:
         name, case = f"{name}, widened", case._replace(network=None)
     found = ebitlab.check(*(widened(case) if wide else case))
     is_inferred = found.passed and case.distributed.final_layout is None
-    claim = case.changed(final_layout=found.final_layout) if is_inferred else case
+    layout = found.final_layout and found.final_layout[: case.original.num_qubits]
+    claim = case.changed(final_layout=layout) if is_inferred else case
     return Trial(name, case, settle(claim), found)
 
 
