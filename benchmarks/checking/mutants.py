@@ -61,17 +61,21 @@ class Trial(NamedTuple):
 
 
 def tried(name: str, case: Case, wide: bool = False) -> Trial:
-    """If the check passes a circuit with a layout that it worked out, that layout is settled.
+    """If the check passes a circuit with a layout that it worked out, that is settled too.
 
     If `wide`, the check gets the case with too many qubits to simulate, and without its network.
     """
     if wide:
         name, case = f"{name}, widened", case._replace(network=None)
     found = ebitlab.check(*(widened(case) if wide else case))
-    is_inferred = found.passed and case.distributed.final_layout is None
-    layout = found.final_layout and found.final_layout[: case.original.num_qubits]
-    claim = case.changed(final_layout=layout) if is_inferred else case
-    return Trial(name, case, settle(claim), found)
+    answer = settle(case)
+    if found.passed and answer.truth == RIGHT and case.distributed.final_layout is None:
+        # A qubit that ends in a measurement may have been given no place, and any will do.
+        layout = (found.final_layout or ())[: case.original.num_qubits]
+        spare = (qubit for qubit in count() if qubit not in layout)
+        places = [next(spare) if qubit is None else qubit for qubit in layout]
+        answer = settle(case.changed(final_layout=places)._replace(network=None))
+    return Trial(name, case, answer, found)
 
 
 def widened(case: Case) -> Case:

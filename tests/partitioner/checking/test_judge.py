@@ -12,7 +12,7 @@ from qiskit_aer import AerSimulator
 from benchmarks.checking import simulator
 from benchmarks.checking.compiler import Style, distribute, random_case
 from benchmarks.checking.judge import BORDERLINE, RIGHT, WRONG, settle
-from benchmarks.checking.mutations import MUTATIONS
+from benchmarks.checking.mutants import mutated
 from benchmarks.checking.simulator import Mixture, Simulator
 from benchmarks.checking.steps import steps_of
 
@@ -42,7 +42,7 @@ def small_circuits():
         _, case = random_case(seed)
         circuit = case.distributed.circuit
         if circuit.num_qubits <= 7 and "if_else" in circuit.count_ops() and not circuit.parameters:
-            yield MUTATIONS["invert_correction"](case, Random(seed)).distributed.circuit
+            yield mutated(case, Random(seed), ["drop_gate", "move"])[1].distributed.circuit
 
 
 def test_the_simulator_agrees_with_aer():
