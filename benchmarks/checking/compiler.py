@@ -96,8 +96,8 @@ def transpiled(case: Case, level: int, basis: Sequence[str], seed: int = 0) -> C
 
 
 def with_epr(circuit: QuantumCircuit, epr: Instruction) -> QuantumCircuit:
-    """The circuit with this in place of each `epr`."""
-    changed = circuit.copy_empty_like()
+    """The circuit with this in place of each `epr`, and without the transpiler's layout."""
+    changed = QuantumCircuit(*circuit.qregs, *circuit.cregs)
     for old in circuit.data:
         changed.append(epr if old.name == "epr" else old.operation, old.qubits, old.clbits)
     return changed

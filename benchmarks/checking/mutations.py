@@ -173,7 +173,8 @@ def make_conditional(case: Case, rng: Random) -> Case:
     """An instruction runs only if a bit has some value, or is written once for each value."""
     at, old = _pick(case, rng, lambda i: i.name not in ("if_else", "barrier") and i.qubits)
     circuit = case.distributed.circuit.copy_empty_like()
-    with circuit.if_test((rng.choice(circuit.clbits), rng.random() < 0.7)) as otherwise:
+    earlier = [bit for step in case.distributed.circuit.data[:at] for bit in step.clbits]
+    with circuit.if_test((rng.choice(earlier), rng.random() < 0.5)) as otherwise:
         circuit.append(old)
     if rng.random() < 0.3:
         with otherwise:
