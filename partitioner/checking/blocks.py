@@ -55,26 +55,19 @@ class _Algebra(NamedTuple):
     signs: Array
 
 
-def shorten(
-    stack: Stack, around: Entry, least: int, most_generators: int, quantum: int
-) -> Shorter | None:
-    """For a block of `least` rotations or more. `quantum` are the terms that are operators."""
-    generators, controls, tried = [around.pauli], around.controls, least - 1
+def shorten(stack: Stack, around: Entry, least: int, most_generators: int) -> Shorter | None:
+    """For a block of `least` rotations or more."""
+    generators, tried = [around.pauli], least - 1
     obstacle = next(stack.in_the_way(generators), None)
-    while obstacle and obstacle.outcome is None and len(generators) < most_generators:
-        if controls and obstacle.controls and obstacle.controls is not controls:
-            return None
-        generators, controls = [*generators, obstacle.pauli], controls or obstacle.controls
-        if any(anticommute(pauli, control) for pauli in generators for control in controls):
-            return None
-        elements = _elements(generators)
+    while obstacle and obstacle.is_rotation and len(generators) < most_generators:
+        elements = _elements(generators := [*generators, obstacle.pauli])
         index = {unsigned(pauli): g for g, pauli in enumerate(elements)}
         if len(index) < len(elements):
             return None
-        members, obstacle = _gather(stack, [*generators, *controls], index)
+        members, obstacle = _gather(stack, generators, index)
         if len(members) > tried:
             tried = len(members)
-            if found := _reduce(members, generators, elements, index, quantum):
+            if found := _reduce(members, generators, elements, index):
                 return found
     return None
 
@@ -92,15 +85,13 @@ def _gather(
     """The algebra's rotations that can rise to the top, from there, and the first obstacle."""
     members, obstacles = [], list[Entry]()
     reachable = {pauli for pauli in index if any(anticommute(pauli, probe) for probe in probes)}
-    quantum = [pauli for pauli in reachable if (twins := stack.twins(pauli)) and twins[0].controls]
     for entry in stack.in_the_way(probes):
-        if entry.outcome is None and entry.pauli in reachable:
+        if entry.is_rotation and entry.pauli in reachable:
             members.append(entry)
             continue
         obstacles.append(entry)
         for pauli in (entry.pauli, *entry.controls):
             reachable = {other for other in reachable if not anticommute(pauli, other)}
-        reachable.difference_update(quantum)
         if len(obstacles) > _MOST_OBSTACLES or not any(map(stack.twins, reachable)):
             break
     return members, obstacles[0] if obstacles else None
@@ -140,7 +131,6 @@ def _reduce(
     generators: list[Pauli],
     elements: list[Pauli],
     index: dict[Pauli, int],
-    quantum: int,
 ) -> Shorter | None:
     crossings = tuple(
         sum(anticommute(pauli, earlier) << j for j, earlier in enumerate(generators[:k]))
@@ -163,13 +153,6 @@ def _reduce(
         angle = math.atan((rows[s, h] / (1j * algebra.phase[g ^ h, g] * rows[s, g])).real)
         value = _turned(algebra, value, g ^ h, -angle, False)
         rotations.append((elements[g ^ h], angle))
-    # An AND of controls is no Pauli, so the Clifford may not depend on it.
-    parts = {elements[g][2] & quantum for g in np.flatnonzero(np.abs(value) > 0.1).tolist()}
-    if parts != {0}:
-        if len(parts) > 1 or (alone := (0, 0, parts.pop())) not in index:
-            return None
-        rows = _conjugates(algebra, _turned(algebra, value, index[alone], math.pi, False))
-        rotations.append((alone, math.pi))
     sizes = np.abs(rows)
     largest = sizes.argmax(1)
     powers = np.rint(np.angle(rows[np.arange(len(rows)), largest]) / (math.pi / 2)).astype(int)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from partitioner.checking.cases import Cases
 from partitioner.checking.playing import Effort, Player
 from partitioner.checking.problem import Problem
-from partitioner.checking.program import PHASE
 from partitioner.checking.remainder import Remainder
 from partitioner.checking.simulation import simulate
 from partitioner.checking.verdict import PROVED, ROUNDING, TESTED, UndecidedError, WrongError
@@ -17,7 +16,6 @@ from partitioner.collecting import without_collecting
 _EFFORTS = ((Effort(0, 2), 10**9), (Effort(2, 4), 500_000), (Effort(4, 4), 50_000))
 _PROOF = PROVED, "algebra", "for every input state and every outcome"
 _TEST = TESTED, "simulation", "in simulation, over every outcome"
-_FOR_TOFFOLIS = ((Effort(3, 3, controls=1), 500_000),)
 
 
 class Mode(Enum):
@@ -41,10 +39,9 @@ def compare(problems: Iterable[Problem], mode: Mode) -> Equal:
     tried, doubts, remainders = [], [], []
     for problem in problems:
         tried.append(problem)
-        has_wide = any(op.kind == PHASE for op in problem.distributed.operations)
-        for effort, most in (_EFFORTS[0], *_FOR_TOFFOLIS * has_wide, *_EFFORTS[1:]):
+        for effort, most in _EFFORTS:
             if problem.size > most:
-                continue
+                break
             try:
                 remainders.append(_remainder(problem, effort, {}))
                 remainders[-1].prove()

@@ -94,10 +94,12 @@ def by_state_vector(
 ) -> float | None:
     """The typical difference, from one random state and one random sum of the pairs.
 
-    None if that many runs would take too long.
+    None if there is a wide gate, or if that many runs would take too long.
     """
     paulis = [*(rotation.pauli for rotation in rotations), *(found for found, _ in pairs)]
     qubits = sorted(bits_of(reduce(or_, (pauli[0] for pauli in paulis), data)))
+    if any(rotation.controls for rotation in rotations):
+        return None
     if len(qubits) > MOST_QUBITS or (runs * len(paulis) << len(qubits) + 1) > MOST_WORK:
         return None
 

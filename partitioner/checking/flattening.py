@@ -38,7 +38,7 @@ _BASES: dict[str, tuple[Matrix, Matrix]] = {
 }
 _ANGLES = {"x": math.pi, "z": math.pi, "sx": math.pi / 2}
 _CONTROLLED = {"cx": "x", "ccx": "x", "cz": "z", "ccz": "z", "cp": "p", "cu1": "p"}
-_WIDE = {"mcx": "x"}
+_WIDE = {"mcx": "x", "c3sx": "sx"}
 
 
 class Flat(NamedTuple):

@@ -29,19 +29,17 @@ class Frame:
         busy: The ancillas on which a rotation in the stack has an X, which may not be in |0⟩.
         neglected: A bound on the error so far, in the operator norm.
         position: That of the instruction at hand, for the entries that it changes.
-        changed: The last entry that was pushed or changed.
+        changed: The entries that were pushed or changed since blocks were last looked for.
     """
 
-    def __init__(self, virtual_of: Sequence[int], data_qubits: int, most_controls: int) -> None:
+    def __init__(self, virtual_of: Sequence[int], data_qubits: int) -> None:
         self.rows: list[Pauli] = [
             row for v in virtual_of for row in ((1 << v, 0, 0), (0, 1 << v, 0))
         ]
         self.data, self.busy = (1 << data_qubits) - 1, 0
         self.stack, self.terms = Stack(len(virtual_of)), Terms()
         self.neglected, self.position = 0.0, -1
-        self.changed: Entry | None = None
-        self._most_controls = most_controls  # that are multiplied out
-        self._targets: dict[frozenset[Pauli], dict[Pauli, int]] = {}  # with the others' term
+        self.changed: list[Entry] = []
         self._on_ancillas: dict[Entry, None] = {}
         self._signed: dict[Entry, None] = {}  # the distributed circuit's, with variable signs
 
@@ -51,41 +49,38 @@ class Frame:
 
     def rotate(self, pauli: Pauli, angle: float, crossing: Iterable[int] | None = None) -> None:
         """`crossing` are the rows that anticommute with it, if they are known."""
-        if pauli[2] & self.terms.quantum:
-            self._rotate_under_controls(self.reduced(pauli), angle)
-            return
         quarters = round(angle / _QUARTER)
         rest = angle - quarters * _QUARTER
         if abs(rest) <= NEGLIGIBLE:
             self.neglected += abs(rest) / 2
         elif (short := self.reduced(pauli))[0] or short[1]:
-            quarters += self._add(short, rest, _QUARTER, ())
+            sign = -1 if short[2] & 1 else 1
+            quarters += sign * self._add(
+                Entry(unsigned(short), sign * rest, self.position), _QUARTER
+            )
         if quarters & 3:
             self._turn(pauli, quarters & 3, crossing)
 
     def phase(self, paulis: Sequence[Pauli], angle: float) -> None:
         """Add the angle to the phase where all these commuting Paulis are −1.
 
-        That is a rotation about one of them under the control of the rest, and half the phase on
-        the rest. A few controls are multiplied out, and the AND of more is a term of the sign.
+        Up to three are multiplied out, so that a Toffoli cancels any spelling of itself.
         """
         controls = [p for p in dict.fromkeys(map(self.reduced, paulis)) if p != (0, 0, 1)]
-        if IDENTITY in controls:
+        if IDENTITY in controls or not any(x or z for x, z, _ in controls):
             return
-        while any(x or z for x, z, _ in controls) and abs(angle) > NEGLIGIBLE:
-            if len(controls) > self._most_controls + 1:
-                target, term = self._as_target_and_term(controls)
-                controls.remove(target)
-                factors = [(0, 0, term)]
-            else:
-                target, factors = controls.pop(), controls
-            parts = [(target, angle)]
-            for factor in factors:
-                parts = [x for p, a in parts for x in ((p, a / 2), (product(p, factor), -a / 2))]
-            for part in parts:
-                self.rotate(*part)
-            angle /= 2
-        self.neglected += abs(angle) if abs(angle) <= NEGLIGIBLE else 0.0
+        if len(controls) > 3:
+            if any(x & ~self.data for x, _, _ in controls):
+                raise UndecidedError("a many-controlled gate acts on half of a pair", self.position)
+            self._add(
+                Entry(IDENTITY, math.remainder(angle, math.tau), self.position, controls), math.tau
+            )
+            return
+        parts = [(IDENTITY, -2 * angle)]
+        for control in controls:
+            parts = [x for p, a in parts for x in ((p, a / 2), (product(p, control), -a / 2))]
+        for part in parts[1:]:
+            self.rotate(*part)
 
     def toss(self, qubit: int) -> int | None:
         """The outcome of measuring a physical qubit, if that is a fair coin whatever |ψ⟩ is."""
@@ -107,7 +102,7 @@ class Frame:
         return True
 
     def neglect(self, entry: Entry) -> None:
-        self.neglected += abs(entry.angle) / 2
+        self.neglected += abs(entry.angle) / (1 if entry.controls else 2)
         self.remove(entry)
 
     def remove(self, entry: Entry) -> None:
@@ -118,74 +113,44 @@ class Frame:
             self.busy = reduce(or_, (e.pauli[0] for e in self._on_ancillas), 0) & ~self.data
 
     def shorten(self, least: int, most_generators: int) -> None:
-        """The block around the last rotation that did not cancel."""
-        entry, self.changed = self.changed, None
-        if entry and entry in self.stack:
-            found = shorten(self.stack, entry, least, most_generators, self.terms.quantum)
-            if found:
+        """The blocks around the rotations that did not cancel."""
+        for entry in self.changed.copy():
+            if entry in self.stack and (
+                found := shorten(self.stack, entry, least, most_generators)
+            ):
                 self._replace(found)
         if self._on_ancillas:
             self._reduce_again()
+        self.changed.clear()
 
     def free_terms(self, values: Iterable[int]) -> None:
         """Those that neither these values nor the state depend on."""
-        paulis = [*self.rows, *(entry.pauli for entry in self._signed)]
+        paulis = [
+            *self.rows,
+            *(p for entry in self._signed for p in (entry.pauli, *entry.controls)),
+        ]
         self.terms.keep_only(reduce(or_, (pauli[2] for pauli in paulis), reduce(or_, values, 0)))
 
-    def _add(self, pauli: Pauli, angle: float, unit: float, controls: Sequence[Pauli]) -> int:
+    def _add(self, new: Entry, unit: float) -> int:
         """Returns the whole units that its twin's angle came to have, which are left to do."""
-        sign, key = -1 if pauli[2] & 1 else 1, unsigned(pauli)
-        twins = self.stack.twins(key)
-        if not (twins and self.is_reachable(entry := twins[-1])):
-            self.stack.push(entry := Entry(key, sign * angle, self.position, controls))
-            if (key[0] | key[1]) & ~self.data:
+        twins, units = self.stack.twins(new.key), 0
+        if twins and self.is_reachable(entry := twins[-1]):
+            units = round((entry.angle + new.angle) / unit)
+            entry.angle += new.angle - units * unit
+            entry.position = max(entry.position, self.position)
+        else:
+            self.stack.push(entry := new)
+            x, z, sign = new.pauli
+            if (x | z) & ~self.data:
                 self._on_ancillas[entry] = None
-                self.busy |= key[0] & ~self.data
-            if key[2] and self.position >= 0:
+                self.busy |= x & ~self.data
+            if (sign or new.controls) and self.position >= 0:
                 self._signed[entry] = None
-            self.changed = entry
-            return 0
-        units = round((entry.angle + sign * angle) / unit)
-        entry.angle += sign * angle - units * unit
-        entry.position = max(entry.position, self.position)
         if abs(entry.angle) <= NEGLIGIBLE:
             self.neglect(entry)
-        else:
-            self.changed = entry
-        return sign * units
-
-    def _as_target_and_term(self, paulis: list[Pauli]) -> tuple[Pauli, int]:
-        """The last is the target, unless a rotation with another is there to be added to."""
-        if any(pauli[0] & ~self.data for pauli in paulis):
-            raise UndecidedError("a many-controlled gate acts on half of a pair", self.position)
-        earlier = self._targets.setdefault(frozenset(paulis), {})
-        for target, term in earlier.items():
-            twins = self.stack.twins(unsigned((target[0], target[1], target[2] ^ term)))
-            if twins and self.is_reachable(twins[-1]):
-                return target, term
-        target = next(pauli for pauli in reversed(paulis) if pauli[0] or pauli[1])
-        earlier[target] = self.terms.conjunction_of_paulis([p for p in paulis if p != target])
-        return target, earlier[target]
-
-    def _rotate_under_controls(self, pauli: Pauli, angle: float) -> None:
-        """Its sign has the AND of some controls, so only its half turns can be taken apart."""
-        x, z, sign = pauli
-        term = sign & self.terms.quantum
-        controls = self.terms.controls[term.bit_length() - 1]
-        if not (x or z):
-            if sign ^ term > 1:
-                raise UndecidedError("a many-controlled gate has a random sign", self.position)
-            self.phase(controls, -angle if sign & 1 else angle)
-            return
-        halves = round(angle / math.pi)
-        rest = angle - halves * math.pi
-        if abs(rest) > NEGLIGIBLE:
-            halves += self._add(pauli, rest, math.pi, controls)
-        else:
-            self.neglected += abs(rest) / 2
-        if halves & 1:
-            self.rotate((x, z, sign ^ term), math.pi)
-            self.phase(controls, math.pi)
+        elif not entry.controls:
+            self.changed.append(entry)
+        return units
 
     def _turn(self, pauli: Pauli, quarters: int, crossing: Iterable[int] | None) -> None:
         """T gains these quarter turns. exp(iπP/4) R exp(−iπP/4) = iPR, if they anticommute."""
@@ -211,7 +176,6 @@ class Frame:
                     factor, power = block.images[crossed]
                     self.rows[i] = product(factor, row, power)
         self._rotate_in_turn(block.rotations)
-        self.changed = None
 
     def _rotate_in_turn(self, rotations: list[tuple[Pauli, float]]) -> None:
         """Those that wait are rows meanwhile, so that they follow any change of T."""

@@ -67,10 +67,15 @@ def with_controlled_gates(data: Sequence[CircuitInstruction]) -> Iterator[Any]:
     """The instructions, with a `Controlled` and then Nones for Qiskit's spelling of one."""
     done = 0
     for gate in sorted(inlined_gates(data), key=lambda gate: (gate.start, -gate.end)):
-        if gate.start >= done and _is_same(data[gate.start : gate.end], gate.qubits, _spelt(gate)):
+        if gate.start >= done and is_spelling(data[gate.start : gate.end], gate):
             yield from (*data[done : gate.start], gate, *[None] * (gate.end - gate.start - 1))
             done = gate.end
     yield from data[done:]
+
+
+def is_spelling(data: Sequence[CircuitInstruction], gate: Controlled) -> bool:
+    """Whether the instructions are, one for one, what Qiskit writes for the gate."""
+    return _is_same(data, gate.qubits, _spelt(gate))
 
 
 def _spelt(gate: Controlled) -> QuantumCircuit:
@@ -99,7 +104,9 @@ def _is_same(data: Sequence[Any], qubits: Sequence[Any], circuit: QuantumCircuit
     return True
 
 
-def _is_close(first: float, second: float) -> bool:
+def _is_close(first: Any, second: Any) -> bool:
+    if not (isinstance(first, float) and isinstance(second, float)):
+        return bool(first == second)
     return math.isclose(first, second, rel_tol=1e-13, abs_tol=1e-15)
 
 

@@ -6,12 +6,12 @@ independent terms also holds for these, so a proof need not know which is which.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import reduce
 from operator import or_, xor
 from typing import Any
 
-from partitioner.checking.paulis import Pauli, bits_of
+from partitioner.checking.paulis import bits_of
 from partitioner.checking.program import XOR, Operation
 from partitioner.checking.verdict import UndecidedError
 
@@ -24,15 +24,12 @@ class Terms:
     Attributes:
         coins: By term, the position of each measurement whose outcome is a fair coin toss.
         known: The terms whose values the distributed circuit has by now.
-        controls: By term, the commuting Paulis that it is the AND of. Such a term is an operator.
-        quantum: Those terms.
         kept: The input's terms.
     """
 
     def __init__(self) -> None:
         self.coins: dict[int, int] = {}
-        self.controls: dict[int, Sequence[Pauli]] = {}
-        self.known, self.quantum, self.kept = 1, 0, 1
+        self.known = self.kept = 1
         self._count, self._kept, self._room = 1, 1, 256
         self._free: list[int] = []
         self._term_of: dict[Any, int] = {}
@@ -76,11 +73,6 @@ class Terms:
             self.known |= found
         return found
 
-    def conjunction_of_paulis(self, controls: Sequence[Pauli]) -> int:
-        self.controls.setdefault(term := self._term(frozenset(controls)), controls)
-        self.quantum |= 1 << term
-        return 1 << term
-
     def factors(self, term: int) -> int:
         return self._factors.get(term, 1 << term)
 
@@ -117,9 +109,7 @@ class Terms:
 
     def keep_only(self, used: int) -> None:
         """Free the other terms, so that the integers stay short."""
-        for controls in self.controls.values():
-            used |= reduce(or_, (sign for _, _, sign in controls))
-        live, waiting = set(), list(bits_of(used | self.quantum))
+        live, waiting = set(), list(bits_of(used))
         while waiting:
             if (term := waiting.pop()) not in live:
                 live.add(term)

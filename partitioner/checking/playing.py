@@ -29,17 +29,10 @@ _MOST_FAILURES = 3000  # rotations that have not cancelled, after which no block
 
 
 class Effort(NamedTuple):
-    """
-    Attributes:
-        in_input, in_distributed: The most generators of a block in each circuit: 2 for one qubit,
-            4 for two, and 0 for no blocks.
-        controls: The most of a gate that are multiplied out. With 2 a Toffoli cancels any spelling
-            of itself, and with 1 a run of Toffolis makes a small block.
-    """
+    """The most generators of a block in each circuit: 2 for one qubit, 4 for two, 0 for none."""
 
     in_input: int
     in_distributed: int
-    controls: int = 2
 
 
 class Player:
@@ -55,7 +48,7 @@ class Player:
         inputs = {physical: virtual for virtual, physical in enumerate(problem.initial)}
         ancillas = iter(range(len(inputs), problem.qubits))
         virtual_of = [inputs[q] if q in inputs else next(ancillas) for q in range(problem.qubits)]
-        self.frame = Frame(virtual_of, len(inputs), effort.controls)
+        self.frame = Frame(virtual_of, len(inputs))
         self.is_unitary, self._has_measured = True, False
         self._fewest = 0  # entries that the stack has had
         self.first_row = 0
@@ -167,7 +160,7 @@ class Player:
             self._fewest = min(self._fewest, len(frame.stack))
             if len(frame.stack) < self._fewest + _MOST_FAILURES:
                 frame.shorten(3, self._effort.in_distributed)
-        frame.changed = None
+        frame.changed.clear()
 
     def _flip(self, qubit: int, value: int) -> None:
         x, z, sign = self.frame.rows[2 * qubit + 1]

@@ -119,21 +119,18 @@ class Remainder:
         """
         frame, rows = self._frame, [o.row for o in self._observables]
         is_closed = not any(frame.rows[row][0] & ~frame.data for row in rows) and not frame.busy
-        if self._problem.ends_measured or not is_closed or frame.terms.quantum:
+        if self._problem.ends_measured or not is_closed:
             return False
         fewest, in_vain, self._is_moved = len(frame.stack), 0, True
         for entry in list(frame.stack):
             if entry not in frame.stack:
                 continue
             frame.remove(entry)
-            x, z, sign = entry.pauli
-            image = (0, 0, sign)
-            for qubit in bits_of((x | z) & frame.data):
-                of_x = frame.rows[rows[2 * qubit]] if x >> qubit & 1 else IDENTITY
-                of_z = frame.rows[rows[2 * qubit + 1]] if z >> qubit & 1 else IDENTITY
-                image = product(image, product(of_x, of_z, (x & z) >> qubit & 1))
             frame.position = entry.position
-            frame.rotate(frame.reduced(image), entry.angle)
+            if entry.controls:
+                frame.phase([*map(self._pulled_back, entry.controls)], entry.angle)
+            else:
+                frame.rotate(self._pulled_back(entry.pauli), entry.angle)
             frame.shorten(3, 2)
             fewest, in_vain = (
                 min(fewest, len(frame.stack)),
@@ -143,10 +140,22 @@ class Remainder:
                 break
         return True
 
+    def _pulled_back(self, pauli: Pauli) -> Pauli:
+        """Through T, from the output qubits."""
+        (x, z, sign), frame = pauli, self._frame
+        image = (0, 0, sign)
+        for qubit in bits_of((x | z) & frame.data):
+            row = self._observables[2 * qubit].row
+            of_x = frame.rows[row] if x >> qubit & 1 else IDENTITY
+            of_z = frame.rows[row + 1] if z >> qubit & 1 else IDENTITY
+            image = product(image, product(of_x, of_z, (x & z) >> qubit & 1))
+        return frame.reduced(image)
+
     def _cases(self) -> tuple[list[int], bool]:
         """Sets of coins that come up heads, and whether those are all that matter."""
         terms = self._frame.terms
-        paulis = [*(entry.pauli for entry in self._frame.stack), *(p for p, _ in self._pairs())]
+        paulis = [p for entry in self._frame.stack for p in (entry.pauli, *entry.controls)]
+        paulis += (found for found, _ in self._pairs())
         used = reduce(or_, (pauli[2] for pauli in paulis), 0)
         if (coins := terms.coins_behind(used)) is None:
             return [], False
@@ -163,7 +172,9 @@ class Remainder:
         def fixed(pauli: Pauli) -> Pauli:
             return pauli[0], pauli[1], self._frame.terms.evaluate(pauli[2], heads)
 
-        rotations = [Rotation(fixed(entry.pauli), entry.angle) for entry in self._frame.stack]
+        rotations = [
+            Rotation(fixed(e.pauli), e.angle, [*map(fixed, e.controls)]) for e in self._frame.stack
+        ]
         return rotations, [(fixed(found), wanted) for found, wanted in self._pairs()]
 
     def _refute(self, size: float, heads: int, observable: Observable | None, by: str) -> None:

@@ -1,6 +1,6 @@
 """A product of Pauli rotations and measurements, in which an operator can look for its twin."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,11 +15,11 @@ _MOST_BYTES = 2 * 2**30
 
 @dataclass(slots=True, eq=False)
 class Entry:
-    """A rotation exp(−i `angle` `pauli` / 2), or one of the input's measurements.
+    """A rotation exp(−i `angle` `pauli` / 2), one of the input's measurements, or a wide gate.
 
     Attributes:
         pauli: A rotation's has no constant in its sign.
-        controls: Other Paulis that it depends on, with which anything that passes it must commute.
+        controls: A wide gate's Paulis. It adds `angle` to the phase where they are all −1.
         position: The distributed circuit's last instruction that added to it, or −1.
         outcome, guard: A measurement's, as values. A rotation has no outcome.
         row: Its first row in the stack. Later entries have higher ones.
@@ -34,7 +34,13 @@ class Entry:
     row: int = 0
 
     @property
-    def key(self) -> tuple[int, ...]:
+    def is_rotation(self) -> bool:
+        return self.outcome is None and not self.controls
+
+    @property
+    def key(self) -> Hashable:
+        if self.controls:
+            return frozenset(self.controls)
         return self.pauli if self.outcome is None else self.pauli[:2]
 
 
@@ -50,7 +56,7 @@ class Stack:
         self._below = np.zeros(64, np.int64)
         self._above, self._size = [0], 0
         self._entry_of: list[Entry | None] = [None]
-        self._twins: dict[tuple[int, ...], list[Entry]] = {}
+        self._twins: dict[Hashable, list[Entry]] = {}
 
     def __len__(self) -> int:
         return self._size
@@ -67,7 +73,7 @@ class Stack:
         """That it has ever had."""
         return len(self._above)
 
-    def twins(self, key: tuple[int, ...]) -> Sequence[Entry]:
+    def twins(self, key: Hashable) -> Sequence[Entry]:
         """From the bottom."""
         return self._twins.get(key, ())
 

@@ -41,10 +41,21 @@ class WidePhase(Gate):
 
 def with_wide_gates(circuit: QuantumCircuit) -> list[CircuitInstruction] | None:
     """Its own instructions with `WidePhase` gates among them, or None if it has none of those."""
+    if not (runs := runs_in(circuit)):
+        return None
+    data, out, done = list(circuit.data), [], 0
+    for run in runs:
+        out += [*data[done : run[0].start], *(merged(run, data) if run[1:] else _alone(run[0]))]
+        done = run[-1].end
+    return [*out, *data[done:]]
+
+
+def runs_in(circuit: QuantumCircuit) -> list[list[Controlled]]:
+    """Its many-controlled gates, with those together that are to become one."""
     names = circuit.count_ops().keys()
     may_be_inlined = circuit.num_qubits == 3 or not TELLING.isdisjoint(names)
     if names <= _NARROW | {"barrier"} and not may_be_inlined:
-        return None
+        return []
     data = list(circuit.data)
     found = [*_named(data), *(inlined_gates(data) if may_be_inlined else ())]
     runs: list[list[Controlled]] = []
@@ -55,11 +66,7 @@ def with_wide_gates(circuit: QuantumCircuit) -> list[CircuitInstruction] | None:
             runs[-1].append(gate)
         else:
             runs.append([gate])
-    out, done = [], 0
-    for run in runs:
-        out += [*data[done : run[0].start], *(_merged(run, data) if run[1:] else _alone(run[0]))]
-        done = run[-1].end
-    return [*out, *data[done:]] if runs else None
+    return runs
 
 
 def is_only_controlled(operation: Any) -> bool:
@@ -150,7 +157,7 @@ def _continues(run: list[Controlled], gate: Controlled, data: list[CircuitInstru
     return all(isinstance(angle, float) and low < abs(angle) < high for angle in angles)
 
 
-def _merged(run: list[Controlled], data: list[CircuitInstruction]) -> list[CircuitInstruction]:
+def merged(run: list[Controlled], data: list[CircuitInstruction]) -> list[CircuitInstruction]:
     """One wide gate for all. `on` is what the target undergoes if the controls are all 1."""
     qubits, done = run[0].qubits, run[0].start
     on: Array = np.eye(2, dtype=complex)

@@ -16,10 +16,12 @@ from partitioner.checking.check import judge
 from partitioner.checking.comparing import Mode
 from partitioner.checking.verdict import PROVED, WRONG, Check
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.operations import BARRIER
 from partitioner.collecting import without_collecting
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.distributed.layouts import widened
 from partitioner.errors import VerificationError
+from partitioner.verification.merging import with_merged_runs
 from partitioner.verification.replay import replay
 from partitioner.verification.rewrites import doubt_about, lowering_used
 from partitioner.verification.simulation import simulate
@@ -53,6 +55,10 @@ def verify(
     source = to_qiskit(given) if given.source is None else given.source
     kept = given.kept_qubits if given.kept_qubits and given.source else range(given.qubits)
 
+    lowered = lowering_used(spellings)
+    if lowered is not given:
+        source = with_merged_runs(source, not (lowered.operations.kind == BARRIER).any())
+
     def judged(
         circuit: QuantumCircuit, qpus: list[int], mode: Mode, *layouts: Sequence[int]
     ) -> Check:
@@ -70,8 +76,8 @@ def verify(
         raise VerificationError(f"The rewrite cannot be proved equal to the input: {doubt}.")
     if found.verdict == WRONG:
         raise VerificationError(f"The circuit differs from the input. {found.reason}")
-    lowered, in_place = to_qiskit(lowering_used(spellings)), range(given.qubits)
-    lowering = judged(lowered, [0] * given.qubits, Mode.SAMPLING, in_place, in_place)
+    in_place = range(given.qubits)
+    lowering = judged(to_qiskit(lowered), [0] * given.qubits, Mode.SAMPLING, in_place, in_place)
     if not lowering.passed:
         how = "differs from" if lowering.verdict == WRONG else "cannot be shown to equal"
         raise VerificationError(f"The lowered circuit {how} the input. {lowering.reason}")
