@@ -2,13 +2,16 @@
 
 A cell has the verdict and our count, with the peer's own count after it if that differs. A peer
 that is not installed is skipped. The exit code is 1 if a peer failed or a circuit is undecided.
+`--quantum-volume` runs DISQCO on the paper's smallest circuits of that family instead.
 """
 
 import argparse
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
+from statistics import fmean
 
 from qiskit import QuantumCircuit, qasm3
 
@@ -17,7 +20,7 @@ from baselines.peer.method import Peer
 from baselines.peer.process import ChildError
 from benchmarks.report import machine, markdown
 from ebitlab import families
-from partitioner import Network, SkipError, check, partition
+from partitioner import Network, SkipError, check, lower, partition, to_qiskit
 from partitioner.networks.request import network_for
 
 PEERS: dict[str, Peer] = {
@@ -25,6 +28,7 @@ PEERS: dict[str, Peer] = {
     "disqco": Disqco(),
     "disqco group_gates=false": Disqco(group_gates=False),
     "memq": MemqDqc(),
+    "memq algo=hypergraph": MemqDqc(algo="hypergraph"),
 }
 MACHINES = ((6, 2, "all_to_all"), (8, 4, "line"), (12, 4, "all_to_all"), (16, 2, "all_to_all"))
 
@@ -38,13 +42,16 @@ def ghz(qubits: int) -> QuantumCircuit:
 
 
 def problems(seed: int) -> Iterator[tuple[str, str, QuantumCircuit, Network]]:
-    for family in ("cp_fraction", "qft", "qaoa", "qv", "ghz"):
+    builders: dict[str, Callable[[int], QuantumCircuit]] = {
+        "cp_fraction": partial(families.cp_fraction, seed=seed),
+        "qft": families.qft,
+        "qaoa": partial(families.qaoa, seed=seed),
+        "qv": partial(families.qv, depth=3, seed=seed),  # pytket-dqc takes minutes on deeper ones
+        "ghz": ghz,
+    }
+    for family, build in builders.items():
         for qubits, qpus, shape in MACHINES:
-            if family in ("qft", "ghz"):
-                circuit = (ghz if family == "ghz" else families.qft)(qubits)
-            else:
-                circuit = getattr(families, family)(qubits, seed=seed)
-            yield family, shape, circuit, network_for(qubits, qpus, None, shape)
+            yield family, shape, build(qubits), network_for(qubits, qpus, None, shape)
 
 
 def judged(
@@ -66,12 +73,35 @@ def judged(
     return found.verdict, counts, "" if found.passed else found.reason
 
 
+def quantum_volume() -> None:
+    qubits, seeds = 16, range(5)
+    rows, circuits = [], [lower(families.qv(qubits, seed=seed), "paper") for seed in seeds]
+    for qpus in (2, 4):
+        network = network_for(qubits, qpus)
+        ours = [partition(circuits[seed], network, "mlfm_r", seed).ebits for seed in seeds]
+        rows.append((qpus, "`mlfm_r`", f"{fmean(ours):.1f}", ""))
+        for name in ("disqco", "disqco group_gates=false"):
+            given = [to_qiskit(circuit) for circuit in circuits]
+            found = [check(given[s], PEERS[name].compile(given[s], network, s)) for s in seeds]
+            verdicts = _listed(Counter(each.verdict for each in found))
+            rows.append((qpus, f"`{name}`", f"{fmean(x.ebits for x in found):.1f}", verdicts))
+    markdown(("QPUs", "Method", "Mean e-bits", "Verdicts"), rows)
+    machine()
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", nargs="+", choices=PEERS, default=list(PEERS))
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--keep", type=Path, help="a folder for the circuits that do not pass")
+    parser.add_argument("--quantum-volume", action="store_true")
     options = parser.parse_args()
+    if options.quantum_volume:
+        try:
+            quantum_volume()
+        except SkipError as skipped:
+            sys.stdout.write(f"{skipped}\n")
+        return 0
     rows, reasons = [], []
     outcomes = {name: Counter[str]() for name in options.peers}
     for family, shape, circuit, network in problems(options.seed):

@@ -58,7 +58,7 @@ def partitioned(circuit: Any, request: dict[str, Any]) -> tuple[Any, int, float]
 
     links = None if request["all_to_all"] else [tuple(link) for link in request["links"]]
     network = QuantumNetwork(request["capacities"], links)
-    random.seed(request["seed"])
+    _seed_once(request["seed"])
     np.random.seed(request["seed"])  # noqa: NPY002 (the library draws from the global state)
     started = time.perf_counter()
     graph = QuantumCircuitHyperGraph(circuit, group_gates=request["group_gates"])
@@ -66,6 +66,12 @@ def partitioned(circuit: Any, request: dict[str, Any]) -> tuple[Any, int, float]
     seconds = time.perf_counter() - started
     extractor = PartitionedCircuitExtractor(graph, network, found["best_assignment"])
     return extractor, int(found["best_cost"]), seconds
+
+
+def _seed_once(seed: int) -> None:
+    """Each of its passes calls `random.seed()`, after which no run would repeat."""
+    random.seed(seed)
+    random.seed = lambda a=None, version=2: None
 
 
 def _opened(circuit: Any, places: list[Any], bits: list[int]) -> Iterator[tuple[Any, ...]]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from baselines.peer.assembly import COMM, Assembly, Place, Step
-from baselines.peer.method import Peer, Program, interpreter, is_count  # noqa: F401
+from baselines.peer.method import Peer, Program, is_count
 from baselines.peer.problem import Gate
 from baselines.peer.process import ChildError
 from partitioner import InputError, LayeredCircuit, Network, SkipError
