@@ -27,7 +27,7 @@ class Disqco(Peer):
         packages=("bosonic-disqco", "qiskit", "numpy"),
         variable="EBITLAB_DISQCO_PYTHON",
         advice="in a new environment install qiskit==1.2.4, qiskit-aer==0.15.1, networkx, "
-        "matplotlib and tqdm, then https://github.com/dqc-community/DISQCO with "
+        "matplotlib, pylatexenc and tqdm, then https://github.com/dqc-community/DISQCO with "
         "`pip install --no-deps`",
         child=Path(__file__).with_name("child.py"),
     )

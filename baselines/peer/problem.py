@@ -6,6 +6,7 @@ from qiskit import QuantumCircuit
 
 from partitioner import LayeredCircuit, SkipError, lower
 from partitioner.circuit.operations import CP, MEASURE, RESET
+from partitioner.circuit.walk import Walk
 
 Gate = tuple[
     list[int], list[float]
@@ -17,7 +18,7 @@ class Problem(NamedTuple):
 
     Attributes:
         source: The input.
-        gates: What the peer distributes.
+        gates: What the peer distributes, in the input's order.
         measurements: The qubit and the bit of each, in order.
         output_qubit: The qubit that ends with each input qubit's state.
     """
@@ -41,7 +42,8 @@ def problem_for(name: str, circuit: Any) -> Problem:
         raise SkipError(
             f"{name} is given only gates and final measurements, and this circuit has {obstacle}."
         )
-    ops = lowered.operations
+    # Not in layers: some peers group only the gates that stand together in their input.
+    ops, _ = Walk(lowered.source, "native", True, keep_wide=False).out.fused()
     gates, measurements = list[Gate](), []
     columns = (ops.kind, ops.qubits, ops.angles, ops.clbit)
     for kind, qubits, angles, bit in zip(*(column.tolist() for column in columns), strict=True):

@@ -194,6 +194,10 @@ class Builder:
             self._last_cx.pop(a, None)
             self._last_cx.pop(b, None)
 
+    def fused(self) -> tuple[Operations, Any]:
+        """The operations in the input's order, and the phase that fusing them leaves over."""
+        return fuse(self._operations(), self.qubits, self.clbits)
+
     def finish(
         self,
         output_qubit: list[int],
@@ -207,7 +211,7 @@ class Builder:
         idle = parameters - {p for angle in angles for p in getattr(angle, "parameters", ())}
         # An idle parameter does nothing, but its owner will still want to bind it.
         terms = [*terms, *(0 * parameter for parameter in idle)]
-        operations, phase = fuse(self._operations(), self.qubits, self.clbits)
+        operations, phase = self.fused()
         wires = wires_of(operations, self.qubits, self.clbits)
         layer = earliest_layers(wires, np.zeros(len(operations), np.int32))
         order = np.argsort(layer, kind="stable")

@@ -11,6 +11,7 @@ from qiskit.circuit import Parameter
 
 import ebitlab
 from baselines import Disqco, MemqDqc, PytketDqc
+from baselines.peer.problem import problem_for
 from baselines.peer.process import ChildError
 from ebitlab import families
 from ebitlab.sweep.main import main
@@ -119,6 +120,12 @@ def test_final_measurements_go_back_where_their_qubits_end(stand_in):
     assert check(circuit, compiled, Network([2, 2])).verdict == "proved"
     ends = [compiled.name_of(qubit) for qubit in compiled.final_layout]
     assert ends == ["qpu0_data[1]", "qpu1_data[1]", "qpu0_data[0]"]
+
+
+def test_a_peer_gets_the_gates_in_the_inputs_order():
+    circuit = families.qft(5)
+    written = [[circuit.find_bit(qubit).index for qubit in gate.qubits] for gate in circuit.data]
+    assert [qubits for qubits, _ in problem_for("A peer", circuit).gates] == written
 
 
 def conditioned(circuit):
