@@ -5,6 +5,7 @@ common. But their rotations span a small algebra, in which they can be multiplie
 rotations then reduce the product to a Clifford, and if fewer are needed they replace the old ones.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 from functools import cache
@@ -16,7 +17,6 @@ from partitioner.checking.paulis import (
     IDENTITY,
     Pauli,
     anticommute,
-    phase_of_product,
     product,
     unsigned,
 )
@@ -102,17 +102,12 @@ def _algebra(crossings: tuple[int, ...]) -> _Algebra:
     """`crossings` has, for each generator, the set of earlier ones that it anticommutes with."""
     elements = _elements([(1 << k, earlier, 0) for k, earlier in enumerate(crossings)])
     numbers = np.arange(len(elements))
-    powers = [
-        [
-            phase_of_product(a, b) + 2 * (a[2] + b[2] + elements[g ^ h][2])
-            for h, b in enumerate(elements)
-        ]
-        for g, a in enumerate(elements)
-    ]
+    powers = np.zeros((len(elements),) * 2, int)
+    for (g, a), (h, b) in itertools.product(enumerate(elements), repeat=2):
+        crossed = anticommute(a, b)
+        powers[g, h] = 2 * (product(a, b, crossed) != elements[g ^ h]) - crossed
     signs = 1.0 - 2 * (np.bitwise_count(numbers[:, None] & numbers) & 1)
-    return _Algebra(
-        numbers[:, None] ^ numbers, np.array([1, 1j, -1, -1j])[np.array(powers) % 4], signs
-    )
+    return _Algebra(numbers[:, None] ^ numbers, np.array([1, 1j, -1, -1j])[powers], signs)
 
 
 def _turned(algebra: _Algebra, value: Array, g: int, angle: float, on_left: bool) -> Array:

@@ -9,9 +9,10 @@ from qiskit.exceptions import QiskitError
 
 from partitioner.checking.bits import bit_name, matchings
 from partitioner.checking.comparing import Equal, Mode, compare
-from partitioner.checking.flattening import Flat, flatten
-from partitioner.checking.parameters import Points, is_blurred
+from partitioner.checking.flattening import flatten
+from partitioner.checking.parameters import Points
 from partitioner.checking.problem import Problem, pose
+from partitioner.checking.program import Program
 from partitioner.checking.rules import check_layout, check_network
 from partitioner.checking.verdict import (
     PROVED,
@@ -25,6 +26,7 @@ from partitioner.checking.verdict import (
 from partitioner.circuit.expansion import check_expansion
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.lowering import CircuitLike
+from partitioner.collecting import without_collecting
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.errors import InputError
 from partitioner.limits import MAX_CLBITS, MAX_QUBITS, check_limit
@@ -66,6 +68,7 @@ def check(
     return judge(as_qiskit(given), distributed, network)
 
 
+@without_collecting()
 def judge(
     original: QuantumCircuit,
     distributed: DistributedCircuit,
@@ -118,19 +121,17 @@ class _Judge:
 
     def _at_each_point(self, original: QuantumCircuit) -> tuple[list[Equal], bool]:
         """And whether that covers all the values of the parameters."""
-        points, found = Points(original, self._distributed.circuit), []
-        are_enough = points.are_enough
+        points, found, is_blurred = Points(original, self._distributed.circuit), [], False
         for circuits in points:
             try:
                 found.append(self._at_one_point(*circuits))
             except (WrongError, UndecidedError) as error:
-                is_rule = isinstance(error, WrongError) and error.checked_by == "rules"
-                if is_rule or not (points.are_needed and is_blurred(circuits[0])):
+                if error.is_about_rules or not points.is_blurred(circuits[0]):
                     raise
-                are_enough = False
-        if not found:
-            raise UndecidedError("its unbound angles are too large to be compared")
-        return found, are_enough
+                is_blurred = True
+        if not found or (is_blurred and self._mode is not Mode.SAMPLING):
+            raise UndecidedError("it differs only where unbound angles are too large to compare")
+        return found, points.are_enough and not is_blurred
 
     def _worked_out(self, equal: Equal) -> tuple[int | None, ...]:
         qubits, count = self._distributed.circuit.num_qubits, len(self._distributed.initial_layout)
@@ -153,11 +154,7 @@ class _Judge:
         text = str(error)
         if error.position >= 0:
             return f"At {self._distributed.where(error.position)}, {text}"
-        return (
-            text[0].upper() + text[1:]
-            if not text.startswith("`") and "[" not in text.split()[0]
-            else text
-        )
+        return text[0].upper() + text[1:]
 
     def _at_one_point(self, original: QuantumCircuit, circuit: QuantumCircuit) -> Equal:
         """Gates with many controls are compared whole if it has any, and otherwise opened."""
@@ -165,7 +162,7 @@ class _Judge:
         is_wide = any(len(i.qubits) > 3 and i.name != "barrier" for i in circuit.data)
 
         @cache
-        def flats(keep_wide: bool) -> tuple[Flat, Flat]:
+        def programs(keep_wide: bool) -> tuple[Program, Program]:
             theirs = flatten(circuit, distributed.qpu_of, keep_wide)
             self._ebits = len(theirs.pairs)
             if isinstance(theirs.fault, WrongError):
@@ -173,27 +170,20 @@ class _Judge:
             if self._network:
                 check_network(distributed, theirs, self._network)
             ours = flatten(original, None, keep_wide)
-            if fault := theirs.fault or (
-                ours.fault and UndecidedError(f"in the input, {ours.fault}")
-            ):
-                raise fault
-            return ours, theirs
+            if theirs.fault or ours.fault:
+                raise theirs.fault or UndecidedError(f"in the input, {ours.fault}")
+            return ours.program, theirs.program
 
         def problems(cells: Mapping[int, int]) -> Iterator[Problem]:
             layouts = distributed.initial_layout, distributed.final_layout
             names = partial(bit_name, original), distributed.name_of
-            for keep_wide in (is_wide,) if self._mode is Mode.BRIEF else (is_wide, not is_wide):
-                ours, theirs = (flat.program for flat in flats(keep_wide))
-                if keep_wide == is_wide or (ours, theirs) != tuple(
-                    f.program for f in flats(is_wide)
-                ):
-                    yield pose(ours, theirs, layouts, cells, *names)
+            yield pose(*programs(is_wide), layouts, cells, *names)
+            if self._mode is not Mode.BRIEF and programs(not is_wide) != programs(is_wide):
+                yield pose(*programs(not is_wide), layouts, cells, *names)
 
-        program = flats(is_wide)[0].program
+        program = programs(is_wide)[0]
         if (count := len(distributed.initial_layout)) > original.num_qubits:
-            evidence = (
-                f"its layout has {count} input qubits, and the input has {original.num_qubits}"
-            )
+            evidence = f"its layout has {count} qubits, and the input has {original.num_qubits}"
             raise WrongError(evidence, "rules")
         self._ends_measured = bool(program.ends_measured)
         ways, are_all = matchings(original, circuit, program.written_cells())
@@ -204,7 +194,7 @@ class _Judge:
             except (WrongError, UndecidedError) as error:
                 failures.append(error)
         for failure in failures:
-            if isinstance(failure, UndecidedError) or failure.checked_by == "rules":
+            if isinstance(failure, UndecidedError) or failure.is_about_rules:
                 raise failure
         if not are_all:
             raise UndecidedError("it is not clear which of its classical bits are the input's")

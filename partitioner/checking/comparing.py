@@ -10,7 +10,6 @@ from partitioner.checking.problem import Problem
 from partitioner.checking.remainder import Remainder
 from partitioner.checking.simulation import simulate
 from partitioner.checking.verdict import PROVED, ROUNDING, TESTED, UndecidedError, WrongError
-from partitioner.collecting import without_collecting
 
 # Each with the most operations on which it is tried.
 _EFFORTS = ((Effort(0, 2), 10**9), (Effort(2, 4), 500_000), (Effort(4, 4), 50_000))
@@ -33,7 +32,6 @@ class Equal(NamedTuple):
     final_layout: Sequence[int | None]
 
 
-@without_collecting()
 def compare(problems: Iterable[Problem], mode: Mode) -> Equal:
     """The problems are spellings of one. Raises `WrongError` or `UndecidedError` unless equal."""
     tried, doubts, remainders = [], [], []

@@ -27,7 +27,6 @@ from partitioner.checking.opening import Pairs, body_of, controlled_name, with_c
 from partitioner.checking.program import HADAMARD, TRUE, Matrix, Program, Writer
 from partitioner.checking.verdict import DIFFERENT, ROUNDING, UndecidedError, WrongError
 from partitioner.circuit.inlined import Controlled
-from partitioner.collecting import without_collecting
 from partitioner.errors import InputError
 
 _ROOT = math.sqrt(0.5)
@@ -54,7 +53,6 @@ class Flat(NamedTuple):
     fault: WrongError | UndecidedError | None
 
 
-@without_collecting()
 def flatten(circuit: QuantumCircuit, qpu_of: Sequence[int] | None, keep_wide: bool) -> Flat:
     """An input has no `qpu_of`. Without `keep_wide`, gates with over two controls are opened."""
     walk = _Walk(circuit, qpu_of, keep_wide)

@@ -6,7 +6,7 @@ the stack if it commutes with all above that. Whole quarter turns go to T.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import reduce
 from operator import or_
 
@@ -40,6 +40,8 @@ class Frame:
         self.stack, self.terms = Stack(len(virtual_of)), Terms()
         self.neglected, self.position = 0.0, -1
         self.changed: list[Entry] = []
+        # All the rows that have an X on an ancilla, and perhaps others.
+        self._off_data = set(range(len(self.rows)))
         self._on_ancillas: dict[Entry, None] = {}
         self._signed: dict[Entry, None] = {}  # the distributed circuit's, with variable signs
 
@@ -47,7 +49,7 @@ class Frame:
         """Without a Z on any ancilla that is in |0⟩."""
         return pauli[0], pauli[1] & (self.data | self.busy | pauli[0]), pauli[2]
 
-    def rotate(self, pauli: Pauli, angle: float, crossing: Iterable[int] | None = None) -> None:
+    def rotate(self, pauli: Pauli, angle: float, crossing: Collection[int] | None = None) -> None:
         """`crossing` are the rows that anticommute with it, if they are known."""
         quarters = round(angle / _QUARTER)
         rest = angle - quarters * _QUARTER
@@ -82,6 +84,11 @@ class Frame:
         for part in parts[1:]:
             self.rotate(*part)
 
+    def swap(self, first: int, second: int) -> None:
+        rows, a, b = self.rows, 2 * first, 2 * second
+        rows[a : a + 2], rows[b : b + 2] = rows[b : b + 2], rows[a : a + 2]
+        self._off_data.update((a, a + 1, b, b + 1))
+
     def toss(self, qubit: int) -> int | None:
         """The outcome of measuring a physical qubit, if that is a fair coin whatever |ψ⟩ is."""
         x, z, sign = self.rows[2 * qubit + 1]
@@ -89,7 +96,9 @@ class Frame:
             return None
         coin, ancilla = self.terms.toss(self.position), free & -free
         # With Z = 1 on the ancilla, the projector on Q = ±1 acts as the Clifford (1 ± Q Z)/√2.
-        crossing = {i for i, row in enumerate(self.rows) if row[0] & ancilla} ^ {2 * qubit}
+        rows, data = self.rows, self.data
+        self._off_data = {i for i in self._off_data if i < len(rows) and rows[i][0] > data}
+        crossing = {i for i in self._off_data if rows[i][0] & ancilla} ^ {2 * qubit}
         self._turn(product((x, z, sign ^ coin), (0, ancilla, 0), 1), 1, crossing)
         return coin
 
@@ -152,12 +161,14 @@ class Frame:
             self.changed.append(entry)
         return units
 
-    def _turn(self, pauli: Pauli, quarters: int, crossing: Iterable[int] | None) -> None:
+    def _turn(self, pauli: Pauli, quarters: int, crossing: Collection[int] | None) -> None:
         """T gains these quarter turns. exp(iπP/4) R exp(−iπP/4) = iPR, if they anticommute."""
         rows, (x, z, _) = self.rows, pauli
         if crossing is None:
             near = (i for i, row in enumerate(rows) if row[0] & z or row[1] & x)
             crossing = [i for i in near if anticommute(rows[i], pauli)]
+        if x > self.data:
+            self._off_data.update(crossing)
         for i in crossing:
             row = rows[i]
             rows[i] = (
@@ -175,6 +186,7 @@ class Frame:
                     crossed = sum(anticommute(row, g) << k for k, g in enumerate(block.generators))
                     factor, power = block.images[crossed]
                     self.rows[i] = product(factor, row, power)
+                    self._off_data.add(i)
         self._rotate_in_turn(block.rotations)
 
     def _rotate_in_turn(self, rotations: list[tuple[Pauli, float]]) -> None:

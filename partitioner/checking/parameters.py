@@ -81,6 +81,7 @@ class Points:
         angles = [*_angles(original), *_angles(distributed)] if self.are_needed else []
         self._salt = hashlib.sha256(ascii(angles).encode()).hexdigest()
         self._scales = scales_of(text for text in set(angles) if _has_name(text))
+        self._constants = set(angles)
         self.are_enough = all(map(is_rational, angles))
 
     def __iter__(self) -> Iterator[tuple[QuantumCircuit, QuantumCircuit]]:
@@ -95,6 +96,11 @@ class Points:
         if not count:
             raise UndecidedError("no values were found that suit all the input's angles")
 
+    def is_blurred(self, bound: QuantumCircuit) -> bool:
+        """Whether an angle has become so large that two ways of computing it would round apart."""
+        angles = set(_angles(bound)) - self._constants if self.are_needed else ()
+        return any(abs(float(text)) > _LARGE_ANGLE for text in angles if not _has_name(text))
+
     def _bound(self, scale: float) -> Iterator[tuple[QuantumCircuit, QuantumCircuit]]:
         for trial in (*SIGNED_TRIALS, *TRIALS):
             found = []
@@ -105,11 +111,6 @@ class Points:
                 yield found[0], found[1]
             if len(found) == 1:
                 raise UndecidedError("one of its angles has no value where the input's have")
-
-
-def is_blurred(circuit: QuantumCircuit) -> bool:
-    """Whether it has an angle so large that another way of computing it would round differently."""
-    return any(abs(float(text)) > _LARGE_ANGLE for text in _angles(circuit) if not _has_name(text))
 
 
 def _has_name(text: str) -> bool:

@@ -14,13 +14,6 @@ def anticommute(first: Pauli, second: Pauli) -> int:
     return (first[0] & second[1] ^ first[1] & second[0]).bit_count() & 1
 
 
-def phase_of_product(first: Pauli, second: Pauli) -> int:
-    """The power of i by which their product differs from the XOR of their integers."""
-    (x1, z1, _), (x2, z2, _) = first, second
-    ys = (x1 & z1).bit_count() + (x2 & z2).bit_count() - ((x1 ^ x2) & (z1 ^ z2)).bit_count()
-    return ys + 2 * (z1 & x2).bit_count() & 3
-
-
 def product(first: Pauli, second: Pauli, power: int = 0) -> Pauli:
     """i^power × first × second, which must be Hermitian.
 
@@ -28,8 +21,10 @@ def product(first: Pauli, second: Pauli, power: int = 0) -> Pauli:
     >>> product(x, z, 1) == y
     True
     """
-    sign = phase_of_product(first, second) + power >> 1 & 1
-    return first[0] ^ second[0], first[1] ^ second[1], first[2] ^ second[2] ^ sign
+    (x1, z1, sign1), (x2, z2, sign2) = first, second
+    x, z = x1 ^ x2, z1 ^ z2
+    power += (x1 & z1).bit_count() + (x2 & z2).bit_count() - (x & z).bit_count()
+    return x, z, sign1 ^ sign2 ^ (power >> 1 ^ (z1 & x2).bit_count()) & 1
 
 
 def unsigned(pauli: Pauli) -> Pauli:

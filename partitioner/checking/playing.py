@@ -63,7 +63,9 @@ class Player:
                 raise UndecidedError("one of the input's measurements or resets has no twin")
         for ours, theirs in self._problem.cells.items():
             if wanted.get(ours, 0) != found.get(theirs, 0):
-                raise UndecidedError(f"{self._problem.bit_name(ours)} gets another outcome")
+                raise UndecidedError(
+                    f"the input's {self._problem.bit_name(ours)} gets another outcome"
+                )
 
     def _undo_input(self) -> dict[int, int]:
         """Returns the last values of its bits."""
@@ -139,8 +141,7 @@ class Player:
             self.frame.phase(paulis if guard == 1 else [(0, 0, guard), *paulis], angle)
             self._shorten()
         else:
-            other = 2 * qubits[1]
-            rows[x : x + 2], rows[other : other + 2] = rows[other : other + 2], rows[x : x + 2]
+            self.frame.swap(*qubits)
 
     def _rotate(self, pauli: Pauli, angle: float, crossing: tuple[int, ...], guard: int) -> None:
         if guard == 1:
@@ -158,7 +159,8 @@ class Player:
                 frame.shorten(4, self._effort.in_input)
         else:
             self._fewest = min(self._fewest, len(frame.stack))
-            if len(frame.stack) < self._fewest + _MOST_FAILURES:
+            is_in_step = frame.stack.top_row < self.first_row
+            if not is_in_step and len(frame.stack) < self._fewest + _MOST_FAILURES:
                 frame.shorten(3, self._effort.in_distributed)
         frame.changed.clear()
 

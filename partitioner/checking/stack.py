@@ -73,6 +73,10 @@ class Stack:
         """That it has ever had."""
         return len(self._above)
 
+    @property
+    def top_row(self) -> int:
+        return int(self._below[0])
+
     def twins(self, key: Hashable) -> Sequence[Entry]:
         """From the bottom."""
         return self._twins.get(key, ())

@@ -37,10 +37,13 @@ class WrongError(Exception):
     def __init__(self, evidence: str, checked_by: str, position: int = -1) -> None:
         super().__init__(evidence)
         self.checked_by, self.position = checked_by, position
+        self.is_about_rules = checked_by == "rules"
 
 
 class UndecidedError(Exception):
     """Why one way of checking got no further, at the instruction `position` unless that is −1."""
+
+    is_about_rules = False
 
     def __init__(self, cause: str, position: int = -1) -> None:
         super().__init__(cause)
