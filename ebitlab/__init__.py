@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ebitlab.library.study import benchmark
     from partitioner import (
         Anneal,
+        Compiler,
         DistributedCircuit,
         Exact,
         Hardware,
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Anneal",
+    "Compiler",
     "Disqco",
     "DistributedCircuit",
     "Exact",

@@ -228,7 +228,10 @@ def _checked(
     if answer.final_layout is not None:
         distributed.final_layout = widened(answer.final_layout, *numbers)
     found = check(_original(layered), distributed, network)
-    distributed.final_layout = distributed.final_layout or found.final_layout
+    if found.final_layout and found.final_layout.count(None) == distributed.initial_layout.count(
+        None
+    ):
+        distributed.final_layout = found.final_layout
     return distributed, found
 
 

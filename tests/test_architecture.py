@@ -7,6 +7,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 ABOVE = {"ebitlab", "baselines", "benchmarks", "hydra", "omegaconf", "pandas"}
 PLACING = ("rewriting", "multilevel", "anneal", "exact", "static")
+OURS = ("placement", "linking", "scheduling", "extraction")
 RUNNING = ("cells", "sweep", "library", "tracking", "commands")
 
 
@@ -37,10 +38,9 @@ def stages(*names):
         ("partitioner/linking", stages(*PLACING, "scheduling", "extraction")),
         ("partitioner/extraction", stages(*PLACING, "scheduling")),
         ("partitioner/timing", stages(*PLACING, "linking", "scheduling", "extraction")),
-        (
-            "partitioner/verification",
-            stages(*PLACING, "placement", "linking", "scheduling", "extraction"),
-        ),
+        ("partitioner/distributed", stages(*PLACING, *OURS, "checking", "verification")),
+        ("partitioner/checking", stages(*PLACING, *OURS, "verification")),
+        ("partitioner/verification", stages(*PLACING, *OURS)),
     ],
 )
 def test_imports_follow_the_data(folder, forbidden):

@@ -113,11 +113,9 @@ class _Judge:
         reason = f"It equals the input {how}"
         if not are_enough:
             verdict, reason = TESTED, f"{reason}, at {len(found)} values of its parameters"
-        pairs = zip(distributed.initial_layout, final, strict=True)
-        is_whole = all(first is None or last is not None for first, last in pairs)
         if self._ends_measured:
             reason += ". The input ends in measurements, so there equal outcomes are enough"
-        return self._verdict(verdict, reason, checked_by, final if is_whole else None)
+        return self._verdict(verdict, reason, checked_by, final)
 
     def _at_each_point(self, original: QuantumCircuit) -> tuple[list[Equal], bool]:
         """And whether that covers all the values of the parameters."""

@@ -98,7 +98,7 @@ class Remainder:
                 if self._can_refute and self._frame.neglected <= ROUNDING:
                     raise WrongError(cause, "algebra", self._last_on(problem.initial[qubit]))
                 raise UndecidedError(f"the final layout is missing, and {cause}", self._suspect)
-            name = f"input qubit {qubit}, on {problem.qubit_name(holder)},"
+            name = f"input qubit {qubit} on {problem.qubit_name(holder)}"
             yield Observable(2 * holder, (1 << qubit, 0, 0), name)
             yield Observable(2 * holder + 1, (0, 1 << qubit, 0), name)
 
@@ -193,7 +193,7 @@ class Remainder:
             raise WrongError(
                 f"by the end, the result is off {by_how_much}", by, self._last_on(None)
             )
-        cause = f"after this, its last instruction, {observable.name} is off {by_how_much}"
+        cause = f"{observable.name} is off {by_how_much}, and nothing later acts on it"
         raise WrongError(cause, by, self._last_on(observable.row // 2))
 
     def _last_on(self, qubit: int | None) -> int:

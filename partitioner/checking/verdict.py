@@ -15,7 +15,8 @@ class Check:
         verdict: "proved", "tested", "wrong" or "undecided".
         reason: How that was found. For a wrong circuit, the evidence.
         ebits: The `epr` gates between QPUs.
-        final_layout: As it was given or worked out, or None if it could not be.
+        final_layout: As it was given or worked out, or None if it could not be. A qubit that ends
+            in a measurement need not have a place.
         checked_by: "rules", "algebra", "simulation" or "replay"; None if it is undecided.
     """
 

@@ -96,7 +96,9 @@ DISCREPANCIES = [
         "published figures only with grouping on (36.0 e-bits for 16 qubits on 2 QPUs, and 52.5 "
         "with it off), and its test takes U(π/2, ·, ·) for anti-diagonal. A group across such a "
         "gate cannot run as one teleportation. With grouping off, that code agrees with the "
-        "results in their June 2025 repository.",
+        "results in their June 2025 repository. Our check finds that code's circuits (DISQCO "
+        "0.0.9) for 16 qubits wrong in 10 runs of 10 with grouping on, as Qiskit Aer does on "
+        "smaller ones, and proves all 10 with it off.",
         _quantum_volume,
     ),
     Discrepancy(
