@@ -51,8 +51,9 @@ class Remainder:
         if self._frame.stack and self._player.is_unitary and self._cancel_ends():
             if self._is_identity():
                 return
-            survivors = (entry.position for entry in self._frame.stack if entry.position >= 0)
-            self._suspect = min(survivors, default=self._suspect)
+            # A rotation that the circuit never touched is missing from it, and has no position.
+            if (first := min((e.position for e in self._frame.stack), default=-1)) >= 0:
+                self._suspect = first
         for heads in self._cases()[0] if self._can_refute else ():
             rotations, pairs = self._with_coins(heads)
             found = by_propagation(rotations, pairs, self._frame.data)

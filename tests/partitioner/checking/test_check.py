@@ -253,3 +253,10 @@ def test_another_compilers_files():
     }
     assert {name for name in verdicts if verdicts[name] == "proved"} == {"cp8", "cp16"}
     assert list(verdicts.values()).count("wrong") == 7
+
+
+def test_the_manuals_example():
+    page = (Path(__file__).parents[3] / "docs" / "checking.md").read_text("utf-8")
+    given, telegate = re.findall(r"```qasm\n(.*?)```", page, re.DOTALL)
+    assert check(given, telegate).verdict == "proved"
+    assert f"> {check(given, telegate.rpartition('if (')[0]).reason}\n" in page
