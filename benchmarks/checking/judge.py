@@ -155,7 +155,7 @@ def _distance(
     inputs = {q: at for q, at in enumerate(distributed.initial_layout) if at is not None}
     if len(inputs) > 21:
         raise TooLargeError
-    written = sorted({step.bits[0] for step in every(wanted) if step.kind == MEASURE})
+    written = _shown(original, {step.bits[0] for step in every(wanted) if step.kind == MEASURE})
     theirs = [_counterpart(original, distributed.circuit, bit) for bit in written]
     shape = (2,) * (1 + len(inputs))
     state = rng.normal(size=shape) + 1j * rng.normal(size=shape)
@@ -181,6 +181,12 @@ def _distance(
         return max(simulator.occupied, best([]))
     places = [at for qubit in compared if (at := final[qubit]) is not None]
     return max(simulator.occupied, best(places) if len(places) == len(compared) else 1.0)
+
+
+def _shown(original: QuantumCircuit, measured: set[int]) -> list[int]:
+    """With the other bits of their registers."""
+    registers = ({original.find_bit(bit).index for bit in register} for register in original.cregs)
+    return sorted(measured.union(*(bits for bits in registers if bits & measured)))
 
 
 def _counterpart(original: QuantumCircuit, circuit: QuantumCircuit, bit: int) -> int:

@@ -2,15 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
 
 from partitioner.checking.verdict import UndecidedError
+from partitioner.reading.readings import SCRATCH
+
+_Groups = dict[Any, list[int]]
 
 
 class Matchings(NamedTuple):
-    """Each of `ways` gives the distributed circuit's cell for each written cell of the input."""
+    """Each of `ways` gives the distributed circuit's cell for each output bit of the input."""
 
     ways: list[dict[int, int]]
     are_all: bool  # or else there are other ways, which are not tried
@@ -19,8 +23,25 @@ class Matchings(NamedTuple):
 def matchings(
     original: QuantumCircuit, distributed: QuantumCircuit, written: Collection[int]
 ) -> Matchings:
-    """By the register's name, and otherwise in order among the other registers of its size."""
-    ours, theirs = _groups(original), _groups(distributed)
+    """Outcomes that a file does not keep are no output, but a compiler may treat them as one."""
+    ours, scratch = _groups(original), original.metadata.get(SCRATCH)
+    declared = {name: cells for name, cells in ours.items() if name != scratch}
+    found = _matchings(original, declared, _groups(distributed), written)
+    if declared != ours:
+        with suppress(UndecidedError):
+            found.ways.extend(_matchings(original, ours, _groups(distributed), written).ways)
+    return found
+
+
+def _matchings(
+    original: QuantumCircuit, ours: _Groups, theirs: _Groups, written: Collection[int]
+) -> Matchings:
+    """By the register's name, and otherwise in order among the other registers of its size.
+
+    A register is output whole if any of it is `written`, since its other bits show in the counts.
+    """
+    outputs = (cells for cells in ours.values() if any(cell in written for cell in cells))
+    needed = sorted(cell for cells in outputs for cell in cells)
     named: dict[int, int] = {}
     wanted = defaultdict(list)
     for name, cells in ours.items():
@@ -41,7 +62,6 @@ def matchings(
         for way, chosen in zip(ways, (offered, offered[max(surplus, 0) :]), strict=True):
             for cells, others in zip(groups, chosen, strict=False):
                 way.update(zip(cells, others, strict=False))
-    needed = [cell for cell in range(1, original.num_clbits + 1) if cell in written]
     ways = [{cell: way[cell] for cell in needed if cell in way} for way in ways]
     ways = [way for way in ways if len(set(way.values())) == len(needed)]
     if not ways:
@@ -55,7 +75,7 @@ def bit_name(circuit: QuantumCircuit, cell: int) -> str:
     return f"{found[0][0].name}[{found[0][1]}]" if found else f"bit {cell - 1}"
 
 
-def _groups(circuit: QuantumCircuit) -> dict[Any, list[int]]:
+def _groups(circuit: QuantumCircuit) -> _Groups:
     """The cells of each loose bit, and by name of each register that is no alias."""
     cell_of = {bit: cell for cell, bit in enumerate(circuit.clbits, 1)}
     registers = {}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from partitioner.checking.program import Program
+from partitioner.checking.program import MEASURE, Program
 
 
 class Readout(NamedTuple):
@@ -22,9 +22,9 @@ class Problem:
     Attributes:
         qubits: The physical ones, with one more for each input qubit that was left out.
         initial, final: The layouts. The second is None if it must be worked out.
-        cells: The distributed circuit's cell for each written one of the input, readouts apart.
+        cells: The distributed circuit's cell for each output bit of the input, readouts apart.
         kept_cells: The distributed circuit's cells that hold the input's bits.
-        ends_measured: The input's qubits whose last state does not matter.
+        ends_measured: The input's qubits that end measured into an output: their state is free.
     """
 
     original: Program
@@ -63,11 +63,13 @@ def pose(
     own = {qubit: distributed.qubits + place for place, qubit in enumerate(left_out)}
     initial, final = ([p for _, p in sorted((at | own).items())] for at in (first, last))
 
+    last_cell = {op.operands[0]: op.cell for op in original.operations if op.kind == MEASURE}
+    ends_measured = {qubit for qubit in original.ends_measured if last_cell[qubit] in cells}
     ours, theirs = original.final_measurements(), distributed.final_measurements()
     readouts = [
         Readout(cell, ours[cell][1], theirs[other][1])
         for cell, other in cells.items()
-        if cell in ours and other in theirs and ours[cell][1] in original.ends_measured
+        if cell in ours and other in theirs and ours[cell][1] in ends_measured
     ]
     # Simulation needs the qubits that are read to pair off.
     links = {(readout.qubit, readout.physical) for readout in readouts}
@@ -83,7 +85,7 @@ def pose(
         readouts=readouts,
         cells={cell: other for cell, other in cells.items() if cell not in deferred},
         kept_cells=set(cells.values()),
-        ends_measured=original.ends_measured,
+        ends_measured=ends_measured,
         bit_name=bit_name,
         qubit_name=lambda q: qubit_name(q) if q < distributed.qubits else "no qubit",
     )

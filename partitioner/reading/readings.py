@@ -5,6 +5,8 @@ It is a number, and sorts as its bit does. A variable or an `if` holds a functio
 later measurements cannot change.
 """
 
+# Under this key, a circuit's metadata names the register of the bits that its file does not keep.
+SCRATCH = "ebitlab_scratch"
 _SHIFT = 32
 
 

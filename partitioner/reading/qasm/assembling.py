@@ -26,7 +26,7 @@ from partitioner.reading.qasm.steps import (
     Stored,
     rows,
 )
-from partitioner.reading.readings import Readings, bit_of
+from partitioner.reading.readings import SCRATCH, Readings, bit_of
 
 _Needs = dict[Any, None]  # the bits, registers and variables that a block must declare, in order
 _LOOSE_BIT = re.compile(r"_bit\d+")  # how a bit that is in no register is written
@@ -71,7 +71,8 @@ class _Assembler:
         # A subroutine's own bits, and the outcomes that the file does not keep.
         scratch = sorted(record.used_bits() - self._clbits.keys() - record.renamed.keys())
         if scratch:
-            self._declare(self._unused("scratch"), False, scratch, False)
+            self.circuit.metadata[SCRATCH] = name = self._unused("scratch")
+            self._declare(name, False, scratch, False)
         # A variable follows its bit up to the reading that it saves.
         self._readings = Readings()
         self._saved: dict[int, expr.Var] = {}

@@ -11,8 +11,10 @@ from qiskit.circuit import Gate, Parameter
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import random_unitary
 
+from benchmarks.checking.judge import Case, settle
 from ebitlab import families
 from partitioner import DistributedCircuit, InputError, Network, check, lower, partition
+from partitioner.reading.inputs import as_qiskit
 
 FOREIGN = Path(__file__).parents[4] / "shared" / "foreign"
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
@@ -210,6 +212,51 @@ def measured(*registers, into):
 )
 def test_bits_are_found_by_name_and_a_guess_is_no_evidence(registers, into, verdict):
     assert check(measured("c", into=0), local(measured(*registers, into=into))).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("lines", "verdict"),
+    [
+        ("x q[1]; c[1] = measure q[1];", "wrong"),
+        ("c[1] = measure q[0];", "wrong"),
+        ("c[1] = measure q[1];", "proved"),
+        ("x q[1]; unused[0] = measure q[1];", "proved"),
+    ],
+)
+def test_a_register_that_the_input_writes_is_compared_whole(lines, verdict):
+    body = "bit[2] c; bit[1] unused; h q[0]; c[0] = measure q[0];"
+    given, found = as_qiskit(f"{HEAD}qubit[1] q; {body}"), f"{HEAD}qubit[2] q; {body} {lines}"
+    distributed = DistributedCircuit(as_qiskit(found), qpu_of=[0, 0], initial_layout=[0])
+    assert check(given, distributed).verdict == verdict
+    assert settle(Case(given, distributed)).truth == {"proved": "right"}.get(verdict, verdict)
+
+
+COIN = "h q[1]; measure q[1];"
+
+
+@pytest.mark.parametrize(
+    ("given", "found", "passes"),
+    [
+        ("measure q[0]; h q[0];", f"{COIN} measure q[0]; h q[0];", True),
+        ("measure q[0]; h q[0];", f"{COIN} bit k = measure q[0]; h q[0];", True),
+        ("measure q[0]; h q[0];", f"{COIN} h q[0];", False),
+        ("for int i in [0:0] { bit k = measure q[0]; if (k) x q[0]; }", "reset q[0];", True),
+        ("h q[0]; measure q[0];", f"{COIN} h q[0]; measure q[0];", True),
+        ("h q[0]; measure q[0];", "h q[0]; measure q[0]; reset q[0];", True),
+        ("h q[0]; measure q[0];", "measure q[0];", False),
+        ("h q[0]; measure q[0];", "", False),
+        (
+            "bit scratch = measure q[0]; h q[0];",
+            f"bit scratch; {COIN} measure q[0]; h q[0];",
+            False,
+        ),
+    ],
+)
+def test_an_outcome_that_the_input_discards_is_no_output(given, found, passes):
+    circuit = as_qiskit(f"{HEAD}qubit[2] q; {found}")
+    distributed = DistributedCircuit(circuit, qpu_of=[0, 0], initial_layout=[0], final_layout=[0])
+    verdict = check(f"{HEAD}qubit[1] q; {given}", distributed).verdict
+    assert verdict in (("proved", "tested") if passes else ("wrong",))
 
 
 def test_an_input_qubit_may_be_left_out_only_if_it_is_idle():
