@@ -56,7 +56,7 @@ def compare(problems: Iterable[Problem], mode: Mode) -> Equal:
         raise doubt
     distance = None
     if remainders:
-        remainder = min(remainders, key=len)
+        remainder = min(remainders, key=lambda left: (left.has_wide_gates, len(left)))
         distance = remainder.simulate()
         if distance is not None and distance <= ROUNDING:
             return Equal(*_TEST, remainder.final)

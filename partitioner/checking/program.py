@@ -212,7 +212,12 @@ class Writer:
             u, v, w = -b, c, 1.0 + 0j
         else:
             u, v = a / cos, c / sin
-            w = d / v if cos > sin else -b / u
+            w = d / (v * cos) if cos > sin else -b / (u * sin)
+            # Small entries have noisy phases, which would become rotations that nothing cancels.
+            nearest = 1j ** round(cmath.phase(w) / (math.pi / 2))
+            if abs(w - nearest) * min(cos, sin) < _ZERO:
+                w = nearest
+                u, v = (u, d / (w * cos)) if cos > sin else (-b / (w * sin), v)
         tilt = 2 * math.atan2(sin, cos)
         self._add(Operation(EULER, (qubit,), position, guard, cmath.phase(w), tilt))
         self._waiting[qubit] = (u, 0, 0, v), guard, position

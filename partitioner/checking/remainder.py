@@ -44,6 +44,11 @@ class Remainder:
     def __len__(self) -> int:
         return len(self._frame.stack)
 
+    @property
+    def has_wide_gates(self) -> bool:
+        """Then `simulate` finds nothing."""
+        return any(entry.controls for entry in self._frame.stack)
+
     def prove(self) -> None:
         """Raises `WrongError` or `UndecidedError` unless they are equal."""
         if self._is_identity():

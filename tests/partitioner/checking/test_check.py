@@ -116,6 +116,19 @@ def test_rounding_may_not_add_up():
     assert check(given, local(drifting)).verdict == "undecided"
 
 
+def test_the_tiny_rotations_of_a_long_qft_are_not_spent_as_rounding():
+    given = transpile(families.qft(100), basis_gates=["cx", "h", "p"], optimization_level=0)
+    assert check(given, partition(given, 3, "mlfm_r").distributed).verdict == "proved"
+
+
+def test_missing_corrections_are_found_where_the_input_has_wide_gates():
+    given = families.grover(8)
+    opened = transpile(given, basis_gates=["cx", "u"], qubits_initially_zero=False)
+    text = partition(opened, 4, "mlfm_r", comm_qubits=2).to_qasm()
+    assert check(given, text).passed
+    assert check(given, re.sub(r"(?m)^ +z ", "id ", text)).verdict == "wrong"
+
+
 @pytest.fixture(scope="module")
 def large():
     circuit = families.cp_fraction(qubits=60, fraction=0.5, seed=1)
