@@ -14,7 +14,7 @@ from baselines import FgpRoee, PytketDqc
 from benchmarks.paper import instance
 from benchmarks.report import Check, at_most, markdown, verdict
 from partitioner import SkipError, partition
-from partitioner.linking.linking import link
+from partitioner.communication.insertion import link
 from partitioner.networks.request import network_for
 
 # From QASMBench, the largest that the paper has of five families.

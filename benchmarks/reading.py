@@ -18,7 +18,7 @@ from benchmarks.report import Check, at_most, markdown, verdict
 from ebitlab import families
 from ebitlab.circuits import qasmbench
 from partitioner import lower
-from partitioner.reading.qasm.parser import Parser
+from partitioner.reading.qasm.parsing.parser import Parser
 
 REPEATS = 5
 HEADER = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 from partitioner.anneal.method import Anneal, compile_fitting
 from partitioner.bounds import lower_bound
-from partitioner.circuit.idle import with_kept_qubits, without_idle_qubits
 from partitioner.circuit.layered import LayeredCircuit, whole_of, with_whole
-from partitioner.circuit.lowering import CircuitLike, lower
+from partitioner.communication.insertion import link
+from partitioner.communication.validation import spellings_of
 from partitioner.compilers import Compiler, compiled, is_compiler
-from partitioner.doubts import idle_count, warn_of_barriers, warn_of_idle_qubits
 from partitioner.errors import InputError, flag, whole_number
 from partitioner.exact.method import Exact
 from partitioner.extraction.whole import to_qiskit, without_wide_gates
-from partitioner.linking.checking import spellings_of
-from partitioner.linking.linking import link
+from partitioner.input_warnings import idle_count, warn_of_barriers, warn_of_idle_qubits
+from partitioner.lowering.idle import with_kept_qubits, without_idle_qubits
+from partitioner.lowering.lower import CircuitLike, lower
 from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.hardware import Hardware, HardwareLike, hardware_of
 from partitioner.networks.network import Limits, Network

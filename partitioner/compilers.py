@@ -15,7 +15,6 @@ from partitioner.bounds import lower_bound
 from partitioner.checking.check import check
 from partitioner.checking.verdict import WRONG, Check
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.lowering import CircuitLike
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.distributed.layouts import Layout, widened
 from partitioner.distributed.opening import Opener, elementary_name
@@ -29,6 +28,7 @@ from partitioner.errors import (
 )
 from partitioner.extraction.extracted import input_numbers
 from partitioner.extraction.whole import to_qiskit
+from partitioner.lowering.lower import CircuitLike
 from partitioner.networks.hardware import Hardware
 from partitioner.networks.network import Network
 from partitioner.result import Result

@@ -7,8 +7,8 @@ from typing import Any, Protocol
 from qiskit import QuantumCircuit
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.lowering import lower
 from partitioner.compiled import Array
+from partitioner.lowering.lower import lower
 from partitioner.networks.network import Network
 
 

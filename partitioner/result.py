@@ -13,7 +13,9 @@ from qiskit import QuantumCircuit
 from partitioner.checking.verdict import Check
 from partitioner.circuit.counting import two_qubit_gates
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.lowering import CircuitLike
+from partitioner.communication.insertion import link
+from partitioner.communication.schedule import Schedule
+from partitioner.communication.validation import spellings_of
 from partitioner.compiled import Array
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.errors import InputError
@@ -23,9 +25,7 @@ from partitioner.extraction.extracted import ExtractedCircuit
 from partitioner.extraction.layout import Layout, lay_out
 from partitioner.extraction.programs import programs_of
 from partitioner.extraction.whole import to_qiskit
-from partitioner.linking.checking import spellings_of
-from partitioner.linking.linking import link
-from partitioner.linking.schedule import Schedule
+from partitioner.lowering.lower import CircuitLike
 from partitioner.networks.hardware import Hardware, HardwareLike
 from partitioner.networks.network import Network
 from partitioner.placement import Placement

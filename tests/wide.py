@@ -10,8 +10,8 @@ from qiskit.circuit.library import HGate, RYGate, RZGate, UGate
 
 from partitioner import Placement, lower, partition
 from partitioner.circuit.layered import whole_of
-from partitioner.rewriting.parities import with_parities
-from partitioner.rewriting.wide_spellings import extended
+from partitioner.rewriting.wide.chains import extended
+from partitioner.rewriting.wide.parities import with_parities
 from tests.samples import (
     Fixed,
     random_circuit,

@@ -6,7 +6,7 @@ from qiskit import QuantumCircuit
 
 from partitioner import LayeredCircuit, SkipError, lower
 from partitioner.circuit.operations import CP, MEASURE, RESET
-from partitioner.circuit.walk import Walk
+from partitioner.lowering.walk import Walk
 
 Gate = tuple[
     list[int], list[float]

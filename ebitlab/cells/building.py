@@ -18,7 +18,7 @@ from ebitlab.provenance.identity import OUR_PACKAGES
 from partitioner import Compiler, InputError, InputWarning, Method
 from partitioner.api import resolve_method
 from partitioner.networks.yaml_file import yaml_text
-from partitioner.reading.source import located
+from partitioner.text_files import located
 
 
 class _Deprecated(InputWarning, DeprecationWarning):

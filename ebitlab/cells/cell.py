@@ -32,7 +32,7 @@ from partitioner.api import as_layered, warm_up
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import whole_of
 from partitioner.compilers import circuit_to_compile, is_compiler
-from partitioner.doubts import idle_count, warn_of_barriers, warn_of_idle_qubits
+from partitioner.input_warnings import idle_count, warn_of_barriers, warn_of_idle_qubits
 from partitioner.networks.hardware import hardware_of
 from partitioner.networks.request import network_for, network_in_file
 from partitioner.placement import warm_up_circuit

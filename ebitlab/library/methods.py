@@ -12,7 +12,7 @@ from ebitlab.cells.parcels import Parcel, method_parcel
 from ebitlab.output.plain import plain
 from partitioner import Compiler, InputError, LayeredCircuit, Method, Network, Result
 from partitioner.api import resolve_method
-from partitioner.circuit.lowering import CircuitLike
+from partitioner.lowering.lower import CircuitLike
 from partitioner.networks.hardware import HardwareLike
 from partitioner.networks.network import Limits
 

@@ -24,8 +24,8 @@ from ebitlab.store.schema import table_of
 from ebitlab.store.writing import Store
 from partitioner import InputError, LayeredCircuit, Network
 from partitioner.api import checked_seed
-from partitioner.circuit.lowering import check_lowering
 from partitioner.errors import flag, whole_number
+from partitioner.lowering.lower import check_lowering
 from partitioner.networks.hardware import HardwareLike, hardware_of
 from partitioner.networks.network import Limits
 from partitioner.networks.request import network_for

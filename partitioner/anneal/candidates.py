@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from partitioner.anneal.block_sampler import anneal_blocks
+from partitioner.anneal.comm_limit_sampler import ration, sites_of, timeline_of
 from partitioner.anneal.cooling import Found, Recipe, cool
-from partitioner.anneal.exchanges import anneal_blocks
-from partitioner.anneal.ordering import frugal_order
-from partitioner.anneal.rationing import ration, sites_of, timeline_of
-from partitioner.anneal.reading_off import read_off
-from partitioner.anneal.relabelling import new_labels
+from partitioner.anneal.list_scheduling import frugal_order
+from partitioner.anneal.qpu_assignment import new_labels
+from partitioner.anneal.sites import read_off
 from partitioner.anneal.slicing import Sliced
-from partitioner.anneal.stand_in import stand_in
+from partitioner.anneal.star_expansion import stand_in
 from partitioner.anneal.state import Problem, problem_of, state_of
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.communication.insertion import link
 from partitioner.compiled import Array
-from partitioner.linking.linking import link
 from partitioner.multilevel.methods import mlfm_r_from
 from partitioner.networks.network import Network
 from partitioner.placement import Placement

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.anneal.paths import EBIT, Sampler, resample, sampler_for, set_temperature
+from partitioner.anneal.path_sampler import EBIT, Sampler, resample, sampler_for, set_temperature
 from partitioner.anneal.primitives import batches, uniform
 from partitioner.anneal.state import Problem, State, energy, overflow
 from partitioner.compiled import Array, kernel, step

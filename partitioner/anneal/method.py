@@ -23,15 +23,15 @@ from partitioner.anneal.candidates import (
     widened,
 )
 from partitioner.anneal.cooling import cool, run_sweeps
-from partitioner.anneal.fitting import Fitting
+from partitioner.anneal.network_search import Fitting
 from partitioner.anneal.search import WARM, Job, Search
 from partitioner.anneal.slicing import sliced
 from partitioner.anneal.state import problem_of, state_of
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.compiled.beside import compiled_beside
+from partitioner.communication.reductions import funnel
+from partitioner.compiled.parallel import compiled_in_parallel
 from partitioner.errors import SkipError, real_number, whole_number
-from partitioner.linking.funnels import funnel
 from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.network import Network
 from partitioner.placement import Placement, warm_up_circuit
@@ -142,7 +142,7 @@ def _tries(circuit: LayeredCircuit, effort: float) -> int:
 
 @cache
 def _compile_kernels() -> None:
-    with compiled_beside(run_sweeps, _compile_sampler):  # which takes as long as all the rest
+    with compiled_in_parallel(run_sweeps, _compile_sampler):  # which takes as long as all the rest
         own, rng = Layering(warm_up_circuit(), Network([2, 2])), np.random.default_rng(0)
         start = _starts(own, 0)["mlfm_r"]
         by_blocks(sliced(own.circuit, 2), own.network, 1, rng)

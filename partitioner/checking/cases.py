@@ -7,8 +7,8 @@ import random
 from collections.abc import Iterator
 from itertools import product
 
+from partitioner.checking.flat.program import AND, MEASURE, TRUE, XOR
 from partitioner.checking.problem import Problem
-from partitioner.checking.program import AND, MEASURE, TRUE, XOR
 
 Case = dict[int, int]  # the outcome of each measurement that is tested, by its operation
 _FEWEST_SAMPLES, _MOST_CASES, _MOST_OPERATIONS = 8, 256, 1_000_000

@@ -9,10 +9,10 @@ from qiskit.exceptions import QiskitError
 
 from partitioner.checking.bits import bit_name, matchings
 from partitioner.checking.comparing import Equal, Mode, compare
-from partitioner.checking.flattening import flatten
+from partitioner.checking.flat.flattening import flatten
+from partitioner.checking.flat.program import Program
 from partitioner.checking.parameters import Points
 from partitioner.checking.problem import Problem, pose
-from partitioner.checking.program import Program
 from partitioner.checking.rules import check_layout, check_network
 from partitioner.checking.verdict import (
     PROVED,
@@ -23,13 +23,13 @@ from partitioner.checking.verdict import (
     UndecidedError,
     WrongError,
 )
-from partitioner.circuit.expansion import check_expansion
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.lowering import CircuitLike
 from partitioner.collecting import without_collecting
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.errors import InputError
 from partitioner.limits import MAX_CLBITS, MAX_QUBITS, check_limit
+from partitioner.lowering.expansion import check_expansion
+from partitioner.lowering.lower import CircuitLike
 from partitioner.networks.network import Network
 from partitioner.reading.inputs import as_qiskit
 

@@ -5,9 +5,9 @@ from enum import Enum
 from typing import NamedTuple
 
 from partitioner.checking.cases import Cases
-from partitioner.checking.playing import Effort, Player
+from partitioner.checking.pauli.cancelling import Effort, Player
+from partitioner.checking.pauli.remainder import Remainder
 from partitioner.checking.problem import Problem
-from partitioner.checking.remainder import Remainder
 from partitioner.checking.simulation import simulate
 from partitioner.checking.verdict import PROVED, ROUNDING, TESTED, UndecidedError, WrongError
 

@@ -12,8 +12,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from partitioner.bits import popcount
-from partitioner.checking.deviation import MOST_QUBITS, MOST_WORK
-from partitioner.checking.program import (
+from partitioner.checking.flat.program import (
     AND,
     EULER,
     MEASURE,
@@ -25,6 +24,7 @@ from partitioner.checking.program import (
     Operation,
     Program,
 )
+from partitioner.checking.pauli.deviation import MOST_QUBITS, MOST_WORK
 from partitioner.checking.verdict import DIFFERENT, ROUNDING, UndecidedError
 from partitioner.compiled import Array, kernel
 

@@ -11,8 +11,8 @@ from functools import reduce
 from operator import or_, xor
 from typing import Any
 
-from partitioner.checking.paulis import bits_of
-from partitioner.checking.program import XOR, Operation
+from partitioner.checking.flat.program import XOR, Operation
+from partitioner.checking.pauli.strings import bits_of
 from partitioner.checking.verdict import UndecidedError
 
 _MOST_PRODUCT_TERMS, _MOST_TERMS = 64, 200_000

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from partitioner.checking.program import MEASURE, Program
+from partitioner.checking.flat.program import MEASURE, Program
 
 
 class Readout(NamedTuple):

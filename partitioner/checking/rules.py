@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 
-from partitioner.checking.flattening import Flat
-from partitioner.checking.program import XOR
+from partitioner.checking.flat.flattening import Flat
+from partitioner.checking.flat.program import XOR
 from partitioner.checking.verdict import WrongError
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.networks.network import Network

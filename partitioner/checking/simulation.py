@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from partitioner.checking.deviation import MOST_QUBITS, MOST_WORK, random_state
 from partitioner.checking.ensemble import Ensemble, OccupiedError
+from partitioner.checking.pauli.deviation import MOST_QUBITS, MOST_WORK, random_state
 from partitioner.checking.problem import Problem
 from partitioner.checking.verdict import DIFFERENT, ROUNDING, UndecidedError, WrongError
 from partitioner.compiled import Array

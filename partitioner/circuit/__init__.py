@@ -1,1 +1,1 @@
-"""Lowering circuits to U and CP, and layering them into arrays."""
+"""The layered circuit, and what is derived from it."""

@@ -23,7 +23,8 @@ from partitioner.networks.network import Network
 from partitioner.reading.files import check_u_phase, content_of
 from partitioner.reading.qasm.reader import read_distributed_qasm
 from partitioner.reading.qpy_files import MAGIC
-from partitioner.reading.source import Source, load_source, located
+from partitioner.reading.source import Source, load_source
+from partitioner.text_files import located
 from partitioner.timing.figures import Timing, timing_of
 from partitioner.timing.operations import table_of
 from partitioner.timing.prices import prices_of

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from qiskit import QuantumCircuit
 from qiskit.circuit import ForLoopOp
 
-from partitioner.circuit.definitions import definition_of
 from partitioner.compiled.fingerprint import module_of
 from partitioner.distributed.opening import Opener, elementary_name, refusing_bad_definitions
+from partitioner.lowering.definitions import definition_of
 
 _DOING_NOTHING = ("barrier", "id")
 

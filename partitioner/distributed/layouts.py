@@ -9,7 +9,8 @@ from qiskit import QuantumCircuit
 
 from partitioner.errors import InputError, whole_number
 from partitioner.limits import MAX_QUBITS
-from partitioner.reading.source import Source, located
+from partitioner.reading.source import Source
+from partitioner.text_files import located
 
 Layout = tuple[int | None, ...]
 

@@ -22,9 +22,9 @@ from qiskit.circuit.classical import expr
 from qiskit.circuit.library import MCPhaseGate, MCXGate, PermutationGate
 from qiskit.exceptions import QiskitError
 
-from partitioner.circuit.definitions import definition_of, expanded
-from partitioner.circuit.expansion import check_expansion
 from partitioner.errors import InputError
+from partitioner.lowering.definitions import definition_of, expanded
+from partitioner.lowering.expansion import check_expansion
 
 OPAQUE = "opaque"
 _BY_CLASS = ((Measure, "measure"), (Reset, "reset"), (Barrier | Delay, "barrier"))

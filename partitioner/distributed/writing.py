@@ -25,9 +25,6 @@ from qiskit.circuit import (
 from qiskit.circuit.classical import expr
 from qiskit.circuit.library import get_standard_gate_name_mapping
 
-from partitioner.circuit.definitions import definition_of, expanded
-from partitioner.circuit.expansion import check_expansion
-from partitioner.circuit.walk import registers_of
 from partitioner.distributed.angles import valid_angle
 from partitioner.distributed.conditions import Expressions, type_name
 from partitioner.distributed.layouts import Layout, layout_comment
@@ -35,6 +32,9 @@ from partitioner.distributed.names import WIDE_NAMES, valid_names, with_names
 from partitioner.distributed.opening import OPAQUE, elementary_name, refusing_bad_definitions
 from partitioner.distributed.registers import qubit_names, registers_in_file
 from partitioner.errors import InputError
+from partitioner.lowering.definitions import definition_of, expanded
+from partitioner.lowering.expansion import check_expansion
+from partitioner.lowering.walk import registers_of
 
 # Qiskit's gates that stdgates.inc has under another name, or with a modifier; and those it lacks.
 _SPELT = {

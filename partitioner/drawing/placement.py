@@ -5,11 +5,11 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.communication.schedule import Schedule
 from partitioner.drawing.canvas import BLUE, GREEN, GREY, INK, SKY, VERMILION, Canvas, spread
 from partitioner.drawing.tracing import Stroke, Strokes, trace
 from partitioner.extraction.layout import Layout
 from partitioner.extraction.slots import Slot
-from partitioner.linking.schedule import Schedule
 from partitioner.placement import Placement
 
 _GATES_FROM_SCALE = 0.6  # with less room than this, single gates would bury the copies

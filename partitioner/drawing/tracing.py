@@ -7,9 +7,7 @@ import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.operations import BARRIER, CP, U
-from partitioner.compiled import Array
-from partitioner.extraction.slots import Slot, Slots
-from partitioner.linking.schedule import (
+from partitioner.communication.schedule import (
     ACTION,
     END,
     PARK,
@@ -19,6 +17,8 @@ from partitioner.linking.schedule import (
     Schedule,
     row_and_origin,
 )
+from partitioner.compiled import Array
+from partitioner.extraction.slots import Slot, Slots
 
 Point = tuple[float, float]
 Stroke = tuple[Point, Point]

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from partitioner.anneal.method import Anneal
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.communication.insertion import link
 from partitioner.errors import real_number
-from partitioner.linking.linking import link
 from partitioner.networks.network import Network
 from partitioner.placement import Placement
 

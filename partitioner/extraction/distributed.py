@@ -11,12 +11,12 @@ from qiskit.circuit.library import CPhaseGate, CXGate, SwapGate, UGate, XGate
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.operations import BARRIER, CP, MEASURE, PARITY, BitTest, U
 from partitioner.collecting import without_collecting
+from partitioner.communication.schedule import END, RUN, START, Schedule, row_and_origin
 from partitioner.compiled import Array
 from partitioner.extraction import processes
 from partitioner.extraction.layout import Layout
 from partitioner.extraction.names import OUR_NAMES
 from partitioner.extraction.slots import Slot, Slots
-from partitioner.linking.schedule import END, RUN, START, Schedule, row_and_origin
 
 # An instruction is ten times quicker to make from these than from a gate. `replace` will not do:
 # with new angles, it keeps the old `operation`.

@@ -7,6 +7,7 @@ from dataclasses import replace
 from qiskit import ClassicalRegister, qasm3
 
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.communication.schedule import Schedule
 from partitioner.compiled import Array
 from partitioner.distributed.angles import with_valid_angles
 from partitioner.distributed.layouts import layout_comment
@@ -14,7 +15,6 @@ from partitioner.distributed.names import WIDE_NAMES, with_names
 from partitioner.extraction.distributed import extract
 from partitioner.extraction.layout import Layout
 from partitioner.extraction.names import names_in_file
-from partitioner.linking.schedule import Schedule
 
 _WIDE = re.compile(rf"^( *)({'|'.join(WIDE_NAMES)})(\(.*\))? (qpu.*;)$", re.MULTILINE)
 _INTEGER_BITS = 63  # that a compiler's signed `int` holds

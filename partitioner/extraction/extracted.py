@@ -6,13 +6,13 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
 
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.communication.schedule import Schedule
 from partitioner.compiled import Array
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.distributed.layouts import widened
 from partitioner.extraction.distributed import extract, parts_of
 from partitioner.extraction.layout import Layout
 from partitioner.extraction.slots import Slot
-from partitioner.linking.schedule import Schedule
 
 
 class ExtractedCircuit(DistributedCircuit):

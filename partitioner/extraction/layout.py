@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.communication.schedule import ACTION, END, RUN, START, Schedule
 from partitioner.extraction.slots import Slot, Slots
-from partitioner.linking.schedule import ACTION, END, RUN, START, Schedule
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from partitioner.circuit.operations import Wide
-from partitioner.linking.schedule import Schedule
+from partitioner.communication.schedule import Schedule
 
 
 class Slot(NamedTuple):

@@ -4,11 +4,11 @@ import numpy as np
 from qiskit import QuantumCircuit
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.lowering import lower
+from partitioner.communication.schedule import ACTION, RUN, SUBJECT, Schedule
 from partitioner.errors import InputError
 from partitioner.extraction.distributed import extract
 from partitioner.extraction.layout import lay_out
-from partitioner.linking.schedule import ACTION, RUN, SUBJECT, Schedule
+from partitioner.lowering.lower import lower
 
 
 def to_qiskit(circuit: LayeredCircuit) -> QuantumCircuit:

@@ -15,7 +15,7 @@ from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from partitioner.errors import InputError
 from partitioner.networks.quantities import NUMBER, conversion
-from partitioner.reading.source import decoded, fully_decoded, located, read_bytes
+from partitioner.text_files import decoded, fully_decoded, located, read_bytes
 
 _MOST_CHARACTERS = 1_000_000
 

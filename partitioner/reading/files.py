@@ -11,7 +11,8 @@ from partitioner.errors import InputError
 from partitioner.reading.qasm.context import U_PHASES
 from partitioner.reading.qasm.reader import read_distributed_qasm, read_qasm
 from partitioner.reading.qpy_files import MAGIC, read_qpy
-from partitioner.reading.source import check_size, load_source, located, read_bytes
+from partitioner.reading.source import load_source
+from partitioner.text_files import check_size, located, read_bytes
 
 NO_QIR = "this is QIR, which is not supported: export the circuit as OpenQASM instead"
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 from qiskit import QuantumCircuit, qpy
 
-from partitioner.reading.source import located
+from partitioner.text_files import located
 
 MAGIC = b"QISKIT"
 DAMAGED = "it is cut short or damaged"

@@ -1,7 +1,6 @@
 """An OpenQASM file as clean text: decoded, without comments, with its includes in place."""
 
 import bisect
-import codecs
 import os
 import re
 from collections.abc import Iterator
@@ -11,14 +10,11 @@ from pathlib import Path
 
 from partitioner.errors import InputError
 from partitioner.limits import MAX_FILE_BYTES
+from partitioner.text_files import decoded, fully_decoded, line_at, located, read_bytes
 
 _STANDARD_INCLUDES = ("qelib1.inc", "stdgates.inc")
 _BUILT_IN_UNLESS_PRESENT = ("hqslib1.inc", "hqslib1_dev.inc")
 _MAX_INCLUDES = 1000
-_BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-)
 # A pragma or an annotation runs to the end of its line, so a `/*` in it opens no comment.
 _STRING = r""""[^"\n]*"|'[^'\n]*'"""
 _STRING_OR_COMMENT = re.compile(
@@ -28,7 +24,6 @@ _STRING_OR_COMMENT = re.compile(
 _STRING_OR_FREE_TEXT = re.compile(rf"{_STRING}|(pragma(?<!\wpragma)\b.*|[\n;{{}}][ \t]*+@\w.*)")
 _OPENQASM = re.compile(r"\b(?:OPENQASM|include|qreg|qubit|gate)\b|\$\d")
 _INCLUDE = re.compile(r"""\binclude\s*(["'])([^\n]*?)\1\s*;""")
-_UNDECODED = re.compile("[\udc80-\udcff\0]")
 _ODD_SPACE = re.compile("[\u00a0\u202f\u2009\ufeff\u200b\f\x1a]")  # left by editors and pasting
 
 
@@ -71,30 +66,10 @@ class Source:
         self.text += text
 
 
-def located(path: Path, line: int | None, cause: str) -> InputError:
-    where = f"{path}, line {line}" if line else path
-    return InputError(f"{where}: {cause.strip().rstrip('.')}.")
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
-    return check_size(path, data)
-
-
-def check_size(path: Path, data: bytes) -> bytes:
-    if len(data) > MAX_FILE_BYTES:
-        raise located(path, None, f"the file is larger than the limit of {MAX_FILE_BYTES:,} bytes")
-    return data
-
-
 def load_source(path: Path, data: bytes, *, with_comments: bool = False) -> Source:
     source, text = Source(files={} if with_comments else None), decoded(path, data)
     if not _OPENQASM.search(text) and _STRING_OR_COMMENT.sub("", text).strip("\ufeff \t\r\n"):
-        line = _line_at(text, len(text) - len(text.lstrip()))
+        line = line_at(text, len(text) - len(text.lstrip()))
         raise located(path, line, "this is not OpenQASM or QPY: export the circuit as one of them")
     _splice(source, path, text, (), [])
     return source
@@ -114,7 +89,7 @@ def _splice(
         exists = os.path.isfile(target)  # noqa: PTH113 (takes any name, however long)
         if include[2] in _STANDARD_INCLUDES + (() if exists else _BUILT_IN_UNLESS_PRESENT):
             continue
-        line = _line_at(text, include.start())
+        line = line_at(text, include.start())
         included.append(target)
         if not exists:
             raise located(path, line, f"the included file {target} does not exist")
@@ -122,10 +97,10 @@ def _splice(
             raise located(path, line, f"{include[2]} includes itself")
         if len(included) > _MAX_INCLUDES or len(source.text) > MAX_FILE_BYTES or len(parents) > 50:
             raise located(path, line, "the includes are too many, too large or nested too deeply")
-        source.append(text[done : include.start()], path, _line_at(text, done))
+        source.append(text[done : include.start()], path, line_at(text, done))
         _splice(source, target, decoded(target, read_bytes(target)), parents, included)
         done = include.end()
-    source.append(text[done:], path, _line_at(text, done))
+    source.append(text[done:], path, line_at(text, done))
 
 
 def without_free_text(text: str) -> str:
@@ -145,32 +120,7 @@ def _clean(path: Path, text: str) -> str:
     return _ODD_SPACE.sub(" ", fully_decoded(path, text))
 
 
-def fully_decoded(path: Path, text: str, first_line: int = 1) -> str:
-    if undecoded := _UNDECODED.search(text):
-        line = first_line - 1 + _line_at(text, undecoded.start())
-        raise located(path, line, "this is not UTF-8 text; save the file as UTF-8")
-    return text
-
-
-def decoded(path: Path, data: bytes) -> str:
-    """From UTF-8, UTF-16 or UTF-32. Other bytes are left as surrogates, for `fully_decoded`."""
-    encoding = next((name for marks, name in _BYTE_ORDER_MARKS if data.startswith(marks)), None)
-    zeros = [byte == 0 for byte in data[:4]]  # a program starts with ASCII characters
-    if encoding is None and zeros in ([True, False] * 2, [False, True] * 2):
-        encoding = "utf-16-be" if zeros[0] else "utf-16-le"
-    if encoding is None:
-        return data.decode("utf-8", "surrogateescape")
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        raise located(path, None, f"the file starts as {encoding.upper()} but is damaged") from None
-
-
 def _without_comment(path: Path, match: re.Match[str]) -> str:
     if match[0].startswith("/*") and not match[0][2:].endswith("*/"):
-        raise located(path, _line_at(match.string, match.start()), "this comment is never closed")
+        raise located(path, line_at(match.string, match.start()), "this comment is never closed")
     return " " + "\n" * match[0].count("\n") if match[0][0] == "/" else match[0]
-
-
-def _line_at(text: str, offset: int) -> int:
-    return text.count("\n", 0, offset) + 1

@@ -9,7 +9,7 @@ import numpy as np
 
 from partitioner.circuit.operations import CP, Operations
 from partitioner.compiled import Array
-from partitioner.rewriting.paulis import CZ, TURN, ZZ, H
+from partitioner.rewriting.pauli.strings import CZ, TURN, ZZ, H
 
 QUARTER = math.pi / 2
 ROUNDING = 3e-14  # an angle this near a Clifford's, in a gate of size 1, is that Clifford's

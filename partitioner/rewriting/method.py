@@ -7,11 +7,11 @@ from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit, whole_of
 from partitioner.networks.network import Network
 from partitioner.placement import Placement
-from partitioner.rewriting.contest import SHORTER, TOUCHING_UP, Contest
-from partitioner.rewriting.ladders import with_sorted_ladders
-from partitioner.rewriting.parities import with_parities
-from partitioner.rewriting.warming import compile_rewriting
-from partitioner.rewriting.wide_spellings import Chain, extended, with_controlled_gates
+from partitioner.rewriting.portfolio import SHORTER, TOUCHING_UP, Contest
+from partitioner.rewriting.warm_up import compile_rewriting
+from partitioner.rewriting.wide.chains import Chain, extended, with_controlled_gates
+from partitioner.rewriting.wide.ladders import with_sorted_ladders
+from partitioner.rewriting.wide.parities import with_parities
 from partitioner.verification.rewrites import doubt_about
 
 _CLEARLY_BETTER = 0.9

@@ -8,13 +8,13 @@ import numpy as np
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.layering import earliest_layers, wires_of
 from partitioner.circuit.operations import CP, MCP, PARITY
+from partitioner.communication.schedule import ACTION, RUN, START, SUBJECT, Schedule
 from partitioner.compiled import Array
 from partitioner.limits import MAX_NODES
-from partitioner.linking.schedule import ACTION, RUN, START, SUBJECT, Schedule
 from partitioner.placement import Placement
 from partitioner.rewriting.drafts import Draft
+from partitioner.rewriting.pauli.regions import Stop
 from partitioner.rewriting.precedence import runs_of
-from partitioner.rewriting.regions import Stop
 
 
 class Reference(NamedTuple):

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from partitioner.communication.pools import empty
+from partitioner.communication.schedule import OTHER, RUN, START
 from partitioner.compiled import Array, kernel, rare_step
-from partitioner.linking.schedule import OTHER, RUN, START
 from partitioner.scheduling.machine import Machine, carry_out, start_time
-from partitioner.scheduling.pools import empty
 from partitioner.scheduling.tasks import Tasks
 
 WINDOW = 96  # steps of links in the reference, within which one may jump the queue

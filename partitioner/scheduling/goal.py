@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from partitioner.communication.schedule import Schedule
 from partitioner.compiled import Array
 from partitioner.errors import InputError
-from partitioner.linking.schedule import Schedule
 from partitioner.networks.checks import adjacency
 from partitioner.networks.network import Network
 from partitioner.timing.figures import loss_of

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from partitioner.communication.pools import Pools, earliest, empty, give, pools_of, take
+from partitioner.communication.schedule import END, OTHER, QPU, RUN, START, SUBJECT
 from partitioner.compiled import Array, rare_step, step
-from partitioner.linking.schedule import END, OTHER, QPU, RUN, START, SUBJECT
-from partitioner.scheduling.pools import Pools, earliest, empty, give, pools_of, take
 from partitioner.scheduling.tasks import Tasks
 from partitioner.timing.operations import MEASURE, ONE_QUBIT, RESET, TWO_QUBIT
 from partitioner.timing.prices import Prices

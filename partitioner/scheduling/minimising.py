@@ -10,21 +10,21 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from partitioner.anneal.method import Anneal
-from partitioner.anneal.relabelling import new_labels
+from partitioner.anneal.qpu_assignment import new_labels
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.communication.insertion import link
+from partitioner.communication.schedule import Schedule
+from partitioner.communication.validation import checked, spellings_of
 from partitioner.errors import SkipError
 from partitioner.extraction.distributed import parts_of
 from partitioner.extraction.layout import lay_out
-from partitioner.linking.checking import checked, spellings_of
-from partitioner.linking.linking import link
-from partitioner.linking.schedule import Schedule
 from partitioner.networks.hardware import Hardware
 from partitioner.networks.network import Network
 from partitioner.networks.shapes import Link
 from partitioner.placement import Method, Placement, warm_up_circuit
 from partitioner.rewriting.method import Resynth
 from partitioner.scheduling.goal import Goal, Score
-from partitioner.scheduling.tuning import Tuner
+from partitioner.scheduling.local_search import Tuner
 from partitioner.timing.operations import table_of
 from partitioner.timing.prices import prices_of
 from partitioner.timing.timeline import timeline_of

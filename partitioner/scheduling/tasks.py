@@ -11,8 +11,16 @@ import numpy as np
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.layering import uses_of, wires_of
 from partitioner.circuit.operations import BARRIER, CP, MEASURE, PARITY, RESET, U
+from partitioner.communication.schedule import (
+    END,
+    PARK,
+    RUN,
+    SETTLE,
+    START,
+    Schedule,
+    row_and_origin,
+)
 from partitioner.compiled import Array
-from partitioner.linking.schedule import END, PARK, RUN, SETTLE, START, Schedule, row_and_origin
 from partitioner.networks.checks import MAX_QPUS
 from partitioner.timing import operations as timed
 from partitioner.timing.prices import Prices

@@ -1,6 +1,6 @@
-"""Proving that a tape does nothing, by multiplying out runs of gates on two qubits.
+"""Proving that a miter does nothing, by multiplying out runs of gates on two qubits.
 
-The tape so far is kept as a heap of blocks, each a 4 × 4 matrix, with a 2 × 2 matrix on top of
+The miter so far is kept as a heap of blocks, each a 4 × 4 matrix, with a 2 × 2 matrix on top of
 each wire. A gate joins the block under it if that is on the same wires. A block that has become a
 product of single-qubit gates, perhaps with a swap, dissolves. In the end nothing may be left.
 """
@@ -13,22 +13,22 @@ import numpy as np
 
 from partitioner.compiled import Array, rare_step, step
 from partitioner.errors import VerificationError
-from partitioner.verification.tape import (
+from partitioner.verification.miter import (
     MOST_AT_ONCE,
     MOST_IN_ALL,
     MOST_ON_A_WIRE,
     NEGLIGIBLE,
-    Tape,
+    Miter,
 )
 
 _FENCE = 4
 
 
 class _Heap(NamedTuple):
-    """The tape so far.
+    """The miter so far.
 
     Attributes:
-        wire: (qubits,) the wire that each name of the tape stands for, after the swaps so far.
+        wire: (qubits,) the wire that each name of the miter stands for, after the swaps so far.
         top: (qubits,) each wire's top block, or −1.
         loose: (qubits + 2, 2, 2) what lies on top of that, and room to work in.
         matrix: (blocks, 2, 2, 2, 2) by the outputs and then the inputs of its two wires. A fence
@@ -45,10 +45,10 @@ class _Heap(NamedTuple):
     neglected: Array
 
 
-def cancel_blocks(tape: Tape) -> None:
+def cancel_blocks(miter: Miter) -> None:
     """Raises `VerificationError` with what is left, if anything is."""
-    qubits = len(tape.outcome)
-    blocks = np.count_nonzero((tape.qubits[:, 1] >= 0) | (tape.fence >= 0))
+    qubits = len(miter.outcome)
+    blocks = np.count_nonzero((miter.qubits[:, 1] >= 0) | (miter.fence >= 0))
     heap = _Heap(
         wire=np.arange(qubits),
         top=np.full(qubits, -1),
@@ -57,9 +57,9 @@ def cancel_blocks(tape: Tape) -> None:
         about=np.zeros((blocks, 5), np.int64),
         neglected=np.zeros(1),
     )
-    if not _play(tape, heap):
+    if not _play(miter, heap):
         raise VerificationError("a measurement, reset, barrier or condition has no twin in place")
-    if (heap.top >= 0).any() or (heap.wire[tape.outcome] != np.arange(qubits)).any():
+    if (heap.top >= 0).any() or (heap.wire[miter.outcome] != np.arange(qubits)).any():
         raise VerificationError("their two-qubit blocks differ")
     if not all(_is_trivial(heap, wire) for wire in range(qubits)):
         raise VerificationError("their single-qubit gates differ")
@@ -68,17 +68,17 @@ def cancel_blocks(tape: Tape) -> None:
 
 
 @rare_step
-def _play(tape: Tape, h: _Heap) -> bool:
+def _play(miter: Miter, h: _Heap) -> bool:
     blocks = 0
-    for row in range(len(tape.fence)):
-        first, second, fence = tape.qubits[row, 0], tape.qubits[row, 1], tape.fence[row]
+    for row in range(len(miter.fence)):
+        first, second, fence = miter.qubits[row, 0], miter.qubits[row, 1], miter.fence[row]
         a, b = h.wire[first], h.wire[second if second >= 0 else first]
         if fence < 0 and a == b:
-            _apply_u(h.loose[a], tape.angles[row, 0], tape.angles[row, 1], tape.angles[row, 2])
+            _apply_u(h.loose[a], miter.angles[row, 0], miter.angles[row, 1], miter.angles[row, 2])
             continue
         block = h.top[a]
         meets = block >= 0 and block == h.top[b] and h.about[block, _FENCE] == fence
-        if fence >= 0 and row >= tape.middle:
+        if fence >= 0 and row >= miter.middle:
             if not (meets and _is_trivial(h, a) and _is_trivial(h, b)):
                 return False
             _lift(h, block)
@@ -87,9 +87,9 @@ def _play(tape: Tape, h: _Heap) -> bool:
             block, blocks = blocks, blocks + 1
             _lay(h, block, a, b, fence)
         if fence < 0:
-            _apply_cp(h, block, tape.angles[row, 0])
+            _apply_cp(h, block, miter.angles[row, 0])
             # What the first circuit keeps is its own, and only a difference can be rounding.
-            tolerance = NEGLIGIBLE / 10 if row < tape.middle else MOST_AT_ONCE
+            tolerance = NEGLIGIBLE / 10 if row < miter.middle else MOST_AT_ONCE
             for swap in range(2):
                 if _dissolves(h, block, swap, tolerance):
                     if swap:

@@ -1,6 +1,6 @@
-"""Proving that a tape does nothing, by cancelling Pauli rotations.
+"""Proving that a miter does nothing, by cancelling Pauli rotations.
 
-The tape so far is kept as a stack of rotations, followed by a Clifford. A new rotation sinks past
+The miter so far is kept as a stack of rotations, followed by a Clifford. A new rotation sinks past
 those that it commutes with, and is added to one about the same Pauli. Whole quarter turns go to the
 Clifford. In the end the stack must be empty, and the Clifford must only rename the qubits.
 
@@ -16,7 +16,7 @@ import numpy as np
 from partitioner.bits import popcount
 from partitioner.compiled import Array, rare_step, step
 from partitioner.errors import VerificationError
-from partitioner.verification.tape import MOST_AT_ONCE, MOST_IN_ALL, NEGLIGIBLE, Tape
+from partitioner.verification.miter import MOST_AT_ONCE, MOST_IN_ALL, NEGLIGIBLE, Miter
 
 _MOST_BYTES = 2 * 2**30
 _TOP, _FREE, _TWIN = range(3)
@@ -25,14 +25,14 @@ _X, _Y, _Z = range(3)
 
 
 class _State(NamedTuple):
-    """The tape so far.
+    """The miter so far.
 
     Attributes:
         images: (3 × qubits + 1, 2 × words) what each qubit's X, Y and Z were before the Clifford,
             and then the Pauli at hand.
         negative: (3 × qubits + 1,) their signs.
         paulis, angles: The entries of the stack. A fence has its sign for an angle.
-        links: (entries, 3) the entry below, the fence's number or −1, and the tape's row.
+        entries: (entries, 3) the entry below, the fence's number or −1, and the miter's row.
         census: How many entries have each hash, which spares most searches.
         counts: (3,) the top entry, the first unused one, and the row of the last twin found.
         neglected: (1,) a bound on the error so far.
@@ -44,7 +44,7 @@ class _State(NamedTuple):
     negative: Array
     paulis: Array
     angles: Array
-    links: Array
+    entries: Array
     census: Array
     counts: Array
     neglected: Array
@@ -52,7 +52,7 @@ class _State(NamedTuple):
     slight: float
 
 
-def cancel_rotations(tape: Tape) -> None:
+def cancel_rotations(miter: Miter) -> None:
     """Raises `VerificationError` with what is left, if anything is.
 
     A gate that tilts very little has blurred Euler angles, which cancel only across that tilt. But
@@ -64,17 +64,19 @@ def cancel_rotations(tape: Tape) -> None:
     """
     for exchange in (0.0, NEGLIGIBLE / 5):
         with suppress(VerificationError):
-            return _cancel(tape, exchange, 0.0)
-    return _cancel(tape, NEGLIGIBLE / 5, MOST_AT_ONCE)
+            return _cancel(miter, exchange, 0.0)
+    return _cancel(miter, NEGLIGIBLE / 5, MOST_AT_ONCE)
 
 
-def _cancel(tape: Tape, exchange: float, slight: float) -> None:
-    qubits = len(tape.outcome)
+def _cancel(miter: Miter, exchange: float, slight: float) -> None:
+    qubits = len(miter.outcome)
     words = -(-qubits // 64)
-    whole = np.abs(np.remainder(tape.angles + math.pi / 4, math.pi / 2) - math.pi / 4) <= NEGLIGIBLE
-    pair = tape.qubits[:, 1] >= 0
-    turns = np.where(pair, 3 * (np.abs(np.sin(tape.angles[:, 0])) > NEGLIGIBLE), (~whole).sum(1))
-    entries = int(turns.sum() + 2 * np.count_nonzero(tape.fence >= 0)) + 64
+    whole = (
+        np.abs(np.remainder(miter.angles + math.pi / 4, math.pi / 2) - math.pi / 4) <= NEGLIGIBLE
+    )
+    pair = miter.qubits[:, 1] >= 0
+    turns = np.where(pair, 3 * (np.abs(np.sin(miter.angles[:, 0])) > NEGLIGIBLE), (~whole).sum(1))
+    entries = int(turns.sum() + 2 * np.count_nonzero(miter.fence >= 0)) + 64
     if 16 * words * (entries + 3 * qubits) > _MOST_BYTES:
         raise VerificationError("its Pauli rotations would take over 2 GB")
     state = _State(
@@ -82,24 +84,24 @@ def _cancel(tape: Tape, exchange: float, slight: float) -> None:
         negative=np.zeros(3 * qubits + 1, np.int64),
         paulis=np.zeros((entries, 2 * words), np.int64),
         angles=np.zeros(entries),
-        links=np.zeros((entries, 3), np.int64),
+        entries=np.zeros((entries, 3), np.int64),
         census=np.zeros(2 * entries + 1, np.int32),
         counts=np.array([-1, 0, -1]),
         neglected=np.zeros(1),
         exchange=exchange,
         slight=slight,
     )
-    if not _play(tape, state):
+    if not _play(miter, state):
         if state.counts[_FREE] == entries:
             raise VerificationError("it has more Pauli rotations than there is room for")
         raise VerificationError("a measurement, reset, barrier or condition has no twin in place")
     left, entry = [], state.counts[_TOP]
     while entry >= 0:
         left.append(abs(state.angles[entry]))
-        entry = state.links[entry, _BELOW]
+        entry = state.entries[entry, _BELOW]
     if count := sum(not angle <= MOST_AT_ONCE for angle in left):
         raise VerificationError(f"{count} of their Pauli rotations do not cancel")
-    wanted = _unturned(np.argsort(tape.outcome), words)
+    wanted = _unturned(np.argsort(miter.outcome), words)
     if state.negative[:-1].any() or (state.images[:-1] != wanted[:-1]).any():
         raise VerificationError("they differ by a Clifford gate")
     if not state.neglected[0] + sum(left) <= MOST_IN_ALL:
@@ -115,15 +117,15 @@ def _unturned(qubits: Array, words: int) -> Array:
 
 
 @rare_step
-def _play(tape: Tape, s: _State) -> bool:
-    for row in range(len(tape.fence)):
-        a, b = tape.qubits[row, 0], tape.qubits[row, 1]
-        theta, phi, lam = tape.angles[row, 0], tape.angles[row, 1], tape.angles[row, 2]
+def _play(miter: Miter, s: _State) -> bool:
+    for row in range(len(miter.fence)):
+        a, b = miter.qubits[row, 0], miter.qubits[row, 1]
+        theta, phi, lam = miter.angles[row, 0], miter.angles[row, 1], miter.angles[row, 2]
         for part in range(3):
             if s.counts[_FREE] == len(s.angles):
                 return False
-            if tape.fence[row] >= 0:
-                if part < 2 and not _fence(tape, s, row, part):
+            if miter.fence[row] >= 0:
+                if part < 2 and not _fence(miter, s, row, part):
                     return False
             elif b < 0:  # U is Rz(φ) Ry(θ) Rz(λ)
                 angle = lam if part == 0 else theta if part == 1 else phi
@@ -194,22 +196,22 @@ def _rotate(s: _State, image: int, second: int, angle: float) -> None:
 
 
 @step
-def _fence(tape: Tape, s: _State, row: int, part: int) -> bool:
+def _fence(miter: Miter, s: _State, row: int, part: int) -> bool:
     """A fence is made of two Paulis: its qubit's X and Z, or the Z of each qubit, or one Z."""
-    a, b, fence = tape.qubits[row, 0], tape.qubits[row, 1], tape.fence[row]
-    leg = part if row < tape.middle else 1 - part
-    if tape.diagonal[row] and b < 0 and part:
+    a, b, fence = miter.qubits[row, 0], miter.qubits[row, 1], miter.fence[row]
+    leg = part if row < miter.middle else 1 - part
+    if miter.diagonal[row] and b < 0 and part:
         return True
-    _take_up(s, 3 * (b if b >= 0 and leg else a) + (_Z if tape.diagonal[row] or leg else _X))
-    mark, sign = 2 * fence + (0 if tape.diagonal[row] else leg), 1 - 2 * s.negative[-1]
-    if row < tape.middle:
+    _take_up(s, 3 * (b if b >= 0 and leg else a) + (_Z if miter.diagonal[row] or leg else _X))
+    mark, sign = 2 * fence + (0 if miter.diagonal[row] else leg), 1 - 2 * s.negative[-1]
+    if row < miter.middle:
         _push(s, sign, mark, row)
         return True
     s.counts[_TWIN] = s.counts[_TWIN] if part else -1
     entry, above, passed = _find(s, mark, MOST_AT_ONCE, s.slight)
     if entry < 0 or s.angles[entry] != sign:
         return False
-    s.counts[_TWIN] = s.links[entry, _ROW]
+    s.counts[_TWIN] = s.entries[entry, _ROW]
     s.neglected[0] += passed
     _remove(s, entry, above)
     return True
@@ -227,23 +229,23 @@ def _find(s: _State, mark: int, allowance: float, slight: float) -> tuple[int, i
     if s.census[_hash(s, hand)] == 0:
         return -1, -1, 0.0
     while entry >= 0:
-        pauli, crossed, differ = s.paulis[entry], 0, s.links[entry, _FENCE] ^ mark
+        pauli, crossed, differ = s.paulis[entry], 0, s.entries[entry, _FENCE] ^ mark
         for w in range(words):
             crossed ^= pauli[w] & hand[words + w] ^ pauli[words + w] & hand[w]
             differ |= pauli[w] ^ hand[w] | pauli[words + w] ^ hand[words + w]
         twin = s.counts[_TWIN]
-        if not differ and (mark < 0 or twin < 0 or twin == s.links[entry, _ROW]):
+        if not differ and (mark < 0 or twin < 0 or twin == s.entries[entry, _ROW]):
             return entry, above, passed
         if popcount(crossed) & 1:
             if abs(s.angles[entry]) < slight:  # never a fence, whose sign is ±1
                 s.neglected[0] += abs(s.angles[entry])
                 _remove(s, entry, above)
-                entry = s.links[entry, _BELOW]
+                entry = s.entries[entry, _BELOW]
                 continue
             passed += abs(s.angles[entry])
-            if passed > allowance or s.links[entry, _FENCE] >= 0:
+            if passed > allowance or s.entries[entry, _FENCE] >= 0:
                 break
-        entry, above = s.links[entry, _BELOW], entry
+        entry, above = s.entries[entry, _BELOW], entry
     return -1, -1, 0.0
 
 
@@ -261,7 +263,11 @@ def _push(s: _State, angle: float, mark: int, row: int) -> None:
     for w in range(s.images.shape[1]):
         s.paulis[entry, w] = s.images[-1, w]
     s.angles[entry] = angle
-    s.links[entry, _BELOW], s.links[entry, _FENCE], s.links[entry, _ROW] = s.counts[_TOP], mark, row
+    s.entries[entry, _BELOW], s.entries[entry, _FENCE], s.entries[entry, _ROW] = (
+        s.counts[_TOP],
+        mark,
+        row,
+    )
     s.counts[_TOP], s.counts[_FREE] = entry, entry + 1
     s.census[_hash(s, s.paulis[entry])] += 1
 
@@ -270,6 +276,6 @@ def _push(s: _State, angle: float, mark: int, row: int) -> None:
 def _remove(s: _State, entry: int, above: int) -> None:
     s.census[_hash(s, s.paulis[entry])] -= 1
     if above < 0:
-        s.counts[_TOP] = s.links[entry, _BELOW]
+        s.counts[_TOP] = s.entries[entry, _BELOW]
     else:
-        s.links[above, _BELOW] = s.links[entry, _BELOW]
+        s.entries[above, _BELOW] = s.entries[entry, _BELOW]

@@ -14,11 +14,11 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Barrier, CircuitInstruction, ControlFlowOp, Delay, Instruction, Qubit
 from qiskit.circuit.library import MCPhaseGate, UnitaryGate, get_standard_gate_name_mapping
 
-from partitioner.checking.opening import body_of, controlled_name, is_spelling
+from partitioner.checking.flat.definitions import body_of, controlled_name, is_spelling
 from partitioner.checking.verdict import UndecidedError
-from partitioner.circuit.controlled import WidePhase, is_only_controlled, merged, runs_in
-from partitioner.circuit.inlined import Controlled
 from partitioner.compiled import Array
+from partitioner.lowering.controlled import WidePhase, is_only_controlled, merged, runs_in
+from partitioner.lowering.inlined import Controlled
 
 _GATES = get_standard_gate_name_mapping()
 _STANDARD = {"ccx": "x", "mcx": "x", "ccz": "z", "c3sx": "sx"}

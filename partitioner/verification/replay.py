@@ -15,7 +15,6 @@ from typing import Any, TypeVar
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.errors import VerificationError
-from partitioner.verification.agenda import ANCHOR, ANTI_DIAGONAL, PHASES, Agenda
 from partitioner.verification.contents import (
     ONE,
     WORDS,
@@ -29,6 +28,7 @@ from partitioner.verification.contents import (
     members_of,
 )
 from partitioner.verification.instructions import Genuine
+from partitioner.verification.pending import ANCHOR, ANTI_DIAGONAL, PHASES, Pending
 from partitioner.verification.wiring import Claims, Step, Wiring
 
 _Kind = TypeVar("_Kind", Zero, Half, Coin, Copy)
@@ -42,7 +42,7 @@ def replay(wiring: Wiring, lowered: LayeredCircuit, claims: Claims) -> None:
         except VerificationError as error:
             what = f"{step.instruction.name} {', '.join(wiring.name[q] for q in step.qubits)}"
             raise VerificationError(f"Instruction {step.position} ({what}): {error}.") from None
-    machine.agenda.check_done()
+    machine.pending.check_done()
     machine.check_end(lowered)
     if machine.pairs != claims.ebits:
         raise VerificationError(f"The circuit uses {machine.pairs} e-bits, not {claims.ebits}.")
@@ -73,7 +73,7 @@ def _check_first_resets(wiring: Wiring) -> None:
 class _Machine:
     def __init__(self, wiring: Wiring, lowered: LayeredCircuit) -> None:
         self.wiring = wiring
-        self.agenda = Agenda(lowered, wiring.parameter_names)
+        self.pending = Pending(lowered, wiring.parameter_names)
         self.users_bits = lowered.clbits
         self.content: list[Content] = [Zero()] * len(wiring.name)
         self.copies: list[list[Copy]] = [[Copy(qubit)] for qubit in range(lowered.qubits)]
@@ -263,12 +263,12 @@ class _Machine:
         first, *more = used = [self._true(position) for position in step.qubits]
         added = self.added.get(step.qubits[-1], Members())
         is_parity = bool(added) or (isinstance(first, Function) and first.is_parity and not more)
-        self.agenda.tick_off(step, sorted(members_of(used, is_parity) ^ added), is_parity)
+        self.pending.accept(step, sorted(members_of(used, is_parity) ^ added), is_parity)
 
     def _run_single(self, step: Step) -> None:
         copy = self._true_copy(step.qubits[0])
         qubit = copy.qubit
-        effect = self.agenda.tick_off(step, [(qubit, bool(copy.flips))], is_parity=False)
+        effect = self.pending.accept(step, [(qubit, bool(copy.flips))], is_parity=False)
         if effect == ANTI_DIAGONAL:
             copy.flips ^= {ONE}
         elif effect == ANCHOR:
@@ -295,7 +295,7 @@ class _Machine:
             raise VerificationError(f"At the end, a `cx` on {name} is not undone.")
         expected: list[Content] = [Zero()] * len(self.content)
         for position, qubit in zip(self.wiring.final, lowered.output_qubit.tolist(), strict=True):
-            expected[position] = Copy(qubit, {ONE} if self.agenda.ends_flipped[qubit] else set())
+            expected[position] = Copy(qubit, {ONE} if self.pending.ends_flipped[qubit] else set())
             if self._has_sign(qubit):
                 raise VerificationError(f"At the end, qubit {qubit} lacks a Z correction.")
         for name, wanted, found in zip(self.wiring.name, expected, self.content, strict=True):

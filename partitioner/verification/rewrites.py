@@ -16,7 +16,7 @@ from partitioner.errors import VerificationError
 from partitioner.verification.ancillas import without_ancillas
 from partitioner.verification.by_blocks import cancel_blocks
 from partitioner.verification.by_rotations import cancel_rotations
-from partitioner.verification.tape import Tape, scales_for, tape_of
+from partitioner.verification.miter import Miter, miter_of, scales_for
 
 _MOST_MATRIX_QUBITS, _MOST_MATRIX_WORK = 10, 10**9  # the work is gates × entries
 _MATRIX_TOLERANCE = 1e-11
@@ -48,9 +48,9 @@ def lowering_used(circuits: Sequence[LayeredCircuit]) -> LayeredCircuit:
 @cache
 def compile_proofs() -> None:
     nothing = np.zeros(0, np.int64)
-    tape = Tape(nothing.reshape(0, 2), np.zeros((0, 3)), nothing, nothing > 0, 0, np.arange(1))
-    cancel_blocks(tape)
-    cancel_rotations(tape)
+    miter = Miter(nothing.reshape(0, 2), np.zeros((0, 3)), nothing, nothing > 0, 0, np.arange(1))
+    cancel_blocks(miter)
+    cancel_rotations(miter)
 
 
 def _compare(first: LayeredCircuit, second: LayeredCircuit) -> None:
@@ -58,36 +58,36 @@ def _compare(first: LayeredCircuit, second: LayeredCircuit) -> None:
         bare = without_ancillas(first)
         if bare is not first:
             with suppress(VerificationError):
-                cancel_blocks(tape_of(bare, without_ancillas(second), scale))
+                cancel_blocks(miter_of(bare, without_ancillas(second), scale))
                 continue
-        _prove(tape_of(first, second, scale))
+        _prove(miter_of(first, second, scale))
 
 
-def _prove(tape: Tape) -> None:
+def _prove(miter: Miter) -> None:
     try:
-        cancel_blocks(tape)
+        cancel_blocks(miter)
     except VerificationError:
         try:
-            cancel_rotations(tape)
+            cancel_rotations(miter)
         except VerificationError:
-            if not _multiplies_to_nothing(tape):
+            if not _multiplies_to_nothing(miter):
                 raise
 
 
-def _multiplies_to_nothing(tape: Tape) -> bool:
+def _multiplies_to_nothing(miter: Miter) -> bool:
     """The whole matrix, for a small circuit without fences."""
-    qubits, size = len(tape.outcome), 2 ** min(len(tape.outcome), _MOST_MATRIX_QUBITS)
-    is_small = qubits <= _MOST_MATRIX_QUBITS and len(tape.fence) * size**2 <= _MOST_MATRIX_WORK
-    if not is_small or (tape.fence >= 0).any():
+    qubits, size = len(miter.outcome), 2 ** min(len(miter.outcome), _MOST_MATRIX_QUBITS)
+    is_small = qubits <= _MOST_MATRIX_QUBITS and len(miter.fence) * size**2 <= _MOST_MATRIX_WORK
+    if not is_small or (miter.fence >= 0).any():
         return False
     product: Array = np.eye(size, dtype=complex).reshape((2,) * qubits + (size,))
-    for (a, b), (theta, phi, lam) in zip(tape.qubits.tolist(), tape.angles.tolist(), strict=True):
+    for (a, b), (theta, phi, lam) in zip(miter.qubits.tolist(), miter.angles.tolist(), strict=True):
         if b >= 0:
             np.moveaxis(product, (a, b), (0, 1))[1, 1] *= np.exp(1j * theta)
             continue
         rows, cos, sin = np.moveaxis(product, a, 0), np.cos(theta / 2), np.sin(theta / 2)
         zero, one = rows[0].copy(), rows[1] * np.exp(1j * lam)
         rows[0], rows[1] = cos * zero - sin * one, (sin * zero + cos * one) * np.exp(1j * phi)
-    product = product.transpose(*tape.outcome, qubits).reshape(size, size)
+    product = product.transpose(*miter.outcome, qubits).reshape(size, size)
     phase = np.exp(1j * np.angle(product[0, 0]))
     return bool(np.abs(product - phase * np.eye(size)).max() <= _MATRIX_TOLERANCE)

@@ -19,7 +19,7 @@ from qiskit.circuit.classical import expr, types
 from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import Clifford
 
-from partitioner.checking.matrices import matrix_of
+from partitioner.checking.flat.matrices import matrix_of
 from partitioner.checking.parameters import NO_VALUE, TRIALS, Names, sample_values
 from partitioner.compiled import Array
 from partitioner.errors import VerificationError

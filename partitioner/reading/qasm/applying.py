@@ -2,9 +2,11 @@
 
 from partitioner.errors import InputError
 from partitioner.limits import MAX_CONTROLS, check_limit
-from partitioner.reading.qasm import modifiers, syntax, values
-from partitioner.reading.qasm.expressions import Evaluator, Scope
+from partitioner.reading.qasm import modifiers
+from partitioner.reading.qasm.classical import values
+from partitioner.reading.qasm.classical.expressions import Evaluator, Scope
 from partitioner.reading.qasm.gates import Gates
+from partitioner.reading.qasm.parsing import syntax
 from partitioner.reading.qasm.record import Record
 from partitioner.reading.qasm.selection import Wires, broadcast, distinct
 from partitioner.reading.qasm.steps import (

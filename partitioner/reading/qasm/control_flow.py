@@ -6,13 +6,14 @@ from functools import partial, reduce
 from partitioner.errors import InputError
 from partitioner.limits import MAX_NESTING, check_limit
 from partitioner.reading.logic import FALSE, TRUE
-from partitioner.reading.qasm import syntax, values
-from partitioner.reading.qasm.expressions import Evaluator, Scope
-from partitioner.reading.qasm.measured import Word
+from partitioner.reading.qasm.classical import values
+from partitioner.reading.qasm.classical.expressions import Evaluator, Scope
+from partitioner.reading.qasm.classical.measured import Word
+from partitioner.reading.qasm.classical.values import Sized, Value
+from partitioner.reading.qasm.classical.variables import Changes
+from partitioner.reading.qasm.parsing import syntax
 from partitioner.reading.qasm.selection import Wires
 from partitioner.reading.qasm.steps import Equality
-from partitioner.reading.qasm.values import Sized, Value
-from partitioner.reading.qasm.variables import Changes
 from partitioner.reading.unsupported import WHY_NOT_WHILE
 
 _LOOP = 2  # what a loop counts for, in statements

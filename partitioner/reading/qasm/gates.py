@@ -8,10 +8,11 @@ from typing import Any
 
 from partitioner.errors import InputError
 from partitioner.limits import MAX_OPERATIONS, check_limit
-from partitioner.reading.qasm import library, lookalikes, syntax
+from partitioner.reading.qasm import library, lookalikes
 from partitioner.reading.qasm.context import Context
 from partitioner.reading.qasm.library import QISKIT_GATES, Known
 from partitioner.reading.qasm.modifiers import UNBOUND_POWER_DOUBT
+from partitioner.reading.qasm.parsing import syntax
 from partitioner.reading.qasm.steps import Gate, Product
 
 Body = Callable[[syntax.GateDefinition, list[Any]], Product]

@@ -7,19 +7,21 @@ from typing import Any
 from qiskit.circuit import Parameter, ParameterVector
 
 from partitioner.errors import InputError
-from partitioner.reading.qasm import assigning, pragmas, syntax, values
+from partitioner.reading.qasm import pragmas
 from partitioner.reading.qasm.applying import apply_directive, apply_gate
-from partitioner.reading.qasm.arithmetic import CONSTANTS
+from partitioner.reading.qasm.classical import assigning, values
+from partitioner.reading.qasm.classical.arithmetic import CONSTANTS
+from partitioner.reading.qasm.classical.expressions import Evaluator, Scope
+from partitioner.reading.qasm.classical.measured import MEASURED
+from partitioner.reading.qasm.classical.values import UNKNOWN_DURATION, UnboundAngle, Value
+from partitioner.reading.qasm.classical.variables import UNSET
 from partitioner.reading.qasm.context import Context
 from partitioner.reading.qasm.control_flow import ControlFlow
-from partitioner.reading.qasm.expressions import Evaluator, Scope
 from partitioner.reading.qasm.gates import Gates
-from partitioner.reading.qasm.measured import MEASURED
+from partitioner.reading.qasm.parsing import syntax
 from partitioner.reading.qasm.record import Record
 from partitioner.reading.qasm.selection import Wires, distinct
 from partitioner.reading.qasm.steps import Product, product, rows
-from partitioner.reading.qasm.values import UNKNOWN_DURATION, UnboundAngle, Value
-from partitioner.reading.qasm.variables import UNSET
 
 _PER_STATEMENT = 20  # what each statement of the file adds to the limit on unrolling
 _CALL, _ARGUMENT = 4, 2  # what these count for, in statements

@@ -6,12 +6,12 @@ import numpy as np
 
 from partitioner.errors import InputError
 from partitioner.limits import MAX_MATRIX_QUBITS, check_limit
-from partitioner.reading.qasm.expression_parser import ExpressionParser
-from partitioner.reading.qasm.expressions import Evaluator, Scope
+from partitioner.reading.qasm.classical.expressions import Evaluator, Scope
+from partitioner.reading.qasm.classical.values import cast
 from partitioner.reading.qasm.modifiers import from_matrix
+from partitioner.reading.qasm.parsing.expression_parser import ExpressionParser
+from partitioner.reading.qasm.parsing.tokens import END
 from partitioner.reading.qasm.selection import distinct
-from partitioner.reading.qasm.tokens import END
-from partitioner.reading.qasm.values import cast
 
 _BRAKET = re.compile(r"braket\s+(unitary|noise)\b(.*)")
 _UNITARY = 1e-5  # Braket's own test is no stricter

@@ -17,7 +17,7 @@ from partitioner.limits import MAX_OPERATIONS
 from partitioner.reading.qasm.assembling import assemble, assemble_with_lines
 from partitioner.reading.qasm.context import Context
 from partitioner.reading.qasm.interpreter import Interpreter
-from partitioner.reading.qasm.parser import Parser
+from partitioner.reading.qasm.parsing.parser import Parser
 from partitioner.reading.qasm.record import DistributedRecord, Record
 from partitioner.reading.source import Source, without_free_text
 

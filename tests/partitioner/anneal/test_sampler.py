@@ -2,9 +2,9 @@ import numpy as np
 from hypothesis import given
 
 from partitioner import Network, Placement, lower, partition
-from partitioner.anneal import paths
+from partitioner.anneal import path_sampler
 from partitioner.anneal.cooling import Found
-from partitioner.anneal.reading_off import read_off
+from partitioner.anneal.sites import read_off
 from partitioner.anneal.state import energy, overflow, problem_of, state_of
 from tests import slow
 from tests.samples import (
@@ -27,7 +27,14 @@ def start(seed, linked=False):
     placement = random_placement(rng, circuit, network)
     problem = problem_of(circuit, network)
     state = state_of(problem, placement.home, placement.site, np.zeros(0, int))
-    return circuit, network, placement, problem, state, paths.sampler_for(problem, state, rng)
+    return (
+        circuit,
+        network,
+        placement,
+        problem,
+        state,
+        path_sampler.sampler_for(problem, state, rng),
+    )
 
 
 def layers_in(bit_sets, layers):
@@ -46,11 +53,11 @@ def test_a_placements_energy_is_its_ebit_count(seed):
 @given(seeds)
 def test_the_state_stays_consistent_through_hot_moves(seed):
     circuit, network, _, problem, state, sampler = start(seed, linked=seed % 3 == 0)
-    paths.set_temperature(sampler, 0.7)
-    sampler.price[0] = paths.EBIT // 5
+    path_sampler.set_temperature(sampler, 0.7)
+    sampler.price[0] = path_sampler.EBIT // 5
     segments = problem.segments
     for qubit in [*range(circuit.qubits)] * 2:
-        paths.resample(problem, state, sampler, qubit)
+        path_sampler.resample(problem, state, sampler, qubit)
     at = state.home[:, :, None] == np.arange(network.qpus)
     free = network.capacities - at.sum(axis=0)
     assert np.array_equal(state.free, free)
@@ -66,11 +73,11 @@ def test_the_state_stays_consistent_through_hot_moves(seed):
 @given(seeds)
 def test_a_frozen_move_never_raises_the_energy(seed):
     circuit, _, _, problem, state, sampler = start(seed)
-    paths.set_temperature(sampler, 100.0)
-    sampler.price[0] = 1000 * paths.EBIT
+    path_sampler.set_temperature(sampler, 100.0)
+    sampler.price[0] = 1000 * path_sampler.EBIT
     for qubit in range(circuit.qubits):
         before = energy(problem, state)
-        paths.resample(problem, state, sampler, qubit)
+        path_sampler.resample(problem, state, sampler, qubit)
         assert energy(problem, state) <= before
         assert overflow(state) == 0
 
@@ -78,11 +85,11 @@ def test_a_frozen_move_never_raises_the_energy(seed):
 @given(seeds)
 def test_reading_off_costs_no_more_than_the_energy(seed):
     circuit, network, _, problem, state, sampler = start(seed)
-    paths.set_temperature(sampler, 1.0)
-    sampler.price[0] = 1000 * paths.EBIT
+    path_sampler.set_temperature(sampler, 1.0)
+    sampler.price[0] = 1000 * path_sampler.EBIT
     for qubit in range(circuit.qubits):
         before = Found(state.home.copy(), state.copies.copy()), energy(problem, state)
-        paths.resample(problem, state, sampler, qubit)
+        path_sampler.resample(problem, state, sampler, qubit)
         if overflow(state):
             break
     home, site, _ = read_off(problem, before[0], circuit)
@@ -99,7 +106,7 @@ def test_with_few_links_the_energy_is_still_the_ebit_count(seed):
 @given(seeds)
 def test_a_gates_unmet_demands_are_the_links_to_its_partner(seed):
     _, network, _, problem, state, sampler = start(seed, linked=True)
-    paths._note_demands(problem, state, sampler, 0)
+    path_sampler._note_demands(problem, state, sampler, 0)
     for i in range(min(20, problem.gate_start[problem.segments.start[1]])):
         copies = [q for q in range(network.qpus) if state.copies[problem.partner[i]] >> q & 1]
         met = layers_in(sampler.meets, (i + 1) * problem.reach)[-problem.reach :]

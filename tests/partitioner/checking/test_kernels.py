@@ -10,13 +10,13 @@ from qiskit.circuit.classical import expr
 from qiskit.quantum_info import Pauli as QiskitPauli
 from scipy.linalg import expm
 
-from partitioner.checking.conditions import Conditions
-from partitioner.checking.deviation import Rotation, by_propagation, by_state_vector
-from partitioner.checking.frame import Frame
+from partitioner.checking.flat.conditions import Conditions
+from partitioner.checking.flat.program import Writer
 from partitioner.checking.parities import Terms
-from partitioner.checking.paulis import anticommute, product
-from partitioner.checking.program import Writer
-from partitioner.checking.stack import Entry, Stack
+from partitioner.checking.pauli.deviation import Rotation, by_propagation, by_state_vector
+from partitioner.checking.pauli.frame import Frame
+from partitioner.checking.pauli.stack import Entry, Stack
+from partitioner.checking.pauli.strings import anticommute, product
 
 
 def matrix(pauli, qubits):

@@ -14,8 +14,8 @@ from qiskit_aer import AerSimulator
 
 from ebitlab import families
 from partitioner import Anneal, InputError, Network, Placement, lower, partition
-from partitioner.linking.linking import link
-from partitioner.linking.schedule import PARK
+from partitioner.communication.insertion import link
+from partitioner.communication.schedule import PARK
 from partitioner.reading.files import read_circuit
 from tests.samples import (
     Fixed,

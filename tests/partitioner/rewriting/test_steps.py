@@ -9,21 +9,21 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator, Pauli, random_unitary
 
 from partitioner import Network, lower, to_qiskit
-from partitioner.linking.linking import link
-from partitioner.rewriting.beam import Breadth
-from partitioner.rewriting.blocks import with_fewest_cps
+from partitioner.communication.insertion import link
+from partitioner.rewriting.blocks.kak import with_fewest_cps
+from partitioner.rewriting.blocks.phase_folding import gathered
 from partitioner.rewriting.drafts import Draft
-from partitioner.rewriting.elimination import eliminated
-from partitioner.rewriting.gadgets import gadgets_of
 from partitioner.rewriting.gates import gates_of
-from partitioner.rewriting.gathering import gathered
-from partitioner.rewriting.paulis import weights
-from partitioner.rewriting.planning import Layout, Planner
-from partitioner.rewriting.regions import Region, Rewrite, respelt, spliced
-from partitioner.rewriting.respelling import with_short_cliffords
-from partitioner.rewriting.rotations import pauli_form
+from partitioner.rewriting.pauli.elimination import eliminated
+from partitioner.rewriting.pauli.gadgets import gadgets_of
+from partitioner.rewriting.pauli.regions import Region, Rewrite, respelt, spliced
+from partitioner.rewriting.pauli.rotations import pauli_form
+from partitioner.rewriting.pauli.shortening import with_short_cliffords
+from partitioner.rewriting.pauli.strings import weights
+from partitioner.rewriting.pauli.synthesis import synthesised
+from partitioner.rewriting.planning.beam import Breadth
+from partitioner.rewriting.planning.planner import Layout, Planner
 from partitioner.rewriting.starts import Reference, planned_placement
-from partitioner.rewriting.synthesis import synthesised
 from tests.structured import (
     GADGET,
     UNITARY,

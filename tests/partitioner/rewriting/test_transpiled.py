@@ -9,13 +9,13 @@ from qiskit.quantum_info import Operator
 from ebitlab import families
 from ebitlab.circuits.spelling import spelt
 from partitioner import lower, partition, to_qiskit
-from partitioner.rewriting import denoising
-from partitioner.rewriting.denoising import denoised
-from partitioner.rewriting.gadgets import gadgets_of
-from partitioner.rewriting.paulis import weights
-from partitioner.rewriting.rotations import pauli_form
+from partitioner.rewriting.blocks import denoising
+from partitioner.rewriting.blocks.denoising import denoised
+from partitioner.rewriting.pauli.gadgets import gadgets_of
+from partitioner.rewriting.pauli.rotations import pauli_form
+from partitioner.rewriting.pauli.strings import weights
 from partitioner.verification.by_blocks import cancel_blocks
-from partitioner.verification.tape import tape_of
+from partitioner.verification.miter import tape_of
 from tests.structured import UNITARY, structured_circuit
 
 RESYNTHESISED = ["cx_2", "cz_2", "ecr_3"]

@@ -12,9 +12,9 @@ from benchmarks.wide_gates import TOFFOLI_TARGET
 from ebitlab import families
 from partitioner import Anneal, Resynth, draw_hypergraph, lower, partition, to_qiskit
 from partitioner.circuit.operations import BARRIER, MCP, PARITY
-from partitioner.rewriting.parities import with_parities
-from partitioner.rewriting.toffolis import with_toffolis
-from partitioner.rewriting.wide_spellings import extended
+from partitioner.rewriting.wide.chains import extended
+from partitioner.rewriting.wide.parities import with_parities
+from partitioner.rewriting.wide.toffolis import with_toffolis
 from partitioner.verification.rewrites import doubt_about
 from tests.samples import Fixed, random_circuit, random_network, with_random_limits
 from tests.wide import add_ladder, add_parity, one_gate, wide_circuit

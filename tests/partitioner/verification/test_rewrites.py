@@ -15,8 +15,8 @@ from ebitlab.circuits.paulis import rotation_circuit
 from partitioner import PlacementError, VerificationError, lower, partition, to_qiskit
 from partitioner.verification.by_blocks import cancel_blocks
 from partitioner.verification.by_rotations import cancel_rotations
+from partitioner.verification.miter import miter_of
 from partitioner.verification.rewrites import doubt_about
-from partitioner.verification.tape import tape_of
 from tests.structured import CLIFFORDS, UNITARY, clifford_circuit, structured_circuit, tableau_of
 
 WIDE = 70  # too many qubits to simulate, and more than one word of them
@@ -26,7 +26,7 @@ def accepted_by(first, second):
     found = []
     for prove in (cancel_blocks, cancel_rotations):
         try:
-            prove(tape_of(lower(first), lower(second)))
+            prove(miter_of(lower(first), lower(second)))
             found.append(prove)
         except VerificationError:
             pass

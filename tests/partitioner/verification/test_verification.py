@@ -10,7 +10,8 @@ from qiskit.circuit import CircuitInstruction
 from qiskit.circuit.library import CPhaseGate, UGate, XGate, ZGate
 
 from partitioner import Network, Placement, VerificationError, lower, partition
-from partitioner.circuit import layered, rules
+from partitioner.circuit import layered
+from partitioner.lowering import rules
 from partitioner.verification.replay import replay
 from partitioner.verification.simulation import simulate
 from partitioner.verification.wiring import Claims, Wiring

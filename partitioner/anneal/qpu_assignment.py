@@ -1,0 +1,47 @@
+"""Which QPU plays which part, so that those with much to exchange are near one another.
+
+A sampler that moves one qubit at a time cannot make two whole QPUs trade places. This is a
+quadratic assignment problem, with the capacities as constraints, and a tabu search solves it well.
+"""
+
+import numpy as np
+
+from partitioner.communication.schedule import Schedule
+from partitioner.compiled import Array
+from partitioner.networks.network import Network
+
+_STEPS_PER_QPU = 25
+
+
+def new_labels(
+    ideal: Schedule, home: Array, network: Network, rng: np.random.Generator, distances: Array
+) -> Array:
+    """(QPUs,) where each QPU's part goes. `ideal` is the schedule if all are linked."""
+    qpus, traffic = network.qpus, ideal.traffic
+    loads = np.array([np.count_nonzero(home == qpu, axis=1).max() for qpu in range(qpus)])
+    fits = loads[:, None] <= np.array(network.capacities)
+
+    label, tabu_until = np.arange(qpus), np.zeros((qpus, qpus))
+    best, cost, least = label.copy(), 0.0, 0.0
+    for now in range(_STEPS_PER_QPU * qpus):
+        rise = exchange_costs(traffic, distances[np.ix_(label, label)])
+        is_new = tabu_until[:, label] <= now
+        allowed = fits[:, label] & fits[:, label].T & (is_new | is_new.T | (cost + rise < least))
+        np.fill_diagonal(allowed, False)
+        if not allowed.any():
+            break
+        noisy = np.where(allowed, rise + rng.random(rise.shape) / 2, np.inf)
+        a, b = np.unravel_index(noisy.argmin(), rise.shape)
+        tabu_until[[a, b], label[[a, b]]] = now + rng.integers(2, qpus + 2, 2)
+        label[[a, b]] = label[[b, a]]
+        cost += rise[a, b]
+        if cost < least:
+            best, least = label.copy(), cost
+    return best
+
+
+def exchange_costs(traffic: Array, distance: Array) -> Array:
+    """(QPUs, QPUs) the rise in Σ traffic × distance, over pairs, if two parts trade places."""
+    pull = np.einsum("ij,jk->ik", traffic, distance)  # `@` would start threads
+    own = np.diag(pull)
+    return pull + pull.T - own[:, None] - own + 2 * traffic * distance

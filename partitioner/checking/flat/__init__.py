@@ -1,0 +1,1 @@
+"""Any Qiskit circuit in the few operations that the check knows."""

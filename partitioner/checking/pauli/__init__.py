@@ -1,0 +1,1 @@
+"""Proving two programs equal by cancelling their Pauli rotations."""

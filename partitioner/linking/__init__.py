@@ -1,1 +1,0 @@
-"""Checking a placement, making its links, routing them and counting."""

@@ -1,0 +1,1 @@
+"""OpenQASM's classical values, known or measured."""

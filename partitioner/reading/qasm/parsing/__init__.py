@@ -1,0 +1,1 @@
+"""From OpenQASM text to syntax trees."""

@@ -1,0 +1,1 @@
+"""A circuit as Pauli rotations and a Clifford, and back."""

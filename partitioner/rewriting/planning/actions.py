@@ -1,0 +1,296 @@
+"""The steps of a plan. Each pays for what one rotation lacks, and runs all that it then can."""
+
+from typing import NamedTuple
+
+from partitioner.bits import lowest_bit, popcount
+from partitioner.compiled import Array, rare_step, step
+from partitioner.rewriting.pauli.strings import X_BITS, anticommute, assign, is_identity, multiply
+from partitioner.rewriting.planning.state import (
+    COPIES,
+    COST,
+    DISTANCE,
+    DONE,
+    EVENT,
+    FIRST,
+    FIRST_WORD,
+    FIXED,
+    HOLDER,
+    HUBS,
+    LOAN_ROW,
+    LOANS,
+    MOST_LOANS,
+    OWNED,
+    PART_ROW,
+    QPU_ROW,
+    SECOND,
+    SLOTS,
+    SOURCE,
+    SPARE,
+    SPREAD,
+    TO_DO,
+    USED,
+    Machine,
+    Problem,
+    add_copy,
+    copies_for,
+    copy_row,
+    drop,
+    end_copies,
+    ends_a_copy,
+    has_slot,
+    log,
+    make_room,
+    move,
+    project,
+    run,
+    site_of,
+    split,
+    to_echelon,
+)
+
+ALL_LOANS, NOTHING = -2, -1
+
+
+class Action(NamedTuple):
+    """Run `rotation` on `hub`.
+
+    Attributes:
+        borrow: Whether a copy on the hub may grow into a whole qubit.
+        clear: What moves first: NOTHING, ALL_LOANS, the loan of that number, or beyond MOST_LOANS
+            the qubit `clear − MOST_LOANS`, which goes to the QPU `to` for good.
+    """
+
+    rotation: int
+    hub: int
+    borrow: int
+    clear: int
+    to: int
+
+
+@rare_step
+def act(p: Problem, m: Machine, action: Action) -> bool:
+    """Return whether it is possible, and differs from a simpler action. If not, `m` is spoilt."""
+    rotation, hub = action.rotation, action.hub
+    if action.clear == ALL_LOANS:
+        while m.counts[LOANS]:
+            give_back(p, m, m.counts[LOANS] - 1, rotation)
+    elif action.clear >= MOST_LOANS:
+        if not _rehome(p, m, action.clear - MOST_LOANS, action.to, rotation):
+            return False
+    elif action.clear >= 0 and not give_back(p, m, action.clear, rotation):
+        return False
+    borrowed = False
+    for qpu in range(len(p.qpus)):
+        split(p, m, rotation)
+        if qpu != hub and action.borrow and _borrow(p, m, qpu, hub):
+            borrowed = True
+    if (action.borrow and not borrowed) or not _can_give_all_back(p, m):
+        return False
+    split(p, m, rotation)
+    for qpu in range(len(p.qpus)):
+        end_copies(p, m, p.work[PART_ROW + qpu])
+    for paid in range(2):  # what is there already is marked first, so that it is not dropped
+        for qpu in range(len(p.qpus)):
+            if qpu != hub and not is_identity(p.work[PART_ROW + qpu]):
+                _bring(p, m, qpu, hub, paid)
+    to_echelon(p, m)
+    site, used = site_of(p, m)
+    own = copies_for(p, m, hub)
+    if site < 0 and own > 0:
+        drop(p, m, lowest_bit(own))
+        to_echelon(p, m)
+        site, used = site_of(p, m)
+    if site >= 0:
+        run(p, m, rotation, site, used)
+        run_free(p, m)
+    return site >= 0
+
+
+@step
+def is_ready(p: Problem, m: Machine, rotation: int) -> bool:
+    """Whether it commutes with all earlier rotations that have not run."""
+    word, blocked = (rotation >> 6) - m.counts[FIRST_WORD], 0
+    for back in range(word + 1):
+        blocked |= p.blockers[rotation, back] & m.counts[TO_DO + word - back]
+    return blocked == 0
+
+
+@rare_step
+def run_free(p: Problem, m: Machine) -> None:
+    """Run every rotation that costs no e-bit and ends no copy. It needs `to_echelon`."""
+    words, word = p.blockers.shape[1], 0
+    while word < words:
+        left = m.counts[TO_DO + word]
+        while left:
+            rotation = 64 * (m.counts[FIRST_WORD] + word) + lowest_bit(left)
+            left &= left - 1
+            if is_ready(p, m, rotation) and not ends_a_copy(p, m, rotation):
+                split(p, m, rotation)
+                site, used = site_of(p, m)
+                if site >= 0:
+                    run(p, m, rotation, site, used)
+        if word or m.counts[TO_DO] or m.counts[DONE] == len(p.paulis):
+            word += 1
+            continue
+        for later in range(1, words):
+            m.counts[TO_DO + later - 1] = m.counts[TO_DO + later]
+        m.counts[FIRST_WORD] += 1
+        new = len(p.paulis) - 64 * (m.counts[FIRST_WORD] + words - 1)
+        m.counts[TO_DO + words - 1] = -1 if new >= 64 else (1 << max(new, 0)) - 1
+
+
+@rare_step
+def _bring(p: Problem, m: Machine, source: int, hub: int, paid: int) -> None:
+    """See that copies on `hub` make up the part on `source`, or only mark those that do."""
+    part = p.work[PART_ROW + source]
+    for attempt in range(2):
+        to_echelon(p, m)
+        copies, missing = copies_for(p, m, source), 0
+        for row in range(m.counts[COPIES] if copies > 0 else 0):
+            missing |= (copies >> row & ~m.tags[row, HUBS] >> hub & 1) << row
+        if copies > 0 and not missing:
+            for row in range(m.counts[COPIES]):
+                if copies >> row & 1:
+                    m.tags[row, USED] = m.counts[DONE]
+            return
+        if not paid:
+            return
+        if attempt == 0:
+            twice = make_room(p, m, hub, 1) + make_room(p, m, source, 0)
+            m.counts[COST] += (1 + twice) * p.qpus[source, DISTANCE + hub]
+        elif popcount(missing) == 1:
+            _spread(p, m, lowest_bit(missing), hub)
+        else:
+            if missing:  # copies must be independent, as each is the Z of one qubit
+                drop(p, m, lowest_bit(missing))
+            add_copy(p, m, part, source, hub, 0)
+
+
+@step
+def _spread(p: Problem, m: Machine, row: int, hub: int) -> None:
+    """Give a copy one more hub. It then counts as the youngest."""
+    last = m.counts[COPIES]
+    m.tags[row, HUBS] |= 1 << hub
+    m.tags[row, FIXED], m.tags[row, USED] = 1, m.counts[DONE]
+    log(p, SPREAD, m.tags[row, EVENT], hub, m.paulis[row])
+    copy_row(m, last, m, row)
+    for later in range(row, last):
+        copy_row(m, later, m, later + 1)
+
+
+@rare_step
+def _borrow(p: Problem, m: Machine, source: int, hub: int) -> bool:
+    """If the part on `source` would end a copy on `hub`, end the original instead.
+
+    That takes no e-bit. Only one of the circuit's own qubits need not go back.
+    """
+    first, second, row = p.work[FIRST], p.work[SECOND], 0
+    assign(second, p.work[PART_ROW + source])
+    while row < m.counts[COPIES] and not (
+        m.tags[row, HUBS] >> hub & 1 and anticommute(m.paulis[row], second)
+    ):
+        row += 1
+    if row == m.counts[COPIES] or not has_slot(p, m, hub) or m.counts[LOANS] == MOST_LOANS:
+        return False
+    assign(first, m.paulis[row])
+    move(p, m, source, hub)
+    width = 0
+    for w in range(len(first)):
+        width += popcount(first[w] | second[w])
+    if width == 2 and _is_whole(p, m, 0):
+        _hand_over(p, m, source, hub)
+        return True
+    row = LOAN_ROW + 2 * m.counts[LOANS]
+    m.counts[LOANS] += 1
+    m.counts[COST] += p.qpus[source, DISTANCE + hub]
+    assign(m.paulis[row], first)
+    assign(m.paulis[row + 1], second)
+    m.tags[row, SOURCE], m.tags[row, HOLDER] = source, hub
+    return True
+
+
+@rare_step
+def give_back(p: Problem, m: Machine, loan: int, rotation: int) -> bool:
+    """Return a loan, if its source has a slot and no later loan has taken a part of it."""
+    row = LOAN_ROW + 2 * loan
+    source, holder = m.tags[row, SOURCE], m.tags[row, HOLDER]
+    assign(p.work[FIRST], m.paulis[row])
+    assign(p.work[SECOND], m.paulis[row + 1])
+    if not has_slot(p, m, source) or not _is_whole(p, m, loan + 1):
+        return False
+    m.counts[LOANS] -= 1
+    for later in range(row, LOAN_ROW + 2 * m.counts[LOANS]):
+        copy_row(m, later, m, later + 2)
+    _send(p, m, holder, source, rotation)
+    return True
+
+
+@rare_step
+def _rehome(p: Problem, m: Machine, qubit: int, target: int, rotation: int) -> bool:
+    word, shift, source = qubit >> 5, 2 * (qubit & 31), 0
+    while not m.paulis[QPU_ROW + source, word] >> shift & 1:
+        source += 1
+    for w in range(p.work.shape[1]):
+        p.work[FIRST, w], p.work[SECOND, w] = (w == word) << shift + 1, (w == word) << shift
+    if source == target or not has_slot(p, m, target) or not _is_whole(p, m, 0):
+        return False
+    m.counts[COST] += p.qpus[source, DISTANCE + target]
+    _hand_over(p, m, source, target)
+    _send(p, m, source, target, rotation)
+    return True
+
+
+@rare_step
+def _send(p: Problem, m: Machine, source: int, target: int, rotation: int) -> None:
+    """Teleport FIRST and SECOND. The e-bit also leaves a copy behind, of what is wanted next."""
+    first, second, wanted = p.work[FIRST], p.work[SECOND], p.work[SPARE]
+    m.counts[COST] += make_room(p, m, source, 1) + make_room(p, m, target, 0)
+    project(p.paulis[rotation], first, second, wanted)
+    for word in range(p.blockers.shape[1]):
+        left = m.counts[TO_DO + word]
+        while left and is_identity(wanted):
+            later = 64 * (m.counts[FIRST_WORD] + word) + lowest_bit(left)
+            project(p.paulis[later], first, second, wanted)
+            left &= left - 1
+    keeps = not is_identity(wanted)
+    if keeps:
+        if anticommute(wanted, first):
+            assign(second, first)
+        assign(first, wanted)
+    move(p, m, source, target)
+    if keeps:
+        add_copy(p, m, first, target, source, 1)
+
+
+@step
+def _is_whole(p: Problem, m: Machine, first_loan: int) -> bool:
+    """Whether the loans from that one on have no part of FIRST and SECOND."""
+    mixed = 0
+    for row in range(LOAN_ROW + 2 * first_loan, LOAN_ROW + 2 * m.counts[LOANS]):
+        mixed |= anticommute(m.paulis[row], p.work[FIRST])
+        mixed |= anticommute(m.paulis[row], p.work[SECOND])
+    return mixed == 0
+
+
+@step
+def _hand_over(p: Problem, m: Machine, source: int, target: int) -> None:
+    both: Array = p.work[SPARE]
+    for w in range(len(both)):
+        both[w] = 3 * ((p.work[FIRST, w] | p.work[FIRST, w] >> 1) & X_BITS)
+    multiply(m.paulis[QPU_ROW + source], both)
+    multiply(m.paulis[QPU_ROW + target], both)
+    m.tags[QPU_ROW + source, OWNED] -= 1
+    m.tags[QPU_ROW + target, OWNED] += 1
+
+
+@step
+def _can_give_all_back(p: Problem, m: Machine) -> bool:
+    """Whether no QPU is overfull at any point if the loans go back, the latest first."""
+    for qpu in range(len(p.qpus)):
+        load = most = m.tags[QPU_ROW + qpu, OWNED]
+        for row in range(LOAN_ROW, LOAN_ROW + 2 * m.counts[LOANS], 2):
+            load += (m.tags[row, HOLDER] == qpu) - (m.tags[row, SOURCE] == qpu)
+            most = max(most, load)
+        if most > p.qpus[qpu, SLOTS]:
+            return False
+    return True

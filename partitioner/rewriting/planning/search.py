@@ -1,0 +1,160 @@
+"""Spending a budget of work on a plan: first on the homes that it starts from, then on its steps.
+
+Work is counted in actions tried, so nothing here depends on a clock.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from partitioner.compiled import Array
+from partitioner.rewriting.planning.beam import Breadth
+from partitioner.rewriting.planning.homes import annealed_homes, seats_of
+from partitioner.rewriting.planning.planner import NEVER, QUICK, Found, Layout, Planner
+
+# The shares of the work that have been spent once each of these is done.
+_HOMES, _CLIMBING, _TRIALS = 0.15, 0.3, 0.8
+_WINDOWS = (8, 24, 72)  # rotations
+_STEPS = 50  # the most homes to try, for each qubit
+_MOST_TRIALS, _WIDE_SEARCHES, _WIDEST = 12, 3, 128
+_TRIAL = Breadth(plans=3, rotations=2, rehoming=4)
+_STAYING = Breadth(plans=3, rotations=2, rehoming=0)
+_MOVING = Breadth(plans=1, rotations=1, rehoming=2)
+_FEWEST, _SCARCE = 5, 150  # work, in quick plans: enough to try moving, and for several trials
+_GAIN = 0.9  # moving qubits pays if it leaves less than this share of a quick plan's e-bits
+
+
+class Fees(NamedTuple):
+    """Each qubit that is `busy` before a region costs an e-bit if it starts away from `home`."""
+
+    home: Array
+    busy: Array
+
+    def of(self, home: Array) -> int:
+        return int(np.count_nonzero(self.busy & (home != self.home)))
+
+
+class Choice(NamedTuple):
+    """`ebits` includes the fees."""
+
+    ebits: int
+    layout: Layout
+    breadth: Breadth
+    found: Found
+
+
+@dataclass
+class PlanSearch:
+    planner: Planner
+    fees: Fees
+    work: float
+    rng: np.random.Generator
+    _spent: float = 0
+    _choices: list[Choice] = field(default_factory=list)
+
+    def best(self, layout: Layout) -> Choice | None:
+        """The first plan is made whatever it takes. The others are made if the work allows."""
+        self._try(layout, QUICK)
+        if not self._choices:
+            return None
+        self._anneal_homes()
+        if moving := self._moving_plan():
+            self._run_wide_searches(moving)
+        else:
+            self._climb()
+            self._run_trials()
+            self._widen()
+        return self._lead
+
+    def _moving_plan(self) -> Choice | None:
+        """A quick plan that moves qubits, if work is scarce and that plan clearly gains."""
+        lead = self._lead
+        if not lead.ebits or not _FEWEST < self.work / lead.found.work < _SCARCE:
+            return None
+        for quick in self._best_by_homes()[:2]:  # one quick plan can be lucky
+            limit = min(int(_GAIN * quick.ebits), lead.ebits)
+            if (choice := self._try(quick.layout, _MOVING, limit)).ebits < limit:
+                return choice
+            if self._spent + choice.found.work > self.work / 2:
+                break
+        return None
+
+    def _run_wide_searches(self, like: Choice) -> None:
+        """The first homes matter little to a plan that moves, so the work goes on width instead."""
+        layouts = [choice.layout for choice in self._best_by_homes()[:_WIDE_SEARCHES]]
+        for done, layout in enumerate(layouts):
+            plans = self._affordable(like, 1 / (len(layouts) - done))
+            if plans > 1:
+                like = self._try(layout, _MOVING._replace(plans=plans))
+
+    def _best_by_homes(self) -> list[Choice]:
+        """The best choice for each of the first homes tried, the best first."""
+        best: dict[bytes, Choice] = {}
+        for choice in sorted(self._choices, key=lambda choice: choice.ebits):
+            best.setdefault(choice.layout.home.tobytes(), choice)
+        return list(best.values())
+
+    def _affordable(self, like: Choice, share: float) -> int:
+        """The width of a search like that one, for a share of the work that is left."""
+        work = share * (self.work - self._spent)
+        return min(int(like.breadth.plans * work / like.found.work), _WIDEST)
+
+    def _run_trials(self) -> None:
+        first = self._lead
+        trials = [(choice.layout, _TRIAL) for choice in self._best_by_homes()[:_MOST_TRIALS]]
+        needed = 4 * first.found.work  # a guess, until the first trial has shown it
+        for layout, breadth in [(first.layout, _STAYING), *trials]:
+            if self._spent + needed > _TRIALS * self.work or not self._lead.ebits:
+                break
+            needed = self._try(layout, breadth).found.work * (4 if breadth == _STAYING else 1)
+
+    @property
+    def _lead(self) -> Choice:
+        return min(self._choices, key=lambda choice: choice.ebits)
+
+    def _try(self, layout: Layout, breadth: Breadth, limit: int = NEVER) -> Choice:
+        fee = self.fees.of(layout.home)
+        found = self.planner.search(layout, breadth, limit - fee)
+        choice = Choice(found.ebits + fee, layout, breadth, found)
+        self._spent += found.work
+        if choice.ebits < limit:
+            self._choices.append(choice)
+        return choice
+
+    def _anneal_homes(self) -> None:
+        share = _HOMES * self.work / len(_WINDOWS)
+        for window in _WINDOWS:
+            lead = self._lead
+            if lead.ebits and lead.found.work < share:
+                home, slots, *_ = layout = lead.layout
+                home = annealed_homes(self.planner.paulis, home, slots, window, share, self.rng)
+                self._spent += share
+                self._try(layout._replace(home=home), QUICK)
+
+    def _climb(self) -> None:
+        now = self._lead
+        for _ in range(_STEPS * len(now.layout.home)):
+            if self._spent + now.found.work > _CLIMBING * self.work or not now.ebits:
+                break
+            new = self._try(
+                now.layout._replace(home=self._neighbour(now.layout)), QUICK, now.ebits + 1
+            )
+            now = new if new.ebits <= now.ebits else now
+
+    def _widen(self) -> None:
+        """One search as wide as the rest of the work allows, like the best of the trials."""
+        trials = [choice for choice in self._choices if choice.breadth != QUICK] or self._choices
+        like = min(trials, key=lambda choice: choice.ebits)
+        plans = self._affordable(like, 1)
+        if plans > like.breadth.plans and self._lead.ebits:
+            self._try(like.layout, like.breadth._replace(plans=plans), self._lead.ebits)
+
+    def _neighbour(self, layout: Layout) -> Array:
+        """One qubit goes to another QPU, into a free slot or in exchange."""
+        qubits, seats = len(layout.home), seats_of(layout.home, layout.slots)
+        i = self.rng.integers(qubits)
+        if len(others := np.flatnonzero(seats != seats[i])):
+            j = self.rng.choice(others)
+            seats[[i, j]] = seats[[j, i]]
+        return seats[:qubits]
