@@ -25,9 +25,7 @@ class MtKaHyPar:
 
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement:
         home, site, ebits = partition_statically(circuit, network, seed, self.tries)
-        return Placement(
-            home=np.tile(home, (circuit.depth, 1)), site=site[: len(circuit.gates)], objective=ebits
-        )
+        return Placement(home=np.tile(home, (circuit.depth, 1)), site=site[::2], objective=ebits)
 
 
 @cache

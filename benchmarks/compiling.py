@@ -62,7 +62,7 @@ def one_round(folder: Path) -> dict[str, float]:
     found["The next run"] = partition_seconds(folder)
     for what, name, old, new in (
         ("After an edit to a comment", "api.py", '"""', '# a comment\n"""'),
-        ("After an edit to the sampler", "anneal/cooling.py", "= 1.09,", "= 1.08,"),
+        ("After an edit to the sampler", "anneal/cooling.py", "excess == 0", "excess <= 0"),
     ):
         path = folder / "partitioner" / name
         text = path.read_text()

@@ -14,7 +14,7 @@ from baselines import FgpRoee, PytketDqc
 from benchmarks.paper import instance
 from benchmarks.report import Check, at_most, markdown, verdict
 from partitioner import SkipError, partition
-from partitioner.communication.insertion import link
+from partitioner.communication.insertion import schedule_of
 from partitioner.networks.request import network_for
 
 # From QASMBench, the largest that the paper has of five families.
@@ -41,7 +41,7 @@ def cells(seeds: range, pytket_seeds: int) -> Iterator[dict[str, Any]]:
             cell = {
                 "ideal": ideal.ebits,
                 "anneal": result.ebits,
-                "afterwards": link(circuit, network, ideal.placement).ebits,
+                "afterwards": schedule_of(circuit, network, ideal.placement).ebits,
                 "mlfm_r": partition(circuit, network, "mlfm_r", seed).ebits,
                 "fgp_roee": partition(circuit, network, FgpRoee(), seed).ebits,
                 "slower": result.seconds / ideal.seconds,
@@ -73,7 +73,7 @@ def large() -> Check:
     circuit = instance("cp_fraction", 256, 0.5, 0)
     result = partition(circuit, 16, network="grid")
     result.verify()
-    afterwards = link(circuit, result.network, partition(circuit, 16).placement).ebits
+    afterwards = schedule_of(circuit, result.network, partition(circuit, 16).placement).ebits
     counts = f"{result.ebits:,} e-bits; {afterwards:,} if fitted afterwards"
     return at_most(f"CP-fraction 256 on a 4×4 grid, seconds ({counts})", result.seconds, 120, 1)
 

@@ -4,6 +4,7 @@ from partitioner.anneal.method import Anneal
 from partitioner.api import draw_hypergraph, partition
 from partitioner.checking.check import check
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.to_qiskit import to_qiskit
 from partitioner.compilers import Compiler
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.errors import (
@@ -14,7 +15,6 @@ from partitioner.errors import (
     VerificationError,
 )
 from partitioner.exact.method import Exact
-from partitioner.extraction.whole import to_qiskit
 from partitioner.lowering.lower import lower
 from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.hardware import Hardware

@@ -1,33 +1,27 @@
-"""The library's front door: lower, and then place and link, or compile and check."""
+"""The library's front door: lower, and then run the passes, or compile and check."""
 
-import time
 from collections.abc import Iterable
-from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from partitioner.anneal.method import Anneal, compile_fitting
+from partitioner.anneal.method import Anneal
 from partitioner.bounds import lower_bound
-from partitioner.circuit.layered import LayeredCircuit, whole_of, with_whole
-from partitioner.communication.insertion import link
-from partitioner.communication.validation import spellings_of
+from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compilers import Compiler, compiled, is_compiler
-from partitioner.errors import InputError, flag, whole_number
+from partitioner.errors import InputError, whole_number
 from partitioner.exact.method import Exact
-from partitioner.extraction.whole import to_qiskit, without_wide_gates
 from partitioner.input_warnings import idle_count, warn_of_barriers, warn_of_idle_qubits
-from partitioner.lowering.idle import with_kept_qubits, without_idle_qubits
-from partitioner.lowering.lower import CircuitLike, lower
+from partitioner.lowering.lower import CircuitLike, as_layered
 from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.hardware import Hardware, HardwareLike, hardware_of
 from partitioner.networks.network import Limits, Network
 from partitioner.networks.request import network_for
-from partitioner.placement import Method
+from partitioner.passes import Compilation, run_passes
+from partitioner.placement import Method, warm_up_circuit
 from partitioner.result import PlacedResult, Result
 from partitioner.rewriting.method import Resynth
 from partitioner.scheduling.goal import Goal, checked_goal
-from partitioner.scheduling.minimising import compile_scheduling, minimised
 from partitioner.timing.prices import prices_of
-from partitioner.verification.rewrites import doubt_about
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -114,30 +108,26 @@ def solved(
     """The rest of `partition`, once all is checked and the method is warm."""
     if is_compiler(method):
         return compiled(layered, machine, method, seed, figures, minimise)
-    started = time.perf_counter()
+    goal = None
     if figures and minimise != "ebits":
         goal = Goal(minimise == "error", prices_of(figures, machine), machine, layered.qubits)
-        _, placement, schedule = minimised(layered, method, goal, seed)
-    else:
-        placement, schedule = method.place(layered, machine, seed), None
-    seconds = time.perf_counter() - started
-    spellings = spellings_of(layered, placement)
-    schedule = schedule or link(spellings[-1], machine, placement)
+    job = Compilation(layered, machine, method, seed, goal)
+    seconds = run_passes(job)
     return PlacedResult(
-        ebits=schedule.ebits,
-        lower_bound=min(lower_bound(placed, machine) for placed in {layered, spellings[-1]}),
-        peak_comm_qubits=max(schedule.comm_qubits),
-        comm_qubits=schedule.comm_qubits,
-        teleportations=schedule.teleportations,
+        ebits=job.schedule.ebits,
+        lower_bound=min(lower_bound(circuit, machine) for circuit in {layered, job.placed}),
+        peak_comm_qubits=max(job.schedule.comm_qubits),
+        comm_qubits=job.schedule.comm_qubits,
+        teleportations=job.schedule.teleportations,
         seconds=seconds,
-        circuit=spellings[-1],
+        circuit=job.placed,
         input_circuit=layered,
         network=machine,
-        placement=placement,
+        placement=job.placement,
         hardware=figures,
         minimise=minimise,
-        _schedule=schedule,
-        _doubt=doubt_about(spellings),
+        _schedule=job.schedule,
+        _is_proved=job.rewrite.proved,
     )
 
 
@@ -150,10 +140,15 @@ def warm_up(method: object, network: Network, minimise: str = "ebits") -> None:
     """Compile and import whatever placing on this network needs."""
     if hasattr(method, "warm_up"):
         method.warm_up()
-    if isinstance(method, Anneal | Exact) and not (network.ideal and minimise == "ebits"):
-        compile_fitting()
+    if hasattr(method, "warm_up_for_limits") and not (network.ideal and minimise == "ebits"):
+        method.warm_up_for_limits()
     if minimise != "ebits" and not is_compiler(method):
-        compile_scheduling()
+        _compile_scheduling()
+
+
+@cache
+def _compile_scheduling() -> None:
+    solved(warm_up_circuit(), Network([2, 2]), Anneal(effort=0), 0, Hardware(), "error")
 
 
 def checked_seed(seed: object) -> int:
@@ -179,27 +174,3 @@ def draw_hypergraph(circuit: CircuitLike | LayeredCircuit, *, grouping: bool = T
     from partitioner.drawing import hypergraph  # Matplotlib is slow to import
 
     return hypergraph.draw_hypergraph(as_layered(circuit), grouping)
-
-
-def as_layered(
-    circuit: CircuitLike | LayeredCircuit,
-    lowering: str = "native",
-    *,
-    drop_idle: bool = False,
-    ignore_barriers: bool = False,
-) -> LayeredCircuit:
-    """What a method is given. A circuit that is lowered already changes only as far as it must."""
-    if not isinstance(circuit, LayeredCircuit):
-        return lower(circuit, lowering, drop_idle=drop_idle, ignore_barriers=ignore_barriers)
-    layered = without_wide_gates(circuit)
-    if flag("ignore_barriers", ignore_barriers) and layered.operations.barriers:
-        bare = lower(to_qiskit(whole_of(layered) or layered), ignore_barriers=True)
-        layered = with_kept_qubits(_with_source(bare, layered.source), layered.kept_qubits)
-    return (
-        without_idle_qubits(layered, layered.original) if flag("drop_idle", drop_idle) else layered
-    )
-
-
-def _with_source(circuit: LayeredCircuit, source: object) -> LayeredCircuit:
-    plain, whole = replace(circuit, source=source), whole_of(circuit)
-    return with_whole(plain, replace(whole, source=source)) if whole else plain

@@ -5,7 +5,7 @@ from typing import Any
 from numba import types
 from numba.extending import intrinsic
 
-from partitioner.compiled import step
+from partitioner.compiled import Array, step
 
 
 @intrinsic
@@ -28,3 +28,10 @@ def bit_range(word: int, start: int, end: int) -> int:
     """The bits of a long bit set's `word` whose positions are in [start, end). They overlap."""
     low, high = max(start - 64 * word, 0), end - 64 * word
     return (-1 << low) & ((1 << high) - 1 if high < 64 else -1)
+
+
+@step
+def assign(target: Array, source: Array) -> None:
+    """Slice assignment takes Numba seconds to compile."""
+    for w in range(len(target)):
+        target[w] = source[w]

@@ -11,7 +11,7 @@ from partitioner.networks.network import Network
 def lower_bound(circuit: LayeredCircuit, network: Network) -> int:
     """What it takes just to connect the qubits that interact.
 
-    The e-bits of one connected component must link all the QPUs on which it starts, so a component
+    The e-bits of one connected component must join all the QPUs on which it starts, so a component
     on s QPUs costs at least s − 1. The largest capacities give the least s. Besides, the QPUs hold
     only so many whole components of a given size or more, and each one beyond that is split.
     """
@@ -25,8 +25,7 @@ def lower_bound(circuit: LayeredCircuit, network: Network) -> int:
 
 
 def _component_sizes(circuit: LayeredCircuit) -> Array:
-    wide = circuit.wide
-    spokes = np.column_stack([wide.qubit[wide.start[wide.row]], wide.qubit])
-    first, second = np.concatenate([circuit.pairs, spokes]).T
+    operands = circuit.operands
+    first, second = operands.qubit[operands.start[operands.row]], operands.qubit
     graph = coo_array((np.ones(len(first), bool), (first, second)), (circuit.qubits,) * 2)
     return np.bincount(csgraph.connected_components(graph, directed=False)[1])

@@ -14,7 +14,8 @@ from qiskit.circuit import Barrier, CircuitInstruction
 from partitioner.bounds import lower_bound
 from partitioner.checking.check import check
 from partitioner.checking.verdict import WRONG, Check
-from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.layered import LayeredCircuit, input_numbers
+from partitioner.circuit.to_qiskit import to_qiskit
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.distributed.layouts import Layout, widened
 from partitioner.distributed.opening import Opener, elementary_name
@@ -26,8 +27,6 @@ from partitioner.errors import (
     VerificationError,
     WrongCircuitError,
 )
-from partitioner.extraction.extracted import input_numbers
-from partitioner.extraction.whole import to_qiskit
 from partitioner.lowering.lower import CircuitLike
 from partitioner.networks.hardware import Hardware
 from partitioner.networks.network import Network

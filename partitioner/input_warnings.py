@@ -5,7 +5,6 @@ import warnings
 import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.operations import BARRIER
 from partitioner.errors import InputWarning
 from partitioner.lowering.idle import busy_qubits
 from partitioner.networks.request import DROP_IDLE, default_capacity
@@ -42,7 +41,6 @@ def warn_of_barriers(circuit: LayeredCircuit, qpus: int, name: str | None = None
     count = sum(
         min(firsts[q] for q in qubits) < row < max(lasts[q] for q in qubits)
         for row, qubits in ops.barriers.items()
-        if ops.kind[row] == BARRIER
     )
     if count:
         barriers = "1 barrier or delay" if count == 1 else f"{count} barriers or delays"

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from qiskit import QuantumCircuit
 
@@ -44,6 +44,35 @@ class Placement:
     wide_site: Array | None = None
 
 
+class Assignment(NamedTuple):
+    """A placement as the library works with it: a site for each operand of a gate of any width.
+
+    Attributes:
+        home: (layers, qubits) as in `Placement`.
+        site: (operands,) in the order of `circuit.operands`. Those of a CP gate are the same.
+        layer: (operations,) the layer of each.
+    """
+
+    home: Array
+    site: Array
+    layer: Array
+    shares_copies: bool = True
+
+    def relabelled(self, label: Array) -> "Assignment":
+        """With QPU p's part played by QPU `label[p]`."""
+        return self._replace(home=label[self.home], site=label[self.site])
+
+    def fields(self, circuit: LayeredCircuit) -> dict[str, Any]:
+        """Those of the `Placement` that has these homes and sites."""
+        wide = circuit.operands.is_wide
+        return {"home": self.home, "site": self.site[~wide][::2], "wide_site": self.site[wide]}
+
+
+def homes_of_operands(circuit: LayeredCircuit, home: Array, layer: Array) -> Array:
+    """(operands,) the home of each when its gate runs."""
+    return home[layer[circuit.operands.row], circuit.operands.qubit]
+
+
 class Method(Protocol):
     """Anything that places a circuit on a network.
 
@@ -53,7 +82,12 @@ class Method(Protocol):
     request raises `SkipError` with the reason. It may place an equal circuit instead, which it
     returns as the placement's `circuit`.
 
-    If the method also has `warm_up()`, that is called before each timing, to compile or import.
+    It says what else it can do by having these members, which are all optional:
+
+    - `warm_up()` is called before each timing, to compile or import. So is `warm_up_for_limits()`,
+      if the method is to meet a network that lacks links or has limits.
+    - `place_and_refit(circuit, network, second, seed)` returns a placement for each network, the
+      first being that of `place`. To minimise time or error, it stands in for two calls of that.
     """
 
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement: ...

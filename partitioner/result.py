@@ -13,7 +13,8 @@ from qiskit import QuantumCircuit
 from partitioner.checking.verdict import Check
 from partitioner.circuit.counting import two_qubit_gates
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.communication.insertion import link
+from partitioner.communication.allocation import allocated
+from partitioner.communication.insertion import schedule_of
 from partitioner.communication.schedule import Schedule
 from partitioner.communication.validation import spellings_of
 from partitioner.compiled import Array
@@ -24,7 +25,6 @@ from partitioner.extraction.export import to_qasm
 from partitioner.extraction.extracted import ExtractedCircuit
 from partitioner.extraction.layout import Layout, lay_out
 from partitioner.extraction.programs import programs_of
-from partitioner.extraction.whole import to_qiskit
 from partitioner.lowering.lower import CircuitLike
 from partitioner.networks.hardware import Hardware, HardwareLike
 from partitioner.networks.network import Network
@@ -206,7 +206,7 @@ class PlacedResult(Result):
     teleportations: int
     placement: Placement = field(repr=False)
     _schedule: Schedule = field(repr=False)
-    _doubt: str | None = field(repr=False)  # why the rewrite is unproved
+    _is_proved: bool = field(repr=False)
 
     @cached_property
     def distributed(self) -> DistributedCircuit:
@@ -220,7 +220,7 @@ class PlacedResult(Result):
     def rewrite(self) -> str | None:
         if self.circuit is self.input_circuit:
             return None
-        return "unproved" if self._doubt else "proved"
+        return "proved" if self._is_proved else "unproved"
 
     @property
     def initial_layout(self) -> list[str]:
@@ -272,12 +272,12 @@ class PlacedResult(Result):
         spellings = spellings_of(self.input_circuit, self.placement)
         if spellings[-1] is not self.circuit:
             spellings.append(self.circuit)
-        return verify(distributed, spellings, claims, seed, to_qiskit)
+        return verify(distributed, spellings, claims, seed)
 
     def draw(self) -> "Figure":
         from partitioner.drawing.placement import draw_placement  # Matplotlib is slow to import
 
-        schedule = link(self.circuit, self.network, self.placement)
+        schedule = allocated(schedule_of(self.circuit, self.network, self.placement))
         return draw_placement(
             self.circuit, self.placement, schedule, lay_out(self.circuit, schedule)
         )

@@ -7,7 +7,7 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
 
-from partitioner.circuit.operations import CP, U
+from partitioner.circuit.operations import PHASE, U
 
 
 def unitary(lowered):
@@ -18,7 +18,7 @@ def unitary(lowered):
         angles = ops.symbols.get(row, ops.angles[row])
         if kind == U:
             circuit.u(*angles, a)
-        elif kind == CP:
+        elif kind == PHASE:
             circuit.cp(angles[0], a, b)
     holder = lowered.output_qubit.tolist()
     for qubit in range(lowered.qubits):

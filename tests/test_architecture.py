@@ -1,4 +1,5 @@
 import ast
+from collections import Counter
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 ABOVE = {"ebitlab", "baselines", "benchmarks", "hydra", "omegaconf", "pandas"}
 PLACING = ("rewriting", "multilevel", "anneal", "exact", "static")
-OURS = ("placement", "linking", "scheduling", "extraction")
+OURS = ("placement", "communication", "scheduling", "extraction", "passes")
 RUNNING = ("cells", "sweep", "library", "tracking", "commands")
 
 
@@ -29,15 +30,17 @@ def stages(*names):
         ("ebitlab/library", {"hydra", *parts("sweep", "commands")}),
         ("ebitlab/sweep", parts("library", "tracking", "commands")),
         ("baselines", ABOVE - {"baselines"}),
-        ("partitioner/reading", stages("circuit", *PLACING, "linking", "extraction")),
-        ("partitioner/networks", stages(*PLACING, "linking", "extraction")),
-        ("partitioner/circuit", stages(*PLACING, "linking", "extraction")),
-        ("partitioner/multilevel", stages("anneal", "linking", "extraction")),
+        ("partitioner/reading", stages("circuit", "lowering", *PLACING, *OURS)),
+        ("partitioner/networks", stages("reading", "circuit", "lowering", *PLACING, *OURS)),
+        ("partitioner/circuit", stages("lowering", *PLACING, *OURS)),
+        ("partitioner/lowering", stages(*PLACING, *OURS)),
+        ("partitioner/scheduling", stages("rewriting", "exact", "anneal.method", "passes")),
+        ("partitioner/multilevel", stages("anneal", "communication", "extraction")),
         ("partitioner/anneal", stages("rewriting", "extraction")),
         ("partitioner/rewriting", stages("extraction")),
         ("partitioner/linking", stages(*PLACING, "scheduling", "extraction")),
         ("partitioner/extraction", stages(*PLACING, "scheduling")),
-        ("partitioner/timing", stages(*PLACING, "linking", "scheduling", "extraction")),
+        ("partitioner/timing", stages(*PLACING, "communication", "scheduling", "extraction")),
         ("partitioner/distributed", stages(*PLACING, *OURS, "checking", "verification")),
         ("partitioner/checking", stages(*PLACING, *OURS, "verification")),
         ("partitioner/verification", stages(*PLACING, *OURS)),
@@ -47,6 +50,12 @@ def test_imports_follow_the_data(folder, forbidden):
     imported = {name for path in (ROOT / folder).rglob("*.py") for name in imports(path)}
     assert imported & {"numpy", "pandas", "qiskit", "psutil"}
     assert not [name for name in imported for bad in forbidden if f"{name}.".startswith(f"{bad}.")]
+
+
+def test_no_folder_of_the_library_has_over_twenty_files():
+    sizes = Counter(path.parent for path in (ROOT / "partitioner").rglob("[!_]*.py"))
+    assert len(sizes) > 10
+    assert not [folder for folder, size in sizes.items() if size > 20]
 
 
 def test_no_modules_import_each_other_in_a_circle():

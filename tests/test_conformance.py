@@ -50,12 +50,25 @@ def test_every_answer_is_valid_and_verifies(method):
 
 
 @pytest.mark.parametrize(
-    "capacities", [[20], [10, 10], [7, 7, 7], [3] * 7, [2, 1, 14, 3], [2] * 64, [1000, 5]]
+    ("capacities", "needed"),
+    [
+        ([20], 1),
+        ([10, 10], 2),
+        ([7] * 3, 3),
+        ([3] * 7, 7),
+        ([2, 1, 14, 3], 4),
+        ([2] * 64, 10),
+        ([1000, 5], 1),
+    ],
 )
-def test_tight_odd_unequal_and_roomy_networks(method, capacities):
+def test_tight_odd_unequal_and_roomy_networks(method, capacities, needed):
+    """The circuit is connected, so each further QPU that it starts on takes a pair."""
     result = partition(families.cp_fraction(20, 1.0, depth=6), Network(capacities), method)
     result.verify()
-    assert result.ebits == 0 or len(capacities) > 1
+    used = {result.distributed.qpu_of[qubit] for qubit in result.distributed.initial_layout}
+    assert result.lower_bound == needed - 1 <= len(used) - 1 <= result.ebits
+    assert result.to_circuit().count_ops().get("epr", 0) == result.ebits
+    assert (result.ebits == 0) == (len(used) == 1)
 
 
 @pytest.mark.parametrize(("qubits", "qpus"), [(1, 1), (1, 4), (5, 2), (3, 64)])

@@ -9,7 +9,7 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.library import HGate, RYGate, RZGate, UGate
 
 from partitioner import Placement, lower, partition
-from partitioner.circuit.layered import whole_of
+from partitioner.lowering.lower import wide_view
 from partitioner.rewriting.wide.chains import extended
 from partitioner.rewriting.wide.parities import with_parities
 from tests.samples import (
@@ -82,7 +82,7 @@ def wide_circuit(rng, qubits=None, dynamic=False, unbound=False):
 def widest(circuit):
     """The chain of spellings from the lowering to one with every wide gate whole."""
     lowered = lower(circuit)
-    chain = (lowered, whole_of(lowered)) if whole_of(lowered) else (lowered,)
+    chain = (lowered, whole) if (whole := wide_view(lowered)) else (lowered,)
     return extended(chain, with_parities) or chain
 
 

@@ -4,9 +4,11 @@ from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
 
-from partitioner import LayeredCircuit, SkipError, lower
-from partitioner.circuit.operations import CP, MEASURE, RESET
-from partitioner.lowering.walk import Walk
+from partitioner import SkipError
+from partitioner.circuit.operations import MEASURE, PHASE, RESET, Operations
+from partitioner.circuit.table import DECOMPOSED
+from partitioner.lowering.lower import walked
+from partitioner.reading.inputs import as_qiskit
 
 Gate = tuple[
     list[int], list[float]
@@ -37,25 +39,25 @@ def problem_for(name: str, circuit: Any) -> Problem:
     >>> problem_for("A peer", pair)[1:]
     ([([0, 1], [0.5])], [(1, 0)], [1, 0])
     """
-    lowered = lower(circuit, ignore_barriers=True)
-    if obstacle := _obstacle(lowered):
+    source = as_qiskit(circuit).copy()
+    walk = walked(source, "native", ignore_barriers=True)
+    # Not in layers: some peers group only the gates that stand together in their input.
+    ops, *_ = walk.out.finish(set()).view(DECOMPOSED)
+    if obstacle := _obstacle(ops):
         raise SkipError(
             f"{name} is given only gates and final measurements, and this circuit has {obstacle}."
         )
-    # Not in layers: some peers group only the gates that stand together in their input.
-    ops, _ = Walk(lowered.source, "native", True, keep_wide=False).out.fused()
     gates, measurements = list[Gate](), []
     columns = (ops.kind, ops.qubits, ops.angles, ops.clbit)
     for kind, qubits, angles, bit in zip(*(column.tolist() for column in columns), strict=True):
         if kind == MEASURE:
             measurements.append((qubits[0], bit))
         else:
-            gates.append((qubits, angles[:1]) if kind == CP else (qubits[:1], angles))
-    return Problem(lowered.source, gates, measurements, lowered.output_qubit.tolist())
+            gates.append((qubits, angles[:1]) if kind == PHASE else (qubits[:1], angles))
+    return Problem(source, gates, measurements, walk.label)
 
 
-def _obstacle(circuit: LayeredCircuit) -> str | None:
-    ops = circuit.operations
+def _obstacle(ops: Operations) -> str | None:
     if ops.symbols:
         return "an unbound angle"
     if (ops.condition >= 0).any():

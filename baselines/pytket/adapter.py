@@ -13,7 +13,7 @@ from baselines.peer.method import Peer, Program, is_count
 from baselines.peer.problem import Gate
 from baselines.peer.process import ChildError
 from partitioner import InputError, LayeredCircuit, Network, SkipError
-from partitioner.circuit.operations import BARRIER, CP, MEASURE, RESET
+from partitioner.circuit.operations import BARRIER, MEASURE, RESET
 
 _DISTRIBUTORS = {
     "p": "PartitioningHeterogeneous",
@@ -93,11 +93,11 @@ def unitary_gates(circuit: LayeredCircuit, seed: int) -> tuple[list[Gate], int]:
 
     The library takes only unitary circuits with numbers for angles. A measurement, a reset or a
     conditioned gate becomes a gate with random angles, and so does an unbound angle. Such a U
-    ends its qubit's links just as the original does, and such a CP cannot cancel or be embedded.
+    ends its qubit's copies just as the original does, and such a CP cannot cancel or be embedded.
     """
     ops = circuit.operations
     angles = ops.angles.copy()
-    is_cp = ops.kind == CP
+    is_cp = ops.is_cp
     not_a_plain_gate = (ops.condition >= 0) | np.isin(ops.kind, (MEASURE, RESET))
     unknown = (np.isnan(angles) | not_a_plain_gate[:, None]) & (ops.kind != BARRIER)[:, None]
     angles[unknown] = math.pi * np.random.default_rng([seed, 3]).uniform(0.1, 0.4, unknown.sum())

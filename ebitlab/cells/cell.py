@@ -28,11 +28,11 @@ from partitioner import (
     SkipError,
     partition,
 )
-from partitioner.api import as_layered, warm_up
+from partitioner.api import warm_up
 from partitioner.bounds import lower_bound
-from partitioner.circuit.layered import whole_of
 from partitioner.compilers import circuit_to_compile, is_compiler
 from partitioner.input_warnings import idle_count, warn_of_barriers, warn_of_idle_qubits
+from partitioner.lowering.lower import as_layered, wide_view
 from partitioner.networks.hardware import hardware_of
 from partitioner.networks.request import network_for, network_in_file
 from partitioner.placement import warm_up_circuit
@@ -81,7 +81,7 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     packages.update(parcel.packages if parcel else packages_in(request.method))
     code = code_version_with(packages, parcel.code if parcel else None, versions)
     machine = network_columns(network)
-    whole = whole_of(circuit)  # a gate and its decomposition can have one lowering
+    whole = wide_view(circuit)  # a gate and its decomposition can have one lowering
     content = circuit.content_hash + (whole.content_hash if whole else "")
     # Each of these settings gets a row, though two may lower alike.
     content += request.circuit.get(SPELLING, "")
@@ -143,5 +143,7 @@ def _network(request: Request, circuit: LayeredCircuit) -> Network:
 
 def get_ready(method: Method | Compiler, network: Network, minimise: str = "ebits") -> None:
     limit = None if network.ideal and minimise == "ebits" else 2
-    partition(warm_up_circuit(), Network([2, 2], comm_qubits=limit), Naive())  # loads the linking
+    partition(
+        warm_up_circuit(), Network([2, 2], comm_qubits=limit), Naive()
+    )  # loads the passes' kernels
     warm_up(method, network, minimise)

@@ -1,6 +1,7 @@
-"""Annealing with every block kept local: blocks trade places within their slice.
+"""Simulated annealing with Metropolis exchanges: two-qubit blocks trade places within their slice.
 
-The energy is the links that changes of home cross. This is the paper's "spatial coarsening".
+Every block stays local, and the energy is the links that changes of home cross. This is the
+"spatial coarsening" that Burt, Chen and Leung suggest (arXiv:2503.19082).
 """
 
 import math
@@ -9,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.anneal.primitives import batches, random_state, uniform
+from partitioner.anneal.tuning import SAMPLING
 from partitioner.compiled import Array, kernel, step
 from partitioner.networks.network import Network
 
 _EMPTY = -1
-_HOT, _COLD = 1.2, 4.0
 _STEEPEST = 16  # a greater rise in energy is as unlikely as this one
 
 
@@ -48,10 +49,10 @@ def anneal_blocks(partner: Array, network: Network, sweeps: int, rng: np.random.
         occupant=np.full((len(partner), first_slot[-1]), _EMPTY, np.int32),
         first_slot=first_slot,
         distance=np.array(network.distances),
-        straying=0.03 if network.all_to_all else 0.3,  # the best QPU may lie between the two
+        straying=SAMPLING.straying if network.all_to_all else SAMPLING.sparse_straying,
     )
     _fill(slots)
-    betas, random = np.linspace(_HOT, _COLD, sweeps), random_state(rng)
+    betas, random = np.linspace(*SAMPLING.block_betas, sweeps), random_state(rng)
     for batch in batches(sweeps, partner.size):
         _sweeps(slots, betas[batch], random)
     return slots.home

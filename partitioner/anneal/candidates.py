@@ -8,23 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.anneal.block_sampler import anneal_blocks
-from partitioner.anneal.comm_limit_sampler import ration, sites_of, timeline_of
-from partitioner.anneal.cooling import Found, Recipe, cool
-from partitioner.anneal.list_scheduling import frugal_order
+from partitioner.anneal.comm_limit_sampler import sample, sites_of, timeline_of
+from partitioner.anneal.cooling import Found, cool
+from partitioner.anneal.list_scheduling import reordered
 from partitioner.anneal.qpu_assignment import new_labels
-from partitioner.anneal.sites import read_off
+from partitioner.anneal.sites import sites_for
 from partitioner.anneal.slicing import Sliced
-from partitioner.anneal.star_expansion import stand_in
+from partitioner.anneal.star_expansion import star_expansion
 from partitioner.anneal.state import Problem, problem_of, state_of
+from partitioner.anneal.tuning import NETWORK, SEARCH, Cooling
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.communication.insertion import link
+from partitioner.communication.insertion import realised
 from partitioner.compiled import Array
 from partitioner.multilevel.methods import mlfm_r_from
 from partitioner.networks.network import Network
-from partitioner.placement import Placement
-
-_MOST_HOMES = 30_000_000  # layers × qubits, for a new order
-_MOST_FM_NODES = 50_000_000  # on which FM takes over 4 GB, with 4 QPUs
+from partitioner.placement import Assignment, Placement, homes_of_operands
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ class Layering:
     @cached_property
     def narrow(self) -> "Layering":
         """What FM is given, as it knows no wide gates."""
-        circuit = stand_in(self.circuit)
+        circuit = star_expansion(self.circuit)
         return self if circuit is self.circuit else Layering(circuit, self.network)
 
 
@@ -61,96 +59,84 @@ class Candidate(NamedTuple):
     layering: Layering
     home: Array
     site: Array
-    wide_site: Array
 
-    def here(self) -> Placement:
+    def assignment(self) -> Assignment:
         """For the circuit of its own layering."""
-        return Placement(home=self.home, site=self.site, wide_site=self.wide_site)
+        return Assignment(self.home, self.site, self.layering.circuit.layer)
 
-    def placement(self) -> Placement:
+    def placement(self, original: LayeredCircuit) -> Placement:
         """The same, for the circuit in its original order."""
         circuit, rows = self.layering.circuit, self.layering.rows
         if rows is None:
-            return self.here()
-        site = self.site[np.argsort(rows[circuit.gates])]
-        wide_site = self.wide_site[np.argsort(rows[circuit.wide.row], kind="stable")]
-        layer = circuit.layer[np.argsort(rows)]
-        return Placement(home=self.home, site=site, layer=layer, wide_site=wide_site)
+            return Placement(**self.assignment().fields(original))
+        new_row = np.argsort(rows)
+        site = self.site[original.operands.places_in(circuit.operands, new_row)]
+        layer = circuit.layer[new_row]
+        return Placement(**Assignment(self.home, site, layer).fields(original), layer=layer)
 
 
 def cheapest(candidates: Iterable[Candidate]) -> Candidate:
     return min(candidates, key=lambda candidate: candidate.cost)
 
 
-def judged(
-    layering: Layering, home: Array, site: Array, wide_site: Array | None = None
-) -> Candidate:
-    placement = Placement(home=home, site=site, wide_site=wide_site)
-    schedule = link(layering.circuit, layering.network, placement)
-    comm, reordered = schedule.comm_qubits, layering.rows is not None
-    cost = Cost(schedule.ebits, max(comm), sum(comm), reordered, schedule.teleportations)
-    return Candidate(cost, layering, home, site, schedule.wide_site)
+def judged(layering: Layering, home: Array, site: Array) -> Candidate:
+    circuit, is_reordered = layering.circuit, layering.rows is not None
+    schedule = realised(circuit, layering.network, Assignment(home, site, circuit.layer))
+    comm = schedule.comm_qubits
+    cost = Cost(schedule.ebits, max(comm), sum(comm), is_reordered, schedule.teleportations)
+    return Candidate(cost, layering, home, schedule.site)
 
 
-def widened(layering: Layering, home: Array, site: Array) -> Candidate:
+def widened(layering: Layering, narrow: Placement) -> Candidate:
     """From a placement of `layering.narrow`, by way of the copies that it makes."""
     if layering.narrow is layering:
-        return judged(layering, home, site)
-    state = state_of(layering.narrow.problem, home, site, site[:0])
+        return judged(layering, narrow.home, narrow.site.repeat(2))
+    state = state_of(layering.narrow.problem, narrow.home, narrow.site.repeat(2))
     found = Found(state.home, state.copies)
-    return judged(layering, *read_off(layering.problem, found, layering.circuit))
+    return judged(layering, *sites_for(layering.problem, found, layering.circuit))
 
 
-def relayered(own: Layering, placement: Placement) -> Candidate:
-    """The inverse of `Candidate.placement`, for a placement with layers of its own."""
-    old, layer = own.circuit, np.asarray(placement.layer)
-    rows = np.argsort(layer, kind="stable")
-    circuit = replace(old, operations=old.operations.take(rows), layer=layer[rows])
-    site = placement.site[np.searchsorted(old.gates, rows[circuit.gates])]
+def relayered(own: Layering, given: Assignment) -> Candidate:
+    """The inverse of `Candidate.placement`, for an assignment with layers of its own."""
+    old, rows = own.circuit, np.argsort(given.layer, kind="stable")
+    circuit = replace(old, operations=old.operations.take(rows), layer=given.layer[rows])
     layering = Layering(circuit, own.network, rows if own.rows is None else own.rows[rows])
-    wide_site = placement.wide_site
-    if wide_site is not None:
-        wide_site = wide_site[circuit.wide.places_in(old.wide, rows)]
-    return judged(layering, placement.home[: circuit.depth], site, wide_site)
+    site = given.site[circuit.operands.places_in(old.operands, rows)]
+    return judged(layering, given.home[: circuit.depth], site)
 
 
 def skipped_levels(circuit: LayeredCircuit) -> int:
     """How many of FM's finest levels to leave to the sampler. Each doubles FM's memory."""
-    return 2 if circuit.qubits * circuit.depth > _MOST_FM_NODES else 0
+    return 2 if circuit.qubits * circuit.depth > SEARCH.most_fm_nodes else 0
 
 
 def by_fm(layering: Layering, start: Array, rng: np.random.Generator) -> Candidate:
-    """What multilevel FM makes of static homes. It moves long stretches, as the sampler cannot."""
+    """What multilevel FM makes of static homes."""
     circuit = layering.narrow.circuit
     placement = mlfm_r_from(start, circuit, layering.network, rng, skipped_levels(circuit))
-    return by_labels(widened(layering, placement.home, placement.site), rng)
+    return by_labels(widened(layering, placement), rng)
 
 
 def by_paths(
-    start: Candidate, recipe: Recipe, sweeps: int, floor: int, rng: np.random.Generator
+    start: Candidate, cooling: Cooling, sweeps: int, floor: int, rng: np.random.Generator
 ) -> Candidate:
     """What the path sampler makes of `start`: `start` itself if it meets no feasible state."""
     circuit, problem = start.layering.circuit, start.layering.problem
-    state = state_of(problem, start.home, start.site, start.wide_site)
-    found = cool(problem, state, recipe, sweeps, floor, rng)
-    if found is None:
-        return start
-    return judged(start.layering, *read_off(problem, found, circuit))
+    found = cool(problem, state_of(problem, start.home, start.site), cooling, sweeps, floor, rng)
+    return start if found is None else judged(start.layering, *sites_for(problem, found, circuit))
 
 
 def by_blocks(slices: Sliced, network: Network, sweeps: int, rng: np.random.Generator) -> Candidate:
-    """A placement from nothing, in which every gate is local."""
-    circuit = slices.circuit
-    homes = anneal_blocks(slices.partner, network, sweeps, rng)
-    home = homes[slices.slice_of_layer]
-    site = home[circuit.layer[circuit.gates], circuit.pairs[:, 0]]
+    """A placement from nothing, in which every CP gate is local."""
+    circuit, home = slices.circuit, anneal_blocks(slices.partner, network, sweeps, rng)
+    home = home[slices.slice_of_layer]
+    site = homes_of_operands(circuit, home, circuit.layer)
     return judged(Layering(circuit, network, slices.rows), home, site)
 
 
 def on(network: Network, candidate: Candidate) -> Candidate:
     """The same placement, with its cost on another network of the same capacities."""
-    layering = replace(candidate.layering, network=network)
-    return judged(layering, candidate.home, candidate.site, candidate.wide_site)
+    return judged(replace(candidate.layering, network=network), candidate.home, candidate.site)
 
 
 def by_labels(start: Candidate, rng: np.random.Generator) -> Candidate:
@@ -158,34 +144,31 @@ def by_labels(start: Candidate, rng: np.random.Generator) -> Candidate:
     circuit, network = start.layering.circuit, start.layering.network
     if network.all_to_all:
         return start
-    ideal = link(circuit, Network(network.capacities), start.here())
+    ideal = realised(circuit, Network(network.capacities), start.assignment())
     label = new_labels(ideal, start.home, network, rng, network.distances).astype(np.int8)
-    moved = (label[qpus] for qpus in (start.home, start.site, start.wide_site))
-    return cheapest([start, judged(start.layering, *moved)])
+    return cheapest([start, judged(start.layering, label[start.home], label[start.site])])
 
 
 def by_order(
-    start: Candidate, rng: np.random.Generator, workplace: Array | None = None
+    start: Candidate, rng: np.random.Generator, residence: Array | None = None
 ) -> Candidate:
     """The same homes and sites, in layers that hold fewer copies at once."""
     old, network = start.layering, start.layering.network
-    layer, old_layer = frugal_order(
-        old.circuit, network, old.problem.segments, start.here(), rng, workplace
+    layer, old_layer = reordered(
+        old.circuit, network, old.problem.segments, start.assignment(), rng, residence
     )
-    if len(old_layer) * old.circuit.qubits > _MOST_HOMES:
+    if len(old_layer) * old.circuit.qubits > NETWORK.most_homes:
         return start
-    return relayered(old, replace(start.here(), home=start.home[old_layer], layer=layer))
+    return relayered(old, Assignment(start.home[old_layer], start.site, layer))
 
 
-def by_rationing(
-    start: Candidate, recipe: Recipe, sweeps: int, rng: np.random.Generator
-) -> Candidate:
-    """What the rationing sampler makes of `start`'s homes."""
+def by_limit_sampler(start: Candidate, sweeps: int, rng: np.random.Generator) -> Candidate:
+    """What Gibbs sampling under the communication limit makes of `start`'s homes."""
     if not sweeps:
         return start
     circuit = start.layering.circuit
     line = timeline_of(circuit, start.layering.network, start.home)
-    found = ration(line, recipe, sweeps, start.cost.ebits, rng)
+    found = sample(line, NETWORK.cooling, sweeps, start.cost.ebits, rng)
     return (
-        start if found is None else judged(start.layering, found.home.T, *sites_of(found, circuit))
+        start if found is None else judged(start.layering, found.home.T, sites_of(found, circuit))
     )

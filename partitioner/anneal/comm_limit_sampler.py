@@ -1,11 +1,11 @@
-"""The sampler for few communication qubits. Unlike the path sampler, it knows when a copy lives.
+"""Gibbs sampling under a communication limit. Unlike the path sampler, it knows when a copy lives.
 
 In each layer a qubit has a home and at most one other copy, which holds a communication qubit. A
-move draws both for all layers afresh, by forward filtering and backward sampling. Making a copy or
-moving costs the distance; dropping a copy, or trading places with it, is free. A gate costs the
-distance between its qubits' nearest copies, by a link that ends at once. For such links and for
-sending, each QPU keeps one communication qubit free; a copy beyond the rest pays a fine. A wide
-gate costs the cover of its operands' homes and copies.
+move draws both for all layers afresh, by forward filtering and backward sampling (Carter and Kohn,
+1994). Making a copy or moving costs the distance; dropping a copy, or trading places with it, is
+free. A CP gate costs the distance between its qubits' nearest copies, by a copy that ends at once,
+and a wide gate their cover. For such copies and for sending, each QPU keeps one communication qubit
+free. A copy beyond the rest pays a penalty.
 """
 
 import math
@@ -13,18 +13,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.anneal.cooling import NO_ENERGY, Plan, Recipe, first_price, plans, steered
-from partitioner.anneal.covers import cover, scratch_for, wide_sites
+from partitioner.anneal.cooling import NO_ENERGY, Batch, adapted, batches_of, first_penalty
+from partitioner.anneal.covers import choose_wide_sites, cover, scratch_for
 from partitioner.anneal.primitives import random_state, uniform
+from partitioner.anneal.state import overflow
+from partitioner.anneal.tuning import SAMPLING, Cooling
+from partitioner.bits import assign
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.operations import Wide
+from partitioner.circuit.operations import Operands
 from partitioner.compiled import Array, kernel, step
 from partitioner.networks.network import Network
 from partitioner.networks.trees import Graph, graph_of
 
 _IDLE, _ANCHOR, _WIDE = -1, -2, -3
-_FINE = 1  # for each layer: at worst, a link is ended and made again
-_TRADE = 0.3  # trading places changes little, so a weight of 1 would reward idle copies
 _LEAST_WEIGHT = 1e-60
 
 
@@ -47,7 +48,7 @@ class Timeline(NamedTuple):
     free: Array
     spare: Array
     graph: Graph
-    wide: Wide
+    wide: Operands
     sets: Array
 
 
@@ -58,7 +59,7 @@ class _Scratch(NamedTuple):
         arriving, filtered: (layers, QPUs, QPUs) each state's, before and after the layer's costs.
         hop: (QPUs, QPUs) that of an e-bit for each link between two QPUs.
         homes, meets, holds: (QPUs,) each home's in all, the gate's there, and a copy's there.
-        penalty: (2,) that of an overfull QPU, and that of the fine.
+        penalty: (2,) that of an overfull QPU, and that of a copy too many.
     """
 
     arriving: Array
@@ -92,8 +93,8 @@ def timeline_of(circuit: LayeredCircuit, network: Network, home: Array) -> Timel
     )
 
 
-def ration(
-    line: Timeline, recipe: Recipe, sweeps: int, ebits: int, rng: np.random.Generator
+def sample(
+    line: Timeline, cooling: Cooling, sweeps: int, ebits: int, rng: np.random.Generator
 ) -> Timeline | None:
     """Anneal `line` from about `ebits`. Return the best homes and copies within the capacities."""
     layers, qpus = line.free.shape
@@ -108,58 +109,53 @@ def ration(
         random=random_state(rng),
     )
     found = line._replace(home=line.home.copy(), copy=line.copy.copy())
-    price, best = first_price(recipe, ebits, line.home.size), NO_ENERGY
-    for plan in plans(recipe, sweeps, line.free.size, line.home.size * qpus, floor=0):
-        price, best = _sweeps(line, scratch, plan, found, price, best)
+    penalty, best = first_penalty(cooling, ebits, line.home.size), NO_ENERGY
+    for batch in batches_of(cooling, sweeps, line.free.size, line.home.size * qpus, floor=0):
+        penalty, best = _sweeps(line, scratch, batch, found, penalty, best)
     return found if best < NO_ENERGY else None
 
 
-def sites_of(line: Timeline, circuit: LayeredCircuit) -> tuple[Array, Array]:
-    """Each gate runs at one of its qubits' nearest two copies: a home if it can."""
-    at = (circuit.pairs, circuit.layer[circuit.gates, None])
-    (a, b), (copy_a, copy_b) = line.home[at].T, line.copy[at].T
-    site, source = np.stack([b, b, a, copy_b]), np.stack([a, copy_a, copy_b, copy_a])
-    at = (circuit.wide.qubit, circuit.layer[circuit.wide.row])
-    home, copy = (1 << qpus[at].astype(np.int64) for qpus in (line.home, line.copy))
-    nearest = line.graph.distance[site, source].argmin(axis=0)
-    return np.choose(nearest, site), wide_sites(line.graph, circuit.wide, home, home | copy)
+def sites_of(line: Timeline, circuit: LayeredCircuit) -> Array:
+    """(operands,) A CP gate runs at one of its qubits' nearest two copies: a home if it can."""
+    operands = circuit.operands
+    at, narrow = (operands.qubit, circuit.layer[operands.row]), ~operands.is_wide
+    site, copy = line.home[at], line.copy[at]
+    homes, copies = 1 << site.astype(np.int64), 1 << copy.astype(np.int64)
+    (a, b), (copy_a, copy_b) = (qpus[narrow].reshape(-1, 2).T for qpus in (site, copy))
+    choices, source = np.stack([b, b, a, copy_b]), np.stack([a, copy_a, copy_b, copy_a])
+    site[narrow] = np.choose(line.graph.distance[choices, source].argmin(axis=0), choices).repeat(2)
+    choose_wide_sites(line.graph, circuit, site, homes, homes | copies)
+    return site
 
 
 @kernel
 def _sweeps(
-    line: Timeline, scratch: _Scratch, plan: Plan, found: Timeline, price: float, best: int
+    line: Timeline, scratch: _Scratch, batch: Batch, found: Timeline, penalty: float, best: int
 ) -> tuple[float, int]:
-    qubits, (layers, qpus) = len(line.home), line.free.shape
-    for sweep in range(len(plan.beta)):
-        beta = plan.beta[sweep]
-        scratch.penalty[0], scratch.penalty[1] = math.exp(-beta * price), math.exp(-beta * _FINE)
+    qubits, qpus = len(line.home), len(scratch.hop)
+    for sweep in range(len(batch.beta)):
+        beta = batch.beta[sweep]
+        scratch.penalty[0] = math.exp(-beta * penalty)
+        scratch.penalty[1] = math.exp(-beta * SAMPLING.over_limit)
         for a in range(qpus):
             for b in range(qpus):
                 scratch.hop[a, b] = max(math.exp(-beta * line.graph.distance[a, b]), _LEAST_WEIGHT)
         first = int(uniform(scratch.random) * qubits)
         for i in range(qubits):
             _resample(line, scratch, (first + i) % qubits)
-        excess = 0
-        for t in range(layers):
-            for qpu in range(qpus):
-                excess -= min(line.free[t, qpu], 0)
-        price = steered(price, excess, plan, sweep)
+        excess = overflow(line.free)
+        penalty = adapted(penalty, excess, batch, sweep)
         now = energy(line) if excess == 0 else NO_ENERGY
         if now < best:
             best = now
-            for qubit in range(qubits):
-                for t in range(layers):
-                    found.home[qubit, t] = line.home[qubit, t]
-                    found.copy[qubit, t] = line.copy[qubit, t]
-    return price, best
+            assign(found.home.ravel(), line.home.ravel())
+            assign(found.copy.ravel(), line.copy.ravel())
+    return penalty, best
 
 
 @step
 def energy(line: Timeline) -> int:
-    total, distance = 0, line.graph.distance
-    for t in range(len(line.spare)):
-        for qpu in range(len(distance)):
-            total -= _FINE * min(line.spare[t, qpu], 0)
+    total, distance = SAMPLING.over_limit * overflow(line.spare), line.graph.distance
     for qubit in range(len(line.home)):
         was, had = line.home[qubit, 0], line.home[qubit, 0]
         for t in range(line.home.shape[1]):
@@ -221,7 +217,7 @@ def _arrive(line: Timeline, scratch: _Scratch, qubit: int, t: int) -> None:
         for copy in range(qpus):
             if copy != home:
                 traded = scratch.filtered[t - 1, copy, home] + homes[copy] * hop[home, copy]
-                changed = _TRADE * traded + homes[home] * hop[home, copy]
+                changed = SAMPLING.trade * traded + homes[home] * hop[home, copy]
                 scratch.arriving[t, home, copy] = (
                     scratch.filtered[t - 1, home, copy] + rate * changed
                 )
@@ -235,7 +231,7 @@ def _change(scratch: _Scratch, was: int, had: int, home: int, copy: int) -> floa
     if was == home:
         return scratch.hop[home, copy] if copy != home else 1.0 * (had != home)
     moved = scratch.hop[was, home] + (had == home)
-    return moved if copy == home else _TRADE * moved * (copy == was)
+    return moved if copy == home else SAMPLING.trade * moved * (copy == was)
 
 
 @step
@@ -258,9 +254,9 @@ def _weigh(line: Timeline, scratch: _Scratch, qubit: int, t: int) -> None:
                 )
     scale = 1 / total if t else 1.0
     for home in range(qpus):
-        housed, total = scale if line.free[t, home] > 0 else scale * scratch.penalty[0], 0.0
+        at_home, total = scale if line.free[t, home] > 0 else scale * scratch.penalty[0], 0.0
         for copy in range(qpus):
-            weight = housed * scratch.arriving[t, home, copy] + _LEAST_WEIGHT
+            weight = at_home * scratch.arriving[t, home, copy] + _LEAST_WEIGHT
             weight *= max(scratch.meets[home], scratch.meets[copy])
             weight *= 1.0 if copy == home else scratch.holds[copy]
             scratch.filtered[t, home, copy] = weight

@@ -1,8 +1,8 @@
-"""One annealing run of the path sampler.
+"""One run of simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) with the path sampler.
 
-Capacity is a price on each qubit too many in each layer. A fixed price suits no two circuits, so
-the run steers it: it rises while the overflow is above a target, and falls while it is below. The
-target shrinks to nothing as the run cools.
+Capacity is an adaptive penalty on each qubit too many in each layer. A fixed penalty suits no two
+circuits, so it rises while the overflow is above a target, and falls while it is below. The target
+shrinks to nothing as the run cools. A *sweep* is the manual's pass: one move of every qubit.
 """
 
 from collections.abc import Iterator
@@ -13,20 +13,11 @@ import numpy as np
 from partitioner.anneal.path_sampler import EBIT, Sampler, resample, sampler_for, set_temperature
 from partitioner.anneal.primitives import batches, uniform
 from partitioner.anneal.state import Problem, State, energy, overflow
+from partitioner.anneal.tuning import SAMPLING, Cooling
+from partitioner.bits import assign
 from partitioner.compiled import Array, kernel, step
 
-_TAIL, _TAIL_BETA = 0.1, 12.0  # the last share of a run freezes it, with no overflow allowed
-_PRICE_STEP, _HIGHEST_PRICE = 1.09, 8.0
-_GRACE = 4
 NO_ENERGY = 2**62
-
-
-class Recipe(NamedTuple):
-    """β runs from `hot` to `cold`. The overflow per QPU and layer starts out aimed at `slack`."""
-
-    hot: float
-    cold: float
-    slack: float
 
 
 class Found(NamedTuple):
@@ -36,10 +27,10 @@ class Found(NamedTuple):
     copies: Array
 
 
-class Plan(NamedTuple):
+class Batch(NamedTuple):
     """`beta`, `overflow` and `urgency` have one entry per sweep. No energy is below `floor`.
 
-    `urgency` is the share of the way to the highest price, on a log scale, that a rise must cover.
+    `urgency` is the share of the way to the most penalty, on a log scale, that a rise must cover.
     """
 
     beta: Array
@@ -51,41 +42,45 @@ class Plan(NamedTuple):
 def cool(
     problem: Problem,
     state: State,
-    recipe: Recipe,
+    cooling: Cooling,
     sweeps: int,
     floor: int,
     rng: np.random.Generator,
 ) -> Found | None:
     """Anneal `state` in place. Return the best feasible state after any sweep, if there is one."""
-    price = first_price(recipe, energy(problem, state), state.home.size)
+    penalty = first_penalty(cooling, energy(problem, state), state.home.size)
     found = Found(np.empty_like(state.home), np.empty_like(state.copies))
     sampler, best = sampler_for(problem, state, rng), NO_ENERGY
-    for plan in plans(recipe, sweeps, state.free.size, state.home.size, floor):
+    for batch in batches_of(cooling, sweeps, state.free.size, state.home.size, floor):
         if best > floor:
-            price, best = run_sweeps(problem, state, sampler, plan, found, price, best)
+            penalty, best = run_sweeps(problem, state, sampler, batch, found, penalty, best)
     return found if best < NO_ENERGY else None
 
 
-def plans(recipe: Recipe, sweeps: int, places: int, work: int, floor: int) -> Iterator[Plan]:
+def batches_of(
+    cooling: Cooling, sweeps: int, places: int, work: int, floor: int
+) -> Iterator[Batch]:
     """A run in batches. `places` is layers × QPUs, and `work` about the steps of a sweep."""
-    time, knots = np.linspace(0, 1, sweeps), (0, 1 - _TAIL, 1)
-    beta = np.interp(time, knots, (recipe.hot, recipe.cold, _TAIL_BETA))
-    target = np.interp(time, knots, (recipe.slack * places, 0, 0))
-    urgency = 1 / np.maximum(1, np.arange(sweeps)[::-1] - _GRACE)
-    return (Plan(beta[part], target[part], urgency[part], floor) for part in batches(sweeps, work))
+    time, knots = np.linspace(0, 1, sweeps), (0, 1 - SAMPLING.tail, 1)
+    beta = np.interp(time, knots, (cooling.hot, cooling.cold, SAMPLING.tail_beta))
+    target = np.interp(time, knots, (cooling.slack * places, 0, 0))
+    urgency = 1 / np.maximum(1, np.arange(sweeps)[::-1] - SAMPLING.grace)
+    return (Batch(beta[part], target[part], urgency[part], floor) for part in batches(sweeps, work))
 
 
-def first_price(recipe: Recipe, ebits: int, nodes: int) -> float:
-    return (1 + ebits) / nodes if recipe.slack else _HIGHEST_PRICE
+def first_penalty(cooling: Cooling, ebits: int, nodes: int) -> float:
+    return (1 + ebits) / nodes if cooling.slack else SAMPLING.most_penalty
 
 
 @step
-def steered(price: float, excess: int, plan: Plan, sweep: int) -> float:
-    if excess > plan.overflow[sweep]:
-        price *= max(_PRICE_STEP, (_HIGHEST_PRICE / price) ** plan.urgency[sweep])
+def adapted(penalty: float, excess: int, batch: Batch, sweep: int) -> float:
+    if excess > batch.overflow[sweep]:
+        penalty *= max(
+            SAMPLING.penalty_step, (SAMPLING.most_penalty / penalty) ** batch.urgency[sweep]
+        )
     else:
-        price /= _PRICE_STEP
-    return min(max(price, 1 / EBIT), _HIGHEST_PRICE)
+        penalty /= SAMPLING.penalty_step
+    return min(max(penalty, 1 / EBIT), SAMPLING.most_penalty)
 
 
 @kernel
@@ -93,34 +88,27 @@ def run_sweeps(
     problem: Problem,
     state: State,
     sampler: Sampler,
-    plan: Plan,
+    batch: Batch,
     found: Found,
-    price: float,
+    penalty: float,
     best: int,
 ) -> tuple[float, int]:
-    """Return the new price, and the energy of `found`."""
+    """Return the new penalty, and the energy of `found`."""
     order = np.arange(len(state.home))
-    for sweep in range(len(plan.beta)):
-        set_temperature(sampler, plan.beta[sweep])
-        sampler.price[0] = max(1, int(price * EBIT))
+    for sweep in range(len(batch.beta)):
+        set_temperature(sampler, batch.beta[sweep])
+        sampler.penalty[0] = max(1, int(penalty * EBIT))
         for i in range(len(order)):
             j = i + int(uniform(sampler.random) * (len(order) - i))
             order[i], order[j] = order[j], order[i]
             resample(problem, state, sampler, order[i])
-        excess = overflow(state)
-        price = steered(price, excess, plan, sweep)
+        excess = overflow(state.free)
+        penalty = adapted(penalty, excess, batch, sweep)
         now = energy(problem, state) if excess == 0 else NO_ENERGY
         if now < best:
             best = now
-            _copy(state.home.ravel(), found.home.ravel())
-            _copy(state.copies, found.copies)
-            if best <= plan.floor:
+            assign(found.home.ravel(), state.home.ravel())
+            assign(found.copies, state.copies)
+            if best <= batch.floor:
                 break
-    return price, best
-
-
-@step
-def _copy(source: Array, target: Array) -> None:
-    """Slice assignment takes Numba seconds to compile."""
-    for i in range(len(source)):
-        target[i] = source[i]
+    return penalty, best

@@ -1,4 +1,4 @@
-"""What a wide gate costs, given the QPUs on which each of its operands has a copy.
+"""Greedy set cover: what a wide gate costs, given the QPUs on which its operands have copies.
 
 A *cover* is a set of QPUs that has a copy of every operand. The gate costs the links of its tree.
 To the path sampler, each operand is then like one of a CP gate: it pays unless it has a copy where
@@ -8,7 +8,8 @@ a smallest cover of the others can be.
 import numpy as np
 
 from partitioner.bits import lowest_bit, popcount
-from partitioner.circuit.operations import Wide
+from partitioner.circuit.layered import LayeredCircuit
+from partitioner.circuit.operations import Operands
 from partitioner.compiled import Array, rare_step, step
 from partitioner.networks.checks import MAX_QPUS
 from partitioner.networks.trees import Graph, gap, steiner_tree
@@ -50,25 +51,26 @@ def _nearest(graph: Graph, choices: int, others: int) -> int:
     return best
 
 
-def scratch_for(wide: Wide) -> Array:
+def scratch_for(operands: Operands) -> Array:
     """Room for the sets of any one gate."""
-    return np.zeros(np.diff(wide.start).max(initial=0), np.int64)
+    return np.zeros(np.diff(operands.start).max(initial=0), np.int64)
 
 
-def wide_sites(graph: Graph, wide: Wide, *choices: Array) -> Array:
-    """(operands,) sites among the last of `choices`, or an earlier one if that costs no more.
+def choose_wide_sites(graph: Graph, circuit: LayeredCircuit, site: Array, *choices: Array) -> None:
+    """Set the wide operands' `site` among the last of `choices`, or an earlier one that is as good.
 
     Each has a set of QPUs for every operand, which includes that of the one before.
     """
-    site = np.zeros(len(wide.qubit), np.int8)
-    _choose(graph, wide, np.array(choices, np.int64), scratch_for(wide), site)
-    return site
+    sets, start = scratch_for(circuit.operands), circuit.operands.start
+    _choose(graph, circuit.wide.rows, start, np.array(choices, np.int64), sets, site)
 
 
 @rare_step
-def _choose(graph: Graph, wide: Wide, choices: Array, sets: Array, site: Array) -> None:
-    for row in wide.rows:
-        first, end, best, least = wide.start[row], wide.start[row + 1], 0, MAX_QPUS
+def _choose(
+    graph: Graph, rows: Array, start: Array, choices: Array, sets: Array, site: Array
+) -> None:
+    for row in rows:
+        first, end, best, least = start[row], start[row + 1], 0, MAX_QPUS
         for choice in range(len(choices)):
             for i in range(first, end):
                 sets[i - first] = choices[choice, i]

@@ -1,21 +1,23 @@
-"""Running a placement's operations in an order that keeps few copies alive at once.
+"""List scheduling by earliest deadline: an order of operations that keeps few copies alive at once.
 
 As-soon-as-possible layers advance the whole circuit as one front, and so hold every copy that the
 front touches. Here a copy, once made, serves all the gates that it can before another is made. The
-next is the one whose last use comes first. A *link* is one segment's copy on one QPU.
+next is the one whose last use comes first, as in Jackson's rule (1955).
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from partitioner.anneal.tuning import NETWORK
 from partitioner.bits import lowest_bit
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.layering import uses_of, wires_of
+from partitioner.circuit.layering import neighbours_of, uses_of, wires_of
 from partitioner.circuit.segments import Segments
 from partitioner.compiled import Array, kernel, step
+from partitioner.networks.checks import MAX_QPUS
 from partitioner.networks.network import Network
-from partitioner.placement import Placement
+from partitioner.placement import Assignment, homes_of_operands
 
 
 class Order(NamedTuple):
@@ -31,7 +33,7 @@ class _Tasks(NamedTuple):
     Attributes:
         start, successor: Task i comes before the tasks `successor[start[i]:start[i + 1]]`.
         waits: (tasks,) how many of its predecessors have not run.
-        link_start, links: Likewise, the links that a gate needs.
+        copy_start, copies: Likewise, the copies that a gate needs.
         qpus: (tasks,) the QPUs on which it may need a communication qubit, as a bit mask.
         layer: (tasks,) the earliest layer so far, and in the end its layer.
         operations: How many of the tasks are operations.
@@ -40,15 +42,18 @@ class _Tasks(NamedTuple):
     start: Array
     successor: Array
     waits: Array
-    link_start: Array
-    links: Array
+    copy_start: Array
+    copies: Array
     qpus: Array
     layer: Array
     operations: int
 
 
-class _Links(NamedTuple):
-    """Each link's QPU, deadline, gates still to serve, and whether it is made. `room` is by QPU."""
+class _Copies(NamedTuple):
+    """Of each segment's copy on a QPU: that, its deadline, its uses left, and if it is made.
+
+    `room` is by QPU.
+    """
 
     qpu: Array
     deadline: Array
@@ -57,23 +62,23 @@ class _Links(NamedTuple):
     room: Array
 
 
-def frugal_order(
+def reordered(
     circuit: LayeredCircuit,
     network: Network,
     segments: Segments,
-    placement: Placement,
+    given: Assignment,
     rng: np.random.Generator,
-    workplace: Array | None = None,
+    residence: Array | None = None,
 ) -> Order:
-    """A qubit's copy on its `workplace` is made as soon as it is wanted, as many others need it."""
-    home, operations = placement.home, len(circuit.layer)
+    """A qubit's copy on its `residence` is made as soon as it is wanted, as many others need it."""
+    home, operations = given.home, len(circuit.layer)
     before, mover = np.nonzero(home[1:] != home[:-1])
     move_layer, move = np.unique(before + 1, return_inverse=True)
     start, successor = _precedence(circuit, move_layer, move, mover)
 
-    row, segment, site, sender = _operands_away(circuit, segments, placement)
-    key, link = np.unique(segment * 64 + site, return_inverse=True)
-    link_start, qpus = (
+    row, segment, site, sender = _operands_away(circuit, segments, given)
+    key, copy = np.unique(segment * MAX_QPUS + site, return_inverse=True)
+    copy_start, qpus = (
         np.searchsorted(row, np.arange(len(start))),
         np.zeros(len(start) - 1, np.int64),
     )
@@ -83,31 +88,29 @@ def frugal_order(
     ):
         np.bitwise_or.at(qpus, task, 1 << ends[0].astype(np.int64) | 1 << ends[1].astype(np.int64))
     deadline = np.zeros(len(key))
-    np.maximum.at(deadline, link, circuit.layer[row])
-    deadline += rng.random(len(key)) * rng.choice([1, 1 + circuit.depth / 10])
-    if workplace is not None:
-        deadline[workplace[segments.qubit[key // 64]] == key % 64] = 0
-    # In half of the orders, a link waits while others that fit are made.
-    patient = rng.random() < 0.5
-    room = [limit - 1 if limit and patient else len(key) for limit in network.comm_qubits]
-    uses = np.bincount(link, minlength=len(key))
+    np.maximum.at(deadline, copy, circuit.layer[row])
+    deadline += rng.random(len(key)) * rng.choice([1, 1 + circuit.depth * NETWORK.order_noise])
+    copied, qpu = np.divmod(key, MAX_QPUS)
+    if residence is not None:
+        deadline[residence[segments.qubit[copied]] == qpu] = 0
+    # In half of the orders, a copy waits while others that fit are made.
+    waits_for_room = rng.random() < 0.5
+    room = [limit - 1 if limit and waits_for_room else len(key) for limit in network.comm_qubits]
+    uses = np.bincount(copy, minlength=len(key))
     waits = np.bincount(successor, minlength=len(qpus))
-    tasks = _Tasks(start, successor, waits, link_start, link, qpus, np.zeros_like(qpus), operations)
-    _schedule(tasks, _Links(key % 64, deadline, uses, np.zeros(len(key), bool), np.array(room)))
+    tasks = _Tasks(start, successor, waits, copy_start, copy, qpus, np.zeros_like(qpus), operations)
+    _schedule(tasks, _Copies(qpu, deadline, uses, np.zeros(len(key), bool), np.array(room)))
 
     layer, moved_at = tasks.layer[:operations], tasks.layer[operations:]
     moves_done = np.searchsorted(moved_at, np.arange(layer.max(initial=0) + 1), side="right")
     return Order(layer.astype(np.int32), np.append(0, move_layer)[moves_done])
 
 
-def _operands_away(circuit: LayeredCircuit, segments: Segments, placement: Placement) -> Array:
+def _operands_away(circuit: LayeredCircuit, segments: Segments, given: Assignment) -> Array:
     """(4, operands) the row, the segment, the site and the home of each that is read on a copy."""
-    row = np.append(np.repeat(circuit.gates, 2), circuit.wide.row)
-    segment = np.append(segments.of_gate, segments.of_wide)
-    site = np.append(np.repeat(placement.site, 2), np.asarray(placement.wide_site))
-    home = placement.home[circuit.layer[row], segments.qubit[segment]]
-    (away,) = np.nonzero(home != site)
-    return np.array([row, segment, site, home])[:, away[np.argsort(row[away], kind="stable")]]
+    home = homes_of_operands(circuit, given.home, circuit.layer)
+    columns = np.array([circuit.operands.row, segments.of_operand, given.site, home])
+    return columns[:, home != given.site]
 
 
 def _precedence(
@@ -123,18 +126,15 @@ def _precedence(
     )
     task, wire = (np.concatenate(column).astype(np.int64) for column in zip(*pins, strict=True))
     time = np.append(2 * circuit.layer.astype(np.int64) + 1, 2 * move_layer)
-    order = np.lexsort((task, time[task], wire))
-    task, wire = task[order], wire[order]
-    follows = (wire[1:] == wire[:-1]) & (task[1:] != task[:-1])
-    earlier, later = task[:-1][follows], task[1:][follows]
+    earlier, later, _ = neighbours_of(task, wire, time[task])
     start = np.append(0, np.cumsum(np.bincount(earlier, minlength=len(time))))
     return start, later[np.argsort(earlier, kind="stable")]
 
 
 @kernel
-def _schedule(tasks: _Tasks, links: _Links) -> None:
+def _schedule(tasks: _Tasks, copies: _Copies) -> None:
     ready, blocked = np.empty(len(tasks.waits), np.int64), np.empty(len(tasks.waits), np.int64)
-    busy_until = np.zeros(len(links.room), np.int64)
+    busy_until = np.zeros(len(copies.room), np.int64)
     readies = blockeds = 0
     for task in range(len(tasks.waits)):
         ready[readies] = task
@@ -143,19 +143,19 @@ def _schedule(tasks: _Tasks, links: _Links) -> None:
         if readies:
             readies -= 1
             task = ready[readies]
-            if _urgency(tasks, links, task) >= 0:
+            if _urgency(tasks, copies, task) >= 0:
                 blocked[blockeds] = task
                 blockeds += 1
                 continue
         else:
             chosen, least = 0, np.inf
             for i in range(blockeds):
-                urgency = _urgency(tasks, links, blocked[i])
+                urgency = _urgency(tasks, copies, blocked[i])
                 if urgency < least:
                     chosen, least = i, urgency
             blockeds -= 1
             task, blocked[chosen] = blocked[chosen], blocked[blockeds]
-        _run(tasks, links, task, busy_until)
+        _run(tasks, copies, task, busy_until)
         for later in tasks.successor[tasks.start[task] : tasks.start[task + 1]]:
             after = tasks.layer[task] + (task < tasks.operations)
             tasks.layer[later] = max(tasks.layer[later], after)
@@ -166,25 +166,25 @@ def _schedule(tasks: _Tasks, links: _Links) -> None:
 
 
 @step
-def _urgency(tasks: _Tasks, links: _Links, task: int) -> float:
-    """Lower goes first: −1 if no link is to be made, and 0 if none outlasts the gate."""
+def _urgency(tasks: _Tasks, copies: _Copies, task: int) -> float:
+    """Lower goes first: −1 if no copy is to be made, and 0 if none outlasts the gate."""
     urgency = -1.0
-    for link in tasks.links[tasks.link_start[task] : tasks.link_start[task + 1]]:
-        if not links.made[link]:
-            late = links.deadline[link] + 1e9 * (links.room[links.qpu[link]] <= 0)
-            urgency = max(urgency, late if links.uses[link] > 1 else 0.0)
+    for copy in tasks.copies[tasks.copy_start[task] : tasks.copy_start[task + 1]]:
+        if not copies.made[copy]:
+            late = copies.deadline[copy] + 1e9 * (copies.room[copies.qpu[copy]] <= 0)
+            urgency = max(urgency, late if copies.uses[copy] > 1 else 0.0)
     return urgency
 
 
 @step
-def _run(tasks: _Tasks, links: _Links, task: int, busy_until: Array) -> None:
-    """A task that makes a link gets a later layer than those that made or ended one nearby."""
+def _run(tasks: _Tasks, copies: _Copies, task: int, busy_until: Array) -> None:
+    """A task that makes a copy gets a later layer than those that made or ended one nearby."""
     makes = changes = task >= tasks.operations
-    for link in tasks.links[tasks.link_start[task] : tasks.link_start[task + 1]]:
-        links.uses[link] -= 1
-        is_new, is_spent = not links.made[link], links.uses[link] == 0
-        links.made[link] = True
-        links.room[links.qpu[link]] += int(is_spent) - int(is_new)
+    for copy in tasks.copies[tasks.copy_start[task] : tasks.copy_start[task + 1]]:
+        copies.uses[copy] -= 1
+        is_new, is_spent = not copies.made[copy], copies.uses[copy] == 0
+        copies.made[copy] = True
+        copies.room[copies.qpu[copy]] += int(is_spent) - int(is_new)
         makes, changes = makes or is_new, changes or is_new or is_spent
     qpus = tasks.qpus[task] if makes else 0
     while qpus:

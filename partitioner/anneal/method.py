@@ -1,11 +1,11 @@
-"""The method `anneal`: its settings and its starts."""
+"""The method `anneal`: its starts, the search for an ideal network, and that for the real one."""
 
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from operator import call
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,32 +13,33 @@ from partitioner.anneal.candidates import (
     Candidate,
     Layering,
     by_blocks,
+    by_limit_sampler,
     by_order,
     by_paths,
-    by_rationing,
     cheapest,
     judged,
     relayered,
-    skipped_levels,
-    widened,
 )
 from partitioner.anneal.cooling import cool, run_sweeps
-from partitioner.anneal.network_search import Fitting
-from partitioner.anneal.search import WARM, Job, Search
+from partitioner.anneal.network_search import NetworkFit
+from partitioner.anneal.search import Job, Search
 from partitioner.anneal.slicing import sliced
+from partitioner.anneal.starts import Starts, starts_for
 from partitioner.anneal.state import problem_of, state_of
+from partitioner.anneal.tuning import NETWORK, SEARCH
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.communication.reductions import funnel
+from partitioner.communication.reductions import reduction
+from partitioner.communication.validation import validated
 from partitioner.compiled.parallel import compiled_in_parallel
-from partitioner.errors import SkipError, real_number, whole_number
-from partitioner.multilevel.methods import MultilevelFM
+from partitioner.errors import real_number, whole_number
 from partitioner.networks.network import Network
-from partitioner.placement import Placement, warm_up_circuit
-from partitioner.static.hypergraph import partition_statically
+from partitioner.placement import Assignment, Placement, warm_up_circuit
 
-_FURTHER_TRIES, _MOST_TRIES = 4, 32  # of Mt-KaHyPar, on a circuit with wide gates
-_TRIED_GATES = 20_000  # that the further ones may have in all, at effort 1
+
+class Annealed(NamedTuple):
+    placement: Placement
+    has_resident_copies: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,104 +63,110 @@ class Anneal:
         real_number("effort", self.effort, 0, 10_000)
         whole_number("workers", self.workers, 1, 1024)
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        """`place_and_refit` would go round a `place` of the subclass's own."""
+        super().__init_subclass__(**options)
+        if cls.place is not Anneal.place and cls.place_and_refit is Anneal.place_and_refit:
+            cls.place_and_refit = None  # type: ignore[assignment]
+
     def warm_up(self) -> None:
         _compile_kernels()
 
+    def warm_up_for_limits(self) -> None:
+        _compile_network_search()
+
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement:
-        own = Layering(circuit, Network(network.capacities))
-        return self._improve(_starts(own, seed, self.effort), network, seed)
+        return self._solve(circuit, network, seed).placement
 
-    def _place_from(
-        self, plan: Placement, circuit: LayeredCircuit, network: Network, seed: int, alone: bool
-    ) -> Placement:
-        """With one more start, which has layers of its own, or from that one `alone`."""
-        own = Layering(circuit, Network(network.capacities))
-        starts = [] if alone else list(_starts(own, seed).items())
-        starts.insert(1, ("plan", relayered(own, plan)))
-        return self._improve(dict(starts), network, seed)
-
-    def _refit(
-        self, old: Placement, circuit: LayeredCircuit, network: Network, seed: int
-    ) -> Placement:
-        """An earlier answer, fitted to `network` without guests: they leave no room for pairs."""
-        own = Layering(circuit, Network(network.capacities))
-        starts = list(_starts(own, seed).values())
-        if "guests" in old.details:
-            given = cheapest(starts)
-        elif old.layer is None:
-            given = judged(own, old.home, old.site, old.wide_site)
+    def place_and_refit(
+        self, circuit: LayeredCircuit, network: Network, second: Network, seed: int
+    ) -> tuple[Placement, Placement]:
+        """The second starts from the first. It has no resident copies, to leave room for pairs."""
+        first, has_resident_copies = self._solve(circuit, network, seed)
+        placed = first.circuit or circuit
+        own, given = (
+            Layering(placed, Network(network.capacities)),
+            validated(placed, network, first),
+        )
+        starts = starts_for(own, seed)
+        if has_resident_copies:
+            start = cheapest(starts.all)
+        elif first.layer is None:
+            start = judged(own, given.home, given.site)
         else:
-            given = relayered(own, old)
-        fitting = Fitting(self._search(circuit, network, seed), network, self.effort)
-        best = fitting.improve(given, starts)
-        details = {key: value for key, value in old.details.items() if key != "guests"}
-        return replace(best.placement(), circuit=old.circuit, steps=old.steps, details=details)
+            start = relayered(own, given)
+        effort = self.effort * (NETWORK.refit if second.links == network.links else 1)
+        fit = NetworkFit(_search(placed, second, seed, self.workers), second, effort)
+        best = fit.improve(start, starts).placement(placed)
+        details = {key: value for key, value in first.details.items() if key != "guests"}
+        return first, replace(best, circuit=first.circuit, steps=first.steps, details=details)
 
-    def _search(self, circuit: LayeredCircuit, network: Network, seed: int) -> Search:
-        return Search(lower_bound(circuit, network), np.random.default_rng([seed, 3]), self._run)
-
-    def _improve(self, starts: dict[str, Candidate], network: Network, seed: int) -> Placement:
-        circuit = next(iter(starts.values())).layering.circuit
-        search = self._search(circuit, network, seed)
-        best = search.improve(list(starts.values()), self.effort)
-        details: dict[str, object] = {
-            "starts": {n: start.cost.ebits for n, start in starts.items()}
-        }
-        if not network.ideal:
-            details["ideal"] = best.cost.ebits
-            fitting = Fitting(search, network, self.effort)
-            plain = fitting.improve(best, list(starts.values()))
-            best = fitting.with_guests(plain, next(iter(starts.values())), seed)
-            details |= {} if best is plain else {"guests": True}
-        return replace(best.placement(), details=details)
-
-    def _run(self, jobs: Iterable[Job]) -> list[Candidate]:
-        if self.workers == 1:
-            return list(map(call, jobs))
-        with ThreadPoolExecutor(self.workers) as pool:
-            return list(pool.map(call, jobs))
+    def _solve(self, circuit: LayeredCircuit, network: Network, seed: int) -> Annealed:
+        return annealed(self, circuit, network, seed)
 
 
-def _starts(own: Layering, seed: int, effort: float = 0) -> dict[str, Candidate]:
-    circuit, narrow, wide = own.circuit, own.narrow.circuit, own.circuit.wide
-    moving = MultilevelFM(skip_levels=skipped_levels(narrow)).place(narrow, own.network, seed)
-    starts = {"mlfm_r": widened(own, moving.home, moving.site)}
-    with suppress(SkipError):  # Mt-KaHyPar is not installed
-        home, site, _ = partition_statically(circuit, own.network, seed, _tries(circuit, effort))
-        site, wide_site = np.split(site, [len(circuit.gates)])
-        homes = np.tile(home, (circuit.depth, 1))
-        starts["mtkahypar"] = judged(own, homes, site, wide_site[wide.gate])
-    return starts
+def annealed(
+    settings: Anneal,
+    circuit: LayeredCircuit,
+    network: Network,
+    seed: int,
+    given: Assignment | None = None,
+    alone: bool = False,
+) -> Annealed:
+    """`given` is one more start, with layers of its own, or `alone` the only one."""
+    own, effort = Layering(circuit, Network(network.capacities)), settings.effort
+    plan = relayered(own, given) if given else None
+    if plan and alone:
+        starts, named = Starts(plan), dict[str, Candidate | None](plan=plan)
+    else:
+        starts = starts_for(own, seed, 0 if plan else effort)._replace(
+            given=(plan,) if plan else ()
+        )
+        named = {"mlfm_r": starts.base, "plan": plan, "mtkahypar": starts.static}
+    details: dict[str, object] = {"starts": {n: x.cost.ebits for n, x in named.items() if x}}
+    search = _search(circuit, network, seed, settings.workers)
+    best = without_residents = search.improve(starts, effort)
+    if not network.ideal:
+        details["ideal"], fit = best.cost.ebits, NetworkFit(search, network, effort)
+        without_residents = fit.improve(best, starts)
+        best = fit.with_resident_copies(without_residents, starts.base, seed)
+    if has_resident_copies := best is not without_residents:
+        details["guests"] = True
+    return Annealed(replace(best.placement(circuit), details=details), has_resident_copies)
 
 
-def _tries(circuit: LayeredCircuit, effort: float) -> int:
-    """Arithmetic has static homes that are far better than others, and no sampler leads to them."""
-    if not len(circuit.wide.rows):
-        return 1
-    affordable = _TRIED_GATES / (len(circuit.gates) + len(circuit.wide.rows))
-    return min(1 + int(effort * min(_FURTHER_TRIES, affordable)), _MOST_TRIES)
+def _search(circuit: LayeredCircuit, network: Network, seed: int, workers: int) -> Search:
+    rng = np.random.default_rng([seed, 3])
+    return Search(lower_bound(circuit, network), rng, partial(_run, workers))
+
+
+def _run(workers: int, jobs: Iterable[Job]) -> list[Candidate]:
+    if workers == 1:
+        return list(map(call, jobs))
+    with ThreadPoolExecutor(workers) as pool:
+        return list(pool.map(call, jobs))
 
 
 @cache
 def _compile_kernels() -> None:
     with compiled_in_parallel(run_sweeps, _compile_sampler):  # which takes as long as all the rest
         own, rng = Layering(warm_up_circuit(), Network([2, 2])), np.random.default_rng(0)
-        start = _starts(own, 0)["mlfm_r"]
+        start = starts_for(own, 0).base
         by_blocks(sliced(own.circuit, 2), own.network, 1, rng)
-    by_paths(start, WARM, 1, 0, rng)
+    by_paths(start, SEARCH.warm, 1, 0, rng)
 
 
 def _compile_sampler() -> None:
     circuit = warm_up_circuit()
     problem = problem_of(circuit, Network([3, 3]))
-    home, site = np.zeros((circuit.depth, 3), np.int8), np.zeros(2, np.int8)
-    cool(problem, state_of(problem, home, site, site[:0]), WARM, 1, 0, np.random.default_rng(0))
+    state = state_of(problem, np.zeros((circuit.depth, 3), np.int8), np.zeros(4, np.int8))
+    cool(problem, state, SEARCH.warm, 1, 0, np.random.default_rng(0))
 
 
 @cache
-def compile_fitting() -> None:
-    """The kernels that only a network with limits needs. Most runs are spared their compiling."""
+def _compile_network_search() -> None:
+    """Most runs are spared compiling these kernels."""
     own = Layering(warm_up_circuit(), Network([1, 1, 1], "line", comm_qubits=2))
-    start, rng = _starts(own, 0)["mlfm_r"], np.random.default_rng(0)
-    by_rationing(by_order(start, rng), WARM, 1, rng)
-    funnel(own.network, 0b101, 0, (2, 2, 2))
+    start, rng = starts_for(own, 0).base, np.random.default_rng(0)
+    by_limit_sampler(by_order(start, rng), 1, rng)
+    reduction(own.network, 0b101, 0, (2, 2, 2))

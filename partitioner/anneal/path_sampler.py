@@ -1,9 +1,9 @@
-"""The sampler's move: draw one qubit's whole path afresh, with the other qubits fixed.
+"""Blocked Gibbs sampling: a move draws one qubit's whole path afresh, with the others fixed.
 
 The homes at the qubit's anchors form a Markov chain, which is drawn by forward filtering and
-backward sampling. Between two anchors the home may be any QPU with a copy, at no cost. So a layer
-is a demand like a gate: a gate wants a copy where its partner has one, and a layer wants one where
-there is room. Both kinds of demand are bit sets, and counting those unmet is a popcount.
+backward sampling (Carter and Kohn, 1994). Between two anchors the home may be any QPU with a copy,
+at no cost. So a layer is a demand like a gate: a gate wants a copy where its partner has one, and a
+layer one where there is room. Both kinds are bit sets, and counting those unmet is a popcount.
 
 Where the network is not all to all, a gate makes one demand for each r below `reach`: a copy within
 r links of its partner's. As many of those go unmet as the nearest copy is links away.
@@ -16,6 +16,7 @@ import numpy as np
 
 from partitioner.anneal.primitives import random_state, uniform
 from partitioner.anneal.state import Problem, State, move, wanted_at
+from partitioner.anneal.tuning import SAMPLING
 from partitioner.bits import bit_range, lowest_bit, popcount
 from partitioner.compiled import Array, step
 from partitioner.networks.trees import Graph, gap, steiner_tree
@@ -24,17 +25,16 @@ EBIT = 1 << 16  # energies are integers, and an e-bit is this many units
 _COARSE = 8  # the table of weights ignores this many low bits of an energy
 _LEVELS = 16 * EBIT >> _COARSE  # a higher energy is as unlikely as this one
 _LEAST_WEIGHT = 1e-100  # keeps products of weights away from 0, and from slow subnormal numbers
-_RELAY = EBIT // 4  # a copy that the tree makes anyway is free, but one that is of no use must go
 
 Span = tuple[int, int]
 
 
 class Sampler(NamedTuple):
-    """A temperature, a price, and scratch space for the qubit that is being drawn.
+    """A temperature, a penalty, and scratch space for the qubit that is being drawn.
 
     Attributes:
         weight: (levels,) the Boltzmann weight of each energy.
-        price: (1,) the energy of one qubit above capacity for one layer.
+        penalty: (1,) the energy of one qubit above capacity for one layer.
         meets: (words, QPUs) for each QPU, the qubit's gates whose partner has a copy there.
         room: (words, QPUs) for each QPU, the layers in which the other qubits leave it a slot.
         stays: (words, QPUs) the qubit's new homes.
@@ -45,7 +45,7 @@ class Sampler(NamedTuple):
     """
 
     weight: Array
-    price: Array
+    penalty: Array
     meets: Array
     room: Array
     stays: Array
@@ -74,7 +74,7 @@ def sampler_for(problem: Problem, state: State, rng: np.random.Generator) -> Sam
     demands = np.diff(problem.gate_start[start]).max() * problem.reach
     return Sampler(
         weight=np.empty(_LEVELS),
-        price=np.zeros(1, np.int64),
+        penalty=np.zeros(1, np.int64),
         meets=np.zeros((demands // 64 + 1, qpus), np.int64),
         room=np.empty_like(state.has_room),
         stays=np.empty_like(state.has_room),
@@ -174,7 +174,7 @@ def _filter(sampler: Sampler, segment: _Segment, j: int, layers: int) -> None:
                 sampler, sampler.energies[last, opening] - lowest
             )
         if t < layers and not sampler.room[t >> 6, last] >> (t & 63) & 1:
-            weight *= _weight(sampler, sampler.price[0])
+            weight *= _weight(sampler, sampler.penalty[0])
         forward[j + 1, last] = weight
         total += weight
     for last in range(qpus):
@@ -202,7 +202,7 @@ def _fill_energies(sampler: Sampler, segment: _Segment, low: int, high: int) -> 
                 added = _joining(sampler, a, b) if extras else 1 + sampler.graph.distance[a, b]
                 energies[a, b] = EBIT * (size + added)
     _add_unmet(sampler, sampler.meets, segment.gates, extras, EBIT, (low, high))
-    _add_unmet(sampler, sampler.room, segment.layers, extras, sampler.price[0], (low, high))
+    _add_unmet(sampler, sampler.room, segment.layers, extras, sampler.penalty[0], (low, high))
     if popcount(segment.copies) > 1:
         kept = _energy(sampler, segment, segment.copies)
         if not sampler.graph.complete:
@@ -242,12 +242,12 @@ def _energy(sampler: Sampler, segment: _Segment, copies: int) -> int:
         ebits += popcount(_unmet(sampler.meets, word, segment.gates, copies))
     for word in range(segment.layers[0] >> 6, (segment.layers[1] + 63) >> 6):
         overfull += popcount(_unmet(sampler.room, word, segment.layers, copies))
-    return EBIT * ebits + sampler.price[0] * overfull
+    return EBIT * ebits + sampler.penalty[0] * overfull
 
 
 @step
 def _add_unmet(
-    sampler: Sampler, met: Array, span: Span, extras: int, price: int, rows: Span
+    sampler: Sampler, met: Array, span: Span, extras: int, penalty: int, rows: Span
 ) -> None:
     missed = sampler.missed
     for word in range(span[0] >> 6, (span[1] + 63) >> 6):
@@ -258,7 +258,7 @@ def _add_unmet(
             for a in range(rows[0], rows[1]):
                 if missed[a]:
                     for b in range(len(missed)):
-                        sampler.energies[a, b] += price * popcount(missed[a] & missed[b])
+                        sampler.energies[a, b] += penalty * popcount(missed[a] & missed[b])
 
 
 @step
@@ -298,9 +298,9 @@ def _draw_copies(sampler: Sampler, segment: _Segment, kept: int, homes: int) -> 
             cost = EBIT
             if not sampler.graph.complete:
                 tree = steiner_tree(sampler.graph, copies)
-                cost = max(EBIT * gap(sampler.graph, tree, qpu), _RELAY)
+                cost = max(EBIT * gap(sampler.graph, tree, qpu), int(SAMPLING.relay * EBIT))
             cost -= EBIT * _newly_met(sampler.meets, segment.gates, copies, qpu)
-            cost -= sampler.price[0] * _newly_met(sampler.room, segment.layers, copies, qpu)
+            cost -= sampler.penalty[0] * _newly_met(sampler.room, segment.layers, copies, qpu)
             odds = _weight(sampler, abs(cost))
             if (uniform(sampler.random) * (1 + odds) < odds) != (cost < 0):
                 copies |= 1 << qpu

@@ -1,16 +1,15 @@
-"""Which QPU plays which part, so that those with much to exchange are near one another.
+"""Tabu search for a quadratic assignment (Taillard, 1991): which QPU plays which part.
 
-A sampler that moves one qubit at a time cannot make two whole QPUs trade places. This is a
-quadratic assignment problem, with the capacities as constraints, and a tabu search solves it well.
+Those with much to exchange should be near one another, and a sampler that moves one qubit at a time
+cannot make two whole QPUs trade places. The capacities are constraints.
 """
 
 import numpy as np
 
+from partitioner.anneal.tuning import NETWORK
 from partitioner.communication.schedule import Schedule
 from partitioner.compiled import Array
 from partitioner.networks.network import Network
-
-_STEPS_PER_QPU = 25
 
 
 def new_labels(
@@ -23,7 +22,7 @@ def new_labels(
 
     label, tabu_until = np.arange(qpus), np.zeros((qpus, qpus))
     best, cost, least = label.copy(), 0.0, 0.0
-    for now in range(_STEPS_PER_QPU * qpus):
+    for now in range(NETWORK.tabu_steps * qpus):
         rise = exchange_costs(traffic, distances[np.ix_(label, label)])
         is_new = tabu_until[:, label] <= now
         allowed = fits[:, label] & fits[:, label].T & (is_new | is_new.T | (cost + rise < least))

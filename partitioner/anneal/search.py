@@ -1,4 +1,9 @@
-"""Spending a budget of work on annealing runs. Nothing here depends on a clock or on a core."""
+"""Multi-start annealing with a population: how a budget of work is spent on runs of the samplers.
+
+Short trials rank the starts. A pool of the results is then annealed in rounds, in which the best
+replaces the worst, as in Aldous and Vazirani's "go with the winners" (1994). Nothing here depends
+on a clock or on a core.
+"""
 
 import math
 from collections.abc import Callable, Iterable
@@ -8,34 +13,12 @@ from itertools import cycle
 
 import numpy as np
 
-from partitioner.anneal.candidates import (
-    Candidate,
-    Layering,
-    by_blocks,
-    by_fm,
-    by_paths,
-    cheapest,
-)
-from partitioner.anneal.cooling import Recipe
+from partitioner.anneal.candidates import Candidate, Layering, by_blocks, by_fm, by_paths, cheapest
 from partitioner.anneal.slicing import repeated_share, sliced
+from partitioner.anneal.starts import Starts
+from partitioner.anneal.tuning import SEARCH, Cooling
 
 Job = Callable[[], Candidate]
-
-# Work is counted in units of about 10 ns. At effort 1, a circuit gets `_WORK` of it, within these
-# limits on sweeps, and never more than `_MOST_WORK`.
-_WORK, _MOST_WORK = 5e7, 2.5e9
-_FEWEST_SWEEPS, _MOST_SWEEPS = 500, 3000
-_BLOCK_WORK = 1.5  # per qubit and slice
-_FM_RUNS, _MOST_FM_RUNS = 3, 48
-
-WARM = Recipe(hot=4.5, cold=8.5, slack=0.35)
-_COOL = Recipe(hot=5, cold=9, slack=0.05)
-_COLD = Recipe(hot=8, cold=11, slack=0.02)
-_LOOSE = Recipe(hot=4, cold=8, slack=3)
-_FROZEN = Recipe(hot=12, cold=12, slack=0)
-
-_REPEATED = 0.25  # from this share of repeated gates on, moving whole blocks is worth a trial
-_TRIAL, _BLOCKS, _LEVELLING = 0.05, 0.75, 0.02  # shares of the budget
 
 
 @dataclass(frozen=True)
@@ -46,27 +29,23 @@ class Search:
     rng: np.random.Generator
     run: Callable[[Iterable[Job]], list[Candidate]]
 
-    def improve(self, starts: list[Candidate], effort: float) -> Candidate:
-        """The best that can be made of the starts.
-
-        The last is static if any is. If the first is not in the circuit's own layers, all come from
-        a plan, and are only annealed.
-        """
-        own, best = starts[0].layering, cheapest(starts)
+    def improve(self, starts: Starts, effort: float) -> Candidate:
+        """The best that can be made of them. FM and the block sampler need the circuit's layers."""
+        own, best = starts.base.layering, cheapest(starts.all)
         work = _sweep_work(own)
         sweeps = math.ceil(effort * _usual_sweeps(work))
         if sweeps and best.cost.ebits > self.floor and own.rows is not None:
-            best = self._move_paths([*starts, best], best, sweeps)
+            best = self._move_paths([*starts.all, best], best, sweeps)
         elif sweeps and best.cost.ebits > self.floor:
-            static = starts[-1]
-            starts = [*starts, *self._restart_fm(static, effort)]
-            blocks, share = self._move_blocks(own, cheapest(starts), sweeps * work)
-            best = self._move_paths([*starts, *blocks], static, math.ceil(sweeps * (1 - share)))
-        return self._level(best, math.ceil(sweeps * _LEVELLING))
+            static = starts.static or starts.base
+            found = [*starts.all, *self._restart_fm(static, effort)]
+            blocks, share = self._move_blocks(own, cheapest(found), sweeps * work)
+            best = self._move_paths([*found, *blocks], static, math.ceil(sweeps * (1 - share)))
+        return self._break_ties(best, math.ceil(sweeps * SEARCH.tie_breaking))
 
     def _restart_fm(self, static: Candidate, effort: float) -> list[Candidate]:
         """More starts: FM from the static homes, and from shuffles of them."""
-        rngs = self.rng.spawn(min(math.ceil(effort * _FM_RUNS), _MOST_FM_RUNS))
+        rngs = self.rng.spawn(min(math.ceil(effort * SEARCH.fm_runs), SEARCH.most_fm_runs))
         homes = [static.home[0], *(rng.permutation(static.home[0]) for rng in rngs[1:])]
         return self.run(
             partial(by_fm, static.layering, home, rng)
@@ -79,34 +58,41 @@ class Search:
         """Try it briefly, and go on if it beats `rival`. Also return the share of `work` spent."""
         circuit, network = own.circuit, own.network
         pairs_at_once = sum(capacity // 2 for capacity in network.capacities)
-        repeated = repeated_share(circuit, own.problem.segments.of_gate)
-        if repeated < _REPEATED or pairs_at_once == 0:
+        repeated = repeated_share(circuit, own.problem.segments.of_operand)
+        if repeated < SEARCH.repeated or pairs_at_once == 0:
             return [], 0
         slices = sliced(circuit, pairs_at_once)
         anneal = partial(by_blocks, slices, network)
-        sweeps = work / (_BLOCK_WORK * slices.partner.size)
-        trial = anneal(math.ceil(_TRIAL * sweeps), self.rng)
+        sweeps = work / (SEARCH.block_work * slices.partner.size)
+        trial = anneal(math.ceil(SEARCH.trial * sweeps), self.rng)
         if trial.cost >= rival.cost:
-            return [], _TRIAL
-        runs = max(1, int(_BLOCKS * sweeps / (1000 + 100 * trial.cost.ebits)))
-        length = math.ceil(_BLOCKS * sweeps / runs)
+            return [], SEARCH.trial
+        runs = max(1, int(SEARCH.blocks * sweeps / run_length(SEARCH.block_run, trial)))
+        length = math.ceil(SEARCH.blocks * sweeps / runs)
         found = self.run(partial(anneal, length, rng) for rng in self.rng.spawn(runs))
-        return [cheapest([trial, *found])], _TRIAL + _BLOCKS
+        return [cheapest([trial, *found])], SEARCH.trial + SEARCH.blocks
 
     def _move_paths(self, starts: list[Candidate], static: Candidate, sweeps: int) -> Candidate:
-        """Try a few starts and recipes briefly, then anneal a pool of the results in rounds.
+        """Try a few starts and coolings briefly, then anneal a pool of the results in rounds.
 
         A placement with few e-bits has few things to get right, and gains most from many short
         runs. One with thousands gains most from a single long run.
         """
         starts = sorted(starts, key=lambda start: start.cost)
-        best, runner_up = starts[0], starts[1]
-        wanted = 60 + 4 * best.cost.ebits
-        trials = [(best, WARM), (static, WARM), (runner_up, WARM), (best, _LOOSE)]
-        length = min(wanted, math.ceil(_TRIAL * sweeps))
+        best, runner_up, *_ = starts
+        wanted = run_length(SEARCH.path_run, best)
+        trials = [
+            (best, SEARCH.warm),
+            (static, SEARCH.warm),
+            (runner_up, SEARCH.warm),
+            (best, SEARCH.loose),
+        ]
+        length = min(wanted, math.ceil(SEARCH.trial * sweeps))
         found = self._anneal(trials, length)
         ranking = sorted(range(len(found)), key=lambda i: found[i].cost)
-        recipes = cycle([trials[ranking[0]][1], _COOL, WARM, _COOL, _COLD])
+        coolings = cycle(
+            [trials[ranking[0]][1], SEARCH.cool, SEARCH.warm, SEARCH.cool, SEARCH.cold]
+        )
         left = max(1, sweeps - length * len(trials))
         runs = max(1, left // wanted)
         pool = [
@@ -118,7 +104,7 @@ class Search:
             if best.cost.ebits == self.floor:
                 break
             found = self._anneal(
-                list(zip(pool, recipes, strict=False)), left // (rounds * len(pool))
+                list(zip(pool, coolings, strict=False)), left // (rounds * len(pool))
             )
             best = cheapest([best, *found])
             for i, new in enumerate(found):
@@ -127,19 +113,24 @@ class Search:
             pool[max(range(len(pool)), key=lambda i: pool[i].cost)] = best
         return best
 
-    def _anneal(self, plans: list[tuple[Candidate, Recipe]], sweeps: int) -> list[Candidate]:
+    def _anneal(self, runs: list[tuple[Candidate, Cooling]], sweeps: int) -> list[Candidate]:
         return self.run(
-            partial(by_paths, start, recipe, sweeps, self.floor, rng)
-            for (start, recipe), rng in zip(plans, self.rng.spawn(len(plans)), strict=True)
+            partial(by_paths, start, cooling, sweeps, self.floor, rng)
+            for (start, cooling), rng in zip(runs, self.rng.spawn(len(runs)), strict=True)
         )
 
-    def _level(self, best: Candidate, sweeps: int) -> Candidate:
+    def _break_ties(self, best: Candidate, sweeps: int) -> Candidate:
         """Step among placements of equal e-bits, towards fewer communication qubits."""
         for _ in range(sweeps):
             if best.cost.peak_comm_qubits <= 1:
                 break
-            best = cheapest([best, by_paths(best, _FROZEN, 1, self.floor, self.rng)])
+            best = cheapest([best, by_paths(best, SEARCH.frozen, 1, self.floor, self.rng)])
         return best
+
+
+def run_length(sweeps: tuple[int, int], start: Candidate) -> int:
+    fixed, per_ebit = sweeps
+    return fixed + per_ebit * start.cost.ebits
 
 
 def usual_work(layering: Layering) -> float:
@@ -149,11 +140,12 @@ def usual_work(layering: Layering) -> float:
 
 
 def _usual_sweeps(work: float) -> float:
-    return min(max(_WORK / work, _FEWEST_SWEEPS), _MOST_SWEEPS, _MOST_WORK / work)
+    fewest, most = SEARCH.sweeps
+    return min(max(SEARCH.work / work, fewest), most, SEARCH.most_work / work)
 
 
 def _sweep_work(layering: Layering) -> float:
-    """The work of one sweep of the path sampler."""
+    """A model of the time of one sweep of the path sampler."""
     circuit, qpus = layering.circuit, layering.network.qpus
     stretches = len(layering.problem.segments.qubit) + circuit.qubits * circuit.depth / 64
     covers = np.square(np.diff(circuit.wide.start), dtype=float).sum() / 2

@@ -1,4 +1,4 @@
-"""From the sampler's state to a placement, at no more e-bits than the state's energy.
+"""Greedy rounding of the sampler's state to a placement, at no more e-bits than its energy.
 
 The choices that the energy leaves open are made so as to hold few communication qubits.
 """
@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.anneal.cooling import Found
-from partitioner.anneal.covers import wide_sites
+from partitioner.anneal.covers import choose_wide_sites
 from partitioner.anneal.state import Problem, add_homes
 from partitioner.bits import lowest_bit, popcount
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.communication.validation import wide_homes
 from partitioner.compiled import Array, kernel, step
 from partitioner.networks.trees import gap
+from partitioner.placement import homes_of_operands
 
 
 class _Draft(NamedTuple):
@@ -24,28 +24,26 @@ class _Draft(NamedTuple):
         home: (qubits, layers) the homes.
         copies: (segments,) the QPUs that each segment may use.
         used: (segments,) those that it does use, as a home or a site, so far.
-        gate_layer, site: (CP gates,) each gate's layer, and its site or −1.
+        layer, site: (operands,) the layer of each, and its site or −1.
     """
 
     home: Array
     copies: Array
     used: Array
-    gate_layer: Array
+    layer: Array
     site: Array
 
 
-def read_off(problem: Problem, found: Found, circuit: LayeredCircuit) -> tuple[Array, Array, Array]:
-    """The homes, of shape (layers, qubits), the CP gates' sites, and the wide operands'."""
-    gate_layer = circuit.layer[circuit.gates]
-    site = np.full(len(gate_layer), -1, np.int8)
-    home, copies = found.home.copy(), found.copies.copy()
-    draft = _Draft(home, copies, np.zeros_like(copies), gate_layer, site)
+def sites_for(problem: Problem, found: Found, circuit: LayeredCircuit) -> tuple[Array, Array]:
+    """The homes, of shape (layers, qubits), and the operands' sites."""
+    home, copies, segment = found.home.copy(), found.copies.copy(), problem.segments.of_operand
+    site, layer = np.full(len(segment), -1, np.int8), circuit.layer[circuit.operands.row]
+    draft = _Draft(home, copies, np.zeros_like(copies), layer, site)
     _straighten(problem, home)
     _choose_sites(problem, draft)
-    at_home = 1 << wide_homes(circuit, home.T, circuit.layer).astype(np.int64)
-    of_wide = problem.segments.of_wide
-    choices = (at_home, draft.used[of_wide], copies[of_wide])
-    return home.T, site, wide_sites(problem.graph, circuit.wide, *choices)
+    at_home = 1 << homes_of_operands(circuit, home.T, circuit.layer).astype(np.int64)
+    choose_wide_sites(problem.graph, circuit, site, at_home, draft.used[segment], copies[segment])
+    return home.T, site
 
 
 @kernel
@@ -86,31 +84,34 @@ def _absorb(path: Array, start: int, end: int, load: Array, capacities: Array) -
 
 @kernel
 def _choose_sites(problem: Problem, draft: _Draft) -> None:
-    """Gates with one choice go first, so that the others can use the copies that those need."""
+    """Of the CP gates. Those with one choice go first, so that the others can use their copies."""
     segments = problem.segments
     add_homes(segments, draft.home, draft.used)
     for only_forced in (True, False):
-        for gate in range(len(draft.site)):
-            a, b = segments.of_gate[gate, 0], segments.of_gate[gate, 1]
+        for row in problem.operands.rows:
+            i = problem.operands.start[row]
+            if problem.operands.is_wide[i]:
+                continue
+            a, b = segments.of_operand[i], segments.of_operand[i + 1]
             shared = draft.copies[a] & draft.copies[b]
-            if draft.site[gate] < 0 and (popcount(shared) == 1 or not only_forced):
-                site = _best_site(problem, draft, gate, shared or draft.copies[a] | draft.copies[b])
-                draft.site[gate] = site
+            if draft.site[i] < 0 and (popcount(shared) == 1 or not only_forced):
+                site = _best_site(problem, draft, i, shared or draft.copies[a] | draft.copies[b])
+                draft.site[i] = draft.site[i + 1] = site
                 for s in (a, b):
                     draft.copies[s] |= 1 << site
                     draft.used[s] |= 1 << site
 
 
 @step
-def _best_site(problem: Problem, draft: _Draft, gate: int, choices: int) -> int:
-    """The choice that needs the fewest new links, and then the fewest operands away from home."""
+def _best_site(problem: Problem, draft: _Draft, first: int, choices: int) -> int:
+    """The choice that needs the fewest new e-bits, and then the fewest operands away from home."""
     best, least = -1, 999
     while choices:
         qpu, cost = lowest_bit(choices), 0
         choices &= choices - 1
-        for s in problem.segments.of_gate[gate]:
+        for s in problem.segments.of_operand[first : first + 2]:
             cost += 3 * gap(problem.graph, draft.used[s], qpu)
-            cost += draft.home[problem.segments.qubit[s], draft.gate_layer[gate]] != qpu
+            cost += draft.home[problem.segments.qubit[s], draft.layer[first]] != qpu
         if cost < least:
             best, least = qpu, cost
     return best

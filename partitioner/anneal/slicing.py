@@ -26,14 +26,14 @@ class Sliced(NamedTuple):
     partner: Array
 
 
-def repeated_share(circuit: LayeredCircuit, of_gate: Array) -> float:
-    """The share of gates that follow a gate on the same pair, and cannot share its link.
+def repeated_share(circuit: LayeredCircuit, of_operand: Array) -> float:
+    """The share of CP gates that follow one on the same pair, and cannot share its copy.
 
     Splitting such a pair costs an e-bit for every gate. So its qubits have to move together, and a
     sampler that moves one qubit at a time freezes.
     """
     order = np.argsort(circuit.pairs.ravel(), kind="stable")
-    qubit, segment = circuit.pairs.ravel()[order], of_gate.ravel()[order]
+    qubit, segment = circuit.pairs.ravel()[order], of_operand[~circuit.operands.is_wide][order]
     previous = np.full(len(order), -1)
     fresh = (qubit[1:] == qubit[:-1]) & (segment[1:] != segment[:-1])
     previous[order[1:][fresh]] = order[:-1][fresh] // 2

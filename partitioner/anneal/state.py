@@ -13,7 +13,7 @@ import numpy as np
 from partitioner.anneal.covers import cover, scratch_for
 from partitioner.bits import lowest_bit, popcount
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.operations import Wide
+from partitioner.circuit.operations import Operands
 from partitioner.circuit.segments import Segments, segments_of
 from partitioner.compiled import Array, step
 from partitioner.networks.network import Network
@@ -23,14 +23,14 @@ from partitioner.networks.trees import Graph, gap, graph_of, steiner_tree
 class Problem(NamedTuple):
     """Segment s meets the segments `partner[gate_start[s]:gate_start[s + 1]]`, one per gate.
 
-    For a wide gate, the entry is −1 − i, where i is the segment's own operand in `wide`.
+    A wide gate has no one partner, so its entry is −1 − i for the segment's own `operands[i]`.
     `reach` is the network's diameter, rounded up to a power of two.
     """
 
     segments: Segments
     gate_start: Array
     partner: Array
-    wide: Wide
+    operands: Operands
     capacities: Array
     graph: Graph
     reach: int
@@ -60,19 +60,18 @@ class State(NamedTuple):
 
 def problem_of(circuit: LayeredCircuit, network: Network) -> Problem:
     segments = segments_of(circuit)
-    own = np.append(segments.of_gate, segments.of_wide)
-    other = np.append(segments.of_gate[:, ::-1], -1 - np.arange(len(segments.of_wide)))
+    own, operands = segments.of_operand, circuit.operands
+    other = -1 - np.arange(len(own))
+    other[~operands.is_wide] = own[~operands.is_wide].reshape(-1, 2)[:, ::-1].ravel()
     gate_start = np.append(0, np.cumsum(np.bincount(own, minlength=len(segments.qubit))))
     partner = other[np.argsort(own, kind="stable")].astype(np.int32)
     capacities = np.array(network.capacities, np.int32)
     reach = 1 << (max(1, int(network.distances.max())) - 1).bit_length()
-    return Problem(
-        segments, gate_start, partner, circuit.wide, capacities, graph_of(network), reach
-    )
+    return Problem(segments, gate_start, partner, operands, capacities, graph_of(network), reach)
 
 
-def state_of(problem: Problem, home: Array, site: Array, wide_site: Array) -> State:
-    """The state of a placement's homes, of shape (layers, qubits), and sites."""
+def state_of(problem: Problem, home: Array, site: Array) -> State:
+    """The state of a placement's homes, of shape (layers, qubits), and its operands' sites."""
     layers, qubits = home.shape
     sets = (-(-layers // 64), len(problem.capacities))
     state = State(
@@ -82,10 +81,9 @@ def state_of(problem: Problem, home: Array, site: Array, wide_site: Array) -> St
         free=np.tile(problem.capacities, (layers, 1)),
         has_room=np.full(sets, -1, np.int64),
         fits=np.full(sets, -1, np.int64),
-        sets=scratch_for(problem.wide),
+        sets=scratch_for(problem.operands),
     )
-    np.bitwise_or.at(state.copies, problem.segments.of_gate, 1 << site.astype(np.int64)[:, None])
-    np.bitwise_or.at(state.copies, problem.segments.of_wide, 1 << wide_site.astype(np.int64))
+    np.bitwise_or.at(state.copies, problem.segments.of_operand, 1 << site.astype(np.int64))
     add_homes(problem.segments, state.home, state.copies)
     _occupy_homes(state)
     return state
@@ -135,16 +133,17 @@ def energy(problem: Problem, state: State) -> int:
     total = 0
     for copies in state.copies:
         total += popcount(steiner_tree(problem.graph, copies)) - 1
-    of_gate = problem.segments.of_gate
-    for gate in range(len(of_gate)):
-        first, second = state.copies[of_gate[gate, 0]], state.copies[of_gate[gate, 1]]
+    start, segment = problem.operands.start, problem.segments.of_operand
+    for row in problem.operands.rows:
+        if start[row + 1] - start[row] > 2:
+            total += cover(problem.graph, state.sets, _note_sets(problem, state, row, -1))[1]
+            continue
+        first, second = state.copies[segment[start[row]]], state.copies[segment[start[row] + 1]]
         apart = 0 if first & second else problem.reach
         while second and apart > 1:
             apart = min(apart, gap(problem.graph, first, lowest_bit(second)))
             second &= second - 1
         total += apart
-    for row in problem.wide.rows:
-        total += cover(problem.graph, state.sets, _note_sets(problem, state, row, -1))[1]
     return total
 
 
@@ -153,7 +152,7 @@ def wanted_at(problem: Problem, state: State, partner: int) -> int:
     """The QPUs on which a copy lets a gate run at no further cost."""
     if partner >= 0:
         return state.copies[partner]
-    count = _note_sets(problem, state, problem.wide.row[-1 - partner], -1 - partner)
+    count = _note_sets(problem, state, problem.operands.row[-1 - partner], -1 - partner)
     if count == 2 and problem.graph.complete:  # a Toffoli, which is worth the short cut
         return state.sets[0] & state.sets[1] or state.sets[0] | state.sets[1]
     return cover(problem.graph, state.sets, count)[2]
@@ -162,18 +161,18 @@ def wanted_at(problem: Problem, state: State, partner: int) -> int:
 @step
 def _note_sets(problem: Problem, state: State, row: int, but: int) -> int:
     count = 0
-    for operand in range(problem.wide.start[row], problem.wide.start[row + 1]):
+    for operand in range(problem.operands.start[row], problem.operands.start[row + 1]):
         if operand != but:
-            state.sets[count] = state.copies[problem.segments.of_wide[operand]]
+            state.sets[count] = state.copies[problem.segments.of_operand[operand]]
             count += 1
     return count
 
 
 @step
-def overflow(state: State) -> int:
-    """The qubits above capacity, summed over layers and QPUs."""
+def overflow(free: Array) -> int:
+    """The qubits above capacity in all. `free` has the empty ones, by layer and QPU."""
     total = 0
-    for t in range(state.free.shape[0]):
-        for qpu in range(state.free.shape[1]):
-            total -= min(state.free[t, qpu], 0)
+    for t in range(free.shape[0]):
+        for qpu in range(free.shape[1]):
+            total -= min(free[t, qpu], 0)
     return total

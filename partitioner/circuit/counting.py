@@ -14,7 +14,7 @@ def two_qubit_gates(circuit: LayeredCircuit) -> int:
     """A controlled gate counts as Qiskit's spelling of it, and a parity as two ladders of CX."""
     ops, total = circuit.operations, len(circuit.gates)
     for row in circuit.wide.rows.tolist():
-        controls = len(ops.barriers[row]) - 1
+        controls = int(ops.width[row]) - 1
         angle, on_controls, _ = ops.symbols.get(row) or ops.angles[row].tolist()
         if ops.kind[row] == PARITY:
             total += 2 * controls

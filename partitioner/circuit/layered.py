@@ -10,7 +10,8 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 
-from partitioner.circuit.operations import CP, MEASURE, RESET, Operations, U, Wide
+from partitioner.circuit.operations import BARRIER, MEASURE, RESET, Operands, Operations, U
+from partitioner.circuit.table import GateTable
 from partitioner.compiled import Array
 
 TOLERANCE = 1e-10  # a matrix entry below this counts as zero
@@ -49,20 +50,16 @@ class LayeredCircuit:
     original: Any
     kept_qubits: tuple[int, ...] | None = None
     source: Any = None
-    # `replace` leaves this behind, as it must: it is equal to these very operations.
-    _whole: "LayeredCircuit | None" = field(default=None, init=False)
-    # Likewise. Whether barriers were ignored, if this is the native lowering of `source`.
+    # These two describe these very operations, so `replace` must leave them behind, and does.
+    # The table of which this is a view, if that has wide gates.
+    _table: GateTable | None = field(default=None, init=False)
+    # Whether barriers were ignored, if this is the native lowering of `source`.
     _native: bool | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         # One circuit serves many methods. None may change it, or pay for what it derives.
-        for array in (
-            self.pairs,
-            self.anchor,
-            *self.wide,
-            *vars(self).values(),
-            *vars(self.operations).values(),
-        ):
+        derived = (self.pairs, self.anchor, *self.operands, *self.wide)
+        for array in (*derived, *vars(self).values(), *vars(self.operations).values()):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
 
@@ -83,7 +80,7 @@ class LayeredCircuit:
     @cached_property
     def gates(self) -> Array:
         """(CP gates,) the rows of the operations that are CP gates."""
-        return np.flatnonzero(self.operations.kind == CP)
+        return np.flatnonzero(self.operations.is_cp)
 
     @cached_property
     def pairs(self) -> Array:
@@ -91,9 +88,14 @@ class LayeredCircuit:
         return self.operations.qubits[self.gates]
 
     @cached_property
-    def wide(self) -> Wide:
-        """The operands of the wide gates. A method is never given any."""
-        return self.operations.wide()
+    def operands(self) -> Operands:
+        """Those of all its gates on several qubits. Each operand is read on some QPU, its site."""
+        return self.operations.operands(self.operations.is_cp | self.operations.is_wide)
+
+    @cached_property
+    def wide(self) -> Operands:
+        """Those of the wide gates alone. A method is never given any."""
+        return self.operations.operands(self.operations.is_wide)
 
     @cached_property
     def anti_diagonal(self) -> Array:
@@ -117,7 +119,9 @@ class LayeredCircuit:
         ops = self.operations
         symbols = sorted((row, list(map(str, angles))) for row, angles in ops.symbols.items())
         sizes = (self.qubits, self.clbits, len(ops))
-        tables = (self.registers, ops.conditions, sorted(ops.barriers.items()), symbols)
+        (spanning,) = np.nonzero(ops.is_wide | (ops.kind == BARRIER))
+        spans = [(row, ops.qubits_of(row)) for row in spanning.tolist()]
+        tables = (self.registers, ops.conditions, spans, symbols)
         digest = hashlib.sha256(repr((sizes, tables)).encode())
         for column in (ops.kind, ops.qubits, ops.clbit, ops.condition, self.output_qubit):
             digest.update(column.astype("<i4").tobytes())
@@ -125,18 +129,11 @@ class LayeredCircuit:
         return digest.hexdigest()[:16]
 
 
-def whole_of(circuit: LayeredCircuit) -> LayeredCircuit | None:
-    """The lowering of the same input that keeps its many-controlled gates whole, if it has any."""
-    return circuit._whole
-
-
-def with_whole(circuit: LayeredCircuit, whole: LayeredCircuit) -> LayeredCircuit:
-    object.__setattr__(circuit, "_whole", whole)
-    return circuit
-
-
-def as_native(circuit: LayeredCircuit, ignores_barriers: bool) -> LayeredCircuit:
-    object.__setattr__(circuit, "_native", ignores_barriers)
+def as_view(
+    circuit: LayeredCircuit, table: GateTable | None, native: bool | None = None
+) -> LayeredCircuit:
+    """Record where a new circuit came from."""
+    vars(circuit).update(_table=table, _native=native)
     return circuit
 
 
@@ -147,3 +144,9 @@ def parameters_of(circuit: LayeredCircuit) -> list[Parameter]:
     for parameter in {p for angle in angles for p in getattr(angle, "parameters", ())}:
         ordered.rz(parameter, 0)
     return list(ordered.parameters)
+
+
+def input_numbers(circuit: LayeredCircuit) -> tuple[tuple[int, ...], int]:
+    """The number that each of its qubits has in the input, and how many the input has."""
+    kept = circuit.kept_qubits or tuple(range(circuit.qubits))
+    return kept, max(kept[-1] + 1, 0 if circuit.source is None else circuit.source.num_qubits)

@@ -1,6 +1,5 @@
 """The order that operations must keep, and the layers that follow from it."""
 
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -24,19 +23,22 @@ class Wires(NamedTuple):
     read: Array
 
 
+class Neighbours(NamedTuple):
+    """Each two operations that follow one another on a wire, wire by wire and in time order."""
+
+    earlier: Array
+    later: Array
+    wire: Array
+
+
 def wires_of(operations: Operations, qubits: int, clbits: int) -> Wires:
-    clbit_wire = np.where(operations.clbit >= 0, operations.clbit + qubits, -1)
-    padded = np.column_stack([operations.qubits, clbit_wire])
-    row, column = np.nonzero(padded >= 0)
-    barriers = operations.barriers
-    sizes = np.fromiter(map(len, barriers.values()), int)
-    rows = np.append(row, np.repeat(np.fromiter(barriers, int), sizes))
-    written = np.append(padded[row, column], np.fromiter(chain(*barriers.values()), int))
+    measures = operations.clbit >= 0
+    ends, bits = operations.start[1:][measures], operations.clbit[measures] + qubits
     reads = [[qubits + bit for test in c for bit in test.clbits] for c in operations.conditions]
     return Wires(
         wire_count=qubits + clbits,
-        start=np.append(0, np.cumsum(np.bincount(rows, minlength=len(operations)))),
-        written=written[np.argsort(rows, kind="stable")].astype(np.int32),
+        start=operations.start + np.append(0, np.cumsum(measures)),
+        written=np.insert(operations.qubit, ends, bits),
         condition=operations.condition.copy(),
         read_start=np.cumsum([0, *map(len, reads)]),
         read=np.array([wire for wires in reads for wire in wires], np.int32),
@@ -50,6 +52,22 @@ def uses_of(wires: Wires) -> tuple[Array, Array]:
     writer = np.repeat(np.arange(len(wires.condition)), np.diff(wires.start))
     reader = np.repeat(tested, np.array(list(map(len, reads)), int))
     return np.append(writer, reader), np.concatenate([wires.written, *reads]).astype(np.int64)
+
+
+def neighbours_of(task: Array, wire: Array, *time: Array) -> Neighbours:
+    """From the task and the wire of each use, in the order of their `time` or else of the tasks."""
+    order = np.lexsort((task, *time, wire))
+    task, wire = task[order], wire[order]
+    follows = (wire[1:] == wire[:-1]) & (task[1:] != task[:-1])
+    return Neighbours(task[:-1][follows], task[1:][follows], wire[1:][follows])
+
+
+def in_layers(operations: Operations, qubits: int, clbits: int) -> tuple[Array, Array]:
+    """The rows in the order of their as-soon-as-possible layers, and those layers."""
+    wires = wires_of(operations, qubits, clbits)
+    layer = earliest_layers(wires, np.zeros(len(operations), np.int32))
+    order = np.argsort(layer, kind="stable")
+    return order, layer[order]
 
 
 @kernel

@@ -16,16 +16,14 @@ class Segments(NamedTuple):
         qubit: (segments,) the qubit of each.
         opened: (segments,) the layer of the anchor before it, or −1.
         closed: (segments,) the layer of the anchor after it, or the depth.
-        of_gate: (CP gates, 2) the segment of each operand.
-        of_wide: (operands of wide gates,) likewise.
+        of_operand: (operands,) the segment of each of `circuit.operands`.
     """
 
     start: Array
     qubit: Array
     opened: Array
     closed: Array
-    of_gate: Array
-    of_wide: Array
+    of_operand: Array
 
 
 def segments_of(circuit: LayeredCircuit) -> Segments:
@@ -37,7 +35,5 @@ def segments_of(circuit: LayeredCircuit) -> Segments:
     start = np.searchsorted(qubit, np.arange(circuit.qubits + 1))
     opened = np.roll(closed, 1)
     opened[start[:-1]] = -1
-    of_gate = np.searchsorted(closers, circuit.pairs * stride + circuit.layer[circuit.gates, None])
-    wide = circuit.wide
-    of_wide = np.searchsorted(closers, wide.qubit * stride + circuit.layer[wide.row])
-    return Segments(start, qubit, opened, closed, of_gate, of_wide)
+    nodes = circuit.operands.qubit * stride + circuit.layer[circuit.operands.row]
+    return Segments(start, qubit, opened, closed, np.searchsorted(closers, nodes))

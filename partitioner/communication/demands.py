@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.bits import lowest_bit
-from partitioner.circuit.layered import LayeredCircuit
-from partitioner.communication.functions import Operands
-from partitioner.communication.schedule import END, PARK, RUN, Schedule
+from partitioner.communication.schedule import ACTION, LEAVE, OTHER, PARK, ROW, RUN, SETTLE, VALUE
+from partitioner.communication.sited import Sited
 from partitioner.compiled import Array, kernel, step
 from partitioner.networks.trees import Graph, steiner_tree
+from partitioner.placement import Assignment
 
 
 class Demands(NamedTuple):
@@ -33,40 +33,31 @@ class Demands(NamedTuple):
     later: Array
 
 
-def demands_of(
-    ideal: Schedule, circuit: LayeredCircuit, wide: Operands, graph: Graph, share: bool
-) -> Demands:
-    """A group is a segment's demands, or a single one if links are not shared."""
-    most = 2 * len(circuit.gates) + len(wide.qubit) + ideal.teleportations
-    room = Demands(*np.zeros((len(Demands._fields), most), np.int64))
-    pairs = circuit.operations.qubits
-    count = _collect(ideal.steps, ideal.first_home, pairs, wide, circuit.anchor, room)
-    demands = Demands(*(column[:count] for column in room))
-    if not share:
+def demands_of(ideal: Array, gates: Sited, given: Assignment, graph: Graph) -> Demands:
+    """A group is a segment's demands, or a single one if copies are not shared."""
+    most = gates.remote + np.count_nonzero(ideal[:, ACTION] == SETTLE)
+    demands = Demands(*np.zeros((len(Demands._fields), most), np.int64))
+    _collect(ideal, gates, given.home[0].copy(), demands)
+    if not given.shares_copies:
         demands.following[:] = -1
-    _plan(demands, graph)
+    _choose_paths(demands, graph)
     return demands
 
 
 @kernel
-def _collect(
-    ideal: Array, first_home: Array, pairs: Array, wide: Operands, anchor: Array, out: Demands
-) -> int:
-    at, latest, count = first_home.copy(), np.full(len(first_home), -1), 0
+def _collect(ideal: Array, gates: Sited, at: Array, out: Demands) -> None:
+    """`at` has each qubit's home so far."""
+    latest, count = np.full(len(at), -1), 0
     for i in range(len(ideal)):
-        action, subject, qpu = ideal[i, 0], ideal[i, 1], ideal[i, 2]
-        if action == RUN and anchor[subject]:
-            latest[pairs[subject, 0]] = -1
-        elif action == RUN and pairs[subject, 1] >= 0:
-            for side in range(2):
-                count = _note(out, count, i, pairs[subject, side], qpu, at, latest)
-        elif action == RUN:
-            for j in range(wide.start[subject], wide.start[subject + 1]):
-                count = _note(out, count, i, wide.qubit[j], wide.site[j], at, latest)
-        elif (action == PARK or action == END) and at[subject] == qpu:  # noqa: SIM109 (Numba)
-            count = _note(out, count, i, subject, ideal[i, 3], at, latest)
-            at[subject] = ideal[i, 3]
-    return count
+        action, qubit, row = ideal[i, ACTION], ideal[i, VALUE], ideal[i, ROW]
+        if action == RUN:
+            if gates.anchored[row] >= 0:
+                latest[gates.anchored[row]] = -1
+            for j in range(gates.start[row], gates.start[row + 1]):
+                count = _note(out, count, i, gates.qubit[j], gates.site[j], at, latest)
+        elif action == LEAVE or action == PARK:  # noqa: SIM109 (Numba)
+            count = _note(out, count, i, qubit, ideal[i, OTHER], at, latest)
+            at[qubit] = ideal[i, OTHER]
 
 
 @step
@@ -83,7 +74,7 @@ def _note(out: Demands, count: int, i: int, qubit: int, qpu: int, at: Array, lat
 
 
 @kernel
-def _plan(demands: Demands, graph: Graph) -> None:
+def _choose_paths(demands: Demands, graph: Graph) -> None:
     hops = np.empty(len(graph.neighbours), np.int64)
     for first in range(len(demands.step)):
         if demands.uses[first]:  # its group is planned

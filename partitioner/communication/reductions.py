@@ -1,10 +1,11 @@
-"""How the parts of a wide gate reach the QPU that runs it, its *root*.
+"""A tree reduction: how the parts of a wide gate reach the QPU that runs it, its *root*.
 
-Every other QPU with operands sends one *function link*: the AND or the parity of those operands and
-of the links that it has received. It keeps what it received until the gate has run, since the
-correction needs that. So along a tree, a gate costs one e-bit for each of the tree's links.
+Every other QPU with operands sends one *function copy*: the AND or the parity of those operands and
+of the copies that it has received, as in the distributed Toffoli of Eisert, Jacobs, Papadopoulos
+and Plenio (2000). It keeps what it received until the gate has run, since the correction needs
+that. So along a Steiner tree, a gate costs one e-bit for each of the tree's links.
 
-A QPU without room for all its children's links has the first of them pass theirs on to the next.
+A QPU without room for all its children's copies has the first of them pass theirs on to the next.
 It holds nothing yet at that time, so two communication qubits let it relay them.
 """
 
@@ -16,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.communication.schedule import END, RUN, START
+from partitioner.communication.schedule import END, ROW, RUN, START
 from partitioner.compiled import Array
 from partitioner.networks.network import Network
 from partitioner.networks.trees import graph_of, steiner_tree
@@ -24,8 +25,8 @@ from partitioner.networks.trees import graph_of, steiner_tree
 _Tree = dict[int, list[int]]  # each QPU's children
 
 
-class Funnel(NamedTuple):
-    """`steps` are a schedule's, with the QPU that computes a function as its subject.
+class Reduction(NamedTuple):
+    """`steps` are a schedule's, with the QPU that computes a function as its value.
 
     `needs` has the communication qubits that they take on each QPU.
     """
@@ -39,7 +40,7 @@ class _NoRoomError(Exception):
 
 
 @lru_cache(maxsize=4096)
-def funnel(network: Network, qpus: int, root: int, spare: tuple[int, ...]) -> Funnel | None:
+def reduction(network: Network, qpus: int, root: int, spare: tuple[int, ...]) -> Reduction | None:
     """For operands on the set `qpus`. There is one if every QPU has two qubits to `spare`."""
     around: list[list[int]] = [[] for _ in spare]
     for a, b in network.links:
@@ -49,13 +50,13 @@ def funnel(network: Network, qpus: int, root: int, spare: tuple[int, ...]) -> Fu
     within = [[other for other in near if tree >> other & 1] for near in around]
     found = []
     for children in (_shallow(within, root), _deep(within, root, {})):
-        links = _Links(around, spare)
+        sends = _Sends(around, spare)
         try:
-            links.gather(children, root, root, None)
+            sends.gather(children, root, root, None)
         except _NoRoomError:
             continue
-        steps = np.array([*links.before, (RUN, -1, root, -1), *links.after[::-1]], np.int32)
-        found.append(Funnel(steps, np.array(links.needs)))
+        steps = np.array([*sends.before, (RUN, -1, root, -1), *sends.after[::-1]], np.int32)
+        found.append(Reduction(np.insert(steps, ROW, -1, axis=1), np.array(sends.needs)))
     return min(found, key=lambda way: len(way.steps), default=None)
 
 
@@ -80,7 +81,7 @@ def _deep(around: list[list[int]], root: int, children: _Tree) -> _Tree:
     return children
 
 
-class _Links:
+class _Sends:
     def __init__(self, around: list[list[int]], spare: Sequence[int]) -> None:
         self.around, self.spare = around, spare
         self.held, self.needs = [0] * len(spare), [0] * len(spare)
@@ -88,7 +89,7 @@ class _Links:
         self.after: list[tuple[int, int, int, int]] = []
 
     def gather(self, children: _Tree, root: int, qpu: int, passed_on: int | None) -> None:
-        """Bring to `qpu` all that is below it, and the link that a QPU has `passed_on`."""
+        """Bring to `qpu` all that is below it, and the copy that a QPU has `passed_on`."""
         below = children[qpu]
         if not below and passed_on is not None:
             self._send(passed_on, qpu)

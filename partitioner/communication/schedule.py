@@ -1,46 +1,50 @@
 """A distributed circuit as a list of steps, and the figures that are read off it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from partitioner.compiled import Array, kernel
-from partitioner.networks.checks import MAX_QPUS
+from partitioner.compiled import Array, rare_step
 
-RUN, START, END, PARK, SETTLE = range(5)
-ACTION, SUBJECT, QPU, OTHER = range(4)
+RUN, START, END, LEAVE, PARK, SETTLE = range(6)
+ACTION, VALUE, QPU, OTHER, ROW = range(5)
+# A QPU has two *pools* of qubits, numbered 2 × QPU + COMM and 2 × QPU + DATA.
+COMM, DATA, NEITHER = 0, 1, -1
+# By action: the pool of `qpu` from which a step takes a qubit, and that which gets one back.
+TAKES = (NEITHER, COMM, NEITHER, NEITHER, COMM, DATA)
+GIVES = (NEITHER, NEITHER, COMM, DATA, DATA, COMM)
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """What happens, in order. A qubit is held by one or more *copies*, at most one on a QPU.
+    """What happens, in order. A *value* is held by one or more *copies*, at most one on a QPU.
 
-    `steps` has the shape (steps, 4), and each row is (action, subject, qpu, other):
+    The first values are the circuit's qubits. Value `qubits + p` is the AND or the parity that
+    QPU p computes of all that it has for the wide gate `row`. One gate's are alive at a time.
 
-    - RUN: operation `subject` runs on `qpu` (−1 for a barrier).
-    - START: one e-bit copies qubit `subject` from `other` to a communication qubit of `qpu`.
-    - END: the copy of `subject` on `qpu` is measured out, and the one on `other` is corrected.
-    - PARK: the copy of `subject` on `qpu` goes from its data slot to a communication qubit,
-      as `other` is its home now.
-    - SETTLE: the copy of `subject` on `qpu` goes from its communication qubit to a data slot.
+    Each step is (action, value, qpu, other, row), with −1 for what does not apply:
 
-    A negative `subject` is a function link, which has no qubit of its own: see `function_of`. Where
-    `other` is the QPU that computes it, the function is taken of all that is there for its gate.
+    - RUN: operation `row` runs on `qpu` (−1 for a barrier).
+    - START: one e-bit copies `value` from `other` to a communication qubit of `qpu`.
+    - END: that copy on `qpu` is measured out, and the one on `other` is corrected.
+    - LEAVE: the same for a qubit's copy in its data slot, as `other` is its home now.
+    - PARK: likewise, but the copy is still needed, and goes to a communication qubit.
+    - SETTLE: the copy on `qpu` goes from its communication qubit to a data slot.
 
     Attributes:
-        steps: See above.
+        steps: (steps, 5) see above.
         first_home: (qubits,) the QPU whose data slot holds each qubit at the start.
         qpus: The number of QPUs.
-        wide_site: (operands of wide gates,) the QPU on which each is read.
-        slots: For a schedule that was fitted to hardware, (steps, 2) the number in its register of
-            the qubit that each step takes on `qpu`, and on `other`, or −1. Otherwise None.
+        site: (operands,) the QPU on which each of `circuit.operands` is read.
+        slots: (steps, 2) the number in its pool of the qubit that each step takes on `qpu`, and of
+            a START's half of the pair on `other`, or −1. None until qubits are allocated.
     """
 
     steps: Array
     first_home: Array
     qpus: int
-    wide_site: Array = field(default_factory=lambda: np.zeros(0, np.int8))
+    site: Array
     slots: Array | None = None
 
     @property
@@ -63,44 +67,37 @@ class Schedule:
     def comm_qubits(self) -> tuple[int, ...]:
         """The most communication qubits that each QPU holds at once."""
         if self.slots is None:
-            return tuple(_peaks(self.steps, self.first_home, self.qpus).tolist())
+            return tuple(self.peak_use()[COMM::2].tolist())
         # A pair may be made long before its step.
         takes = (self.slots >= 0) & (self.steps[:, [ACTION]] != SETTLE)
         count = np.zeros(self.qpus, np.int64)
-        np.maximum.at(count, self.steps[:, QPU:][takes], self.slots[takes] + 1)
+        np.maximum.at(count, self.steps[:, [QPU, OTHER]][takes], self.slots[takes] + 1)
         return tuple(count.tolist())
 
+    def first_use(self) -> Array:
+        """(pools,) the qubits of each that are taken at the start."""
+        return np.bincount(2 * self.first_home.astype(np.int64) + DATA, minlength=2 * self.qpus)
 
-def function_of(row: Array, origin: Array) -> Array:
-    """The subject of the link that the QPU `origin` computes for the wide gate in `row`."""
-    return -1 - (row * MAX_QPUS + origin)
+    def peak_use(self, order: Array | slice = slice(None)) -> Array:
+        """(pools,) the most qubits of each that are taken at once, if the steps run in `order`."""
+        peak = self.first_use()
+        _raise_peaks(self.steps[order], peak.copy(), peak)
+        return peak
 
 
-def row_and_origin(function: int) -> tuple[int, int]:
-    return divmod(-1 - function, MAX_QPUS)
-
-
-@kernel
-def _peaks(steps: Array, first_home: Array, qpus: int) -> Array:
-    held = np.zeros(qpus, np.int64)
-    peak = np.zeros(qpus, np.int64)
-    slot_qpu = first_home.copy()  # where each qubit has a data slot, or −1
+@rare_step
+def _raise_peaks(steps: Array, used: Array, peak: Array) -> None:
     for i in range(len(steps)):
-        action, qubit, qpu = steps[i, ACTION], steps[i, SUBJECT], steps[i, QPU]
+        action, first_pool = steps[i, ACTION], 2 * steps[i, QPU]
         if action == RUN:
             continue
         if action == START:
             # The sender's half of the pair is measured at once, but it needs a qubit until then.
-            sender = steps[i, OTHER]
-            peak[sender] = max(peak[sender], held[sender] + 1)
-            held[qpu] += 1
-        elif action == SETTLE:
-            slot_qpu[qubit] = qpu
-            held[qpu] -= 1
-        elif qubit >= 0 and slot_qpu[qubit] == qpu:
-            slot_qpu[qubit] = -1
-            held[qpu] += action == PARK
-        else:
-            held[qpu] -= 1
-        peak[qpu] = max(peak[qpu], held[qpu])
-    return peak
+            sender = 2 * steps[i, OTHER] + COMM
+            peak[sender] = max(peak[sender], used[sender] + 1)
+        if TAKES[action] != NEITHER:
+            pool = first_pool + TAKES[action]
+            used[pool] += 1
+            peak[pool] = max(peak[pool], used[pool])
+        if GIVES[action] != NEITHER:
+            used[first_pool + GIVES[action]] -= 1

@@ -1,7 +1,6 @@
 """Checking that a placement can be realised, whichever method made it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from operator import length_hint
 
 import numpy as np
@@ -11,7 +10,7 @@ from partitioner.circuit.layering import earliest_layers, wires_of
 from partitioner.compiled import Array
 from partitioner.errors import PlacementError
 from partitioner.networks.network import Network
-from partitioner.placement import Placement
+from partitioner.placement import Assignment, Placement, homes_of_operands
 
 
 def spellings_of(circuit: LayeredCircuit, placement: Placement) -> list[LayeredCircuit]:
@@ -34,8 +33,7 @@ def spellings_of(circuit: LayeredCircuit, placement: Placement) -> list[LayeredC
     return spellings
 
 
-def checked(circuit: LayeredCircuit, network: Network, placement: Placement) -> Placement:
-    """The placement with its layering filled in, in the array types that kernels expect."""
+def validated(circuit: LayeredCircuit, network: Network, placement: Placement) -> Assignment:
     if not isinstance(placement.details, Mapping):
         kind = type(placement.details).__name__
         raise PlacementError(f"The placement's details are a {kind}, not a dictionary.")
@@ -48,16 +46,11 @@ def checked(circuit: LayeredCircuit, network: Network, placement: Placement) -> 
         layer = _integers("layer", placement.layer, layer.shape, layers, np.int32)
         _check_order(circuit, layer)
     _check_capacity(home, network)
-    wide_site = placement.wide_site
-    if wide_site is None:
-        wide_site = wide_homes(circuit, home, layer)
-    wide_site = _integers("wide_site", wide_site, circuit.wide.row.shape, network.qpus, np.int8)
-    return replace(placement, home=home, site=site, layer=layer, wide_site=wide_site)
-
-
-def wide_homes(circuit: LayeredCircuit, home: Array, layer: Array) -> Array:
-    """(operands of wide gates,) the home of each when its gate runs."""
-    return home[layer[circuit.wide.row], circuit.wide.qubit]
+    sites, is_wide = homes_of_operands(circuit, home, layer), circuit.operands.is_wide
+    sites[~is_wide] = np.repeat(site, 2)
+    if (wide := placement.wide_site) is not None:
+        sites[is_wide] = _integers("wide_site", wide, circuit.wide.row.shape, network.qpus, np.int8)
+    return Assignment(home, sites, layer, bool(placement.share_links))
 
 
 def _integers(name: str, values: object, shape: tuple[int, ...], end: int, dtype: type) -> Array:

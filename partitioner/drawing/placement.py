@@ -38,7 +38,7 @@ def draw_placement(
     layer = circuit.layer if placement.layer is None else np.asarray(placement.layer)
     strokes = trace(circuit, layer, layers, schedule, row)
     canvas.lines(strokes.wires, "Qubit at home", GREY, 1.4, zorder=1)
-    canvas.lines(strokes.links, "Copy of a qubit", BLUE, 3.2, zorder=3, capstyle="round")
+    canvas.lines(strokes.copies, "Copy of a qubit", BLUE, 3.2, zorder=3, capstyle="round")
     canvas.lines(
         strokes.ebits, "E-bit that makes it", SKY, 1.1, zorder=2, alpha=_opacity(strokes.ebits)
     )
@@ -107,7 +107,7 @@ def _draw_teleportations(canvas: Canvas, moves: list[Stroke]) -> None:
 def _name_copies(canvas: Canvas, strokes: Strokes) -> None:
     style = {"ha": "right", "va": "center", "size": 7, "color": BLUE, "zorder": 5.5}
     halo = [withStroke(linewidth=3.5, foreground="#E4F3FB")]  # over the end of an earlier copy
-    for qubit, (left, row) in strokes.link_names:
+    for qubit, (left, row) in strokes.copy_names:
         canvas.axes.text(left, row, f"q{qubit} ", style, path_effects=halo)
 
 

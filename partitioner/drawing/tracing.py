@@ -6,17 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.operations import BARRIER, CP, U
-from partitioner.communication.schedule import (
-    ACTION,
-    END,
-    PARK,
-    RUN,
-    START,
-    SUBJECT,
-    Schedule,
-    row_and_origin,
-)
+from partitioner.circuit.operations import BARRIER, PHASE, U
+from partitioner.communication.schedule import ACTION, END, LEAVE, PARK, ROW, RUN, START, Schedule
 from partitioner.compiled import Array
 from partitioner.extraction.slots import Slot, Slots
 
@@ -32,9 +23,9 @@ class Strokes:
         wires: A qubit resting in a data slot.
         teleportations: A qubit changing its home.
         ebits: From a qubit to the copy that an e-bit makes of it.
-        links: A copy resting on a communication qubit.
-        functions: The qubits that a function link is made of, and last the one that receives it.
-        link_names: The qubit of each link, and where the link begins.
+        copies: A copy resting on a communication qubit.
+        functions: The qubits that a function copy is made of, and last the one that receives it.
+        copy_names: The qubit of each copy, and where that begins.
         gates: The layer of each CP gate, and the rows that it joins.
         wide_gates: Likewise, with all the rows that each has on the QPU that runs it.
         anchors, phases, readouts: Non-diagonal gates; other gates; measurements and resets.
@@ -43,9 +34,9 @@ class Strokes:
     wires: list[Stroke] = field(default_factory=list)
     teleportations: list[Stroke] = field(default_factory=list)
     ebits: list[Stroke] = field(default_factory=list)
-    links: list[Stroke] = field(default_factory=list)
+    copies: list[Stroke] = field(default_factory=list)
     functions: list[list[Point]] = field(default_factory=list)
-    link_names: list[tuple[int, Point]] = field(default_factory=list)
+    copy_names: list[tuple[int, Point]] = field(default_factory=list)
     gates: list[tuple[int, float, float]] = field(default_factory=list)
     wide_gates: list[tuple[int, list[float]]] = field(default_factory=list)
     anchors: list[tuple[int, float]] = field(default_factory=list)
@@ -60,65 +51,56 @@ def trace(
     schedule: Schedule,
     row: Mapping[Slot, float],
 ) -> Strokes:
-    out, slots = Strokes(), Slots(schedule)
+    out, slots = Strokes(), Slots(circuit, schedule)
     ops = circuit.operations
     home = slots.layout()
     arrived = [-0.7] * circuit.qubits
-    made: dict[
-        tuple[int, int], tuple[float, Point | None]
-    ] = {}  # a copy: since when, and from where
+    made: dict[tuple[int, int], tuple[float, Point | None]] = {}  # since when, and from where
 
-    def finish_link(qubit: int, slot: Slot, x: float) -> None:
+    def finish_copy(qubit: int, slot: Slot, x: float) -> None:
         since, origin = made.pop((qubit, slot.qpu))
-        out.links.append(((since, row[slot]), (max(x, since), row[slot])))
-        out.link_names.append((qubit, (since, row[slot])))
+        out.copies.append(((since, row[slot]), (max(x, since), row[slot])))
+        out.copy_names.append((qubit, (since, row[slot])))
         if origin:
             out.ebits.append((origin, (since, row[slot])))
 
-    for (action, subject, qpu, other), t in zip(
-        schedule.steps.tolist(), _layers_of_steps(schedule, layer, layers), strict=True
-    ):
+    times = _layers_of_steps(schedule, layer, layers)
+    for i, (action, value, qpu, other, op) in enumerate(schedule.steps.tolist()):
+        t = times[i]
         if action == RUN:
-            if ops.kind[subject] == BARRIER:
+            if ops.kind[op] == BARRIER:
                 continue
-            if ops.kind[subject] > BARRIER:
-                parts = slots.parts(circuit.wide, subject, qpu)
-                out.wide_gates.append((t, [row[slot] for slot in parts]))
-                continue
-            rows = [row[slots.copies[q][qpu]] for q in ops.qubits[subject].tolist() if q >= 0]
-            if ops.kind[subject] == CP:
+            rows = [row[slot] for slot in slots.parts(op, qpu)]
+            if ops.width[op] > 2:
+                out.wide_gates.append((t, rows))
+            elif ops.kind[op] == PHASE:
                 out.gates.append((t, rows[0], rows[1]))
-            elif ops.kind[subject] == U:
-                (out.anchors if circuit.anchor[subject] else out.phases).append((t, rows[0]))
+            elif ops.kind[op] == U:
+                (out.anchors if circuit.anchor[op] else out.phases).append((t, rows[0]))
             else:
                 out.readouts.append((t, rows[0]))
+            continue
+        (old, new), is_function = slots.play(i), value >= circuit.qubits
+        if action == START and is_function:
+            ends = [(t - 0.4, row[slot]) for slot in slots.holding(value, other, op)]
+            ends.sort(reverse=row[new] < ends[0][1])
+            out.functions.append([*ends, (t - 0.1, row[new])])
         elif action == START:
-            source, _, copy = slots.start(subject, qpu, other)
-            if source is None or subject < 0:
-                parts = [source] if source else slots.parts(circuit.wide, *row_and_origin(subject))
-                ends = [(t - 0.4, row[slot]) for slot in parts]
-                out.functions.append(
-                    [*sorted(ends, reverse=row[copy] < ends[0][1]), (t - 0.1, row[copy])]
-                )
-                continue
-            made[subject, qpu] = (t - 0.3, (t - 0.62, row[source]))
-        elif action == END:
-            ended = slots.end(subject, qpu, other)[0]
-            if ended.comm and subject >= 0:
-                finish_link(subject, ended, t + 0.28)
+            made[value, qpu] = (t - 0.3, (t - 0.62, row[slots.copies[value][other]]))
+        elif action in (END, LEAVE):
+            if old.comm and not is_function:
+                finish_copy(value, old, t + 0.28)
         elif action == PARK:
-            old, new = slots.shift(subject, qpu)
             out.wires.append(((t - 0.7, row[old]), (t - 0.3, row[new])))
-            made[subject, qpu] = (t - 0.3, None)
+            made[value, qpu] = (t - 0.3, None)
         else:
-            old, new = slots.shift(subject, qpu)
-            if made[subject, qpu][0] < t - 1:  # nested: the copy served gates first
-                finish_link(subject, old, t - 0.7)
-            made.pop((subject, qpu), None)
-            left = (t - 0.7, row[home[subject]])
-            out.wires.append(((arrived[subject], left[1]), left))
+            if made[value, qpu][0] < t - 1:  # nested: the copy served gates first
+                finish_copy(value, old, t - 0.7)
+            made.pop((value, qpu), None)
+            left = (t - 0.7, row[home[value]])
+            out.wires.append(((arrived[value], left[1]), left))
             out.teleportations.append((left, (t - 0.3, row[new])))
-            home[subject], arrived[subject] = new, t - 0.3
+            home[value], arrived[value] = new, t - 0.3
     out.wires += [
         ((x, row[slot]), (layers - 0.3, row[slot])) for x, slot in zip(arrived, home, strict=True)
     ]
@@ -126,8 +108,10 @@ def trace(
 
 
 def _layers_of_steps(schedule: Schedule, layer: Array, layers: int) -> list[int]:
-    """A link's step counts to the next operation's layer; an END after a gate, to that gate's."""
+    """A copy's step counts to the next operation's layer; an END after a gate, to that gate's."""
     action, runs = schedule.steps[:, ACTION], schedule.steps[:, ACTION] == RUN
-    run_layers = np.append(layer[schedule.steps[runs, SUBJECT]], layers - 1)
+    run_layers = np.append(layer[schedule.steps[runs, ROW]], layers - 1)
     done = np.cumsum(runs)
-    return run_layers[np.where(runs | (action == END), np.maximum(done - 1, 0), done)].tolist()
+    return run_layers[
+        np.where(np.isin(action, (RUN, END, LEAVE)), np.maximum(done - 1, 0), done)
+    ].tolist()

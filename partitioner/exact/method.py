@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from partitioner.anneal.method import Anneal
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.communication.insertion import link
+from partitioner.communication.insertion import schedule_of
 from partitioner.errors import real_number
 from partitioner.networks.network import Network
 from partitioner.placement import Placement
@@ -35,15 +35,18 @@ class Exact:
         start_solver()
         Anneal().warm_up()
 
+    def warm_up_for_limits(self) -> None:
+        Anneal().warm_up_for_limits()
+
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement:
         from partitioner.exact.program import Program  # SciPy's optimisers are slow to import
 
         program, bound = Program(circuit, network), lower_bound(circuit, network)
         found_by, best = "anneal", _heuristic(circuit, network, seed)
-        ebits = link(circuit, network, best).ebits
+        ebits = schedule_of(circuit, network, best).ebits
         if ebits > bound:
             solved, bound = program.solve(bound, self.time_limit)
-            if solved and (fewer := link(circuit, network, solved).ebits) < ebits:
+            if solved and (fewer := schedule_of(circuit, network, solved).ebits) < ebits:
                 found_by, best, ebits = "highs", solved, fewer
         details = {"lower_bound": bound, "optimal": ebits == bound, "found_by": found_by}
         return replace(best, details=details)

@@ -52,7 +52,8 @@ class Program:
     def __init__(self, circuit: LayeredCircuit, network: Network) -> None:
         segments = segments_of(circuit)
         kept = np.unique(circuit.layer[circuit.anchor]) if circuit.anchor.any() else np.zeros(1)
-        pairs, pair_of_gate = np.unique(np.sort(segments.of_gate), axis=0, return_inverse=True)
+        of_gate = segments.of_operand.reshape(-1, 2)
+        pairs, pair_of_gate = np.unique(np.sort(of_gate), axis=0, return_inverse=True)
         self._pair_of_gate = pair_of_gate.ravel()
         self._latest_kept = (np.searchsorted(kept, np.arange(circuit.depth), "right") - 1).clip(0)
         nodes = (len(kept), circuit.qubits)

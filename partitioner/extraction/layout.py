@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.communication.schedule import ACTION, END, RUN, START, Schedule
+from partitioner.communication.schedule import ACTION, DATA, LEAVE, RUN, Schedule
 from partitioner.extraction.slots import Slot, Slots
 
 
@@ -15,28 +15,31 @@ class Layout:
         initial: The slot of each input qubit at the start.
         final: The slot of each input qubit at the end, relabelled swaps included.
         data_qubits: The size of each QPU's data register.
-        last_measured: For each slot that a link measures, the last step that does so.
+        slots: All the physical qubits, in the order of the registers.
+        last_measured: For each slot that a starting or ending process measures, its last such step.
     """
 
     initial: tuple[Slot, ...]
     final: tuple[Slot, ...]
     data_qubits: tuple[int, ...]
+    slots: tuple[Slot, ...]
     last_measured: dict[Slot, int]
 
 
 def lay_out(circuit: LayeredCircuit, schedule: Schedule) -> Layout:
-    slots = Slots(schedule)
-    initial = slots.layout()
-    last_measured = {}
-    (linking,) = (schedule.steps[:, ACTION] != RUN).nonzero()
-    for i, step in zip(linking.tolist(), schedule.steps[linking].tolist(), strict=True):
-        action, qubit, qpu, other = step
-        if action == START:
-            last_measured[slots.start(qubit, qpu, other)[1]] = i
-        elif action == END:
-            last_measured[slots.end(qubit, qpu, other)[0]] = i
-        else:
-            slots.shift(qubit, qpu)
-    at_end = slots.layout()
+    slots, last_measured = Slots(circuit, schedule), {}
+    initial, action = slots.layout(), schedule.steps[:, ACTION]
+    (steps,) = (action != RUN).nonzero()
+    for i, measures in zip(steps.tolist(), (action[steps] <= LEAVE).tolist(), strict=True):
+        emptied, _ = slots.play(i)
+        if measures:
+            last_measured[emptied] = i
+    at_end, data_qubits = slots.layout(), tuple(schedule.peak_use()[DATA::2].tolist())
     final = tuple(at_end[qubit] for qubit in circuit.output_qubit)
-    return Layout(tuple(initial), final, tuple(slots.data_qubits), last_measured)
+    everything = tuple(
+        Slot(qpu, comm, number)
+        for qpu, sizes in enumerate(zip(data_qubits, schedule.comm_qubits, strict=True))
+        for comm, size in zip((False, True), sizes, strict=True)
+        for number in range(size)
+    )
+    return Layout(tuple(initial), final, data_qubits, everything, last_measured)

@@ -1,11 +1,8 @@
 """The names that our files keep for themselves."""
 
-import re
-
 from partitioner.circuit.layered import LayeredCircuit, parameters_of
+from partitioner.circuit.to_qiskit import OUR_NAMES
 from partitioner.distributed.names import WIDE_NAMES, Renamed, valid_names
-
-OUR_NAMES = re.compile(r"epr|qpu\d+_(data|comm)")
 
 
 def names_in_file(circuit: LayeredCircuit) -> Renamed:

@@ -21,15 +21,14 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.library import (
     CCXGate,
-    CPhaseGate,
     CXGate,
     HGate,
-    MCPhaseGate,
     MCXGate,
-    PhaseGate,
     XGate,
     ZGate,
 )
+
+from partitioner.circuit.to_qiskit import phase_gate
 
 Process = Callable[..., Iterator[CircuitInstruction]]
 
@@ -77,29 +76,22 @@ def ending(
     yield CircuitInstruction(Reset(), (copy,))
 
 
-def phase_gate(angle: Any, qubits: int) -> Gate:
-    """The phase of the state in which all the qubits are 1."""
-    if qubits > 2:
-        return MCPhaseGate(angle, qubits - 1)
-    return CPhaseGate(angle) if qubits == 2 else PhaseGate(angle)
-
-
 def as_block(
     process: Process, parts: tuple[Qubit, ...], is_parity: bool, *others: Any
 ) -> Iterator[CircuitInstruction]:
     """The process as one instruction, which has the ended copy first."""
-    *links, bit = others
-    qubits = (*parts, *links) if process is starting else (*links, *parts)
+    *pair, bit = others
+    qubits = (*parts, *pair) if process is starting else (*pair, *parts)
     yield CircuitInstruction(_block(process, len(parts), is_parity), qubits, (bit,))
 
 
 @cache
 def _block(process: Process, count: int, is_parity: bool) -> Instruction:
     parts = tuple(Qubit() for _ in range(count))
-    links = [Qubit(), Qubit()] if process is starting else [Qubit()]
-    qubits = [*parts, *links] if process is starting else [*links, *parts]
+    pair = [Qubit(), Qubit()] if process is starting else [Qubit()]
+    qubits = [*parts, *pair] if process is starting else [*pair, *parts]
     definition = QuantumCircuit([*qubits, Clbit()])
-    for instruction in process(parts, is_parity, *links, *definition.clbits):
+    for instruction in process(parts, is_parity, *pair, *definition.clbits):
         definition.append(instruction)
     block = Instruction(f"{process.__name__}_process", len(qubits), 1, [])
     block.definition = definition

@@ -112,7 +112,7 @@ class _Writer:
 
 
 def _wire_names(header: list[str], circuit: LayeredCircuit) -> list[str]:
-    """Those of the qubits, the input's bits and the link bits, as the header declares them."""
+    """Those of the qubits, the input's bits and `link_bits`, as the header declares them."""
     text = "\n".join(header)
 
     def registers(kind: str) -> list[list[str]]:

@@ -1,12 +1,11 @@
-"""Giving each copy in a schedule a physical qubit."""
+"""Following an allocated schedule, to learn which physical qubits each step acts on."""
 
-import heapq
-from collections import deque
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections import defaultdict
+from typing import Any, NamedTuple
 
-from partitioner.circuit.operations import Wide
-from partitioner.communication.schedule import Schedule
+from partitioner.circuit.layered import LayeredCircuit
+from partitioner.communication.allocation import first_slots
+from partitioner.communication.schedule import SETTLE, Schedule
 
 
 class Slot(NamedTuple):
@@ -25,86 +24,46 @@ class Slot(NamedTuple):
 
 
 class Slots:
-    """Where every copy is, as the caller plays the schedule's steps through the methods here.
+    """The caller plays each step but a RUN. `copies` has each qubit's slot on each QPU."""
 
-    Attributes:
-        copies: For each qubit, the slot of its copy on each QPU that has one.
-        functions: The same for each function link that is alive.
-        data_qubits: For each QPU, how many data slots have been used so far.
-    """
+    def __init__(self, circuit: LayeredCircuit, schedule: Schedule) -> None:
+        assert schedule.slots is not None
+        self._circuit, self._schedule, self._numbers = circuit, schedule, schedule.slots
+        home = schedule.first_home
+        firsts = zip(home.tolist(), first_slots(home).tolist(), strict=True)
+        self.copies = [{qpu: Slot(qpu, False, number)} for qpu, number in firsts]
+        self._functions: dict[int, dict[int, Slot]] = defaultdict(dict)
 
-    def __init__(self, schedule: Schedule) -> None:
-        self._wide_site = schedule.wide_site
-        self.data_qubits = [0] * schedule.qpus
-        self._free_data: list[list[Slot]] = [[] for _ in range(schedule.qpus)]
-        # First in, first out: the qubit that has been free longest is the least likely to delay.
-        self._free_comm = [
-            deque(Slot(qpu, True, i) for i in range(count))
-            for qpu, count in enumerate(schedule.comm_qubits)
-        ]
-        self._chosen: Iterator[int] | None = None
-        self.copies = [{qpu: self._take(qpu, False)} for qpu in schedule.first_home.tolist()]
-        if schedule.slots is not None:
-            self._chosen = iter(schedule.slots[schedule.slots >= 0].tolist())
-        self.functions: dict[int, dict[int, Slot]] = {}
-
-    def start(self, subject: int, qpu: int, sender: int) -> tuple[Slot | None, Slot, Slot]:
-        """The copied slot, the sender's half of the pair, and the new copy.
-
-        There is no first one where a function is computed.
-        """
-        copies = self._copies_of(subject)
-        copies[qpu], half = self._take(qpu, True), self._take(sender, True)
-        self._release(half)
-        return copies.get(sender), half, copies[qpu]
-
-    def end(self, subject: int, qpu: int, keeper: int) -> tuple[Slot, Slot | None]:
-        """The slot that is measured out, and the one that is corrected, likewise."""
-        copies = self._copies_of(subject)
-        ended = copies.pop(qpu)
-        self._release(ended)
+    def play(self, i: int) -> tuple[Slot | Any, Slot | Any]:
+        """The slot that step i empties (for a START, the sender's half), and the one it fills."""
+        action, value, qpu, other, _ = self._schedule.steps[i].tolist()
+        (number, half), copies = self._numbers[i].tolist(), self._copies_of(value)
+        old, new = Slot(other, True, half) if half >= 0 else copies[qpu], None
+        if number >= 0:
+            new = copies[qpu] = Slot(qpu, action != SETTLE, number)
+        else:
+            del copies[qpu]
         if not copies:
-            del self.functions[subject]
-        return ended, copies.get(keeper)
-
-    def parts(self, wide: Wide, row: int, qpu: int) -> list[Slot]:
-        """What a QPU has for a wide gate: the links that it has received, and then its operands."""
-        links = [copies[qpu] for copies in self.functions.values() if qpu in copies]
-        own = range(*wide.start[row : row + 2])
-        return links + [self.copies[wide.qubit[i]][qpu] for i in own if self._wide_site[i] == qpu]
-
-    def _copies_of(self, subject: int) -> dict[int, Slot]:
-        return self.copies[subject] if subject >= 0 else self.functions.setdefault(subject, {})
-
-    def shift(self, qubit: int, qpu: int) -> tuple[Slot, Slot]:
-        """Park or settle a copy, and return its old slot and its new one."""
-        old = self.copies[qubit][qpu]
-        new = self._take(qpu, not old.comm)
-        self._release(old)
-        self.copies[qubit][qpu] = new
+            del self._functions[value]
         return old, new
 
+    def holding(self, value: int, qpu: int, row: int) -> list[Slot]:
+        """What stands for a value on a QPU: its copy, or the parts of a function made there."""
+        is_computed = value == self._circuit.qubits + qpu
+        return self.parts(row, qpu) if is_computed else [self._copies_of(value)[qpu]]
+
+    def parts(self, row: int, qpu: int) -> list[Slot]:
+        """What a QPU has for an operation: the function copies that it received, then operands."""
+        on = self._circuit.operations.qubits_of(row)
+        if len(on) <= 2:
+            return [self.copies[qubit][qpu] for qubit in on]
+        sites = self._schedule.site[self._circuit.operands.start[row] :][: len(on)].tolist()
+        own = [self.copies[q][qpu] for q, site in zip(on, sites, strict=True) if site == qpu]
+        return [copies[qpu] for copies in self._functions.values() if qpu in copies] + own
+
     def layout(self) -> list[Slot]:
-        """Each qubit's slot, at a time when no link is live."""
+        """Each qubit's slot, at a time when it has no other copy."""
         return [slot for copies in self.copies for slot in copies.values()]
 
-    def _take(self, qpu: int, comm: bool) -> Slot:
-        if self._chosen:
-            slot = Slot(qpu, comm, next(self._chosen))
-        elif comm:
-            slot = self._free_comm[qpu].popleft()
-        elif self._free_data[qpu]:
-            slot = heapq.heappop(self._free_data[qpu])
-        else:
-            slot = Slot(qpu, False, self.data_qubits[qpu])
-        if not comm:
-            self.data_qubits[qpu] = max(self.data_qubits[qpu], slot.number + 1)
-        return slot
-
-    def _release(self, slot: Slot) -> None:
-        if self._chosen:
-            return
-        if slot.comm:
-            self._free_comm[slot.qpu].append(slot)
-        else:
-            heapq.heappush(self._free_data[slot.qpu], slot)
+    def _copies_of(self, value: int) -> dict[int, Slot]:
+        return self.copies[value] if value < len(self.copies) else self._functions[value]

@@ -33,21 +33,15 @@ _ROUNDING = 1e-14
 
 
 class WidePhase(Gate):
-    """The two angles of an operation of the kind MCP."""
+    """The two angles of an operation of the kind PHASE."""
 
     def __init__(self, qubits: int, angle: Any, on_controls: Any) -> None:
         super().__init__("wide_phase", qubits, [angle, on_controls])
 
 
-def with_wide_gates(circuit: QuantumCircuit) -> list[CircuitInstruction] | None:
-    """Its own instructions with `WidePhase` gates among them, or None if it has none of those."""
-    if not (runs := runs_in(circuit)):
-        return None
-    data, out, done = list(circuit.data), [], 0
-    for run in runs:
-        out += [*data[done : run[0].start], *(merged(run, data) if run[1:] else _alone(run[0]))]
-        done = run[-1].end
-    return [*out, *data[done:]]
+def whole_gate(run: list[Controlled], data: list[CircuitInstruction]) -> list[CircuitInstruction]:
+    """A run of `runs_in` as a `WidePhase`, between single-qubit gates."""
+    return merged(run, data) if run[1:] else _alone(run[0])
 
 
 def runs_in(circuit: QuantumCircuit) -> list[list[Controlled]]:

@@ -1,6 +1,5 @@
 """Idle qubits: those on which nothing acts but barriers, and whose state no swap moves."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +7,9 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Barrier, Delay
 from qiskit.circuit.library import IGate
 
-from partitioner.circuit.layered import LayeredCircuit, whole_of, with_whole
-from partitioner.circuit.layering import earliest_layers, wires_of
+from partitioner.circuit.layered import LayeredCircuit, as_view
+from partitioner.circuit.layering import in_layers
+from partitioner.circuit.operations import BARRIER, Operations
 from partitioner.compiled import Array
 from partitioner.errors import InputError
 from partitioner.limits import MAX_SIMULATED_QUBITS
@@ -18,9 +18,8 @@ from partitioner.limits import MAX_SIMULATED_QUBITS
 def busy_qubits(circuit: LayeredCircuit) -> Array:
     """The others, in order."""
     is_busy = circuit.output_qubit != np.arange(circuit.qubits)
-    for spelling in filter(None, (circuit, whole_of(circuit))):
-        operands = spelling.operations.qubits
-        is_busy[operands[operands >= 0]] = is_busy[spelling.wide.qubit] = True
+    ops = circuit.operations
+    is_busy[ops.qubit[np.repeat(ops.kind != BARRIER, ops.width)]] = True
     return np.flatnonzero(is_busy)
 
 
@@ -32,43 +31,28 @@ def without_idle_qubits(circuit: LayeredCircuit, source: QuantumCircuit | None) 
     if not len(kept):
         raise InputError("Every qubit is idle, so drop_idle would leave no circuit.")
     can_simulate = source is not None and len(kept) <= MAX_SIMULATED_QUBITS
-    original = _source_on(source, kept) if can_simulate else None
-    numbers = circuit.kept_qubits or range(circuit.qubits)
-    narrow = _in_both_spellings(circuit, lambda spelling: _lowered_on(spelling, kept, original))
-    return with_kept_qubits(narrow, tuple(numbers[qubit] for qubit in kept))
-
-
-def with_kept_qubits(circuit: LayeredCircuit, numbers: tuple[int, ...] | None) -> LayeredCircuit:
-    return _in_both_spellings(circuit, lambda spelling: replace(spelling, kept_qubits=numbers))
-
-
-def _in_both_spellings(
-    circuit: LayeredCircuit, change: Callable[[LayeredCircuit], LayeredCircuit]
-) -> LayeredCircuit:
-    whole = whole_of(circuit)
-    return with_whole(change(circuit), change(whole)) if whole else change(circuit)
-
-
-def _lowered_on(circuit: LayeredCircuit, kept: Array, original: object) -> LayeredCircuit:
-    number = np.full(circuit.qubits + 1, -1, np.int32)  # the last is for the padding, −1
-    number[kept] = np.arange(len(kept))
-    ops, numbers = circuit.operations, number.tolist()
-    operands = {
-        row: tuple(numbers[qubit] for qubit in qubits if numbers[qubit] >= 0)
-        for row, qubits in ops.barriers.items()
-    }
-    ops = replace(ops, qubits=number[ops.qubits], barriers=operands)
-    ops = ops.take(np.delete(np.arange(len(ops)), [row for row in operands if not operands[row]]))
-    layer = earliest_layers(wires_of(ops, len(kept), circuit.clbits), np.zeros(len(ops), np.int32))
-    order = np.argsort(layer, kind="stable")
-    return replace(
+    ops = on_qubits(circuit.operations, kept, circuit.qubits)
+    order, layer = in_layers(ops, len(kept), circuit.clbits)
+    narrow = replace(
         circuit,
         qubits=len(kept),
         operations=ops.take(order),
-        layer=layer[order],
-        output_qubit=number[circuit.output_qubit[kept]],
-        original=original,
+        layer=layer,
+        output_qubit=np.searchsorted(kept, circuit.output_qubit[kept]).astype(np.int32),
+        original=_source_on(source, kept) if can_simulate else None,
+        kept_qubits=tuple(np.array(circuit.kept_qubits or range(circuit.qubits))[kept].tolist()),
     )
+    table = circuit._table
+    return as_view(narrow, table and replace(table, kept=table.kept[kept]))
+
+
+def on_qubits(ops: Operations, kept: Array, qubits: int) -> Operations:
+    """With those numbered from 0. Any other leaves its barriers, and is −1 elsewhere."""
+    number = np.full(qubits, -1, np.int32)
+    number[kept] = np.arange(len(kept))
+    ops = replace(ops, qubit=number[ops.qubit])
+    ops = ops.with_qubits({row: [q for q in on if q >= 0] for row, on in ops.barriers.items()})
+    return ops.take(np.flatnonzero(ops.width))
 
 
 def _source_on(source: QuantumCircuit, kept: Array) -> QuantumCircuit | None:

@@ -1,21 +1,26 @@
-"""Lowering a Qiskit circuit to U and CP.
+"""Lowering a Qiskit circuit to U and CP, in one walk that keeps many-controlled gates whole too.
 
 Qiskit's transpiler is not used for this: it drops small rotations, and what it produces changes
-between releases. A circuit with many-controlled gates is lowered a second time, with those whole.
+between releases.
 """
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
+import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
-from partitioner.circuit.layered import LayeredCircuit, as_native, with_whole
+from partitioner.circuit.layered import LayeredCircuit, as_view
+from partitioner.circuit.layering import in_layers
+from partitioner.circuit.table import DECOMPOSED, WHOLE
+from partitioner.circuit.to_qiskit import to_qiskit
 from partitioner.errors import InputError, flag
-from partitioner.limits import MAX_CLBITS, MAX_QUBITS, check_limit
+from partitioner.limits import MAX_CLBITS, MAX_NODES, MAX_QUBITS, MAX_SIMULATED_QUBITS, check_limit
 from partitioner.lowering.expansion import check_expansion
-from partitioner.lowering.idle import without_idle_qubits
+from partitioner.lowering.idle import on_qubits, without_idle_qubits
 from partitioner.lowering.rules import RULES
 from partitioner.lowering.walk import Walk, registers_of
 from partitioner.reading.files import check_u_phase, is_path
@@ -60,7 +65,7 @@ def lower(
     try:
         lowered = _lower(loaded, lowering, ignore_barriers)
         lowered = without_idle_qubits(lowered, loaded) if drop_idle else lowered
-        return as_native(lowered, ignore_barriers) if lowering == "native" else lowered
+        return as_view(lowered, lowered._table, ignore_barriers if lowering == "native" else None)
     except InputError as error:
         if not is_path(circuit):
             raise
@@ -72,27 +77,76 @@ def lower(
         raise InputError(f"{circuit}: the QPY file cannot be used ({DAMAGED}).") from None
 
 
+def as_layered(
+    circuit: CircuitLike | LayeredCircuit,
+    lowering: str = "native",
+    *,
+    drop_idle: bool = False,
+    ignore_barriers: bool = False,
+) -> LayeredCircuit:
+    """What a method is given. A circuit that is lowered already changes only as far as it must."""
+    if not isinstance(circuit, LayeredCircuit):
+        return lower(circuit, lowering, drop_idle=drop_idle, ignore_barriers=ignore_barriers)
+    if len(circuit.wide.rows):  # `resynth` returned it, and Qiskit knows the decompositions
+        circuit = lower(to_qiskit(circuit))
+    if flag("ignore_barriers", ignore_barriers) and circuit.operations.barriers:
+        bare = lower(to_qiskit(wide_view(circuit) or circuit), ignore_barriers=True)
+        same = replace(bare, source=circuit.source, kept_qubits=circuit.kept_qubits)
+        circuit = as_view(same, bare._table)
+    if flag("drop_idle", drop_idle):
+        return without_idle_qubits(circuit, circuit.original)
+    return circuit
+
+
+def wide_view(circuit: LayeredCircuit) -> LayeredCircuit | None:
+    """The view of the same table that has its many-controlled gates whole, if it has any."""
+    if (table := circuit._table) is None:
+        return None
+    ops, phase, is_exact = table.view(WHOLE)
+    if (ops := on_qubits(ops, table.kept, table.qubits)).qubit.min(initial=0) < 0:
+        return None  # it acts on a qubit that its decomposition left idle
+    order, layer = in_layers(ops, circuit.qubits, circuit.clbits)
+    return replace(
+        circuit, operations=ops.take(order), layer=layer, global_phase=phase, exact_phase=is_exact
+    )
+
+
 def check_lowering(lowering: object) -> None:
     if not isinstance(lowering, str) or lowering not in RULES:
         raise InputError(f"Unknown lowering {lowering!r}: choose native or paper.")
 
 
-def _lower(circuit: QuantumCircuit, lowering: str, ignore_barriers: bool) -> LayeredCircuit:
+def walked(circuit: QuantumCircuit, lowering: str, ignore_barriers: bool) -> Walk:
     if circuit.num_qubits == 0:
         raise InputError("The circuit has no qubits.")
     check_limit("qubits", circuit.num_qubits, MAX_QUBITS)
     check_limit("classical bits", circuit.num_clbits, MAX_CLBITS)
     try:
         check_expansion(circuit)
-        walks = [Walk(circuit, lowering, ignore_barriers, keep_wide=False)]
-        if walks[0].has_wide:
-            walks.append(Walk(circuit, lowering, ignore_barriers, keep_wide=True))
+        return Walk(circuit, lowering, ignore_barriers)
     except RecursionError:
         raise InputError("The circuit's gate definitions are nested too deeply.") from None
     except (QiskitError, ArithmeticError) as error:  # definitions are worked out as they are used
         cause = str(getattr(error, "message", error)).rstrip(".")
         raise InputError(f"A gate's definition cannot be evaluated: {cause}.") from None
-    ending = (registers_of(circuit), set(circuit.parameters), circuit.copy())
-    plain, *whole = (walk.out.finish(walk.label, *ending) for walk in walks)
-    # Wide gates that cancel may leave a scratch bit unneeded, and both must have the same bits.
-    return with_whole(plain, *whole) if whole and whole[0].clbits == plain.clbits else plain
+
+
+def _lower(circuit: QuantumCircuit, lowering: str, ignore_barriers: bool) -> LayeredCircuit:
+    walk, source = walked(circuit, lowering, ignore_barriers), circuit.copy()
+    table = walk.out.finish(set(circuit.parameters))
+    ops, phase, is_exact = table.view(DECOMPOSED)
+    order, layer = in_layers(ops, table.qubits, table.clbits)
+    layered = LayeredCircuit(
+        qubits=table.qubits,
+        clbits=table.clbits,
+        operations=ops.take(order),
+        layer=layer,
+        output_qubit=np.array(walk.label, np.int32),
+        registers=walk.out.with_scratch(registers_of(circuit)),
+        global_phase=phase,
+        exact_phase=is_exact,
+        original=source if table.qubits <= MAX_SIMULATED_QUBITS else None,
+        source=source,
+    )
+    check_limit("nodes (qubits × layers)", layered.qubits * layered.depth, MAX_NODES)
+    return as_view(layered, table if walk.has_wide else None)

@@ -1,6 +1,7 @@
 """The walk through a Qiskit circuit's instructions that lowers each in turn."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -20,14 +21,16 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
+from partitioner.circuit.table import BOTH, DECOMPOSED, WHOLE
 from partitioner.lowering.builder import Builder
 from partitioner.lowering.classical import Expressions, Variables
 from partitioner.lowering.conditions import branch_cases
 from partitioner.lowering.controlled import (
     WidePhase,
     is_only_controlled,
+    runs_in,
+    whole_gate,
     with_controls,
-    with_wide_gates,
 )
 from partitioner.lowering.definitions import expanded
 from partitioner.lowering.rules import RULES
@@ -50,13 +53,11 @@ def registers_of(circuit: QuantumCircuit) -> tuple[tuple[str, tuple[int, ...]], 
 class Walk:
     """Visits a circuit and the circuits nested in it, in program order."""
 
-    def __init__(
-        self, circuit: QuantumCircuit, lowering: str, ignore_barriers: bool, keep_wide: bool
-    ) -> None:
+    def __init__(self, circuit: QuantumCircuit, lowering: str, ignore_barriers: bool) -> None:
         self.ignore_barriers = ignore_barriers
         self.out = out = Builder(circuit.num_qubits, circuit.num_clbits)
         self.registers = {bits for _, bits in registers_of(circuit)}
-        self.keep_wide, self.has_wide = keep_wide, False
+        self.has_wide = False
         self.rules = RULES[lowering]
         self.relabel_swaps = lowering == "native"
         self.two_qubit_names = {
@@ -70,11 +71,32 @@ class Walk:
         """Lower `circuit` acting on these qubits and classical bits of the input."""
         qubit_of = dict(zip(circuit.qubits, qubits, strict=True))
         clbit_of = dict(zip(circuit.clbits, clbits, strict=True))
-        out, label = self.out, self.label
-        out.phase(circuit.global_phase)
+        self.out.phase(circuit.global_phase)
         if circuit.num_declared_vars:
             self.variables.forget(circuit.iter_declared_vars())
-        for instruction in self._instructions(circuit):
+        circuit = _without_barriers(circuit) if self.ignore_barriers else circuit
+        lower = partial(self._instructions, qubit_of, clbit_of)
+        runs = runs_in(circuit) if self.out.views & WHOLE else []
+        data, done = list(circuit.data) if runs else circuit.data, 0
+        for run in runs:
+            lower(data[done : run[0].start])
+            done = run[-1].end
+            whole, decomposed = whole_gate(run, data), data[run[0].start : done]
+            self._in_each_view(partial(lower, decomposed), partial(lower, whole))
+        lower(data[done:] if runs else data)
+
+    def _in_each_view(self, decomposed: Callable[[], None], whole: Callable[[], None]) -> None:
+        self.has_wide = True
+        for view, lower in ((DECOMPOSED, decomposed), (WHOLE, whole)):
+            if self.out.views & view:
+                with self.out.only_in(view):
+                    lower()
+
+    def _instructions(
+        self, qubit_of: dict[Any, int], clbit_of: dict[Any, int], data: Iterable[CircuitInstruction]
+    ) -> None:
+        out, label = self.out, self.label
+        for instruction in data:
             on = [qubit_of[qubit] for qubit in instruction.qubits]
             # A name alone proves nothing: a user's gate may be called `cz` too.
             standard = instruction.name if instruction.is_standard_gate() else None
@@ -82,21 +104,14 @@ class Walk:
                 standard = self._unmask(instruction.operation)
             if standard in self.rules:
                 self.rules[standard](out, *[label[q] for q in on], *instruction.params)
-            elif standard == "swap" and self.relabel_swaps and not out.condition:
+            elif standard == "swap" and self._can_relabel():
                 label[on[0]], label[on[1]] = label[on[1]], label[on[0]]
             else:
                 bits = [clbit_of[clbit] for clbit in instruction.clbits]
                 self._compound(instruction.operation, on, bits, clbit_of)
 
-    def _instructions(self, circuit: QuantumCircuit) -> Iterable[CircuitInstruction]:
-        if self.ignore_barriers:
-            circuit = _without_barriers(circuit)
-        if self.keep_wide or not self.has_wide:
-            whole = with_wide_gates(circuit)
-            self.has_wide |= whole is not None
-            if self.keep_wide and whole is not None:
-                return whole
-        return circuit.data
+    def _can_relabel(self) -> bool:
+        return self.relabel_swaps and not self.out.condition and self.out.views == BOTH
 
     def _unmask(self, gate: Any) -> str | None:
         """The name of a gate that is the standard one, which files often define for themselves."""
@@ -107,7 +122,7 @@ class Walk:
             return None
         if ours.shape != theirs.shape or (phase := phase_between(ours, theirs)) is None:
             return None
-        if gate.name == "swap" and (self.out.condition or not self.relabel_swaps):
+        if gate.name == "swap" and not self._can_relabel():
             return None  # its own definition will do
         self.out.phase(phase)
         return gate.name
@@ -124,8 +139,11 @@ class Walk:
             out.barrier([self.label[q] for q in qubits])
         elif isinstance(operation, WidePhase):
             out.mcp([self.label[q] for q in qubits], *operation.params)
-        elif is_only_controlled(operation) and self.keep_wide:
-            self.block(with_controls(operation), qubits, clbits)
+        elif is_only_controlled(operation):
+            self._in_each_view(
+                lambda: self.block(expanded(operation), qubits, clbits),
+                lambda: self.block(with_controls(operation), qubits, clbits),
+            )
         elif isinstance(operation, IfElseOp | SwitchCaseOp):
             outer = out.condition
             expressions = Expressions(self.variables, clbit_of, outer)
@@ -146,7 +164,6 @@ class Walk:
                     body.assign_parameters({counter: value}) if is_angle else body, qubits, clbits
                 )
         else:
-            self.has_wide |= is_only_controlled(operation)
             self.block(expanded(operation), qubits, clbits)
 
 

@@ -1,4 +1,4 @@
-"""Greedy gate grouping: which gates share a link, and which qubit is their root."""
+"""Greedy gate grouping: which gates share a copy, and which qubit is their root."""
 
 from typing import NamedTuple
 

@@ -38,7 +38,7 @@ class MultilevelFM:
 
     Attributes:
         coarsening: "recursive", "block", "window", or "none" for FM on the full hypergraph.
-        grouping: Whether to group gates. Without it, every link ends after one use.
+        grouping: Whether to group gates. Without it, every copy ends after one use.
         passes: Passes per level. None is the paper's 10, or 10⌈log₂ depth⌉ without coarsening.
         max_moves: Moves per pass. None is the paper's one per qubit, or an eighth of the nodes
             without coarsening.

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from partitioner.circuit.fusion import fused_rows
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.layering import earliest_layers, wires_of
-from partitioner.circuit.operations import BARRIER, CP, Operations
+from partitioner.circuit.layering import in_layers
+from partitioner.circuit.operations import BARRIER, Operations
 from partitioner.compiled import Array
 from partitioner.limits import MAX_PHASE_TERMS
 from partitioner.rewriting.gates import Phase, expression_of, rewritable
@@ -51,12 +51,13 @@ class Rows(NamedTuple):
     @property
     def marks(self) -> Array:
         """The rows that only mark a change of homes."""
-        return np.sort(np.array([r for r in self.ops.barriers if self.homes[r] is not None], int))
+        (barriers,) = np.nonzero(self.ops.kind == BARRIER)
+        return np.array([row for row in barriers if self.homes[row] is not None], int)
 
     def without_fences_at(self, *sites: int) -> Operations:
         """With the marks that have these sites on no qubit, so that they hold no gates apart."""
         loose = {row: () for row in self.marks.tolist() if self.site[row] in sites}
-        return replace(self.ops, barriers=self.ops.barriers | loose)
+        return self.ops.with_qubits(loose)
 
 
 @dataclass(frozen=True)
@@ -76,13 +77,14 @@ class Draft:
 
     @property
     def gates(self) -> int:
-        return int(np.count_nonzero(self.rows.ops.kind == CP))
+        return int(np.count_nonzero(self.rows.ops.is_cp))
 
     def edited(
         self, added: Sequence[Rows], order: Array, renamings: Sequence[Renaming], phase: Phase
     ) -> "Draft":
         """The rows `order` of the present ones followed by the added. Renamings count in those."""
-        rows = _joined([self.rows, *added]).take(order)
+        tables, *columns = zip(self.rows, *added, strict=True)
+        rows = Rows(Operations.joined(tables), *map(np.concatenate, columns)).take(order)
         ops, name = _renamed(rows.ops, renamings, self.source.qubits)
         factors = np.bincount(phase.symbol, phase.factor)
         symbols = np.flatnonzero(factors).tolist()
@@ -106,15 +108,13 @@ class Draft:
     def layered(self) -> tuple[LayeredCircuit, Array]:
         """The circuit, and the draft's row for each of its operations."""
         source, real = self.source, np.delete(np.arange(len(self.rows.ops)), self.rows.marks)
-        wires = wires_of(self.rows.ops.take(real), source.qubits, source.clbits)
-        layer = earliest_layers(wires, np.zeros(len(real), np.int32))
-        order = np.argsort(layer, kind="stable")
+        order, layer = in_layers(self.rows.ops.take(real), source.qubits, source.clbits)
         exact = source.exact_phase and len(self.terms) <= MAX_PHASE_TERMS
         terms = [float(factor) * term for factor, term in self.terms] if exact else []
         circuit = replace(
             source,
             operations=self.rows.ops.take(real[order]),
-            layer=layer[order],
+            layer=layer,
             output_qubit=self.output_qubit,
             global_phase=sum(terms, source.global_phase + math.remainder(self.phase, math.tau)),
             exact_phase=exact,
@@ -127,37 +127,20 @@ def home_marks(qubits: Sequence[Array], homes: Sequence[Array], site: Array) -> 
     column, nothing = np.full(len(site), None), np.full((len(site), 2), -1)
     for row, targets in enumerate(homes):
         column[row] = targets
-    ops = replace(
-        Operations.of_gates(nothing, np.zeros((len(site), 3))),
-        kind=np.full(len(site), BARRIER, np.int8),
-        barriers={row: tuple(moved.tolist()) for row, moved in enumerate(qubits)},
+    ops = Operations.of_gates(nothing, np.zeros((len(site), 3))).with_qubits(
+        dict(enumerate(qubits))
     )
+    ops = replace(ops, kind=np.full(len(site), BARRIER, np.int8))
     return Rows(ops, site.astype(np.int8), nothing[:, 0], column)
-
-
-def _joined(parts: Sequence[Rows]) -> Rows:
-    tables = [part.ops for part in parts]
-    starts = list(zip(accumulate(map(len, tables), initial=0), tables, strict=False))
-    arrays = ("kind", "qubits", "angles", "clbit", "condition")
-    ops = Operations(
-        **{name: np.concatenate([getattr(ops, name) for ops in tables]) for name in arrays},
-        conditions=tables[0].conditions,
-        barriers={start + row: q for start, ops in starts for row, q in ops.barriers.items()},
-        symbols={start + row: s for start, ops in starts for row, s in ops.symbols.items()},
-    )
-    return Rows(ops, *(np.concatenate([part[i] for part in parts]) for i in (1, 2, 3)))
 
 
 def _renamed(
     ops: Operations, renamings: Sequence[Renaming], qubits: int
 ) -> tuple[Operations, Array]:
-    name = np.append(np.arange(qubits), -1).astype(np.int32)
-    operands, barriers, waiting = ops.qubits.copy(), {}, sorted(ops.barriers, reverse=True)
+    name, qubit = np.arange(qubits, dtype=np.int32), ops.qubit.copy()
     last = Renaming(len(ops), name[:0], name[:0])
-    for start, renaming in pairwise([last._replace(row=0), *renamings, last]):
-        operands[start.row : renaming.row] = name[operands[start.row : renaming.row]]
-        while waiting and waiting[-1] < renaming.row:
-            row = waiting.pop()
-            barriers[row] = tuple(name[list(ops.barriers[row])].tolist())
+    for before, renaming in pairwise([last._replace(row=0), *renamings, last]):
+        between = slice(ops.start[before.row], ops.start[renaming.row])
+        qubit[between] = name[qubit[between]]
         name[renaming.qubits] = name[renaming.targets]
-    return replace(ops, qubits=operands, barriers=barriers), name[:-1]
+    return replace(ops, qubit=qubit), name

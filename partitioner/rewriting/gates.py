@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from partitioner.circuit.operations import CP, Operations
+from partitioner.circuit.operations import Operations, U
 from partitioner.compiled import Array
 from partitioner.rewriting.pauli.strings import CZ, TURN, ZZ, H
 
@@ -53,7 +53,8 @@ def rewritable(ops: Operations) -> Array:
 
     Functions of unbound parameters are fences because no sample of values proves them equal.
     """
-    gate = (ops.kind <= CP) & (ops.condition < 0) & ~(np.abs(ops.angles) > _LARGEST_ANGLE).any(1)
+    gate = ((ops.kind == U) | ops.is_cp) & (ops.condition < 0)
+    gate &= ~(np.abs(ops.angles) > _LARGEST_ANGLE).any(axis=1)
     for row, angles in ops.symbols.items():
         gate[row] &= not any(_FUNCTION.search(str(angle)) for angle in angles)
     return gate
@@ -64,8 +65,11 @@ def expression_of(ops: Operations, symbol: int) -> Any:
 
 
 def is_cz(ops: Operations) -> Array:
-    half_turns = ops.angles[:, 0] / math.pi
-    return (ops.kind == CP) & (np.abs(half_turns % 2 - 1) < ROUNDING / math.pi)
+    return ops.is_cp & _is_half_turn(ops.angles[:, 0])
+
+
+def _is_half_turn(angle: Array) -> Array:
+    return np.abs(angle / math.pi % 2 - 1) < ROUNDING / math.pi
 
 
 def gates_of(ops: Operations, rows: Array, nearest: bool = False) -> Gates:
@@ -75,7 +79,8 @@ def gates_of(ops: Operations, rows: Array, nearest: bool = False) -> Gates:
     and Rzz(−t/2). `nearest` is as for `split_angles`.
     """
     angles, (a, b) = ops.angles[rows], ops.qubits[rows].T
-    symbolic, cz, cp = np.isnan(angles), is_cz(ops)[rows], ops.kind[rows] == CP
+    symbolic, cp = np.isnan(angles), ops.kind[rows] != U
+    cz = cp & _is_half_turn(angles[:, 0])
     quarters, rest = split_angles(angles, nearest)
     symbol = np.where(symbolic, 3 * rows[:, None] + np.arange(3), -1)
     tilted = ~cp & ((quarters[:, 0] != 0) | (rest[:, 0] != 0))
@@ -162,9 +167,9 @@ def with_czs_as_rotations(gates: Gates, chosen: Array) -> Gates:
 
 def phase_of(ops: Operations, rows: Array) -> Phase:
     """The phase by which some operations differ from their `gates_of`."""
-    factor = np.where(ops.kind[rows, None] == CP, [0.25, 0, 0], [0, 0.5, 0.5])
+    factor = np.where(ops.kind[rows, None] != U, [0.25, 0, 0], [0, 0.5, 0.5])
     angles = ops.angles[rows]
-    angles[is_cz(ops)[rows], 0] = math.pi
+    angles[(ops.kind[rows] != U) & _is_half_turn(angles[:, 0]), 0] = math.pi
     row, column = np.nonzero(np.isnan(angles))
     number = math.fsum(np.nansum(factor * angles, axis=1).tolist())
     return Phase(number, 3 * rows[row] + column, factor[row, column])

@@ -5,17 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, csgraph
 
-from partitioner.circuit.layering import uses_of, wires_of
+from partitioner.circuit.layering import Neighbours, neighbours_of, uses_of, wires_of
 from partitioner.circuit.operations import Operations
 from partitioner.compiled import Array, rare_step
-
-
-class Neighbours(NamedTuple):
-    """Each two operations that follow one another on a wire, wire by wire and in time order."""
-
-    earlier: Array
-    later: Array
-    wire: Array
 
 
 class Pieces(NamedTuple):
@@ -33,11 +25,7 @@ class Pieces(NamedTuple):
 
 
 def neighbours_in(ops: Operations, qubits: int, clbits: int) -> Neighbours:
-    row, wire = uses_of(wires_of(ops, qubits, clbits))
-    order = np.lexsort((row, wire))
-    row, wire = row[order], wire[order]
-    follows = (wire[1:] == wire[:-1]) & (row[1:] != row[:-1])
-    return Neighbours(row[:-1][follows], row[1:][follows], wire[1:][follows])
+    return neighbours_of(*uses_of(wires_of(ops, qubits, clbits)))
 
 
 def pieces_of(neighbours: Neighbours, free: Array) -> Pieces:

@@ -1,8 +1,7 @@
-"""The spellings of a circuit that are worth placing."""
+"""Resynthesis of one circuit: the techniques in their order, with plans or without."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,28 +9,28 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.networks.network import Network
 from partitioner.rewriting.blocks.denoising import denoised
 from partitioner.rewriting.blocks.kak import with_fewest_cps
-from partitioner.rewriting.blocks.phase_folding import gathered
+from partitioner.rewriting.blocks.phase_folding import folded
 from partitioner.rewriting.drafts import Draft
 from partitioner.rewriting.pauli.gadgets import Gadgets, gadgets_of
 from partitioner.rewriting.pauli.regions import Rewrite, spliced
 from partitioner.rewriting.pauli.shortening import symbolic_pairs, with_short_cliffords
-from partitioner.rewriting.planning.selection import Windows
+from partitioner.rewriting.planning.selection import RegionSelection
+from partitioner.rewriting.portfolio import Spelling
 from partitioner.rewriting.starts import Reference, following
-
-MOST_GATES = 1.25  # times the input's two-qubit gates
-
-
-class Spelling(NamedTuple):
-    """The proof goes through `steps`, by blocks and by rotations in turn."""
-
-    draft: Draft
-    steps: tuple[LayeredCircuit, ...] = ()
+from partitioner.rewriting.tuning import PORTFOLIO
+from partitioner.rewriting.wide.chains import Chain
 
 
 @dataclass(frozen=True)
-class Speller:
-    circuit: LayeredCircuit
+class Resynthesis:
+    """Of the last circuit of `chain`. The proof goes on by blocks and by rotations in turn."""
+
+    chain: Chain
     rng: np.random.Generator
+
+    @property
+    def circuit(self) -> LayeredCircuit:
+        return self.chain[-1]
 
     @cached_property
     def _denoised(self) -> LayeredCircuit | None:
@@ -39,7 +38,7 @@ class Speller:
 
     @cached_property
     def _tidy(self) -> LayeredCircuit:
-        return self._denoised or gathered(self.circuit)
+        return self._denoised or folded(self.circuit)
 
     @cached_property
     def _gadgets(self) -> Gadgets:
@@ -60,8 +59,10 @@ class Speller:
 
     def planned(self, network: Network, reference: Reference, work: float) -> Spelling | None:
         """With the plans that save the most e-bits for the gates that they add, if any do."""
-        plans = Windows(self._tidy, network, self._gadgets, reference, work, self.rng).rewrites()
-        room, chosen = (MOST_GATES - 1) * len(self.circuit.gates), []
+        plans = RegionSelection(
+            self._tidy, network, self._gadgets, reference, work, self.rng
+        ).rewrites()
+        room, chosen = (PORTFOLIO.most_gates - 1) * len(self.circuit.gates), []
         for rewrite, _ in sorted(plans, key=lambda plan: plan[0].added_gates / (1 + plan[1])):
             if rewrite.added_gates <= room:
                 room -= rewrite.added_gates
@@ -78,9 +79,9 @@ class Speller:
         opened = {plan.region.start for plan in plans}  # a plan brings its own homes
         stops = [stop for stop in stops if stop.position not in opened]
         draft = with_short_cliffords(plain := spliced(Draft.of(self._tidy), order, rewrites, stops))
-        if draft is plain and not rewrites:  # then gathering would only add a step to the proof
-            return Spelling(
-                with_fewest_cps(spliced(Draft.of(self.circuit), order, [], stops)).fused()
-            )
-        steps = (self._denoised,) if self._denoised else ()
-        return Spelling(with_fewest_cps(draft.fused()).fused(), (*steps, draft.layered()[0]))
+        if draft is plain and not rewrites:  # then folding would only add a step to the proof
+            chain, draft = self.chain, spliced(Draft.of(self.circuit), order, [], stops)
+        else:
+            chain = (*self.chain, *filter(None, [self._denoised]), draft.layered()[0])
+            draft = draft.fused()
+        return Spelling(chain, with_fewest_cps(draft).fused(), reference)

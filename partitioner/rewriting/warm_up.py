@@ -14,7 +14,7 @@ from partitioner.rewriting.pauli.regions import Region, respelt, spliced
 from partitioner.rewriting.planning.beam import advance
 from partitioner.rewriting.planning.homes import annealed_homes
 from partitioner.rewriting.planning.planner import QUICK, Layout, Planner
-from partitioner.verification.rewrites import compile_proofs
+from partitioner.verification.equivalence import compile_proofs
 
 
 @cache

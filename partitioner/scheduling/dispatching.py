@@ -1,4 +1,4 @@
-"""Choosing the next task: of those that are ready, the one that can start first.
+"""List scheduling (Graham, 1966): of the tasks that are ready, the one that can start first.
 
 Copies that are made too soon could fill a QPU for good. So there is a *reference*, an order that is
 known to fit, and a task may take a qubit ahead of its turn only if the reference's earlier tasks
@@ -10,14 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.communication.pools import empty
+from partitioner.communication.allocation import empty
 from partitioner.communication.schedule import OTHER, RUN, START
 from partitioner.compiled import Array, kernel, rare_step
-from partitioner.scheduling.machine import Machine, carry_out, start_time
+from partitioner.scheduling.execution import Execution, carry_out, start_time
 from partitioner.scheduling.tasks import Tasks
-
-WINDOW = 96  # steps of links in the reference, within which one may jump the queue
-_PATIENCE = 8  # times that a gate on a busy qubit goes back into the queue, which bounds the work
+from partitioner.scheduling.tuning import SCHEDULING
 
 
 class Priorities(NamedTuple):
@@ -29,7 +27,7 @@ class Priorities(NamedTuple):
 
 
 class _Queue(NamedTuple):
-    """The steps of links that are still to run, in the reference's order, as a linked list.
+    """The steps other than RUN that are still to come, as a list in the reference's order.
 
     Attributes:
         following: (tasks + 1,) the next, or −1. The last entry has the first.
@@ -45,9 +43,9 @@ class _Queue(NamedTuple):
 
 
 @kernel
-def dispatch(tasks: Tasks, machine: Machine, priorities: Priorities) -> Array:
+def dispatch(tasks: Tasks, state: Execution, priorities: Priorities) -> Array:
     """Carry out all the tasks, and return the order in which they ran."""
-    count, reference, pools = len(tasks.steps), priorities.reference, len(machine.pools.emptied)
+    count, reference, pools = len(tasks.steps), priorities.reference, len(state.pools.emptied)
     scratch = np.zeros((2, pools), np.int64)
     queue = _Queue(np.full(count + 1, -1), tasks.waits.copy(), scratch[0], scratch[1])
     place, returned, order = np.empty(count, np.int64), np.zeros(count, np.int64), reference.copy()
@@ -62,17 +60,17 @@ def dispatch(tasks: Tasks, machine: Machine, priorities: Priorities) -> Array:
     done, is_stale, taker, its_time = 0, True, -1, np.inf
     while done < count:
         if is_stale:
-            taker, its_time = _next_taker(tasks, machine, priorities, queue)
+            taker, its_time = _next_taker(tasks, state, priorities, queue)
         task, is_stale = taker, False
         if taker < 0 or ready[0][0] <= its_time:
             queued, i = heapq.heappop(ready)
             task = reference[i]
-            time = start_time(tasks, machine, task)
-            if time > queued and returned[task] < _PATIENCE:
+            time = start_time(tasks, state, task)
+            if time > queued and returned[task] < SCHEDULING.requeues:
                 returned[task] += 1
                 heapq.heappush(ready, (time, i))
                 continue
-        carry_out(tasks, machine, task)
+        carry_out(tasks, state, task)
         order[done], queue.waits[task], is_stale = task, -1, tasks.steps[task, 0] != RUN
         done += 1
         for later in tasks.successor[tasks.start[task] : tasks.start[task + 1]]:
@@ -80,21 +78,21 @@ def dispatch(tasks: Tasks, machine: Machine, priorities: Priorities) -> Array:
             if queue.waits[later] == 0 and tasks.takes[later] >= 0:
                 is_stale = True
             elif queue.waits[later] == 0:
-                heapq.heappush(ready, (start_time(tasks, machine, later), place[later]))
+                heapq.heappush(ready, (start_time(tasks, state, later), place[later]))
     return order
 
 
 @rare_step
 def _next_taker(
-    tasks: Tasks, machine: Machine, priorities: Priorities, queue: _Queue
+    tasks: Tasks, state: Execution, priorities: Priorities, queue: _Queue
 ) -> tuple[int, float]:
     """The best task that may take a qubit now, or −1, and when it can start."""
     left, least = queue.left, queue.least
     for pool in range(len(left)):
-        left[pool] = least[pool] = empty(machine.pools, pool)
+        left[pool] = least[pool] = empty(state.pools, pool)
     best, its_time, lowest, jumped, seen = -1, np.inf, np.inf, 0, 0
     before = len(queue.waits)
-    while queue.following[before] >= 0 and seen < WINDOW:
+    while queue.following[before] >= 0 and seen < SCHEDULING.window:
         task = queue.following[before]
         if queue.waits[task] < 0:
             queue.following[before] = queue.following[task]
@@ -102,8 +100,8 @@ def _next_taker(
         before, seen, pool = task, seen + 1, tasks.takes[task]
         sender = 2 * tasks.steps[task, OTHER] if tasks.steps[task, 0] == START else -1
         may_run = pool >= 0 and queue.waits[task] == 0 and least[pool] > 0
-        if may_run and (sender < 0 or empty(machine.pools, sender) > 0):
-            time = start_time(tasks, machine, task)
+        if may_run and (sender < 0 or empty(state.pools, sender) > 0):
+            time = start_time(tasks, state, task)
             key = time + (sender >= 0) * (priorities.bias * jumped + priorities.delay[task])
             if key < lowest:
                 best, its_time, lowest = task, time, key
@@ -115,23 +113,3 @@ def _next_taker(
         if tasks.gives[task] >= 0:
             left[tasks.gives[task]] += 1
     return best, its_time
-
-
-@kernel
-def needs_of(tasks: Tasks, order: Array, qpus: int) -> Array:
-    """(pools,) the qubits that each must have for `order` to be a reference."""
-    held = np.zeros(2 * qpus, np.int64)
-    for cell in tasks.first_cell:
-        held[2 * (cell % qpus) + 1] += 1
-    needs = held.copy()
-    for task in order:
-        if tasks.steps[task, 0] == START:
-            sender = 2 * tasks.steps[task, OTHER]
-            needs[sender] = max(needs[sender], held[sender] + 1)
-        pool = tasks.takes[task]
-        if pool >= 0:
-            held[pool] += 1
-            needs[pool] = max(needs[pool], held[pool])
-        if tasks.gives[task] >= 0:
-            held[tasks.gives[task]] -= 1
-    return needs

@@ -11,13 +11,13 @@ from partitioner.compiled import Array
 from partitioner.errors import InputError
 from partitioner.networks.checks import adjacency
 from partitioner.networks.network import Network
+from partitioner.scheduling.tuning import SCHEDULING
 from partitioner.timing.figures import loss_of
 from partitioner.timing.operations import MEASURE, ONE_QUBIT, TWO_QUBIT
 from partitioner.timing.prices import Prices
 from partitioner.timing.timeline import Timeline
 
 GOALS = ("ebits", "time", "error")
-_PER_EBIT = 0.02  # of a hop's seconds: so that no relays are added for a trifling gain
 _FOR_EVER = 1e6  # times a hop's seconds: the delay that is worth a hop's loss if no qubit decays
 
 
@@ -78,8 +78,10 @@ class Goal:
         """`held` is the time that copies and pairs live, and `gates` the loss of all but hops."""
         loss = gates + (self.hop_loss * schedule.traffic).sum() / 2
         loss += (self.qubits * duration + held) / self.prices.coherence
-        loss += sum(schedule.comm_qubits) * self.prices.loss[MEASURE]  # which clears its link bit
-        return self._score(schedule, loss, duration + _PER_EBIT * self.unit * schedule.ebits)
+        loss += sum(schedule.comm_qubits) * self.prices.loss[MEASURE]  # which clears its bit
+        return self._score(
+            schedule, loss, duration + SCHEDULING.per_ebit * self.unit * schedule.ebits
+        )
 
     def measure(self, schedule: Schedule, timeline: Timeline) -> Score:
         return self._score(schedule, sum(loss_of(timeline).values()), timeline.duration)

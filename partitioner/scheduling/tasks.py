@@ -1,7 +1,7 @@
-"""A schedule's steps as tasks: what each must wait for, what it acts on, and what it takes.
+"""A schedule's steps as a task graph: what each must wait for, what it acts on, and what it takes.
 
-A *cell* is a place that can hold a value: one qubit's copy on one QPU, a function link on one QPU,
-or a classical bit. A *pool* is a QPU's communication qubits (2 × QPU) or data slots (2 × QPU + 1).
+A *cell* is a place that can hold something: value v's copy on QPU p, which is cell v × QPUs + p, or
+after those a classical bit.
 """
 
 from typing import NamedTuple
@@ -10,22 +10,25 @@ import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.layering import uses_of, wires_of
-from partitioner.circuit.operations import BARRIER, CP, MEASURE, PARITY, RESET, U
+from partitioner.circuit.operations import BARRIER, MEASURE, PARITY, PHASE, RESET
 from partitioner.communication.schedule import (
-    END,
+    ACTION,
+    DATA,
+    GIVES,
+    LEAVE,
+    NEITHER,
     PARK,
+    ROW,
     RUN,
     SETTLE,
     START,
+    TAKES,
     Schedule,
-    row_and_origin,
 )
 from partitioner.compiled import Array
-from partitioner.networks.checks import MAX_QPUS
+from partitioner.scheduling.tuning import SCHEDULING
 from partitioner.timing import operations as timed
 from partitioner.timing.prices import Prices
-
-_GATES_PER_CONTROL = 6  # about what a wide gate takes. The search needs no more than an estimate.
 
 
 class Tasks(NamedTuple):
@@ -39,7 +42,6 @@ class Tasks(NamedTuple):
         seconds: The time of that gate.
         cell: The cell that a step other than RUN fills, empties or shifts.
         takes, gives: The pool from which it takes a qubit, and that which gets one back, or −1.
-        first_cell: (qubits,) the cell of each at the start.
         cells: How many there are.
     """
 
@@ -53,18 +55,15 @@ class Tasks(NamedTuple):
     cell: Array
     takes: Array
     gives: Array
-    first_cell: Array
     cells: int
 
 
 def tasks_of(circuit: LayeredCircuit, schedule: Schedule, prices: Prices) -> Tasks:
     steps, qpus = schedule.steps.astype(np.int64), schedule.qpus
-    action, subject, qpu, _ = steps.T
-    # One wide gate's function links are alive at a time, so their origins tell them apart.
-    cell = np.where(subject >= 0, subject, circuit.qubits + (-1 - subject) % MAX_QPUS) * qpus + qpu
-    is_home = _leaves_data_slot(action, cell)
-    takes = np.where((action == RUN) | (action == END), -1, 2 * qpu + (action == SETTLE))
-    gives = np.where((action == RUN) | (action == START), -1, 2 * qpu + is_home)
+    action, value, qpu, *_ = steps.T
+    cell, is_home = value * qpus + qpu, np.take(GIVES, action) == DATA
+    pools = np.array([TAKES, GIVES])[:, action]
+    takes, gives = np.where(pools == NEITHER, -1, 2 * qpu + pools)
     acts = _acts(circuit, schedule, cell)
     earlier, later = _edges(*_claims(circuit, schedule, cell, is_home, acts))
     earlier, later = _with_lazy_starts(earlier, later, action, is_home)
@@ -80,60 +79,43 @@ def tasks_of(circuit: LayeredCircuit, schedule: Schedule, prices: Prices) -> Tas
         cell=cell,
         takes=takes,
         gives=gives,
-        first_cell=np.arange(circuit.qubits) * qpus + schedule.first_home,
         cells=(circuit.qubits + qpus) * qpus + circuit.clbits,
     )
-
-
-def _leaves_data_slot(action: Array, cell: Array) -> Array:
-    """(steps,) whether each is a PARK, or the END of a copy in a data slot."""
-    (linking,) = np.nonzero(action != RUN)
-    by_cell = linking[np.argsort(cell[linking], kind="stable")]
-    was = np.full(len(action), SETTLE)
-    follows = cell[by_cell[1:]] == cell[by_cell[:-1]]
-    was[by_cell[1:][follows]] = action[by_cell[:-1][follows]]
-    return ((action == PARK) | (action == END)) & (was == SETTLE)
 
 
 def _acts(circuit: LayeredCircuit, schedule: Schedule, cell: Array) -> Array:
     """(2, acts) the task and the cell of each, in order."""
     ops, qpus = circuit.operations, schedule.qpus
-    action, subject, qpu, other = schedule.steps.astype(np.int64).T
+    action, value, qpu, other, row = schedule.steps.astype(np.int64).T
     (runs,) = np.nonzero(action == RUN)
-    task_of_row = runs[np.argsort(subject[runs])]
-    row, side = np.nonzero(ops.qubits >= 0)
-    acts = [
-        (task_of_row[row], ops.qubits[row, side].astype(np.int64) * qpus + qpu[task_of_row[row]])
-    ]
-    row, wire = uses_of(wires_of(ops, circuit.qubits, circuit.clbits))
-    row, bit = row[wire >= circuit.qubits], wire[wire >= circuit.qubits] - circuit.qubits
-    acts.append((task_of_row[row], (circuit.qubits + qpus) * qpus + bit))
-    (linking,) = np.nonzero((action != RUN) & (subject >= 0))
-    acts.append((linking, (cell + (other - qpu) * (action <= END))[linking]))
-    wide = np.union1d(task_of_row[circuit.wide.rows], np.flatnonzero(subject < 0))
-    acts.append(_wide_acts(circuit, schedule, cell, wide))
+    task_of_row = runs[np.argsort(row[runs])]
+    op, side = np.nonzero(ops.qubits >= 0)
+    acts = [(task_of_row[op], ops.qubits[op, side].astype(np.int64) * qpus + qpu[task_of_row[op]])]
+    op, wire = uses_of(wires_of(ops, circuit.qubits, circuit.clbits))
+    op, bit = op[wire >= circuit.qubits], wire[wire >= circuit.qubits] - circuit.qubits
+    acts.append((task_of_row[op], (circuit.qubits + qpus) * qpus + bit))
+    (copying,) = np.nonzero((action != RUN) & (value < circuit.qubits))
+    acts.append((copying, (cell + (other - qpu) * (action <= LEAVE))[copying]))
+    acts.append(_wide_acts(circuit, schedule, np.flatnonzero(np.isin(row, circuit.wide.rows))))
     found = np.concatenate([np.array(pair, np.int64) for pair in acts], axis=1)
     return found[:, np.argsort(found[0], kind="stable")]
 
 
-def _wide_acts(
-    circuit: LayeredCircuit, schedule: Schedule, cell: Array, tasks: Array
-) -> tuple[Array, Array]:
-    """Wide gates and their function links act on all that a QPU has for the gate."""
-    wide, qpus, site = circuit.wide, schedule.qpus, schedule.wide_site.tolist()
-    qubit, alive, acts = wide.qubit.tolist(), set[int](), []
-    for task, (action, subject, qpu, other) in zip(
-        tasks.tolist(), schedule.steps[tasks].tolist(), strict=True
-    ):
-        row, origin = (subject, qpu) if action == RUN else row_and_origin(subject)
+def _wide_acts(circuit: LayeredCircuit, schedule: Schedule, tasks: Array) -> tuple[Array, Array]:
+    """Wide gates and their function copies act on all that a QPU has for the gate."""
+    operands, qpus, alive, acts = circuit.operands, schedule.qpus, set[int](), []
+    for task in tasks.tolist():
+        action, value, qpu, other, row = schedule.steps[task].tolist()
+        origin = qpu if action == RUN else value - circuit.qubits
         if action == RUN or other == origin:
-            own = range(*wide.start[row : row + 2])
-            acts += [(task, qubit[i] * qpus + origin) for i in own if site[i] == origin]
-            acts += [(task, link) for link in alive if link % qpus == origin]
+            own = slice(*operands.start[row : row + 2])
+            read = operands.qubit[own][schedule.site[own] == origin].tolist()
+            acts += [(task, qubit * qpus + origin) for qubit in read]
+            acts += [(task, cell) for cell in alive if cell % qpus == origin]
         else:
-            acts.append((task, int(cell[task]) + other - qpu))
+            acts.append((task, value * qpus + other))
         if action != RUN:
-            alive ^= {int(cell[task])}
+            alive ^= {value * qpus + qpu}
     return tuple(np.array(acts, np.int64).reshape(-1, 2).T)  # type: ignore[return-value]
 
 
@@ -145,11 +127,10 @@ def _claims(
     Besides the cells, each qubit has a wire for its segments and one for its changes of home.
     """
     ops, qpus, qubits = circuit.operations, schedule.qpus, circuit.qubits
-    action, subject, qpu, other = schedule.steps.astype(np.int64).T
+    action, value, qpu, other, row = schedule.steps.astype(np.int64).T
     bits = (qubits + qpus) * qpus
     segments, moves, functions = (bits + circuit.clbits + i * qubits for i in range(3))
-    row = np.where(action == RUN, subject, len(ops))
-    kind, clbit = np.append(ops.kind, U)[row], np.append(ops.clbit, -1)[row]
+    clbit = np.append(ops.clbit, -1)[row]
     is_fence = np.append(circuit.anchor | circuit.anti_diagonal, False)[row]
     (task, on), is_copy = acts, acts[1] < qubits * qpus
     claims = [
@@ -157,13 +138,13 @@ def _claims(
         (task[is_copy], segments + on[is_copy] // qpus, is_fence[task[is_copy]]),
     ]
     for chosen, wire, is_exclusive in (
-        ((action == START) | (action == END), cell, True),
-        (is_home | (action == SETTLE), moves + subject, True),
+        ((action != RUN) & (action <= LEAVE), cell, True),
+        (is_home | (action == SETTLE), moves + value, True),
         (action == PARK, cell + other - qpu, False),
-        ((subject < 0) | (kind > BARRIER), np.full(len(cell), functions), True),
+        (np.isin(row, circuit.wide.rows), np.full(len(cell), functions), True),
     ):
         claims.append((np.flatnonzero(chosen), wire[chosen], np.full(chosen.sum(), is_exclusive)))
-    for barrier in np.flatnonzero(kind == BARRIER).tolist():
+    for barrier in np.flatnonzero(np.isin(row, list(ops.barriers))).tolist():
         wire = segments + np.array(ops.barriers[row[barrier]], np.int64)
         claims.append((np.full(len(wire), barrier), wire, np.ones(len(wire), bool)))
     task, wire, exclusive = (np.concatenate(column) for column in zip(*claims, strict=True))
@@ -200,16 +181,13 @@ def _with_lazy_starts(
 def _seconds(
     circuit: LayeredCircuit, steps: Array, acts: Array, first_bit: int, prices: Prices
 ) -> Array:
-    (action, subject, *_), ops, price = steps.T, circuit.operations, prices.seconds
-    kind = np.append(ops.kind, CP)[np.where(action == RUN, subject, len(ops))]
+    action, price = steps[:, ACTION], prices.seconds
+    kind = np.append(circuit.operations.kind, PHASE)[steps[:, ROW]]
     parts = np.bincount(acts[0, acts[1] < first_bit], minlength=len(steps)) + (action == START)
-    is_sum = (
-        np.append(ops.kind, CP)[np.where(subject < 0, (-1 - subject) // MAX_QPUS, -1)] == PARITY
-    )
-    per_part = np.where(is_sum | (kind == PARITY), 1, _GATES_PER_CONTROL)
+    per_part = np.where(kind == PARITY, 1, SCHEDULING.gates_per_control)
     gates = np.where(parts > 2, per_part * (parts - 2), 1) * price[timed.TWO_QUBIT]
     return np.select(
-        [action > END, kind == MEASURE, kind == RESET, kind == BARRIER, parts < 2],
+        [action > LEAVE, kind == MEASURE, kind == RESET, kind == BARRIER, parts < 2],
         price[[timed.SWAP, timed.MEASURE, timed.RESET, timed.BARRIER, timed.ONE_QUBIT]].tolist(),
         gates,
     )

@@ -15,6 +15,7 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.segments import segments_of
 from partitioner.compiled import Array
 from partitioner.errors import SkipError
+from partitioner.networks.checks import MAX_QPUS
 from partitioner.networks.network import Network
 from partitioner.static.blocks import filled_in_order
 
@@ -22,7 +23,7 @@ _ONE_AT_A_TIME = threading.Lock()  # Mt-KaHyPar's random state and memory pool a
 
 
 class Static(NamedTuple):
-    """`home` has the shape (qubits,), and `site` has the CP gates and then the wide ones."""
+    """`home` has the shape (qubits,), and `site` (operands,): a gate's are all the same."""
 
     home: Array
     site: Array
@@ -47,11 +48,11 @@ def partition_statically(
     """
     _library()
     everything = segments_of(circuit)
-    operands = np.append(everything.of_gate, everything.of_wide)
-    used, of_operand = np.unique(operands, return_inverse=True)
-    gate = np.append(np.arange(circuit.pairs.size) // 2, len(circuit.gates) + circuit.wide.gate)
+    used, of_operand = np.unique(everything.of_operand, return_inverse=True)
+    operands = circuit.operands  # the CP gates are numbered first
+    gate = np.unique(operands.row + len(circuit.layer) * operands.is_wide, return_inverse=True)[1]
     segments = _Hyperedges(of_operand, gate, everything.qubit[used])
-    qubits, gates = circuit.qubits, len(circuit.gates) + len(circuit.wide.rows)
+    qubits, gates = circuit.qubits, len(operands.rows)
     capacities = np.array(network.capacities)
     if capacities.max() >= qubits:
         return _scored(segments, np.full(qubits + gates, capacities.argmax()), qubits)
@@ -86,7 +87,7 @@ def _run(segments: _Hyperedges, label: Array, qubits: int, capacities: Array, se
     """(vertices,) the block of each vertex, from a run that knows vertex v as `label[v]`."""
     mtkahypar, session = _library()
     edge, vertex = _pins(segments, qubits)
-    pins = label[vertex[np.argsort(edge, kind="stable")]].tolist()
+    pins = label[vertex[np.lexsort((vertex, edge))]].tolist()
     ends = np.cumsum(np.bincount(edge)).tolist()
     edges = [pins[start:end] for start, end in zip([0, *ends], ends, strict=False)]
     weights = np.zeros(len(label), int)
@@ -115,6 +116,6 @@ def _enforce_capacities(home: Array, capacities: Array, segments: _Hyperedges) -
 
 def _scored(segments: _Hyperedges, block: Array, qubits: int) -> Static:
     edge, vertex = _pins(segments, qubits)
-    spans = len(np.unique(edge.astype(np.int64) * 64 + block[vertex]))
+    spans = len(np.unique(edge.astype(np.int64) * MAX_QPUS + block[vertex]))
     block = block.astype(np.int8)
-    return Static(block[:qubits], block[qubits:], spans - len(segments.qubit))
+    return Static(block[:qubits], block[qubits + segments.gate], spans - len(segments.qubit))

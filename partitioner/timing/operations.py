@@ -61,7 +61,7 @@ def table_of(
 ) -> Table:
     """`circuit` has the qubits and the bits, and need have nothing else.
 
-    Without `qpu_of`, the names of its registers give the QPUs. In our own circuits a link's
+    Without `qpu_of`, the names of its registers give the QPUs. In our own circuits a copy's
     instructions are the same few objects again and again, and each is looked into once.
     """
     opener, qpu = Opener(circuit), qpus_by_name(circuit) if qpu_of is None else qpu_of

@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.operations import BARRIER, CP, MCP, RESET, U
+from partitioner.circuit.operations import PHASE, RESET, U
 
 _TAIL = 8  # operations of a control, within which both Toffolis are looked for
 
@@ -20,16 +20,13 @@ _TAIL = 8  # operations of a control, within which both Toffolis are looked for
 def without_ancillas(circuit: LayeredCircuit) -> LayeredCircuit:
     """An equal circuit, whose widened gates have their qubits in rising order."""
     ops = circuit.operations
-    if not ((ops.kind == RESET).any() and (ops.kind == MCP).any()):
+    if not ((ops.kind == RESET).any() and ops.is_wide.any()):
         return circuit
     kinds, angles, is_free = ops.kind.tolist(), ops.angles.tolist(), (ops.condition < 0).tolist()
-    on = [
-        set(ops.barriers[row] if kinds[row] >= BARRIER else pair) - {-1}
-        for row, pair in enumerate(ops.qubits.tolist())
-    ]
+    on = [set(ops.qubits_of(row)) for row in range(len(ops))]
 
     def is_phase(row: int) -> bool:
-        return kinds[row] in (CP, MCP) and angles[row][1] == 0
+        return kinds[row] == PHASE and angles[row][1] == 0
 
     def is_toffoli(row: int) -> bool:
         return is_phase(row) and len(on[row]) == 3 and angles[row][0] == math.pi
@@ -62,9 +59,6 @@ def without_ancillas(circuit: LayeredCircuit) -> LayeredCircuit:
         del wire[-7:]
     if not gone:
         return circuit
-    kind, pairs = ops.kind.copy(), ops.qubits.copy()
-    kind[list(widened)], pairs[list(widened)] = MCP, -1
-    barriers = ops.barriers | {row: tuple(sorted(on[row])) for row in widened}
     kept = np.delete(np.arange(len(ops)), gone)
-    left = replace(ops, kind=kind, qubits=pairs, barriers=barriers).take(kept)
+    left = ops.with_qubits({row: sorted(on[row]) for row in widened}).take(kept)
     return replace(circuit, operations=left, layer=circuit.layer[kept])

@@ -1,4 +1,4 @@
-"""One circuit followed by another backwards: together they must do nothing.
+"""A miter, as in equivalence checking: one circuit, then another backwards, must do nothing.
 
 What is not a unitary gate is a *fence*, which only its twin in the other circuit can cancel. Twins
 have the same kind, angles and condition, and come after the same writes of their classical bits.
@@ -6,7 +6,7 @@ So for any outcomes of the measurements, both circuits apply the same operator.
 
 A parity, and a controlled gate on three qubits, go on the miter as U and CP gates. Any other wide
 gate is a chain of fences between its qubits, and then one on each. Those hide all earlier fences,
-so the links of a chain can only meet twins from one and the same gate.
+so the fences of a chain can only meet twins from one and the same gate.
 """
 
 import math
@@ -20,7 +20,7 @@ import numpy as np
 
 from partitioner.checking.parameters import NO_VALUE, is_rational, scales_of
 from partitioner.circuit.layered import LayeredCircuit, parameters_of
-from partitioner.circuit.operations import BARRIER, CP, MCP, MEASURE, PARITY
+from partitioner.circuit.operations import BARRIER, MEASURE, PARITY, PHASE, U
 from partitioner.compiled import Array
 from partitioner.errors import VerificationError
 
@@ -92,9 +92,7 @@ def _rows(
     angles, fence = ops.angles.astype(float), np.full(len(ops), -1)
     for row, expressions in ops.symbols.items():
         angles[row] = [_generic_value(angle, scale) for angle in expressions]
-    is_small = np.zeros(len(ops), bool)
-    is_small[[row for row, qubits in ops.barriers.items() if len(qubits) == 3]] = True
-    has_matrix = (ops.kind <= CP) | (ops.kind == PARITY) | (ops.kind == MCP) & is_small
+    has_matrix = np.isin(ops.kind, (U, PARITY)) | (ops.kind == PHASE) & (ops.width <= 3)
     is_gate = has_matrix & (ops.condition < 0) & np.isfinite(angles).all(axis=1)
     large = is_gate[:, None] & (np.abs(angles) > _LARGE_ANGLE)
     # `exp` reduces a large angle exactly, and `%` does not.
@@ -110,8 +108,9 @@ def _rows(
         writes.update(written)
     angles[~is_gate] = 0
     parts: dict[int, list[_Row]] = {}
-    for row in np.flatnonzero(ops.kind >= BARRIER).tolist():
-        on = ops.barriers[row]
+    is_spread = ops.is_wide | (ops.kind == BARRIER)
+    for row in np.flatnonzero(is_spread).tolist():
+        on = ops.qubits_of(row)
         if ops.kind[row] == BARRIER:
             parts[row] = [(qubit, -1, 0, 0, 0, fence[row]) for qubit in on]
         elif len(set(on)) < max(3, len(on)) or min(on) < 0:
@@ -128,9 +127,9 @@ def _rows(
     copies[list(parts)] = list(map(len, parts.values()))
     rows = np.repeat(np.arange(len(ops)), copies)
     kind, qubits, angles, fence = ops.kind[rows], ops.qubits[rows], angles[rows], fence[rows]
-    table, spread = np.array([*chain(*parts.values())]).reshape(-1, 6), kind >= BARRIER
+    table, spread = np.array([*chain(*parts.values())]).reshape(-1, 6), is_spread[rows]
     qubits[spread], angles[spread], fence[spread] = table[:, :2], table[:, 2:5], table[:, 5]
-    pair = (kind == CP) | spread & (qubits[:, 1] >= 0)
+    pair = ops.is_cp[rows] | spread & (qubits[:, 1] >= 0)
     used = np.append(qubits[:, 0], qubits[pair, 1])
     if ((used < 0) | (used >= circuit.qubits)).any() or (qubits[~pair, 1] != -1).any():
         raise VerificationError("an operation is on a qubit that is not there")

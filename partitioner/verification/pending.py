@@ -24,7 +24,7 @@ from partitioner.checking.parameters import (
     sample_values,
 )
 from partitioner.circuit.layered import TOLERANCE, LayeredCircuit
-from partitioner.circuit.operations import BARRIER, CP, MCP, MEASURE, PARITY, RESET, U
+from partitioner.circuit.operations import BARRIER, MEASURE, PARITY, PHASE, RESET, U
 from partitioner.errors import VerificationError
 from partitioner.verification.contents import Operand
 from partitioner.verification.wiring import Step
@@ -49,13 +49,13 @@ class Pending:
         self.reads: Counter[int] = Counter()
         self.history_before: dict[int, list[int]] = {}
         # Play the original once to learn what each operation must find, then rewind.
-        for row, pair in enumerate(ops.qubits.tolist()):
-            if self.kinds[row] in (MCP, PARITY):
-                self._enter(row, 0, ops.barriers[row])
-                if self.kinds[row] == MCP and self.angles[row][1] != 0:
-                    self._enter(row, 1, ops.barriers[row][:-1])
-            elif self.kinds[row] != BARRIER:
-                self._enter(row, 0, [qubit for qubit in pair if qubit >= 0])
+        qubits = iter(ops.qubit.tolist())
+        for row, width in enumerate(ops.width.tolist()):
+            on = list(islice(qubits, width))
+            if self.kinds[row] != BARRIER:
+                self._enter(row, 0, on)
+            if self.kinds[row] == PHASE and self.angles[row][1] != 0:
+                self._enter(row, 1, on[:-1])
         self.segment = [0] * circuit.qubits
         self.writes.clear()
         self.reads.clear()
@@ -112,7 +112,7 @@ class Pending:
     def _play(self, row: int, qubit: int) -> int:
         if condition := self._condition(row):
             self.reads.update(bit for test in condition for bit in test.clbits)
-        if self.kinds[row] in (CP, MCP, PARITY):
+        if self.kinds[row] in (PHASE, PARITY):
             return DIAGONAL
         if self.kinds[row] == U and not condition:
             half = self.angles[row][0] / 2  # NaN if it is symbolic

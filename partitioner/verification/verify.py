@@ -5,7 +5,7 @@ reported figures, and proves what the check cannot, such as function copies of a
 from a lowered circuit, so the check then has to show that the lowering equals the input.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -17,13 +17,14 @@ from partitioner.checking.comparing import Mode
 from partitioner.checking.verdict import PROVED, WRONG, Check
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.operations import BARRIER
+from partitioner.circuit.to_qiskit import to_qiskit
 from partitioner.collecting import without_collecting
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.distributed.layouts import widened
 from partitioner.errors import VerificationError
+from partitioner.verification.equivalence import check_equivalence, view_used
 from partitioner.verification.merging import with_merged_runs
 from partitioner.verification.replay import replay
-from partitioner.verification.rewrites import doubt_about, lowering_used
 from partitioner.verification.simulation import simulate
 from partitioner.verification.state import TooLargeError
 from partitioner.verification.wiring import Claims, Wiring
@@ -44,7 +45,6 @@ def verify(
     spellings: Sequence[LayeredCircuit],
     claims: Claims,
     seed: int,
-    to_qiskit: Callable[[LayeredCircuit], QuantumCircuit],
 ) -> Verification:
     """`spellings` go from the lowered input to the circuit that was placed."""
     given, placed = spellings[0], spellings[-1]
@@ -55,7 +55,7 @@ def verify(
     source = to_qiskit(given) if given.source is None else given.source
     kept = given.kept_qubits if given.kept_qubits and given.source else range(given.qubits)
 
-    lowered = lowering_used(spellings)
+    lowered = view_used(spellings)
     if lowered is not given:
         source = with_merged_runs(source, not (lowered.operations.kind == BARRIER).any())
 
@@ -72,8 +72,10 @@ def verify(
     found = judged(circuit, qpus, Mode.BRIEF, *layouts)
     if found.passed:
         return Verification(simulated, found)
-    if doubt := doubt_about(spellings):
-        raise VerificationError(f"The rewrite cannot be proved equal to the input: {doubt}.")
+    if not (rewrite := check_equivalence(spellings)).proved:
+        raise VerificationError(
+            f"The rewrite cannot be proved equal to the input: {rewrite.reason}."
+        )
     if found.verdict == WRONG:
         raise VerificationError(f"The circuit differs from the input. {found.reason}")
     in_place = range(given.qubits)

@@ -112,7 +112,7 @@ def test_kernels_run_on_a_full_disk_and_leave_no_scraps(run, tmp_path):
     assert not list((tmp_path / "cache" / "kernels").iterdir())
 
 
-def test_what_is_compiled_beside_is_what_anneal_calls():
+def test_what_is_compiled_in_parallel_is_what_anneal_calls():
     Anneal().warm_up()
     before = list(cooling.run_sweeps.signatures)
     method._compile_sampler()

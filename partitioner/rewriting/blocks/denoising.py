@@ -21,7 +21,7 @@ from partitioner.circuit.operations import Operations, U
 from partitioner.compiled import Array, rare_step, step
 from partitioner.rewriting.blocks.axes import control_axes
 from partitioner.rewriting.blocks.kak import Blocks, block_matrices, blocks_of
-from partitioner.rewriting.blocks.phase_folding import gathered
+from partitioner.rewriting.blocks.phase_folding import folded
 from partitioner.rewriting.drafts import Draft
 from partitioner.rewriting.gates import ROUNDING, rewritable, split_angles
 from partitioner.rewriting.matrices import PAULIS, euler_angles, u_matrices
@@ -68,8 +68,8 @@ def denoised(circuit: LayeredCircuit) -> LayeredCircuit | None:
     blocks = blocks_of(Draft.of(circuit))
     if not (blocks.gates > 1).any():
         return None
-    new = gathered(_with_remainders_moved(gathered(circuit, avoided=blocks.of_row >= 0), blocks))
-    return new if _rotations_in(new) < _rotations_in(gathered(circuit)) else None
+    new = folded(_with_remainders_moved(folded(circuit, avoided=blocks.of_row >= 0), blocks))
+    return new if _rotations_in(new) < _rotations_in(folded(circuit)) else None
 
 
 def _rotations_in(circuit: LayeredCircuit) -> int:

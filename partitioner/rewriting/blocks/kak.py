@@ -10,7 +10,7 @@ import numpy as np
 from qiskit.exceptions import QiskitError
 from qiskit.synthesis import TwoQubitWeylDecomposition
 
-from partitioner.circuit.operations import CP, Operations, U
+from partitioner.circuit.operations import Operations, U
 from partitioner.compiled import Array
 from partitioner.rewriting.blocks.axes import Legs, control_axes, inherit_axes
 from partitioner.rewriting.drafts import BORDER, STOP, Draft, Renaming, Rows
@@ -86,16 +86,16 @@ def with_fewest_cps(draft: Draft) -> Draft:
 def blocks_of(draft: Draft) -> Blocks:
     ops = draft.rows.without_fences_at(STOP, BORDER)
     free = rewritable(ops) & ~np.isnan(ops.angles).any(axis=1)
-    single, pair = free & (ops.kind == U), free & (ops.kind == CP) & (draft.rows.site < 0)
+    single, pair = free & (ops.kind == U), free & ops.is_cp & (draft.rows.site < 0)
     earlier, later, wire = neighbours_in(ops, draft.source.qubits, draft.source.clbits)
     # Two CP gates are next to each other on a wire directly, or with one U between them.
     (direct,) = np.nonzero(pair[earlier] & pair[later])
     (across,) = np.nonzero(
         pair[earlier[:-1]] & single[later[:-1]] & (later[:-1] == earlier[1:]) & pair[later[1:]]
     )
-    link = np.append(direct, across)
-    order = np.argsort(link)
-    before, on = earlier[link][order], wire[link][order]
+    joins = np.append(direct, across)
+    order = np.argsort(joins)
+    before, on = earlier[joins][order], wire[joins][order]
     after = np.append(later[direct], later[across + 1])[order]
     between = np.append(np.full(len(direct), -1), later[across])[order]
     _, index, count = np.unique(before * len(ops) + after, return_inverse=True, return_counts=True)
@@ -115,7 +115,7 @@ def block_matrices(ops: Operations, blocks: Blocks, chosen: Array) -> tuple[Arra
     """Those of the chosen blocks, and whether each has a tiny gate."""
     (rows,) = np.nonzero(np.isin(blocks.of_row, chosen))
     rows = rows[np.argsort(blocks.of_row[rows], kind="stable")]
-    block, is_cp, angles = blocks.of_row[rows], ops.kind[rows] == CP, ops.angles[rows]
+    block, is_cp, angles = blocks.of_row[rows], ops.is_cp[rows], ops.angles[rows]
     singles = u_matrices(angles)
     high = (ops.qubits[rows, 0] == ops.qubits[blocks.first[block], 0])[:, None, None]
     gate = both(np.where(high, singles, np.eye(2)), np.where(high, np.eye(2), singles))

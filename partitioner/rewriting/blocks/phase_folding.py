@@ -9,12 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.operations import CP, U
+from partitioner.circuit.operations import U
 from partitioner.compiled import Array
 from partitioner.rewriting.gates import QUARTER, ROUNDING, rewritable, split_angles
 
 
-def gathered(circuit: LayeredCircuit, avoided: Array | None = None) -> LayeredCircuit:
+def folded(circuit: LayeredCircuit, avoided: Array | None = None) -> LayeredCircuit:
     """The same rows, with other values of φ and λ.
 
     The rotations go to a gate that is no Clifford anyway, if one ends the segment. They go to
@@ -27,12 +27,9 @@ def gathered(circuit: LayeredCircuit, avoided: Array | None = None) -> LayeredCi
     quarters, rest = split_angles(ops.angles[rows])
 
     # Each wire as a list of slots: λ and then φ of a gate, or one for whatever else ends a segment.
-    others = np.flatnonzero(~single & ~(free & (ops.kind == CP)))
-    barriers = (np.full(len(qubits), row) for row, qubits in ops.barriers.items())
-    row = np.concatenate([rows, rows, others, others, *barriers])
-    wire = np.concatenate(
-        [*[ops.qubits[rows, 0]] * 2, *ops.qubits[others].T, *ops.barriers.values()]
-    )
+    others = ops.operands(~single & ~(free & ops.is_cp))
+    row = np.concatenate([rows, rows, others.row])
+    wire = np.concatenate([ops.qubits[rows, 0], ops.qubits[rows, 0], others.qubit])
     order = np.lexsort((row, wire))
     is_phi, is_slot = (order >= len(rows)) & (order < 2 * len(rows)), order < 2 * len(rows)
     gate = np.where(is_slot, order % max(1, len(rows)), len(rows))

@@ -8,15 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.circuit.operations import CP
 from partitioner.compiled import Array
 from partitioner.rewriting.drafts import BORDER, STOP, Draft, Renaming, Rows, home_marks
 from partitioner.rewriting.gates import NO_PHASE, Gates, Phase, operations_of, phase_of
 from partitioner.rewriting.pauli.clifford_phase import phase_between
 from partitioner.rewriting.pauli.rotations import Rotations, pauli_form
 from partitioner.rewriting.pauli.strings import CZ, ZZ, Frame
-from partitioner.rewriting.pauli.synthesis import MOVED, Written, synthesised
-from partitioner.rewriting.planning.state import RUN
+from partitioner.rewriting.pauli.synthesis import MOVED, RUN, Written, synthesised
 
 MOST_QUBITS = 512  # of a region: finishing its Clifford takes the cube of that
 
@@ -113,9 +111,9 @@ def _rows_of(draft: Draft, rewrite: Rewrite, old: Array) -> tuple[list[Rows], Ar
     region, (gates, site, output) = rewrite.region, rewrite.written
     (real,), (moves,) = np.nonzero(gates.kind != MOVED), np.nonzero(gates.kind == MOVED)
     ops, gate, phase = operations_of(gates.take(real), draft.rows.ops)
-    ops = replace(ops, qubits=np.append(region.qubits, -1).astype(np.int32)[ops.qubits])
+    ops = replace(ops, qubit=region.qubits[ops.qubit].astype(np.int32))
     # Within the region, it is enough that each origin is one of its two-qubit gates.
-    origins = draft.rows.origin[old[draft.rows.ops.kind[old] == CP]]
+    origins = draft.rows.origin[old[draft.rows.ops.is_cp[old]]]
     rows = Rows.unplanned(ops, origins[np.arange(len(ops)) * len(origins) // max(1, len(ops))])
 
     name = np.append(np.argsort(output), -1).astype(np.int32)

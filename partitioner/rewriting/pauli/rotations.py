@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from partitioner.bits import assign
 from partitioner.compiled import Array, rare_step, step
 from partitioner.rewriting.gates import ROUNDING, Gates
 from partitioner.rewriting.pauli.strings import (
     Frame,
     anticommute,
     apply_clifford,
-    assign,
     identity_frame,
     signed_z,
 )

@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from partitioner.circuit.operations import CP
 from partitioner.rewriting.drafts import STOP, Draft
 from partitioner.rewriting.gates import gates_of, is_cz, rewritable, with_czs_as_rotations
 from partitioner.rewriting.pauli.gadgets import Gadgets
@@ -35,9 +34,9 @@ def with_short_cliffords(draft: Draft) -> Draft:
         replace(ops, clbit=clock), draft.source.qubits, draft.source.clbits + 1
     )
     _, piece, within = pieces_of(neighbours, free)
-    order, czs = np.argsort(piece, kind="stable"), np.bincount(piece, free & (ops.kind == CP))
+    order, czs = np.argsort(piece, kind="stable"), np.bincount(piece, free & ops.is_cp)
     # A piece has a qubit for each operand that follows no other of its operands.
-    operands = np.bincount(piece, (ops.qubits >= 0).sum(axis=1))
+    operands = np.bincount(piece, ops.width)
     qubits = operands - np.bincount(piece[neighbours.later[within]], minlength=len(operands))
     starts, rewrites = runs_of(piece[order]), []
     for dense in np.flatnonzero((czs > 2 * qubits) & (qubits > 2) & (qubits <= MOST_QUBITS)):

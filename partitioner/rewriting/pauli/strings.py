@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.bits import popcount
+from partitioner.bits import assign, popcount
 from partitioner.compiled import Array, rare_step, step
 
 X_BITS = 0x5555555555555555
@@ -45,12 +45,6 @@ def anticommute(a: Array, b: Array) -> int:
     for w in range(len(a)):
         crossed ^= (a[w] >> 1 & b[w]) ^ (b[w] >> 1 & a[w])
     return popcount(crossed & X_BITS) & 1
-
-
-@step
-def assign(target: Array, source: Array) -> None:
-    for w in range(len(target)):
-        target[w] = source[w]
 
 
 @step

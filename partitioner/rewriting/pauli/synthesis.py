@@ -23,8 +23,8 @@ from partitioner.rewriting.pauli.strings import (
     identity_frame,
     signed_z,
 )
-from partitioner.rewriting.planning.state import COPY, DROP, FINISH, MOVE, PARTNER, RUN, SPREAD
 
+RUN, COPY, SPREAD, DROP, MOVE, PARTNER, FINISH = range(7)  # the kinds of event
 MOVED = 4  # among the gates, this marks a qubit's change of home
 _X, _Z, _Y = 1, 2, 3
 _AHEAD = -1  # the last page of `marks`

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from partitioner.bits import lowest_bit, popcount
+from partitioner.bits import assign, lowest_bit, popcount
 from partitioner.compiled import Array, rare_step, step
-from partitioner.rewriting.pauli.strings import X_BITS, anticommute, assign, is_identity, multiply
+from partitioner.rewriting.pauli.strings import X_BITS, anticommute, is_identity, multiply
+from partitioner.rewriting.pauli.synthesis import SPREAD
 from partitioner.rewriting.planning.state import (
     COPIES,
     COST,
@@ -16,9 +17,7 @@ from partitioner.rewriting.planning.state import (
     FIXED,
     HOLDER,
     HUBS,
-    LOAN_ROW,
-    LOANS,
-    MOST_LOANS,
+    MOST_TRIPS,
     OWNED,
     PART_ROW,
     QPU_ROW,
@@ -26,11 +25,12 @@ from partitioner.rewriting.planning.state import (
     SLOTS,
     SOURCE,
     SPARE,
-    SPREAD,
     TO_DO,
+    TRIP_ROW,
+    TRIPS,
     USED,
-    Machine,
     Problem,
+    State,
     add_copy,
     copies_for,
     copy_row,
@@ -48,51 +48,51 @@ from partitioner.rewriting.planning.state import (
     to_echelon,
 )
 
-ALL_LOANS, NOTHING = -2, -1
+ALL_TRIPS, NOTHING = -2, -1
 
 
 class Action(NamedTuple):
     """Run `rotation` on `hub`.
 
     Attributes:
-        borrow: Whether a copy on the hub may grow into a whole qubit.
-        clear: What moves first: NOTHING, ALL_LOANS, the loan of that number, or beyond MOST_LOANS
-            the qubit `clear − MOST_LOANS`, which goes to the QPU `to` for good.
+        teleport: Whether a copy on the hub may grow into a whole qubit.
+        clear: What moves first: NOTHING, ALL_TRIPS, the trip of that number, or beyond MOST_TRIPS
+            the qubit `clear − MOST_TRIPS`, which goes to the QPU `to` for good.
     """
 
     rotation: int
     hub: int
-    borrow: int
+    teleport: int
     clear: int
     to: int
 
 
 @rare_step
-def act(p: Problem, m: Machine, action: Action) -> bool:
+def act(p: Problem, m: State, action: Action) -> bool:
     """Return whether it is possible, and differs from a simpler action. If not, `m` is spoilt."""
     rotation, hub = action.rotation, action.hub
-    if action.clear == ALL_LOANS:
-        while m.counts[LOANS]:
-            give_back(p, m, m.counts[LOANS] - 1, rotation)
-    elif action.clear >= MOST_LOANS:
-        if not _rehome(p, m, action.clear - MOST_LOANS, action.to, rotation):
+    if action.clear == ALL_TRIPS:
+        while m.counts[TRIPS]:
+            send_back(p, m, m.counts[TRIPS] - 1, rotation)
+    elif action.clear >= MOST_TRIPS:
+        if not _rehome(p, m, action.clear - MOST_TRIPS, action.to, rotation):
             return False
-    elif action.clear >= 0 and not give_back(p, m, action.clear, rotation):
+    elif action.clear >= 0 and not send_back(p, m, action.clear, rotation):
         return False
-    borrowed = False
+    teleported = False
     for qpu in range(len(p.qpus)):
         split(p, m, rotation)
-        if qpu != hub and action.borrow and _borrow(p, m, qpu, hub):
-            borrowed = True
-    if (action.borrow and not borrowed) or not _can_give_all_back(p, m):
+        if qpu != hub and action.teleport and _teleport(p, m, qpu, hub):
+            teleported = True
+    if (action.teleport and not teleported) or not _can_send_all_back(p, m):
         return False
     split(p, m, rotation)
     for qpu in range(len(p.qpus)):
         end_copies(p, m, p.work[PART_ROW + qpu])
-    for paid in range(2):  # what is there already is marked first, so that it is not dropped
+    for may_spend in range(2):  # what is there already is marked first, so that it is not dropped
         for qpu in range(len(p.qpus)):
             if qpu != hub and not is_identity(p.work[PART_ROW + qpu]):
-                _bring(p, m, qpu, hub, paid)
+                _bring(p, m, qpu, hub, may_spend)
     to_echelon(p, m)
     site, used = site_of(p, m)
     own = copies_for(p, m, hub)
@@ -107,7 +107,7 @@ def act(p: Problem, m: Machine, action: Action) -> bool:
 
 
 @step
-def is_ready(p: Problem, m: Machine, rotation: int) -> bool:
+def is_ready(p: Problem, m: State, rotation: int) -> bool:
     """Whether it commutes with all earlier rotations that have not run."""
     word, blocked = (rotation >> 6) - m.counts[FIRST_WORD], 0
     for back in range(word + 1):
@@ -116,7 +116,7 @@ def is_ready(p: Problem, m: Machine, rotation: int) -> bool:
 
 
 @rare_step
-def run_free(p: Problem, m: Machine) -> None:
+def run_free(p: Problem, m: State) -> None:
     """Run every rotation that costs no e-bit and ends no copy. It needs `to_echelon`."""
     words, word = p.blockers.shape[1], 0
     while word < words:
@@ -140,7 +140,7 @@ def run_free(p: Problem, m: Machine) -> None:
 
 
 @rare_step
-def _bring(p: Problem, m: Machine, source: int, hub: int, paid: int) -> None:
+def _bring(p: Problem, m: State, source: int, hub: int, may_spend: int) -> None:
     """See that copies on `hub` make up the part on `source`, or only mark those that do."""
     part = p.work[PART_ROW + source]
     for attempt in range(2):
@@ -153,7 +153,7 @@ def _bring(p: Problem, m: Machine, source: int, hub: int, paid: int) -> None:
                 if copies >> row & 1:
                     m.tags[row, USED] = m.counts[DONE]
             return
-        if not paid:
+        if not may_spend:
             return
         if attempt == 0:
             twice = make_room(p, m, hub, 1) + make_room(p, m, source, 0)
@@ -167,7 +167,7 @@ def _bring(p: Problem, m: Machine, source: int, hub: int, paid: int) -> None:
 
 
 @step
-def _spread(p: Problem, m: Machine, row: int, hub: int) -> None:
+def _spread(p: Problem, m: State, row: int, hub: int) -> None:
     """Give a copy one more hub. It then counts as the youngest."""
     last = m.counts[COPIES]
     m.tags[row, HUBS] |= 1 << hub
@@ -179,7 +179,7 @@ def _spread(p: Problem, m: Machine, row: int, hub: int) -> None:
 
 
 @rare_step
-def _borrow(p: Problem, m: Machine, source: int, hub: int) -> bool:
+def _teleport(p: Problem, m: State, source: int, hub: int) -> bool:
     """If the part on `source` would end a copy on `hub`, end the original instead.
 
     That takes no e-bit. Only one of the circuit's own qubits need not go back.
@@ -190,7 +190,7 @@ def _borrow(p: Problem, m: Machine, source: int, hub: int) -> bool:
         m.tags[row, HUBS] >> hub & 1 and anticommute(m.paulis[row], second)
     ):
         row += 1
-    if row == m.counts[COPIES] or not has_slot(p, m, hub) or m.counts[LOANS] == MOST_LOANS:
+    if row == m.counts[COPIES] or not has_slot(p, m, hub) or m.counts[TRIPS] == MOST_TRIPS:
         return False
     assign(first, m.paulis[row])
     move(p, m, source, hub)
@@ -198,10 +198,10 @@ def _borrow(p: Problem, m: Machine, source: int, hub: int) -> bool:
     for w in range(len(first)):
         width += popcount(first[w] | second[w])
     if width == 2 and _is_whole(p, m, 0):
-        _hand_over(p, m, source, hub)
+        _change_owner(p, m, source, hub)
         return True
-    row = LOAN_ROW + 2 * m.counts[LOANS]
-    m.counts[LOANS] += 1
+    row = TRIP_ROW + 2 * m.counts[TRIPS]
+    m.counts[TRIPS] += 1
     m.counts[COST] += p.qpus[source, DISTANCE + hub]
     assign(m.paulis[row], first)
     assign(m.paulis[row + 1], second)
@@ -210,23 +210,23 @@ def _borrow(p: Problem, m: Machine, source: int, hub: int) -> bool:
 
 
 @rare_step
-def give_back(p: Problem, m: Machine, loan: int, rotation: int) -> bool:
-    """Return a loan, if its source has a slot and no later loan has taken a part of it."""
-    row = LOAN_ROW + 2 * loan
+def send_back(p: Problem, m: State, trip: int, rotation: int) -> bool:
+    """Return a trip, if its source has a slot and no later trip has taken a part of it."""
+    row = TRIP_ROW + 2 * trip
     source, holder = m.tags[row, SOURCE], m.tags[row, HOLDER]
     assign(p.work[FIRST], m.paulis[row])
     assign(p.work[SECOND], m.paulis[row + 1])
-    if not has_slot(p, m, source) or not _is_whole(p, m, loan + 1):
+    if not has_slot(p, m, source) or not _is_whole(p, m, trip + 1):
         return False
-    m.counts[LOANS] -= 1
-    for later in range(row, LOAN_ROW + 2 * m.counts[LOANS]):
+    m.counts[TRIPS] -= 1
+    for later in range(row, TRIP_ROW + 2 * m.counts[TRIPS]):
         copy_row(m, later, m, later + 2)
     _send(p, m, holder, source, rotation)
     return True
 
 
 @rare_step
-def _rehome(p: Problem, m: Machine, qubit: int, target: int, rotation: int) -> bool:
+def _rehome(p: Problem, m: State, qubit: int, target: int, rotation: int) -> bool:
     word, shift, source = qubit >> 5, 2 * (qubit & 31), 0
     while not m.paulis[QPU_ROW + source, word] >> shift & 1:
         source += 1
@@ -235,13 +235,13 @@ def _rehome(p: Problem, m: Machine, qubit: int, target: int, rotation: int) -> b
     if source == target or not has_slot(p, m, target) or not _is_whole(p, m, 0):
         return False
     m.counts[COST] += p.qpus[source, DISTANCE + target]
-    _hand_over(p, m, source, target)
+    _change_owner(p, m, source, target)
     _send(p, m, source, target, rotation)
     return True
 
 
 @rare_step
-def _send(p: Problem, m: Machine, source: int, target: int, rotation: int) -> None:
+def _send(p: Problem, m: State, source: int, target: int, rotation: int) -> None:
     """Teleport FIRST and SECOND. The e-bit also leaves a copy behind, of what is wanted next."""
     first, second, wanted = p.work[FIRST], p.work[SECOND], p.work[SPARE]
     m.counts[COST] += make_room(p, m, source, 1) + make_room(p, m, target, 0)
@@ -263,17 +263,17 @@ def _send(p: Problem, m: Machine, source: int, target: int, rotation: int) -> No
 
 
 @step
-def _is_whole(p: Problem, m: Machine, first_loan: int) -> bool:
-    """Whether the loans from that one on have no part of FIRST and SECOND."""
+def _is_whole(p: Problem, m: State, first_trip: int) -> bool:
+    """Whether the trips from that one on have no part of FIRST and SECOND."""
     mixed = 0
-    for row in range(LOAN_ROW + 2 * first_loan, LOAN_ROW + 2 * m.counts[LOANS]):
+    for row in range(TRIP_ROW + 2 * first_trip, TRIP_ROW + 2 * m.counts[TRIPS]):
         mixed |= anticommute(m.paulis[row], p.work[FIRST])
         mixed |= anticommute(m.paulis[row], p.work[SECOND])
     return mixed == 0
 
 
 @step
-def _hand_over(p: Problem, m: Machine, source: int, target: int) -> None:
+def _change_owner(p: Problem, m: State, source: int, target: int) -> None:
     both: Array = p.work[SPARE]
     for w in range(len(both)):
         both[w] = 3 * ((p.work[FIRST, w] | p.work[FIRST, w] >> 1) & X_BITS)
@@ -284,11 +284,11 @@ def _hand_over(p: Problem, m: Machine, source: int, target: int) -> None:
 
 
 @step
-def _can_give_all_back(p: Problem, m: Machine) -> bool:
-    """Whether no QPU is overfull at any point if the loans go back, the latest first."""
+def _can_send_all_back(p: Problem, m: State) -> bool:
+    """Whether no QPU is overfull at any point if the trips go back, the latest first."""
     for qpu in range(len(p.qpus)):
         load = most = m.tags[QPU_ROW + qpu, OWNED]
-        for row in range(LOAN_ROW, LOAN_ROW + 2 * m.counts[LOANS], 2):
+        for row in range(TRIP_ROW, TRIP_ROW + 2 * m.counts[TRIPS], 2):
             load += (m.tags[row, HOLDER] == qpu) - (m.tags[row, SOURCE] == qpu)
             most = max(most, load)
         if most > p.qpus[qpu, SLOTS]:

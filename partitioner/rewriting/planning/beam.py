@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.bits import lowest_bit, popcount
+from partitioner.bits import assign, lowest_bit, popcount
 from partitioner.compiled import Array, rare_step, step
-from partitioner.rewriting.pauli.strings import X_BITS, assign, is_identity
+from partitioner.rewriting.pauli.strings import X_BITS, is_identity
 from partitioner.rewriting.planning.actions import (
-    ALL_LOANS,
+    ALL_TRIPS,
     NOTHING,
     Action,
     act,
-    give_back,
     is_ready,
     run_free,
+    send_back,
 )
 from partitioner.rewriting.planning.state import (
     COPIES,
@@ -23,16 +23,16 @@ from partitioner.rewriting.planning.state import (
     FIRST_WORD,
     HOLDER,
     HUBS,
-    LOAN_ROW,
-    LOANS,
-    MOST_LOANS,
+    MOST_TRIPS,
     PART_ROW,
     QPU_ROW,
     SOURCE,
     TO_DO,
     TRAIL,
-    Machine,
+    TRIP_ROW,
+    TRIPS,
     Problem,
+    State,
     copy_row,
     drop,
     has_slot,
@@ -59,7 +59,7 @@ class Beam(NamedTuple):
     """Node FIRST_NODE + b × plans + i is plan i of bucket b.
 
     Attributes:
-        paulis, tags, counts: Those of each node's machine.
+        paulis, tags, counts: Those of each node's state.
         notes: (nodes, 7) its score or −1, a hash, and the action that made it.
         trail: (at most, 7) the entry before, the cost and the action of each node expanded.
         status: (5,) the cost being expanded, the entries of `trail`, the work so far, and
@@ -75,8 +75,8 @@ class Beam(NamedTuple):
 
 
 @step
-def machine_at(beam: Beam, node: int) -> Machine:
-    return Machine(beam.paulis[node], beam.tags[node], beam.counts[node])
+def state_at(beam: Beam, node: int) -> State:
+    return State(beam.paulis[node], beam.tags[node], beam.counts[node])
 
 
 @rare_step
@@ -85,14 +85,14 @@ def advance(p: Problem, beam: Beam, breadth: Breadth, actions: Array, levels: in
 
     With a log, carry out `actions` instead, and give back and drop all that is left.
     """
-    status, start = beam.status, machine_at(beam, START)
+    status, start = beam.status, state_at(beam, START)
     if status[TRAILS] == 0:
         run_free(p, start)
     if len(p.events):
         for a in actions:
             act(p, start, Action(a[0], a[1], a[2], a[3], a[4]))
-        while start.counts[LOANS]:
-            give_back(p, start, start.counts[LOANS] - 1, 0)
+        while start.counts[TRIPS]:
+            send_back(p, start, start.counts[TRIPS] - 1, 0)
         while start.counts[COPIES]:
             drop(p, start, 0)
         return
@@ -134,7 +134,7 @@ def _record(beam: Beam, node: int, action: Array) -> None:
 @rare_step
 def _expand(p: Problem, beam: Beam, breadth: Breadth) -> None:
     """Try the first few rotations that are ready, but none that trying another has just run."""
-    m, tried = machine_at(beam, PARENT), 0
+    m, tried = state_at(beam, PARENT), 0
     untried = beam.counts[START]
     assign(untried, m.counts)
     for word in range(p.blockers.shape[1]):
@@ -149,19 +149,19 @@ def _expand(p: Problem, beam: Beam, breadth: Breadth) -> None:
 
 @step
 def _try_hubs(p: Problem, beam: Beam, breadth: Breadth, rotation: int) -> None:
-    m, hubs = machine_at(beam, PARENT), 0
+    m, hubs = state_at(beam, PARENT), 0
     split(p, m, rotation)
     for qpu in range(len(p.qpus)):
         hubs |= (not is_identity(p.work[PART_ROW + qpu])) << qpu
     touched = hubs
-    for row in range(LOAN_ROW, LOAN_ROW + 2 * m.counts[LOANS], 2):
+    for row in range(TRIP_ROW, TRIP_ROW + 2 * m.counts[TRIPS], 2):
         hubs |= (hubs >> m.tags[row, HOLDER] & 1) << m.tags[row, SOURCE]
     while hubs:
         hub = lowest_bit(hubs)
         hubs &= hubs - 1
-        for clear in range(ALL_LOANS if m.counts[LOANS] > 1 else NOTHING, m.counts[LOANS]):
-            for borrow in range(2):
-                _try(p, beam, breadth, Action(rotation, hub, borrow, clear, 0))
+        for clear in range(ALL_TRIPS if m.counts[TRIPS] > 1 else NOTHING, m.counts[TRIPS]):
+            for teleport in range(2):
+                _try(p, beam, breadth, Action(rotation, hub, teleport, clear, 0))
         if breadth.rehoming and touched >> hub & 1:
             _try_homes(p, beam, breadth, rotation, hub)
 
@@ -169,7 +169,7 @@ def _try_hubs(p: Problem, beam: Beam, breadth: Breadth, rotation: int) -> None:
 @step
 def _try_homes(p: Problem, beam: Beam, breadth: Breadth, rotation: int, hub: int) -> None:
     """Bring one of the rotation's qubits to a hub with a slot, or send one away from a full hub."""
-    m, tried, most = machine_at(beam, PARENT), 0, breadth.rehoming
+    m, tried, most = state_at(beam, PARENT), 0, breadth.rehoming
     own, pauli, room = m.paulis[QPU_ROW + hub], p.paulis[rotation], has_slot(p, m, hub)
     wanted = beam.paulis[START, 0]
     for w in range(len(pauli)):
@@ -178,17 +178,17 @@ def _try_homes(p: Problem, beam: Beam, breadth: Breadth, rotation: int, hub: int
         _keep_least_needed(p, m, wanted, most)
     for w in range(len(pauli)):
         while wanted[w] and tried < most:
-            clear = MOST_LOANS + 32 * w + lowest_bit(wanted[w]) // 2
+            clear = MOST_TRIPS + 32 * w + lowest_bit(wanted[w]) // 2
             wanted[w] &= wanted[w] - 1
             tried += 1
             for to in range(len(p.qpus)):
                 if has_slot(p, m, to) and (to == hub or not room):
-                    for borrow in range(2):
-                        _try(p, beam, breadth, Action(rotation, hub, borrow, clear, to))
+                    for teleport in range(2):
+                        _try(p, beam, breadth, Action(rotation, hub, teleport, clear, to))
 
 
 @step
-def _keep_least_needed(p: Problem, m: Machine, qubits: Array, most: int) -> None:
+def _keep_least_needed(p: Problem, m: State, qubits: Array, most: int) -> None:
     """Strike out the qubits that the next rotations flip, until `most` are left."""
     count = 0
     for word in qubits:
@@ -207,7 +207,7 @@ def _keep_least_needed(p: Problem, m: Machine, qubits: Array, most: int) -> None
 @rare_step
 def _try(p: Problem, beam: Beam, breadth: Breadth, action: Action) -> None:
     _copy(p, beam, PARENT, CHILD)
-    child = machine_at(beam, CHILD)
+    child = state_at(beam, CHILD)
     beam.status[WORK] += RUNS_PER_ACTION * (3 + p.paulis.shape[1]) * (4 + len(p.qpus)) // 32
     if act(p, child, action):
         beam.status[WORK] += child.counts[DONE] - beam.counts[PARENT, DONE]
@@ -221,8 +221,8 @@ def _try(p: Problem, beam: Beam, breadth: Breadth, action: Action) -> None:
 
 @rare_step
 def _offer(p: Problem, beam: Beam, breadth: Breadth, node: int, action: Action, late: int) -> None:
-    """Keep a machine if it is among the best for its cost, and not there already."""
-    m, status, notes = machine_at(beam, node), beam.status, beam.notes
+    """Keep a state if it is among the best for its cost, and not there already."""
+    m, status, notes = state_at(beam, node), beam.status, beam.notes
     for i in range(len(action)):
         notes[node, ACTION + i] = action[i]
     if m.counts[DONE] == len(p.paulis):
@@ -232,7 +232,7 @@ def _offer(p: Problem, beam: Beam, breadth: Breadth, node: int, action: Action, 
         return
     level = min(max(m.counts[COST], status[LEVEL] + late), status[LEVEL] + BUCKETS - 1)
     first = worst = FIRST_NODE + level % BUCKETS * breadth.plans
-    score = 64 * m.counts[DONE] + m.counts[COPIES] + m.counts[LOANS]
+    score = 64 * m.counts[DONE] + m.counts[COPIES] + m.counts[TRIPS]
     key = _hash(p, m)
     for other in range(first, first + breadth.plans):
         if notes[other, KEY] == key and notes[other, SCORE] != _EMPTY:
@@ -247,14 +247,14 @@ def _offer(p: Problem, beam: Beam, breadth: Breadth, node: int, action: Action, 
 
 
 @step
-def _hash(p: Problem, m: Machine) -> int:
+def _hash(p: Problem, m: State) -> int:
     """It ignores the order of the copies."""
     key = m.counts[DONE]
     for word in range(p.blockers.shape[1]):
         key = key * 0x2545F4914F6CDD1D + m.counts[TO_DO + word]
     for row in range(m.counts[COPIES]):
         key += _row_hash(m, row) * (m.tags[row, HUBS] * 2 + 1)
-    for row in range(LOAN_ROW, LOAN_ROW + 2 * m.counts[LOANS]):
+    for row in range(TRIP_ROW, TRIP_ROW + 2 * m.counts[TRIPS]):
         key += _row_hash(m, row) * 5
     for qpu in range(len(p.qpus)):
         key = key * 31 + _row_hash(m, QPU_ROW + qpu)
@@ -262,7 +262,7 @@ def _hash(p: Problem, m: Machine) -> int:
 
 
 @step
-def _row_hash(m: Machine, row: int) -> int:
+def _row_hash(m: State, row: int) -> int:
     key = 0
     for word in m.paulis[row]:
         key = (key + word) * 0x2545F4914F6CDD1D
@@ -272,11 +272,11 @@ def _row_hash(m: Machine, row: int) -> int:
 
 @rare_step
 def _copy(p: Problem, beam: Beam, node: int, to: int) -> None:
-    source, target = machine_at(beam, node), machine_at(beam, to)
+    source, target = state_at(beam, node), state_at(beam, to)
     assign(target.counts, source.counts)
     for row in range(source.counts[COPIES]):
         copy_row(target, row, source, row)
-    for row in range(LOAN_ROW, LOAN_ROW + 2 * source.counts[LOANS]):
+    for row in range(TRIP_ROW, TRIP_ROW + 2 * source.counts[TRIPS]):
         copy_row(target, row, source, row)
     for row in range(QPU_ROW, QPU_ROW + len(p.qpus)):
         copy_row(target, row, source, row)

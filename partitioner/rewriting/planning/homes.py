@@ -12,29 +12,26 @@ import numpy as np
 from partitioner.anneal.primitives import random_state, uniform
 from partitioner.compiled import Array, rare_step, step
 from partitioner.rewriting.pauli.strings import is_identity, multiply
-
-_MOST_SAMPLED = 1024  # rotations
-_WARMTH = 0.02  # the first temperature, as a share of the cost
-_PER_ACTION = 160  # parts of rotations that take as long as trying an action of a plan
+from partitioner.rewriting.tuning import PLANNING
 
 
-class _Seating(NamedTuple):
-    """The first seats are the qubits', and the others are empty.
+class _Slots(NamedTuple):
+    """The first slots are the qubits', and the others are empty.
 
     Attributes:
-        seats: (slots,) the QPU of each.
+        qpu_of: (slots,) the QPU of each.
         owned: (QPUs, words) each QPU's qubits, as the bits of a Pauli.
         basis: (QPUs, window + 1, words) of a window's parts on each QPU.
         ranks: (QPUs,) the rows of that basis.
     """
 
-    seats: Array
+    qpu_of: Array
     owned: Array
     basis: Array
     ranks: Array
 
 
-def seats_of(home: Array, slots: Array) -> Array:
+def qpus_of_slots(home: Array, slots: Array) -> Array:
     """The QPU of each qubit, and then of each free slot that the qubits could fill."""
     free = np.minimum(slots - np.bincount(home, minlength=len(slots)), len(home))
     return np.append(home, np.repeat(np.arange(len(slots)), free))
@@ -46,42 +43,46 @@ def annealed_homes(
     """`work` is counted in a plan's actions."""
     qubits, qpus, words = len(home), len(slots), paulis.shape[1]
     firsts = np.arange(0, len(paulis), window)
-    firsts = rng.choice(firsts, min(len(firsts), _MOST_SAMPLED // window), replace=False)
+    firsts = rng.choice(firsts, min(len(firsts), PLANNING.most_sampled // window), replace=False)
     rows = np.minimum(firsts[:, None] + np.arange(window), len(paulis) - 1)
-    seating = _Seating(
-        seats=seats_of(home, slots),
+    state = _Slots(
+        qpu_of=qpus_of_slots(home, slots),
         owned=np.zeros((qpus, words), np.int64),
         basis=np.zeros((qpus, window + 1, words), np.int64),
         ranks=np.zeros(qpus, np.int64),
     )
-    steps = min(int(work * _PER_ACTION / max(1, rows.size * qpus * words)), 10 * qubits**2)
-    _anneal(paulis[rows], seating, qubits, steps, random_state(rng))
-    return seating.seats[:qubits]
+    steps = min(
+        int(work * PLANNING.parts_per_action / max(1, rows.size * qpus * words)), 10 * qubits**2
+    )
+    _anneal(paulis[rows], state, qubits, steps, PLANNING.temperature, random_state(rng))
+    return state.qpu_of[:qubits]
 
 
 @rare_step
-def _anneal(windows: Array, s: _Seating, qubits: int, steps: int, random: Array) -> None:
+def _anneal(
+    windows: Array, s: _Slots, qubits: int, steps: int, first: float, random: Array
+) -> None:
     now, i, j = 2**30, 0, 0
     for turn in range(steps):
-        s.seats[i], s.seats[j] = s.seats[j], s.seats[i]
+        s.qpu_of[i], s.qpu_of[j] = s.qpu_of[j], s.qpu_of[i]
         new = _cost(windows, s, qubits)
-        if new <= now - _WARMTH * now * (1 - turn / steps) * math.log(1 - uniform(random)):
+        if new <= now - first * now * (1 - turn / steps) * math.log(1 - uniform(random)):
             now = new
         else:
-            s.seats[i], s.seats[j] = s.seats[j], s.seats[i]
+            s.qpu_of[i], s.qpu_of[j] = s.qpu_of[j], s.qpu_of[i]
         for _ in range(8):
-            i, j = int(uniform(random) * qubits), int(uniform(random) * len(s.seats))
-            if s.seats[i] != s.seats[j]:
+            i, j = int(uniform(random) * qubits), int(uniform(random) * len(s.qpu_of))
+            if s.qpu_of[i] != s.qpu_of[j]:
                 break
 
 
 @step
-def _cost(windows: Array, s: _Seating, qubits: int) -> int:
+def _cost(windows: Array, s: _Slots, qubits: int) -> int:
     qpus, words, total = len(s.ranks), windows.shape[2], 0
     for k in range(qpus * words):
         s.owned[k // words, k % words] = 0
     for qubit in range(qubits):
-        s.owned[s.seats[qubit], qubit >> 5] |= 3 << 2 * (qubit & 31)
+        s.owned[s.qpu_of[qubit], qubit >> 5] |= 3 << 2 * (qubit & 31)
     for window in windows:
         for pauli in window:
             for qpu in range(qpus):

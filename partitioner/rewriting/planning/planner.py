@@ -33,8 +33,8 @@ from partitioner.rewriting.planning.state import (
     TRAIL,
     Problem,
 )
+from partitioner.rewriting.tuning import PLANNING
 
-_SIGHT = 3  # words of 64 rotations
 _LEVELS_AT_ONCE = 256  # so that Ctrl-C is seen
 NEVER = 2**60
 _SETTING_UP = 60  # the work of a search that tries nothing
@@ -82,7 +82,7 @@ class Planner:
 
     @cached_property
     def _blockers(self) -> Array:
-        blockers = np.zeros((len(self.paulis), _SIGHT), np.int64)
+        blockers = np.zeros((len(self.paulis), PLANNING.sight), np.int64)
         _find_blockers(self.paulis, blockers)
         return blockers
 
@@ -126,7 +126,7 @@ class Planner:
         beam = Beam(
             paulis=np.zeros((nodes, QPU_ROW + qpus, self.paulis.shape[1]), np.int64),
             tags=np.zeros((nodes, QPU_ROW + qpus, 5), np.int64),
-            counts=np.zeros((nodes, TO_DO + _SIGHT), np.int64),
+            counts=np.zeros((nodes, TO_DO + PLANNING.sight), np.int64),
             notes=np.full((nodes, 7), -1),
             trail=np.zeros((0, 7), np.int64),
             status=np.array([0, 0, 0, NEVER, -1]),
@@ -135,7 +135,7 @@ class Planner:
         np.bitwise_or.at(beam.paulis[START], QPU_ROW + np.repeat(layout.home, 2), generators)
         beam.tags[START, QPU_ROW:, LOAD] = np.bincount(layout.home, minlength=qpus)
         beam.tags[START, QPU_ROW:, OWNED] = beam.tags[START, QPU_ROW:, LOAD]
-        in_sight = np.arange(64 * _SIGHT) < len(self.paulis)
+        in_sight = np.arange(64 * PLANNING.sight) < len(self.paulis)
         beam.counts[START, TO_DO:] = np.packbits(in_sight, bitorder="little").view("<i8")
         beam.counts[START, TRAIL] = -1
         return beam

@@ -10,22 +10,16 @@ import numpy as np
 
 from partitioner.compiled import Array
 from partitioner.rewriting.planning.beam import Breadth
-from partitioner.rewriting.planning.homes import annealed_homes, seats_of
+from partitioner.rewriting.planning.homes import annealed_homes, qpus_of_slots
 from partitioner.rewriting.planning.planner import NEVER, QUICK, Found, Layout, Planner
+from partitioner.rewriting.tuning import PLANNING
 
-# The shares of the work that have been spent once each of these is done.
-_HOMES, _CLIMBING, _TRIALS = 0.15, 0.3, 0.8
-_WINDOWS = (8, 24, 72)  # rotations
-_STEPS = 50  # the most homes to try, for each qubit
-_MOST_TRIALS, _WIDE_SEARCHES, _WIDEST = 12, 3, 128
-_TRIAL = Breadth(plans=3, rotations=2, rehoming=4)
-_STAYING = Breadth(plans=3, rotations=2, rehoming=0)
-_MOVING = Breadth(plans=1, rotations=1, rehoming=2)
-_FEWEST, _SCARCE = 5, 150  # work, in quick plans: enough to try moving, and for several trials
-_GAIN = 0.9  # moving qubits pays if it leaves less than this share of a quick plan's e-bits
+_TRIAL, _STAYING, _MOVING = (
+    Breadth(*x) for x in (PLANNING.trial, PLANNING.staying, PLANNING.moving)
+)
 
 
-class Fees(NamedTuple):
+class MoveCosts(NamedTuple):
     """Each qubit that is `busy` before a region costs an e-bit if it starts away from `home`."""
 
     home: Array
@@ -36,7 +30,7 @@ class Fees(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """`ebits` includes the fees."""
+    """`ebits` includes the moves to the first homes."""
 
     ebits: int
     layout: Layout
@@ -47,7 +41,7 @@ class Choice(NamedTuple):
 @dataclass
 class PlanSearch:
     planner: Planner
-    fees: Fees
+    move_costs: MoveCosts
     work: float
     rng: np.random.Generator
     _spent: float = 0
@@ -70,10 +64,11 @@ class PlanSearch:
     def _moving_plan(self) -> Choice | None:
         """A quick plan that moves qubits, if work is scarce and that plan clearly gains."""
         lead = self._lead
-        if not lead.ebits or not _FEWEST < self.work / lead.found.work < _SCARCE:
+        least, most = PLANNING.scarce
+        if not lead.ebits or not least < self.work / lead.found.work < most:
             return None
         for quick in self._best_by_homes()[:2]:  # one quick plan can be lucky
-            limit = min(int(_GAIN * quick.ebits), lead.ebits)
+            limit = min(int(PLANNING.gain * quick.ebits), lead.ebits)
             if (choice := self._try(quick.layout, _MOVING, limit)).ebits < limit:
                 return choice
             if self._spent + choice.found.work > self.work / 2:
@@ -82,7 +77,7 @@ class PlanSearch:
 
     def _run_wide_searches(self, like: Choice) -> None:
         """The first homes matter little to a plan that moves, so the work goes on width instead."""
-        layouts = [choice.layout for choice in self._best_by_homes()[:_WIDE_SEARCHES]]
+        layouts = [choice.layout for choice in self._best_by_homes()[: PLANNING.wide_searches]]
         for done, layout in enumerate(layouts):
             plans = self._affordable(like, 1 / (len(layouts) - done))
             if plans > 1:
@@ -98,14 +93,16 @@ class PlanSearch:
     def _affordable(self, like: Choice, share: float) -> int:
         """The width of a search like that one, for a share of the work that is left."""
         work = share * (self.work - self._spent)
-        return min(int(like.breadth.plans * work / like.found.work), _WIDEST)
+        return min(int(like.breadth.plans * work / like.found.work), PLANNING.widest)
 
     def _run_trials(self) -> None:
         first = self._lead
-        trials = [(choice.layout, _TRIAL) for choice in self._best_by_homes()[:_MOST_TRIALS]]
+        trials = [
+            (choice.layout, _TRIAL) for choice in self._best_by_homes()[: PLANNING.most_trials]
+        ]
         needed = 4 * first.found.work  # a guess, until the first trial has shown it
         for layout, breadth in [(first.layout, _STAYING), *trials]:
-            if self._spent + needed > _TRIALS * self.work or not self._lead.ebits:
+            if self._spent + needed > PLANNING.trials * self.work or not self._lead.ebits:
                 break
             needed = self._try(layout, breadth).found.work * (4 if breadth == _STAYING else 1)
 
@@ -114,17 +111,17 @@ class PlanSearch:
         return min(self._choices, key=lambda choice: choice.ebits)
 
     def _try(self, layout: Layout, breadth: Breadth, limit: int = NEVER) -> Choice:
-        fee = self.fees.of(layout.home)
-        found = self.planner.search(layout, breadth, limit - fee)
-        choice = Choice(found.ebits + fee, layout, breadth, found)
+        moves = self.move_costs.of(layout.home)
+        found = self.planner.search(layout, breadth, limit - moves)
+        choice = Choice(found.ebits + moves, layout, breadth, found)
         self._spent += found.work
         if choice.ebits < limit:
             self._choices.append(choice)
         return choice
 
     def _anneal_homes(self) -> None:
-        share = _HOMES * self.work / len(_WINDOWS)
-        for window in _WINDOWS:
+        share = PLANNING.homes * self.work / len(PLANNING.windows)
+        for window in PLANNING.windows:
             lead = self._lead
             if lead.ebits and lead.found.work < share:
                 home, slots, *_ = layout = lead.layout
@@ -134,8 +131,8 @@ class PlanSearch:
 
     def _climb(self) -> None:
         now = self._lead
-        for _ in range(_STEPS * len(now.layout.home)):
-            if self._spent + now.found.work > _CLIMBING * self.work or not now.ebits:
+        for _ in range(PLANNING.climbing_steps * len(now.layout.home)):
+            if self._spent + now.found.work > PLANNING.climbing * self.work or not now.ebits:
                 break
             new = self._try(
                 now.layout._replace(home=self._neighbour(now.layout)), QUICK, now.ebits + 1
@@ -152,9 +149,9 @@ class PlanSearch:
 
     def _neighbour(self, layout: Layout) -> Array:
         """One qubit goes to another QPU, into a free slot or in exchange."""
-        qubits, seats = len(layout.home), seats_of(layout.home, layout.slots)
+        qubits, qpu_of = len(layout.home), qpus_of_slots(layout.home, layout.slots)
         i = self.rng.integers(qubits)
-        if len(others := np.flatnonzero(seats != seats[i])):
+        if len(others := np.flatnonzero(qpu_of != qpu_of[i])):
             j = self.rng.choice(others)
-            seats[[i, j]] = seats[[j, i]]
-        return seats[:qubits]
+            qpu_of[[i, j]] = qpu_of[[j, i]]
+        return qpu_of[:qubits]

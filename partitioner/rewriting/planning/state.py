@@ -2,31 +2,31 @@
 
 Cliffords within a QPU are free, so a QPU can make any of its Paulis the Z of one qubit. A *copy*
 puts that Z on other QPUs, its *hubs*, for an e-bit each. It lasts while all that runs commutes with
-it. A *loan* puts two anticommuting Paulis, a whole qubit, in another QPU's data slot, and is paid
-for there and back. A rotation runs on a QPU that has all its parts.
+it. A round *trip* teleports two anticommuting Paulis, a whole qubit, to another QPU's data slot,
+and later back. A rotation runs on a QPU that has all its parts.
 
 Every change can be logged as an event, from which `synthesis` writes the gates.
 """
 
 from typing import NamedTuple
 
-from partitioner.bits import lowest_bit, popcount
+from partitioner.bits import assign, lowest_bit, popcount
 from partitioner.compiled import Array, rare_step, step
-from partitioner.rewriting.pauli.strings import anticommute, assign, is_identity, multiply
+from partitioner.rewriting.pauli.strings import anticommute, is_identity, multiply
+from partitioner.rewriting.pauli.synthesis import COPY, DROP, MOVE, PARTNER, RUN, SPREAD
 
-MOST_COPIES, MOST_LOANS = 63, 8  # 63 copies are a word in which −1 can mean none
-RUN, COPY, SPREAD, DROP, MOVE, PARTNER, FINISH = range(7)  # the kinds of event
+MOST_COPIES, MOST_TRIPS = 63, 8  # 63 copies are a word in which −1 can mean none
 
-# A machine's rows: the copies from the oldest on, two for each loan, and each QPU's own qubits.
-LOAN_ROW = MOST_COPIES
-QPU_ROW = LOAN_ROW + 2 * MOST_LOANS
+# A state's rows: the copies from the oldest on, two for each trip, and each QPU's own qubits.
+TRIP_ROW = MOST_COPIES
+QPU_ROW = TRIP_ROW + 2 * MOST_TRIPS
 SOURCE, HUBS, FIXED, USED, EVENT = range(5)  # the tags of a copy
-HOLDER = 1  # and of a loan, with SOURCE
-LOAD, OWNED = range(2)  # and of a QPU: its qubits with and without the loans
-COPIES, LOANS, COST, DONE, FIRST_WORD, TRAIL, TO_DO = range(7)
+HOLDER = 1  # and of a trip, with SOURCE
+LOAD, OWNED = range(2)  # and of a QPU: its qubits with and without the trips
+COPIES, TRIPS, COST, DONE, FIRST_WORD, TRAIL, TO_DO = range(7)
 
 
-class Machine(NamedTuple):
+class State(NamedTuple):
     """Rows of `paulis` and their `tags`, and `counts`.
 
     From `counts[TO_DO]` on is the set of rotations in sight that have not run. The first of its
@@ -78,7 +78,7 @@ def log(p: Problem, kind: int, subject: int, qpu: int, pauli: Array) -> int:
 
 
 @step
-def copy_row(target: Machine, to: int, source: Machine, row: int) -> None:
+def copy_row(target: State, to: int, source: State, row: int) -> None:
     assign(target.paulis[to], source.paulis[row])
     assign(target.tags[to], source.tags[row])
 
@@ -92,13 +92,13 @@ def project(pauli: Array, first: Array, second: Array, out: Array) -> None:
 
 
 @step
-def split(p: Problem, m: Machine, rotation: int) -> None:
+def split(p: Problem, m: State, rotation: int) -> None:
     """Write the rotation's part on each QPU into `work`."""
     pauli, work = p.paulis[rotation], p.work
     for qpu in range(len(p.qpus)):
         for w in range(len(pauli)):
             work[PART_ROW + qpu, w] = pauli[w] & m.paulis[QPU_ROW + qpu, w]
-    for row in range(LOAN_ROW, LOAN_ROW + 2 * m.counts[LOANS], 2):
+    for row in range(TRIP_ROW, TRIP_ROW + 2 * m.counts[TRIPS], 2):
         project(pauli, m.paulis[row], m.paulis[row + 1], work[SPARE])
         multiply(work[PART_ROW + m.tags[row, SOURCE]], work[SPARE])
         multiply(work[PART_ROW + m.tags[row, HOLDER]], work[SPARE])
@@ -116,7 +116,7 @@ def _reduce(p: Problem, rows: int, pauli: Array) -> int:
 
 
 @rare_step
-def to_echelon(p: Problem, m: Machine) -> None:
+def to_echelon(p: Problem, m: State) -> None:
     for row in range(m.counts[COPIES]):
         pauli = p.work[row]
         assign(pauli, m.paulis[row])
@@ -127,7 +127,7 @@ def to_echelon(p: Problem, m: Machine) -> None:
 
 
 @step
-def copies_for(p: Problem, m: Machine, qpu: int) -> int:
+def copies_for(p: Problem, m: State, qpu: int) -> int:
     """The set of copies whose product is the part on `qpu`, or −1. It needs `to_echelon`."""
     if is_identity(p.work[PART_ROW + qpu]):
         return 0
@@ -137,7 +137,7 @@ def copies_for(p: Problem, m: Machine, qpu: int) -> int:
 
 
 @step
-def site_of(p: Problem, m: Machine) -> tuple[int, int]:
+def site_of(p: Problem, m: State) -> tuple[int, int]:
     """The QPU on which the parts can meet, or −1, and the copies that this uses.
 
     The rotation needs a qubit that may leave the Z basis, so one without copies, unless it is a
@@ -158,7 +158,7 @@ def site_of(p: Problem, m: Machine) -> tuple[int, int]:
 
 
 @step
-def ends_a_copy(p: Problem, m: Machine, rotation: int) -> bool:
+def ends_a_copy(p: Problem, m: State, rotation: int) -> bool:
     ends = 0
     for row in range(m.counts[COPIES]):
         ends |= anticommute(m.paulis[row], p.paulis[rotation])
@@ -166,7 +166,7 @@ def ends_a_copy(p: Problem, m: Machine, rotation: int) -> bool:
 
 
 @rare_step
-def run(p: Problem, m: Machine, rotation: int, site: int, used: int) -> None:
+def run(p: Problem, m: State, rotation: int, site: int, used: int) -> None:
     is_cp = copies_for(p, m, site) >= 0
     for row in range(m.counts[COPIES]):
         if used >> row & 1:
@@ -178,7 +178,7 @@ def run(p: Problem, m: Machine, rotation: int, site: int, used: int) -> None:
 
 
 @rare_step
-def drop(p: Problem, m: Machine, row: int) -> None:
+def drop(p: Problem, m: State, row: int) -> None:
     log(p, DROP, m.tags[row, EVENT], -1, m.paulis[row])
     m.counts[COPIES] -= 1
     for later in range(row, m.counts[COPIES]):
@@ -186,7 +186,7 @@ def drop(p: Problem, m: Machine, row: int) -> None:
 
 
 @rare_step
-def end_copies(p: Problem, m: Machine, pauli: Array) -> None:
+def end_copies(p: Problem, m: State, pauli: Array) -> None:
     """Drop what anticommutes with `pauli`, but save all that hindsight can.
 
     Of two such copies, the younger might as well have been their product, which commutes. It is
@@ -211,28 +211,28 @@ def end_copies(p: Problem, m: Machine, pauli: Array) -> None:
 
 
 @rare_step
-def make_room(p: Problem, m: Machine, qpu: int, rows: int) -> int:
+def make_room(p: Problem, m: State, qpu: int, rows: int) -> int:
     """Free a communication qubit of `qpu`, and that many rows. The copy longest unused goes.
 
-    Return 1 if the rotation at hand needs them all, so that linking will make one twice.
+    Return 1 if the rotation at hand needs them all, so that the schedule will make one twice.
     """
     while True:
-        full, held, stalest = m.counts[COPIES] + rows > MOST_COPIES, 0, -1
+        full, held, least_recent = m.counts[COPIES] + rows > MOST_COPIES, 0, -1
         for row in range(m.counts[COPIES]):
             held += m.tags[row, HUBS] >> qpu & 1
             if (full or m.tags[row, HUBS] >> qpu & 1) and (
-                stalest < 0 or m.tags[row, USED] < m.tags[stalest, USED]
+                least_recent < 0 or m.tags[row, USED] < m.tags[least_recent, USED]
             ):
-                stalest = row
+                least_recent = row
         if not full and held < p.qpus[qpu, COMM]:
             return 0
-        if not full and m.tags[stalest, USED] == m.counts[DONE]:
+        if not full and m.tags[least_recent, USED] == m.counts[DONE]:
             return 1
-        drop(p, m, stalest)
+        drop(p, m, least_recent)
 
 
 @rare_step
-def add_copy(p: Problem, m: Machine, pauli: Array, source: int, hub: int, fixed: int) -> None:
+def add_copy(p: Problem, m: State, pauli: Array, source: int, hub: int, fixed: int) -> None:
     row = m.counts[COPIES]
     m.counts[COPIES] += 1
     assign(m.paulis[row], pauli)
@@ -243,7 +243,7 @@ def add_copy(p: Problem, m: Machine, pauli: Array, source: int, hub: int, fixed:
 
 
 @rare_step
-def move(p: Problem, m: Machine, source: int, target: int) -> None:
+def move(p: Problem, m: State, source: int, target: int) -> None:
     """Teleport the qubit whose Z and X are the rows FIRST and SECOND of `work`."""
     end_copies(p, m, p.work[SECOND])
     end_copies(p, m, p.work[FIRST])
@@ -254,5 +254,5 @@ def move(p: Problem, m: Machine, source: int, target: int) -> None:
 
 
 @step
-def has_slot(p: Problem, m: Machine, qpu: int) -> bool:
+def has_slot(p: Problem, m: State, qpu: int) -> bool:
     return m.tags[QPU_ROW + qpu, LOAD] < p.qpus[qpu, SLOTS]

@@ -3,20 +3,19 @@
 from collections.abc import Callable
 
 from partitioner.circuit.counting import two_qubit_gates
-from partitioner.circuit.layered import LayeredCircuit, whole_of
+from partitioner.circuit.layered import LayeredCircuit
 from partitioner.rewriting.drafts import Draft
-from partitioner.rewriting.resynthesis import MOST_GATES
+from partitioner.rewriting.tuning import PORTFOLIO
 from partitioner.rewriting.wide.toffolis import with_toffolis
 
 Chain = tuple[LayeredCircuit, ...]  # from the input to a spelling, by steps that can be proved
 
 
-def with_controlled_gates(circuit: LayeredCircuit) -> Chain | None:
-    """Those that lowering kept whole, and those that can be found.
+def with_controlled_gates(circuit: LayeredCircuit, whole: LayeredCircuit | None) -> Chain | None:
+    """Those of its view with wide gates `whole`, and those that can be found.
 
     Lowering cancels CX gates next to a Toffoli's, so the whole gates may count as too many.
     """
-    whole = whole_of(circuit)
     for start in ((circuit, whole), (circuit,)) if whole else ((circuit,),):
         chain = extended(start, with_toffolis) or start
         if len(chain) > 1 and is_short(circuit, chain[-1]):
@@ -33,4 +32,4 @@ def extended(chain: Chain, rewrite: Callable[[LayeredCircuit], Draft | None]) ->
 
 
 def is_short(circuit: LayeredCircuit, spelling: LayeredCircuit) -> bool:
-    return two_qubit_gates(spelling) <= MOST_GATES * len(circuit.gates)
+    return two_qubit_gates(spelling) <= PORTFOLIO.most_gates * len(circuit.gates)

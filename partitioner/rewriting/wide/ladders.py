@@ -5,14 +5,13 @@ controls may then come in any order. In a bad one, the ladder crosses between QP
 """
 
 import math
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.operations import CP, MCP, RESET, U
+from partitioner.circuit.operations import PHASE, RESET, U
 from partitioner.compiled import Array
 from partitioner.rewriting.drafts import Draft, Rows
 from partitioner.rewriting.precedence import neighbours_in
@@ -34,16 +33,15 @@ def with_sorted_ladders(circuit: LayeredCircuit) -> Draft | None:
         place[rows] = rows[0]
     middles = {rows[0] for rows, _ in ladders}
     rank = _ranks(circuit, [finder.on[r] for r in finder.on if place[r] not in middles])
-    qubits, wide, changed = ops.qubits.copy(), dict(ops.barriers), False
+    renamed, changed = {}, False
     for rows, controls in ladders:
         name = dict(zip(controls, sorted(controls, key=rank.__getitem__), strict=True))
         changed |= list(name.values()) not in (controls, controls[::-1])
         for row in finder.on.keys() & rows:
-            renamed = tuple(name.get(qubit, qubit) for qubit in finder.on[row])
-            (wide if row in wide else qubits)[row] = renamed
+            renamed[row] = [name.get(qubit, qubit) for qubit in finder.on[row]]
     if not changed:
         return None
-    table = Rows.unplanned(replace(ops, qubits=qubits, barriers=wide), np.arange(len(ops)))
+    table = Rows.unplanned(ops.with_qubits(renamed), np.arange(len(ops)))
     return Draft(circuit, table.take(np.argsort(place, kind="stable")), circuit.output_qubit)
 
 
@@ -62,14 +60,17 @@ class _Finder:
         )
         self.before = dict(zip(zip(later, wire, strict=True), earlier, strict=True))
         self.after = dict(zip(zip(earlier, wire, strict=True), later, strict=True))
-        self.on = dict(zip(circuit.gates.tolist(), map(tuple, circuit.pairs.tolist()), strict=True))
-        self.on |= {row: ops.barriers[row] for row in circuit.wide.rows.tolist()}
+        self.on = {row: ops.qubits_of(row) for row in circuit.operands.rows.tolist()}
         free, letters = ops.condition < 0, np.full(len(ops) + 1, "?")
         letters[:-1][free & (ops.kind == RESET)] = "R"
-        for letter, kind, angles in (("H", U, _HADAMARD), ("T", MCP, _TOFFOLI)):
-            letters[:-1][free & (ops.kind == kind) & (ops.angles == angles).all(axis=1)] = letter
+        is_controlled = (ops.kind == PHASE) & ops.is_wide
+        for letter, kind, angles in (
+            ("H", ops.kind == U, _HADAMARD),
+            ("T", is_controlled, _TOFFOLI),
+        ):
+            letters[:-1][free & kind & (ops.angles == angles).all(axis=1)] = letter
         self.letters = letters.tolist()
-        is_phase = free & np.isin(ops.kind, (CP, MCP)) & (ops.angles[:, 1] == 0)
+        is_phase = free & (ops.kind == PHASE) & (ops.angles[:, 1] == 0)
         self.middles = np.flatnonzero(is_phase).tolist()
 
     def around(self, middle: int) -> _Ladder:

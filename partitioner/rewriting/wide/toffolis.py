@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.operations import CP, MCP, Operations, U
+from partitioner.circuit.operations import PHASE, Operations, U
 from partitioner.compiled import Array
 from partitioner.rewriting.drafts import Draft
 from partitioner.rewriting.gates import is_cz
@@ -73,7 +73,7 @@ def with_toffolis(circuit: LayeredCircuit) -> Draft | None:
 
 
 def _candidates(ops: Operations, wires: Wires) -> Iterator[Widened]:
-    (pairs,), czs = np.nonzero(wires.plain[:-1] & (ops.kind == CP)), np.append(is_cz(ops), False)
+    (pairs,), czs = np.nonzero(wires.plain[:-1] & ops.is_cp), np.append(is_cz(ops), False)
     for first, via in product(range(0, len(pairs), _CHUNK), range(2)):
         windows = _grown(ops, wires, pairs[first : first + _CHUNK], via)
         windows = windows.take(_are_whole(windows).any(axis=1) & (czs[windows.gates].sum(1) > 1))
@@ -88,7 +88,7 @@ def _candidates(ops: Operations, wires: Wires) -> Iterator[Widened]:
             row = gates[np.argmax(windows.idle[i] != 2)]
             replaces = [*gates.tolist(), *singles[singles >= 0].tolist()]
             angles = tuple(forms.angles[i].tolist())
-            yield Widened(row, replaces, MCP, qubits, angles, before, after, forms.phase[i])
+            yield Widened(row, replaces, PHASE, qubits, angles, before, after, forms.phase[i])
 
 
 def _grown(ops: Operations, wires: Wires, starts: Array, via: int) -> _Windows:
@@ -115,7 +115,7 @@ def _grown(ops: Operations, wires: Wires, starts: Array, via: int) -> _Windows:
             is_single = wires.plain[after] & (kind[after] == U)
             single[on, wire] = np.where(is_single, after, -1)
             after = np.where(is_single, wires.after[after, 0], after)
-            head[on, wire] = np.where(wires.plain[after] & (kind[after] == CP), after, -1)
+            head[on, wire] = np.where(wires.plain[after] & (kind[after] == PHASE), after, -1)
     return _Windows(qubits, gates, idle, singles)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,9 +71,11 @@ def with_widened(circuit: LayeredCircuit, gates: Sequence[Widened]) -> Draft | N
             rows.append((gate.row, U if qubit >= 0 else gate.kind, qubit))
             angles.append(own)
     place, kind, qubit = np.array(rows, np.int32).T
-    none = np.full_like(qubit, -1)
-    columns = (kind.astype(np.int8), np.column_stack([qubit, none]), np.array(angles, float))
-    added = Rows.unplanned(Operations(*columns, none, none, (), operands, symbols), place)
+    ops = Operations.of_gates(
+        np.column_stack([qubit, np.full_like(qubit, -1)]), np.array(angles, float)
+    )
+    ops = replace(ops.with_qubits(operands), kind=kind.astype(np.int8), symbols=symbols)
+    added = Rows.unplanned(ops, place)
     size = len(circuit.operations)
     kept = np.delete(np.arange(size), [row for gate in gates for row in gate.replaces])
     order = np.append(kept, size + np.arange(len(place)))

@@ -18,7 +18,7 @@ def test_every_gate_is_local_and_the_new_layers_keep_the_circuit(seed):
     pairs = sum(capacity // 2 for capacity in network.capacities)
     assume(pairs)
     candidate = by_blocks(sliced(circuit, pairs), network, int(rng.integers(20)), rng)
-    placement = candidate.placement()
+    placement = candidate.placement(circuit)
     result = partition(circuit, network, Fixed(placement))
     homes = placement.home[placement.layer[circuit.gates, None], circuit.pairs]
     assert (homes == placement.site[:, None]).all()
@@ -30,6 +30,6 @@ def test_every_gate_is_local_and_the_new_layers_keep_the_circuit(seed):
     ("circuit", "share"),
     [(families.qv(16, depth=1), 2 / 3), (families.qft(8), 0), (families.qaoa(8), 0)],
 )
-def test_only_gates_that_cannot_share_a_link_count_as_repeated(circuit, share):
+def test_only_gates_that_cannot_share_a_copy_count_as_repeated(circuit, share):
     lowered = lower(circuit, "paper")
-    assert repeated_share(lowered, segments_of(lowered).of_gate) == share
+    assert repeated_share(lowered, segments_of(lowered).of_operand) == share

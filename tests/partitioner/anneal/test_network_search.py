@@ -12,8 +12,8 @@ from partitioner import Anneal, Network, Placement, lower, partition
 from partitioner.anneal import comm_limit_sampler
 from partitioner.anneal.candidates import Layering, by_labels, by_order, judged
 from partitioner.anneal.qpu_assignment import exchange_costs
-from partitioner.anneal.resident_copies import lodgings
-from partitioner.communication.insertion import link
+from partitioner.anneal.resident_copies import resident_placements
+from partitioner.communication.insertion import schedule_of
 from tests.samples import (
     Fixed,
     random_circuit,
@@ -31,27 +31,31 @@ def candidate(seed):
     circuit = lower(random_circuit(rng, dynamic=seed % 2 == 0))
     network = with_random_limits(rng, random_network(rng, circuit.qubits, most_qpus=5))
     placement = random_placement(rng, circuit, network)
-    return rng, circuit, network, judged(Layering(circuit, network), placement.home, placement.site)
+    start = judged(Layering(circuit, network), placement.home, placement.site.repeat(2))
+    return rng, circuit, network, start
 
 
 @given(seeds)
 def test_reordering_twice_keeps_the_circuit_and_the_ideal_count(seed):
     rng, circuit, network, start = candidate(seed)
     ordered = by_order(by_order(start, rng), rng)
-    result = partition(circuit, network, Fixed(ordered.placement()))
+    result = partition(circuit, network, Fixed(ordered.placement(circuit)))
     assert result.ebits == ordered.cost.ebits
     assert result.verify().simulated
     ideal = Network(network.capacities)
     assert (
-        link(circuit, ideal, ordered.placement()).ebits
-        <= link(circuit, ideal, start.placement()).ebits
+        schedule_of(circuit, ideal, ordered.placement(circuit)).ebits
+        <= schedule_of(circuit, ideal, start.placement(circuit)).ebits
     )
 
 
 @given(seeds)
 def test_relabelling_respects_unequal_capacities_and_never_worsens(seed):
     rng, circuit, network, start = candidate(seed)
-    assert link(circuit, network, by_labels(start, rng).placement()).ebits <= start.cost.ebits
+    assert (
+        schedule_of(circuit, network, by_labels(start, rng).placement(circuit)).ebits
+        <= start.cost.ebits
+    )
 
 
 def test_the_cost_of_exchanging_two_qpus():
@@ -91,7 +95,7 @@ def test_the_quick_filter_is_the_sum_over_every_change(seed):
 
 
 @given(seeds)
-def test_rationing_keeps_its_books_and_an_ideal_linker_needs_no_more_than_its_energy(seed):
+def test_the_limit_sampler_counts_right_and_an_ideal_network_needs_no_more_than_its_energy(seed):
     rng, circuit, network, start = candidate(seed)
     line = comm_limit_sampler.timeline_of(circuit, network, start.home)
     room, scratch = line.spare.copy(), scratch_for(line, rng, 1.0)
@@ -103,7 +107,7 @@ def test_rationing_keeps_its_books_and_an_ideal_linker_needs_no_more_than_its_en
     assert np.array_equal(line.spare, room - held.sum(axis=0))
     assert (line.copy == line.home)[line.partner == comm_limit_sampler._ANCHOR].all()
     roomy = Layering(circuit, Network([circuit.qubits] * network.qpus, network.links))
-    cost = judged(roomy, line.home.T, *comm_limit_sampler.sites_of(line, circuit)).cost
+    cost = judged(roomy, line.home.T, comm_limit_sampler.sites_of(line, circuit)).cost
     assert cost.ebits <= comm_limit_sampler.energy(line)
 
 
@@ -112,7 +116,7 @@ def test_it_is_never_worse_than_fitting_afterwards(seed):
     _, circuit, network, _ = candidate(seed)
     ebits = partition(circuit, network, BRIEF, seed).ebits
     ideal = partition(circuit, Network(network.capacities), BRIEF, seed)
-    assert ebits <= link(circuit, network, ideal.placement).ebits
+    assert ebits <= schedule_of(circuit, network, ideal.placement).ebits
     assert ebits <= partition(circuit, network, "mlfm_r", seed).ebits
 
 
@@ -123,7 +127,7 @@ def test_it_is_never_worse_than_fitting_afterwards(seed):
 def test_it_clearly_beats_fitting_afterwards(circuit, limits):
     result = partition(circuit, 6, BRIEF, **limits)
     ideal = partition(circuit, 6, BRIEF).placement
-    assert result.ebits < 0.9 * link(result.circuit, result.network, ideal).ebits
+    assert result.ebits < 0.9 * schedule_of(result.circuit, result.network, ideal).ebits
     assert result.ebits < partition(circuit, result.network, FgpRoee()).ebits
     result.verify()
 
@@ -150,11 +154,14 @@ def test_a_larger_limit_helps_a_dense_circuit(circuit):
 
 
 @given(seeds)
-def test_a_lodging_is_a_placement_with_the_count_that_it_claims(seed):
+def test_a_placement_with_resident_copies_has_the_count_that_it_claims(seed):
     _, circuit, network, start = candidate(seed)
     segments, ideal = start.layering.problem.segments, Network(network.capacities)
-    for found in lodgings(circuit, network, segments, start.home[0], below=10**6):
+    for found in resident_placements(circuit, network, segments, start.home[0], below=10**6):
         home = np.tile(found.home, (circuit.depth, 1))
-        assert link(circuit, ideal, Placement(home=home, site=found.site)).ebits == found.ebits
-        guests = np.bincount(found.workplace[found.workplace != found.home], minlength=ideal.qpus)
-        assert all(n < (most or n + 1) for n, most in zip(guests, network.comm_qubits, strict=True))
+        assert (
+            schedule_of(circuit, ideal, Placement(home=home, site=found.site[::2])).ebits
+            == found.ebits
+        )
+        held = np.bincount(found.residence[found.residence != found.home], minlength=ideal.qpus)
+        assert all(n < (most or n + 1) for n, most in zip(held, network.comm_qubits, strict=True))

@@ -4,7 +4,7 @@ from hypothesis import given
 from partitioner import Network, Placement, lower, partition
 from partitioner.anneal import path_sampler
 from partitioner.anneal.cooling import Found
-from partitioner.anneal.sites import read_off
+from partitioner.anneal.sites import sites_for
 from partitioner.anneal.state import energy, overflow, problem_of, state_of
 from tests import slow
 from tests.samples import (
@@ -26,7 +26,7 @@ def start(seed, linked=False):
         network = Network(network.capacities, random_links(rng, network.qpus))
     placement = random_placement(rng, circuit, network)
     problem = problem_of(circuit, network)
-    state = state_of(problem, placement.home, placement.site, np.zeros(0, int))
+    state = state_of(problem, placement.home, placement.site.repeat(2))
     return (
         circuit,
         network,
@@ -47,21 +47,21 @@ def layers_in(bit_sets, layers):
 def test_a_placements_energy_is_its_ebit_count(seed):
     circuit, _, placement, problem, state, _ = start(seed)
     assert energy(problem, state) == slow.ebits(circuit, placement)
-    assert overflow(state) == 0
+    assert overflow(state.free) == 0
 
 
 @given(seeds)
 def test_the_state_stays_consistent_through_hot_moves(seed):
     circuit, network, _, problem, state, sampler = start(seed, linked=seed % 3 == 0)
     path_sampler.set_temperature(sampler, 0.7)
-    sampler.price[0] = path_sampler.EBIT // 5
+    sampler.penalty[0] = path_sampler.EBIT // 5
     segments = problem.segments
     for qubit in [*range(circuit.qubits)] * 2:
         path_sampler.resample(problem, state, sampler, qubit)
     at = state.home[:, :, None] == np.arange(network.qpus)
     free = network.capacities - at.sum(axis=0)
     assert np.array_equal(state.free, free)
-    assert overflow(state) == -free[free < 0].sum()
+    assert overflow(state.free) == -free[free < 0].sum()
     assert np.array_equal(layers_in(state.has_room, circuit.depth), free > 0)
     assert np.array_equal(layers_in(state.fits, circuit.depth), free >= 0)
     assert np.array_equal([layers_in(stays, circuit.depth) for stays in state.stays], at)
@@ -74,26 +74,28 @@ def test_the_state_stays_consistent_through_hot_moves(seed):
 def test_a_frozen_move_never_raises_the_energy(seed):
     circuit, _, _, problem, state, sampler = start(seed)
     path_sampler.set_temperature(sampler, 100.0)
-    sampler.price[0] = 1000 * path_sampler.EBIT
+    sampler.penalty[0] = 1000 * path_sampler.EBIT
     for qubit in range(circuit.qubits):
         before = energy(problem, state)
         path_sampler.resample(problem, state, sampler, qubit)
         assert energy(problem, state) <= before
-        assert overflow(state) == 0
+        assert overflow(state.free) == 0
 
 
 @given(seeds)
-def test_reading_off_costs_no_more_than_the_energy(seed):
+def test_rounding_to_sites_costs_no_more_than_the_energy(seed):
     circuit, network, _, problem, state, sampler = start(seed)
     path_sampler.set_temperature(sampler, 1.0)
-    sampler.price[0] = 1000 * path_sampler.EBIT
+    sampler.penalty[0] = 1000 * path_sampler.EBIT
     for qubit in range(circuit.qubits):
         before = Found(state.home.copy(), state.copies.copy()), energy(problem, state)
         path_sampler.resample(problem, state, sampler, qubit)
-        if overflow(state):
+        if overflow(state.free):
             break
-    home, site, _ = read_off(problem, before[0], circuit)
-    assert partition(circuit, network, Fixed(Placement(home=home, site=site))).ebits <= before[1]
+    home, site = sites_for(problem, before[0], circuit)
+    assert (
+        partition(circuit, network, Fixed(Placement(home=home, site=site[::2]))).ebits <= before[1]
+    )
 
 
 @given(seeds)

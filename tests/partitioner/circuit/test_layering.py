@@ -7,7 +7,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit.classical import expr
 
 from partitioner import InputError, lower
-from partitioner.circuit.operations import BARRIER, CP, MEASURE, RESET, BitTest, U
+from partitioner.circuit.operations import BARRIER, MEASURE, PHASE, RESET, BitTest, U
 from tests.samples import random_circuit, seeds
 
 
@@ -62,7 +62,7 @@ def test_else_and_nested_conditions():
     with otherwise, circuit.if_test(expr.logic_not(circuit.clbits[1])):
         circuit.x(0)
     ops = lower(circuit).operations
-    assert ops.kind.tolist() == [CP, U]
+    assert ops.kind.tolist() == [PHASE, U]
     assert [ops.conditions[c] for c in ops.condition] == [
         (BitTest((0, 1), 2, True),),
         (BitTest((0, 1), 2, False), BitTest((1,), 0, True)),
@@ -86,7 +86,7 @@ def test_every_operation_directly_follows_the_last_that_it_depends_on(seed):
     ops = lowered.operations
     writes, reads = [], []
     for row, c in enumerate(ops.condition):
-        qubits = {q for q in ops.barriers.get(row, ops.qubits[row]) if q >= 0}
+        qubits = set(ops.qubits_of(row))
         writes.append(qubits | {f"c{bit}" for bit in [ops.clbit[row]] if bit >= 0})
         tests = ops.conditions[c] if c >= 0 else ()
         reads.append({f"c{bit}" for test in tests for bit in test.clbits})

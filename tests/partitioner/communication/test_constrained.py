@@ -7,7 +7,7 @@ from hypothesis import given
 from qiskit import QuantumCircuit
 
 from partitioner import Network, Placement, lower, partition
-from partitioner.communication.insertion import link
+from partitioner.communication.insertion import schedule_of
 from partitioner.communication.schedule import ACTION, OTHER, QPU, START
 from tests import slow
 from tests.samples import (
@@ -39,7 +39,7 @@ def test_a_segment_costs_the_links_of_its_steiner_tree(seed):
     rng, circuit, network, placement = sample(seed)
     network = Network(network.capacities, random_links(rng, network.qpus))
     wanted = slow.ebits(circuit, placement, partial(slow.tree_links, network))
-    assert link(circuit, network, placement).ebits == wanted
+    assert schedule_of(circuit, network, placement).ebits == wanted
 
 
 @given(seeds)
@@ -49,14 +49,17 @@ def test_a_link_that_is_not_shared_costs_its_distance(seed):
     home, distance = placement.home, network.distances
     operands = home[circuit.layer[circuit.gates, None], circuit.pairs]
     wanted = distance[home[1:], home[:-1]].sum() + distance[operands, placement.site[:, None]].sum()
-    assert link(circuit, network, placement).ebits == wanted
+    assert schedule_of(circuit, network, placement).ebits == wanted
 
 
 @given(seeds)
 def test_a_limit_that_is_never_reached_costs_nothing(seed):
     _, circuit, network, placement = sample(seed)
     roomy = Network(network.capacities, comm_qubits=circuit.qubits + 1)
-    assert link(circuit, roomy, placement).ebits == link(circuit, network, placement).ebits
+    assert (
+        schedule_of(circuit, roomy, placement).ebits
+        == schedule_of(circuit, network, placement).ebits
+    )
 
 
 @given(seeds)

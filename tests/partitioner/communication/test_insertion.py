@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from qiskit import QuantumCircuit
 
 from partitioner import Network, Placement, PlacementError, lower
-from partitioner.communication.insertion import link
-from partitioner.communication.schedule import END, PARK, RUN, SETTLE, START
+from partitioner.communication.insertion import schedule_of
+from partitioner.communication.schedule import END, LEAVE, PARK, RUN, SETTLE, START
 from tests import slow
 from tests.samples import random_circuit, random_network, random_placement, seeds
 
@@ -23,16 +23,16 @@ def random_case(seed, share_links):
 @settings(max_examples=200)
 def test_ebits_follow_the_segment_formula(seed):
     circuit, network, placement = random_case(seed, share_links=True)
-    assert link(circuit, network, placement).ebits == slow.ebits(circuit, placement)
+    assert schedule_of(circuit, network, placement).ebits == slow.ebits(circuit, placement)
 
 
 @given(seeds)
-def test_unshared_links_cost_one_ebit_a_move_and_one_a_remote_operand(seed):
+def test_unshared_copies_cost_one_ebit_a_move_and_one_a_remote_operand(seed):
     circuit, network, placement = random_case(seed, share_links=False)
     expected = np.count_nonzero(np.diff(placement.home, axis=0))
     for op, site in zip(circuit.gates, placement.site, strict=True):
         expected += sum(placement.home[circuit.layer[op], circuit.operations.qubits[op]] != site)
-    schedule = link(circuit, network, placement)
+    schedule = schedule_of(circuit, network, placement)
     assert schedule.ebits == expected
     assert max(schedule.comm_qubits) <= 2
 
@@ -42,7 +42,7 @@ def test_unshared_links_cost_one_ebit_a_move_and_one_a_remote_operand(seed):
 @settings(max_examples=200)
 def test_the_schedule_can_be_played_within_its_peaks(share_links, seed):
     circuit, network, placement = random_case(seed, share_links)
-    schedule = link(circuit, network, placement)
+    schedule = schedule_of(circuit, network, placement)
     copies = {(qubit, qpu): "data" for qubit, qpu in enumerate(placement.home[0].tolist())}
     sites = dict(zip(circuit.gates, placement.site, strict=True))
     peak, ran = [0] * network.qpus, []
@@ -50,8 +50,9 @@ def test_the_schedule_can_be_played_within_its_peaks(share_links, seed):
     def held(qpu, where):
         return sum(at == qpu and kind == where for (_, at), kind in copies.items())
 
-    for action, subject, qpu, other in schedule.steps.tolist():
+    for action, subject, qpu, other, row in schedule.steps.tolist():
         if action == RUN:
+            subject = row
             ran.append(subject)
             for qubit in circuit.operations.qubits[subject].tolist():
                 if qubit >= 0:
@@ -59,13 +60,13 @@ def test_the_schedule_can_be_played_within_its_peaks(share_links, seed):
                     assert copies[qubit, qpu] == "data" or subject in sites
                     assert not circuit.anchor[subject] or sum(q == qubit for q, _ in copies) == 1
             continue
-        before = {START: [None], END: ["data", "comm"], PARK: ["data"], SETTLE: ["comm"]}[action]
-        assert copies.pop((subject, qpu), None) in before
-        if action in (START, END):
+        before = {START: None, END: "comm", LEAVE: "data", PARK: "data", SETTLE: "comm"}[action]
+        assert copies.pop((subject, qpu), None) == before
+        if action in (START, END, LEAVE):
             assert (subject, other) in copies
         if action == START:
             peak[other] = max(peak[other], held(other, "comm") + 1)
-        if action != END:
+        if action not in (END, LEAVE):
             copies[subject, qpu] = "data" if action == SETTLE else "comm"
         peak[qpu] = max(peak[qpu], held(qpu, "comm"))
         assert held(qpu, "data") <= network.capacities[qpu]
@@ -81,13 +82,13 @@ def chain():
     return lower(circuit), Network([2, 2]), Placement(home=np.array([[0, 1, 1]] * 2), site=[1, 1])
 
 
-def test_one_link_serves_a_group():
-    schedule = link(*chain())
+def test_one_copy_serves_a_group():
+    schedule = schedule_of(*chain())
     assert schedule.steps.tolist() == [
-        [START, 0, 1, 0],
-        [RUN, 0, 1, -1],
-        [RUN, 1, 1, -1],
-        [END, 0, 1, 0],
+        [START, 0, 1, 0, -1],
+        [RUN, -1, 1, -1, 0],
+        [RUN, -1, 1, -1, 1],
+        [END, 0, 1, 0, -1],
     ]
     assert schedule.comm_qubits == (1, 1)
 
@@ -96,7 +97,7 @@ def test_a_placement_may_have_its_own_layers():
     circuit, network, placement = chain()
     home = np.array([[0, 0, 1], [0, 0, 1], [1, 0, 1]])
     own = replace(placement, home=home, site=[0, 1], layer=[0, 2])
-    assert link(circuit, network, own).ebits == 1
+    assert schedule_of(circuit, network, own).ebits == 1
 
 
 @pytest.mark.parametrize(
@@ -115,7 +116,7 @@ def test_a_placement_may_have_its_own_layers():
 def test_an_invalid_placement_is_refused_with_the_cause(change, cause):
     circuit, network, placement = chain()
     with pytest.raises(PlacementError, match=cause):
-        link(circuit, network, replace(placement, **change))
+        schedule_of(circuit, network, replace(placement, **change))
 
 
 def test_own_layers_must_keep_classical_order():
@@ -125,4 +126,4 @@ def test_own_layers_must_keep_classical_order():
         circuit.x(1)
     placement = Placement(home=np.zeros((1, 2), int), site=[], layer=[0, 0])
     with pytest.raises(PlacementError, match="depends"):
-        link(lower(circuit), Network([2]), placement)
+        schedule_of(lower(circuit), Network([2]), placement)

@@ -10,12 +10,12 @@ from qiskit.quantum_info import Statevector, random_statevector, state_fidelity
 
 from partitioner import Network, PlacementError, partition
 from partitioner.anneal import comm_limit_sampler, path_sampler
-from partitioner.anneal.candidates import Layering, by_order, by_rationing, judged
+from partitioner.anneal.candidates import Layering, by_limit_sampler, by_order, judged
 from partitioner.anneal.cooling import Found
-from partitioner.anneal.search import WARM
-from partitioner.anneal.sites import read_off
+from partitioner.anneal.sites import sites_for
 from partitioner.anneal.state import energy, overflow, state_of
-from partitioner.communication.insertion import link
+from partitioner.communication.insertion import schedule_of
+from partitioner.communication.validation import validated
 from tests.samples import (
     Fixed,
     needs_qiskit,
@@ -46,7 +46,7 @@ def slow_ebits(circuit, placement):
         for row in np.flatnonzero(circuit.layer == t).tolist():
             read = {}
             if row in circuit.wide.rows:
-                read = {qubit: next(operands) for qubit in ops.barriers[row]}
+                read = {qubit: next(operands) for qubit in ops.qubits_of(row)}
                 total += len(set(read.values())) - 1
             elif row in circuit.gates:
                 read = dict.fromkeys(ops.qubits[row].tolist(), next(sites))
@@ -65,13 +65,15 @@ def candidate(seed, limits):
     network = with_random_limits(rng, network) if limits else network
     placement = wide_placement(rng, circuit, network)
     own = Layering(circuit, network)
-    return rng, judged(own, placement.home, placement.site, placement.wide_site)
+    return rng, judged(own, placement.home, validated(circuit, network, placement).site)
 
 
 @given(seeds)
 def test_the_count_on_an_ideal_network(seed):
     _, start = candidate(seed, limits=False)
-    assert start.cost.ebits == slow_ebits(start.layering.circuit, start.here())
+    assert start.cost.ebits == slow_ebits(
+        start.layering.circuit, start.placement(start.layering.circuit)
+    )
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -139,41 +141,44 @@ def test_two_communication_qubits_suffice_on_any_large_network(seed):
 
 def test_a_site_outside_the_network_is_refused():
     _, start = candidate(1, limits=False)
-    wrong = replace(start.here(), wide_site=start.wide_site + 5)
+    right = start.placement(start.layering.circuit)
+    wrong = replace(right, wide_site=right.wide_site + 5)
     with pytest.raises(PlacementError, match="wide_site"):
-        link(start.layering.circuit, start.layering.network, wrong)
+        schedule_of(start.layering.circuit, start.layering.network, wrong)
 
 
 @given(seeds)
-def test_reading_off_costs_no_more_than_the_samplers_energy(seed):
+def test_rounding_to_sites_costs_no_more_than_the_samplers_energy(seed):
     rng, start = candidate(seed, limits=False)
     own, problem = start.layering, start.layering.problem
-    state = state_of(problem, start.home, start.site, start.wide_site)
+    state = state_of(problem, start.home, start.site)
     sampler = path_sampler.sampler_for(problem, state, rng)
     path_sampler.set_temperature(sampler, 2.0)
-    sampler.price[0] = 1000 * path_sampler.EBIT
+    sampler.penalty[0] = 1000 * path_sampler.EBIT
     for qubit in range(own.circuit.qubits):
-        if not overflow(state):
-            found = read_off(problem, Found(state.home, state.copies), own.circuit)
+        if not overflow(state.free):
+            found = sites_for(problem, Found(state.home, state.copies), own.circuit)
             assert judged(own, *found).cost.ebits <= energy(problem, state)
         path_sampler.resample(problem, state, sampler, qubit)
 
 
 @given(seeds)
-def test_reordering_and_rationing_keep_a_placement_valid(seed):
+def test_reordering_and_sampling_keep_a_placement_valid(seed):
     rng, start = candidate(seed, limits=True)
     circuit, network = start.layering.circuit, start.layering.network
     ordered = by_order(start, rng)
     ideal = Network(network.capacities)
     assert (
-        link(circuit, ideal, ordered.placement()).ebits <= link(circuit, ideal, start.here()).ebits
+        schedule_of(circuit, ideal, ordered.placement(circuit)).ebits
+        <= schedule_of(circuit, ideal, start.placement(start.layering.circuit)).ebits
     )
-    rationed = by_rationing(ordered, WARM, 3, rng)
+    sampled = by_limit_sampler(ordered, 3, rng)
     assert (
-        link(circuit, network, rationed.placement()).teleportations == rationed.cost.teleportations
+        schedule_of(circuit, network, sampled.placement(circuit)).teleportations
+        == sampled.cost.teleportations
     )
     line = comm_limit_sampler.timeline_of(circuit, ideal, start.home)
     at_home = judged(
-        Layering(circuit, ideal), start.home, *comm_limit_sampler.sites_of(line, circuit)
+        Layering(circuit, ideal), start.home, comm_limit_sampler.sites_of(line, circuit)
     )
     assert at_home.cost.ebits <= comm_limit_sampler.energy(line)

@@ -14,7 +14,7 @@ from qiskit_aer import AerSimulator
 
 from ebitlab import families
 from partitioner import Anneal, InputError, Network, Placement, lower, partition
-from partitioner.communication.insertion import link
+from partitioner.communication.insertion import schedule_of
 from partitioner.communication.schedule import PARK
 from partitioner.reading.files import read_circuit
 from tests.samples import (
@@ -68,7 +68,9 @@ def test_hundreds_of_random_placements_replay_and_simulate():
         )
         seen["relayed or made again"] += (
             result.ebits
-            > link(result.circuit, Network(result.network.capacities), result.placement).ebits
+            > schedule_of(
+                result.circuit, Network(result.network.capacities), result.placement
+            ).ebits
         )
         seen["X on a copy"] += "x" in circuit.count_ops()
         seen["home left with its copy live"] += PARK in result._schedule.steps[:, 0]

@@ -20,8 +20,8 @@ from qiskit.quantum_info import Operator
 
 from partitioner import lower, to_qiskit
 from partitioner.circuit.counting import two_qubit_gates
-from partitioner.circuit.layered import whole_of
-from partitioner.circuit.operations import CP, U
+from partitioner.circuit.operations import U
+from partitioner.lowering.lower import wide_view
 from tests.samples import needs_qiskit
 from tests.wide import one_gate, wide_circuit
 
@@ -46,7 +46,7 @@ def matrix(circuit):
 
 
 def kept_whole(source, circuit):
-    whole = whole_of(lower(source))
+    whole = wide_view(lower(source))
     assert np.allclose(matrix(to_qiskit(whole)), matrix(circuit), atol=1e-12)
     return whole
 
@@ -71,7 +71,7 @@ def test_each_gate_is_one_wide_gate_with_its_matrix(name, controls, angle):
 def test_a_file_that_qiskit_exported_keeps_them(name, controls, exporter, tmp_path):
     circuit = one_gate(controls + 1, GATES[name](controls, 0.83))
     (tmp_path / "in.qasm").write_text(exporter.dumps(circuit))
-    whole = whole_of(lower(tmp_path / "in.qasm", u_phase="qiskit"))
+    whole = wide_view(lower(tmp_path / "in.qasm", u_phase="qiskit"))
     assert (len(whole.wide.rows), len(whole.gates)) == (1, 0)
     assert controls > 7 or Operator(to_qiskit(whole)).equiv(Operator(circuit))
 
@@ -84,7 +84,7 @@ def test_modifiers_give_one_wide_gate(gate, tmp_path):
     text = f"""OPENQASM 3; include "stdgates.inc"; qubit[5] q;
         ctrl(2) @ negctrl @ ctrl @ {gate} q[4], q[0], q[3], q[1], q[2];"""
     (tmp_path / "in.qasm").write_text(text)
-    whole = whole_of(lower(tmp_path / "in.qasm", u_phase="qiskit"))
+    whole = wide_view(lower(tmp_path / "in.qasm", u_phase="qiskit"))
     assert len(whole.wide.rows) == 1
     assert np.allclose(matrix(to_qiskit(whole)), matrix(qasm3.loads(text)), atol=1e-12)
 
@@ -115,13 +115,13 @@ def test_a_spelling_with_any_one_change_is_not_taken_for_the_gate(name, controls
             others = [qubit for qubit in right.qubits if qubit not in step.qubits]
             moved = [others[i % len(others)], *step.qubits[1:]] if others else step.qubits[::-1]
             wrong.data[i] = step.replace(qubits=moved)
-        whole = whole_of(lower(wrong)) or lower(wrong)
+        whole = wide_view(lower(wrong)) or lower(wrong)
         assert np.abs(matrix(to_qiskit(whole)) - matrix(wrong)).max() < 1e-12
 
 
 def test_the_definition_of_an_mcx_is_lowered_rightly():
     body = MCXGate(5).definition
-    assert np.allclose(matrix(to_qiskit(whole_of(lower(body)) or lower(body))), matrix(body))
+    assert np.allclose(matrix(to_qiskit(wide_view(lower(body)) or lower(body))), matrix(body))
 
 
 def test_a_name_a_base_gate_or_a_class_proves_nothing():
@@ -133,7 +133,7 @@ def test_a_name_a_base_gate_or_a_class_proves_nothing():
     redefined = MCXGate(3)
     redefined.definition = body
     for gate in (named, based, redefined):
-        assert whole_of(lower(one_gate(4, gate))) is None
+        assert wide_view(lower(one_gate(4, gate))) is None
 
 
 def test_gates_on_the_same_controls_merge_unless_they_are_tiny():
@@ -152,6 +152,6 @@ def test_gates_on_the_same_controls_merge_unless_they_are_tiny():
 def test_the_whole_lowering_is_pickled_along_but_does_not_outlive_a_change():
     lowered = lower(one_gate(4, MCXGate(3)))
     copy = pickle.loads(pickle.dumps(lowered))
-    assert whole_of(copy).content_hash == whole_of(lowered).content_hash
-    assert not whole_of(copy).operations.angles.flags.writeable
-    assert whole_of(replace(lowered, output_qubit=lowered.output_qubit[::-1])) is None
+    assert wide_view(copy).content_hash == wide_view(lowered).content_hash
+    assert not wide_view(copy).operations.angles.flags.writeable
+    assert wide_view(replace(lowered, output_qubit=lowered.output_qubit[::-1])) is None

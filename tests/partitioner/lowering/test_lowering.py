@@ -20,7 +20,7 @@ from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random
 from ebitlab import families
 from ebitlab.circuits import qasmbench
 from partitioner import InputError, lower
-from partitioner.circuit.operations import CP, U
+from partitioner.circuit.operations import PHASE, U
 from tests import slow
 from tests.samples import random_circuit, seeds
 
@@ -92,7 +92,7 @@ def test_never_drops_a_small_rotation(angle, lowering):
     circuit.p(angle, 4)
     circuit.h(4)
     ops = lower(circuit, lowering).operations
-    assert ops.kind.tolist() == [CP, U, U, U]
+    assert ops.kind.tolist() == [PHASE, U, U, U]
     assert [ops.angles[0, 0], ops.angles[1, 2], ops.angles[2, 0]] == [angle] * 3
 
 

@@ -11,7 +11,7 @@ from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import CouplingMap
 
 from partitioner import InputError, InputWarning, lower, partition
-from partitioner.circuit.layered import whole_of
+from partitioner.lowering.lower import wide_view
 from tests import slow
 
 ON_A_DEVICE = "OPENQASM 3.0; h $60; cx $60, $61; cx $61, $62; cx $62, $63;"
@@ -61,7 +61,7 @@ def test_it_is_as_if_the_idle_qubits_and_the_barriers_had_never_been_there(seed)
     padded.global_phase = bare.global_phase
     wanted, found = lower(bare), lower(padded, drop_idle=True, ignore_barriers=True)
     assert (found.content_hash, found.kept_qubits) == (wanted.content_hash, tuple(kept))
-    assert whole_of(found).content_hash == whole_of(wanted).content_hash
+    assert wide_view(found).content_hash == wide_view(wanted).content_hash
     with_barriers = lower(padded, drop_idle=True)
     assert with_barriers.operations.barriers
     assert np.allclose(slow.unitary(with_barriers), slow.unitary(wanted))

@@ -15,7 +15,7 @@ from openqasm3 import ast
 from openqasm3.parser import QASMNodeVisitor, qasm3Lexer, qasm3Parser
 from scipy.linalg import block_diag, expm, schur
 
-from partitioner.circuit.operations import CP, MEASURE, RESET, U
+from partitioner.circuit.operations import MEASURE, PHASE, RESET, U
 
 X, Y, Z = np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.diag([1, -1])
 SWAP = np.eye(4)[[0, 2, 1, 3]]
@@ -354,7 +354,7 @@ def lowered_branches(lowered, state):
                 return [(bits, state)]
         if kind == U:
             state = applied(euler(*ops.angles[row]), qubits[:1], state)
-        elif kind == CP:
+        elif kind == PHASE:
             state = applied(np.diag([1, 1, 1, np.exp(1j * ops.angles[row, 0])]), qubits, state)
         elif kind == RESET:
             return [(bits, projected(qubits[0], n, True, state)) for n in (0, 1)]

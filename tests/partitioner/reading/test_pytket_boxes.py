@@ -19,8 +19,8 @@ from qiskit.quantum_info import Operator
 from scipy.stats import unitary_group
 
 from partitioner import InputError, InputWarning, lower, partition
-from partitioner.circuit.layered import whole_of
-from partitioner.extraction.whole import to_qiskit
+from partitioner.circuit.to_qiskit import to_qiskit
+from partitioner.lowering.lower import wide_view
 from tests import slow
 from tests.partitioner.reading import slow_qasm
 
@@ -44,7 +44,7 @@ def assert_same_unitary(circuit):
     DecomposeBoxes().apply(judge)
     found = [
         slow.unitary(lowered),
-        *[Operator(to_qiskit(x)).data for x in [whole_of(lowered)] if x],
+        *[Operator(to_qiskit(x)).data for x in [wide_view(lowered)] if x],
     ]
     errors = [np.abs(Operator(x).reverse_qargs().data - judge.get_unitary()).max() for x in found]
     assert max(errors) < 1e-8

@@ -16,6 +16,7 @@ from ebitlab.circuits.paulis import rotation_circuit
 from partitioner import Anneal, Network, Resynth, lower, partition, to_qiskit
 from partitioner.circuit.operations import BARRIER
 from partitioner.rewriting import method
+from partitioner.verification.equivalence import Equivalence
 from tests.samples import random_network, with_random_limits
 from tests.structured import add_gadget, clifford_circuit, structured_circuit, tableau_of
 
@@ -68,7 +69,7 @@ def test_the_answer_depends_on_the_seed_and_not_on_the_workers():
 
 
 def test_a_rewrite_that_fails_its_proof_is_not_returned(monkeypatch):
-    monkeypatch.setattr(method, "doubt_about", lambda circuits: "a doubt")
+    monkeypatch.setattr(method, "check_equivalence", lambda c: Equivalence(not c[1:], "a doubt"))
     result = partition(families.uccsd(6), 2)
     assert result.rewrite is None
     assert result.placement.details["planned_unproved"] == "a doubt"

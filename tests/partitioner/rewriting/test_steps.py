@@ -9,9 +9,9 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator, Pauli, random_unitary
 
 from partitioner import Network, lower, to_qiskit
-from partitioner.communication.insertion import link
+from partitioner.communication.insertion import realised
 from partitioner.rewriting.blocks.kak import with_fewest_cps
-from partitioner.rewriting.blocks.phase_folding import gathered
+from partitioner.rewriting.blocks.phase_folding import folded
 from partitioner.rewriting.drafts import Draft
 from partitioner.rewriting.gates import gates_of
 from partitioner.rewriting.pauli.elimination import eliminated
@@ -23,7 +23,7 @@ from partitioner.rewriting.pauli.strings import weights
 from partitioner.rewriting.pauli.synthesis import synthesised
 from partitioner.rewriting.planning.beam import Breadth
 from partitioner.rewriting.planning.planner import Layout, Planner
-from partitioner.rewriting.starts import Reference, planned_placement
+from partitioner.rewriting.starts import Reference, planned_start
 from tests.structured import (
     GADGET,
     UNITARY,
@@ -84,7 +84,7 @@ def test_every_step_keeps_the_matrix_and_its_phase(seed):
     circuit = structured_circuit(np.random.default_rng(seed), UNITARY, qubits=5, size=20)
     lowered = lower(circuit)
     draft, rows = Draft.of(lowered), np.arange(len(lowered.operations))
-    assert same(circuit, gathered(lowered))
+    assert same(circuit, folded(lowered))
     for new in (
         with_fewest_cps(draft),
         with_short_cliffords(draft),
@@ -206,6 +206,6 @@ def test_a_plans_gates_are_right_and_cost_no_more_than_it_says(seed):
     draft = spliced(Draft.of(lowered), gadgets.rows, [Rewrite(region, written, home)]).fused()
     new, rows = draft.layered()
     assert same(circuit, new)
-    unused = Reference(*np.zeros((5, len(lowered.operations)), int))
-    placement = planned_placement(draft, new, rows, unused, False)
-    assert link(new, network, placement).ebits <= found.ebits
+    unused = Reference(*np.zeros((4, len(lowered.operations)), int))
+    placement = planned_start(draft, new, rows, unused, False)
+    assert realised(new, network, placement).ebits <= found.ebits

@@ -15,7 +15,7 @@ from partitioner.rewriting.pauli.gadgets import gadgets_of
 from partitioner.rewriting.pauli.rotations import pauli_form
 from partitioner.rewriting.pauli.strings import weights
 from partitioner.verification.by_blocks import cancel_blocks
-from partitioner.verification.miter import tape_of
+from partitioner.verification.miter import miter_of
 from tests.structured import UNITARY, structured_circuit
 
 RESYNTHESISED = ["cx_2", "cz_2", "ecr_3"]
@@ -66,7 +66,7 @@ def test_denoising_keeps_the_matrix_and_its_phase(seed, spelling, monkeypatch):
     monkeypatch.setattr(denoising, "_rotations_in", lambda _: next(counts))  # even if no gain
     new = denoised(lower(circuit))
     assert distance(circuit, new) < 1e-11
-    cancel_blocks(tape_of(lower(circuit), new))
+    cancel_blocks(miter_of(lower(circuit), new))
 
 
 @pytest.mark.parametrize(("gate", "size"), [("rz", 0.4), ("ry", 1e-13), ("ry", 2e-11)])
@@ -112,7 +112,7 @@ def test_what_is_rounded_stays_within_what_a_proof_may_neglect():
         circuit.ry(np.pi / 2 + 2.9e-12, 1)
         circuit.barrier()
     old = lower(circuit)
-    cancel_blocks(tape_of(old, denoised(old)))
+    cancel_blocks(miter_of(old, denoised(old)))
 
 
 @pytest.mark.slow

@@ -11,11 +11,11 @@ from qiskit.quantum_info import Operator, SparsePauliOp, random_unitary
 from benchmarks.wide_gates import TOFFOLI_TARGET
 from ebitlab import families
 from partitioner import Anneal, Resynth, draw_hypergraph, lower, partition, to_qiskit
-from partitioner.circuit.operations import BARRIER, MCP, PARITY
+from partitioner.circuit.operations import PARITY, PHASE
 from partitioner.rewriting.wide.chains import extended
 from partitioner.rewriting.wide.parities import with_parities
 from partitioner.rewriting.wide.toffolis import with_toffolis
-from partitioner.verification.rewrites import doubt_about
+from partitioner.verification.equivalence import check_equivalence
 from tests.samples import Fixed, random_circuit, random_network, with_random_limits
 from tests.wide import add_ladder, add_parity, one_gate, wide_circuit
 
@@ -25,7 +25,7 @@ QUICK = Resynth(effort=0.1)
 def found_by(rewrite, circuit):
     """The last spelling, which must be proved, and have the matrix with its global phase."""
     chain = extended((lower(circuit),), rewrite) or (lower(circuit),)
-    assert doubt_about(chain) is None
+    assert check_equivalence(chain).proved
     if circuit.num_qubits < 8:
         ours, theirs = (
             Operator(c.assign_parameters([0.7] * c.num_parameters)).data
@@ -179,14 +179,14 @@ def test_rewriting_goes_on_around_a_wide_gate():
     circuit.compose(families.uccsd(8, seed=1), inplace=True)
     result = partition(circuit, 2, Resynth(effort=0.3))
     assert result.placement.details["chosen"] == "wide_planned"
-    assert MCP in result.circuit.operations.kind
+    assert PHASE in result.circuit.operations.kind[result.circuit.wide.rows]
     assert result.verify().simulated
 
 
 def test_no_other_method_is_given_a_wide_gate():
     class Watching:
         def place(self, circuit, network, seed):
-            assert circuit.operations.kind.max() < BARRIER
+            assert circuit.operations.width.max() == 2
             return Anneal(effort=0).place(circuit, network, seed)
 
     circuit = families.grover(6)
@@ -232,4 +232,4 @@ def test_every_toffoli_of_revlib_is_found(real_circuits):
     for path in sorted((real_circuits / "revlib").glob("*.qasm")):
         chain = extended((lower(path),), with_toffolis)
         assert len(chain[-1].wide.rows) == path.read_text().count("\nh ") // 2
-        assert doubt_about(chain) is None
+        assert check_equivalence(chain).proved

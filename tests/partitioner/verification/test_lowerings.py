@@ -12,9 +12,8 @@ from qiskit.circuit.library import C3SXGate, C4XGate, UGate
 from partitioner import DistributedCircuit, Resynth, VerificationError, lower, partition, to_qiskit
 from partitioner.checking.check import judge
 from partitioner.checking.comparing import Mode
-from partitioner.circuit import controlled
-from partitioner.circuit.layered import whole_of
-from partitioner.circuit.operations import CP, MCP
+from partitioner.lowering import controlled
+from partitioner.lowering.lower import wide_view
 from partitioner.verification.merging import with_merged_runs
 
 QUICK = Resynth(effort=0.05)
@@ -28,10 +27,10 @@ def wide(qubits, angle=0.7):
     return circuit
 
 
-def corrupt(circuit, kind):
-    angles = circuit.operations.angles
+def corrupt(ops, rows):
+    angles = ops.angles
     angles.flags.writeable = True
-    angles[circuit.operations.kind.tolist().index(kind), 0] += 0.1
+    angles[rows.argmax(), 0] += 0.1
 
 
 @pytest.mark.parametrize("qubits", [13, 30])
@@ -39,7 +38,7 @@ def test_a_corrupt_wide_gate_is_not_verified(qubits):
     found = partition(wide(qubits), 3, QUICK).verify().check
     assert (found.verdict, found.checked_by) == ("proved", "replay")
     lowered = lower(wide(qubits))
-    corrupt(whole_of(lowered), MCP)
+    corrupt(lowered._table.operations, lowered._table.operations.is_wide)
     result = partition(lowered, 3, QUICK)
     assert result.rewrite == "proved"
     with pytest.raises(VerificationError, match="The lowered circuit"):
@@ -49,7 +48,7 @@ def test_a_corrupt_wide_gate_is_not_verified(qubits):
 def test_a_corrupt_plain_lowering_is_not_verified():
     lowered = lower(wide(13))
     assert partition(lowered, 3, "mlfm_r").verify().check.checked_by == "algebra"
-    corrupt(lowered, CP)
+    corrupt(lowered.operations, lowered.operations.is_cp)
     with pytest.raises(VerificationError, match="differs from the input"):
         partition(lowered, 3, "mlfm_r").verify()
 
@@ -85,7 +84,7 @@ def test_runs_of_controlled_gates_are_proved_without_simulation(seed):
             ]
         )
         getattr(circuit, name)(*arguments)
-    whole = to_qiskit(whole_of(lower(circuit)))
+    whole = to_qiskit(wide_view(lower(circuit)))
     lowered = DistributedCircuit(whole, qpu_of=[0] * 9, initial_layout=range(9))
     assert judge(with_merged_runs(circuit, False), lowered, None, Mode.BRIEF).verdict == "proved"
 
@@ -101,6 +100,6 @@ def test_conditions_that_are_split_are_checked_case_by_case(conditions, verdict)
             circuit.crx(0.3, 20, 29)
     lowered = lower(circuit)
     assert partition(lowered, 2, "mlfm_r").verify().check.verdict == verdict
-    corrupt(lowered, CP)
+    corrupt(lowered.operations, lowered.operations.is_cp)
     with pytest.raises(VerificationError):
         partition(lowered, 2, "mlfm_r").verify()

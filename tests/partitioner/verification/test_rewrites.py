@@ -15,8 +15,8 @@ from ebitlab.circuits.paulis import rotation_circuit
 from partitioner import PlacementError, VerificationError, lower, partition, to_qiskit
 from partitioner.verification.by_blocks import cancel_blocks
 from partitioner.verification.by_rotations import cancel_rotations
+from partitioner.verification.equivalence import check_equivalence
 from partitioner.verification.miter import miter_of
-from partitioner.verification.rewrites import doubt_about
 from tests.structured import CLIFFORDS, UNITARY, clifford_circuit, structured_circuit, tableau_of
 
 WIDE = 70  # too many qubits to simulate, and more than one word of them
@@ -80,8 +80,8 @@ def test_other_ladders_and_commuting_orders_are_proved():
 )
 def test_planted_faults_are_caught(planted):
     good, bad = spelt(terms()), planted(terms())
-    assert doubt_about([lower(good), lower(bad)])
-    assert doubt_about([lower(bad), lower(good)])
+    assert not check_equivalence([lower(good), lower(bad)]).proved
+    assert not check_equivalence([lower(bad), lower(good)]).proved
 
 
 def with_tiny_rotations(size, count=1):
@@ -128,7 +128,7 @@ def test_many_negligible_faults_add_up():
     drifting = QuantumCircuit(WIDE)
     for _ in range(30_000):
         drifting.cp(9e-13, 0, 1)
-    assert doubt_about([lower(QuantumCircuit(WIDE)), lower(drifting)])
+    assert not check_equivalence([lower(QuantumCircuit(WIDE)), lower(drifting)]).proved
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -144,7 +144,7 @@ def test_any_change_to_one_of_our_rewrites_is_caught_unless_it_is_none(seed):
             angles[row, column] += rng.choice([np.pi / 2, np.pi, 2 * np.pi, 1e-6, 0.3])
             new = replace(after, operations=replace(after.operations, angles=angles))
             equal = Operator(to_qiskit(new)).equiv(Operator(circuit), rtol=0, atol=1e-9)
-            assert (doubt_about([before, new]) is None) == equal
+            assert check_equivalence([before, new]).proved == equal
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -155,7 +155,9 @@ def test_it_agrees_with_stim_on_cliffords(seed):
     if seed % 2:
         other.compose(clifford_circuit(rng, WIDE, 1), inplace=True)
     pair = [lower(circuit), lower(other)]
-    assert (doubt_about(pair) is None) == (tableau_of(pair[0]) == tableau_of(pair[1])) != seed % 2
+    assert (
+        check_equivalence(pair).proved == (tableau_of(pair[0]) == tableau_of(pair[1])) != seed % 2
+    )
 
 
 def program(text):
@@ -229,7 +231,7 @@ def test_angles_must_be_equal_for_all_values(first, second, equal):
     for circuit, angles in zip(circuits, (first, second), strict=True):
         for angle in angles:
             circuit.cp(angle, 0, 1)
-    assert (doubt_about([lower(circuit) for circuit in circuits]) is None) == equal
+    assert check_equivalence([lower(circuit) for circuit in circuits]).proved == equal
 
 
 class Rewriting:

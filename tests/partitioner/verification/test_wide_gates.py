@@ -11,11 +11,11 @@ from qiskit.circuit.library import MCXGate, XGate
 from qiskit.quantum_info import Operator
 
 from partitioner import Network, VerificationError, lower, to_qiskit
-from partitioner.circuit.layered import whole_of
-from partitioner.circuit.operations import MCP, PARITY
+from partitioner.circuit.operations import PARITY, PHASE
+from partitioner.lowering.lower import wide_view
 from partitioner.verification import verify
 from partitioner.verification.ancillas import without_ancillas
-from partitioner.verification.rewrites import doubt_about
+from partitioner.verification.equivalence import check_equivalence
 from tests.samples import with_data
 from tests.wide import add_ladder, add_parity, placed_at_random, spread_evenly, wide_circuit, widest
 
@@ -110,21 +110,21 @@ def test_what_the_replay_accepts_simulates_to_the_input(seed, monkeypatch):
 def test_a_changed_wide_gate_is_not_proved_unless_its_matrix_is_the_same(seed):
     rng = np.random.default_rng(seed)
     right = widest(wide_circuit(rng, 6))[-1]
-    assert doubt_about([right, replace(right)]) is None
+    assert check_equivalence([right, replace(right)]).proved
     ops = right.operations
     for row in right.wide.rows.tolist():
         angles, kind = ops.angles.copy(), ops.kind.copy()
-        angles[row, rng.integers(2) * (kind[row] == MCP)] += 1e-6
-        kind[row] = MCP + PARITY - kind[row]
-        others = tuple(rng.permutation(6)[: len(ops.barriers[row])].tolist())
-        for change in (
-            {"angles": angles},
-            {"kind": kind},
-            {"barriers": ops.barriers | {row: others}},
+        angles[row, rng.integers(2) * (kind[row] == PHASE)] += 1e-6
+        kind[row] = PHASE + PARITY - kind[row]
+        others = tuple(rng.permutation(6)[: ops.width[row]].tolist())
+        for changed in (
+            replace(ops, angles=angles),
+            replace(ops, kind=kind),
+            ops.with_qubits({row: others}),
         ):
-            wrong = replace(right, operations=replace(ops, **change))
+            wrong = replace(right, operations=changed)
             is_equal = Operator(to_qiskit(wrong)).equiv(Operator(to_qiskit(right)), 0, 1e-9)
-            assert is_equal or doubt_about([right, wrong])
+            assert is_equal or not check_equivalence([right, wrong]).proved
 
 
 def test_two_wide_gates_cannot_trade_operands():
@@ -132,13 +132,13 @@ def test_two_wide_gates_cannot_trade_operands():
         circuit = QuantumCircuit(12)
         for *controls, target in gates:
             circuit.mcp(0.4, controls, target)
-        return whole_of(lower(circuit))
+        return wide_view(lower(circuit))
 
     first = lowered([0, 1, 2, 3, 4], [5, 6, 2, 7, 8])
-    assert doubt_about([first, lowered([0, 1, 2, 7, 8], [5, 6, 2, 3, 4])])
+    assert not check_equivalence([first, lowered([0, 1, 2, 7, 8], [5, 6, 2, 3, 4])]).proved
     first = lowered([0, 1, 2, 3], [4, 5, 6, 7])
-    assert doubt_about([first, lowered([0, 1, 6, 7], [4, 5, 2, 3])])
-    assert doubt_about([first, lowered([4, 5, 6, 7], [0, 1, 2, 3])]) is None
+    assert not check_equivalence([first, lowered([0, 1, 6, 7], [4, 5, 2, 3])]).proved
+    assert check_equivalence([first, lowered([4, 5, 6, 7], [0, 1, 2, 3])]).proved
 
 
 def ladder(controls, reset=(8, 9, 10), inside=None):
@@ -147,15 +147,17 @@ def ladder(controls, reset=(8, 9, 10), inside=None):
     circuit.reset(reset)
     add_ladder(circuit, controls, [8, 9, 10], inside or (lambda top: circuit.ccx(top, 4, 5)))
     circuit.reset([8, 9, 10])
-    return whole_of(lower(circuit))
+    return wide_view(lower(circuit))
 
 
 def test_ladders_are_equal_in_any_order_but_only_on_ancillas_that_were_reset():
-    assert doubt_about([ladder([0, 1, 2, 3]), ladder([3, 0, 2, 1])]) is None
+    assert check_equivalence([ladder([0, 1, 2, 3]), ladder([3, 0, 2, 1])]).proved
     assert list(without_ancillas(ladder([3, 0, 2, 1])).wide.qubit) == [0, 1, 2, 3, 4, 5]
-    assert doubt_about([ladder([0, 1, 2, 3]), ladder([3, 0, 2, 6])])
+    assert not check_equivalence([ladder([0, 1, 2, 3]), ladder([3, 0, 2, 6])]).proved
     for reset in ([9, 10], [8, 10]):
-        assert doubt_about([ladder([0, 1, 2, 3], reset), ladder([3, 2, 1, 0], reset)])
+        assert not check_equivalence(
+            [ladder([0, 1, 2, 3], reset), ladder([3, 2, 1, 0], reset)]
+        ).proved
 
 
 @pytest.mark.parametrize("intruder", ["x", "h", "measure", "cz"])
@@ -170,9 +172,9 @@ def test_nor_if_anything_else_happens_inside(intruder, qubit):
             getattr(circuit, intruder)(qubit, *{"measure": [0], "cz": [6]}.get(intruder, []))
 
         add_ladder(circuit, controls, [8, 9, 10], inside)
-        return whole_of(lower(circuit))
+        return wide_view(lower(circuit))
 
-    assert doubt_about([lowered([0, 1, 2, 3]), lowered([3, 2, 1, 0])])
+    assert not check_equivalence([lowered([0, 1, 2, 3]), lowered([3, 2, 1, 0])]).proved
 
 
 def two_parities():

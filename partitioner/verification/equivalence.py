@@ -7,12 +7,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.circuit.layered import LayeredCircuit, whole_of
+from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array
 from partitioner.errors import VerificationError
+from partitioner.lowering.lower import wide_view
 from partitioner.verification.ancillas import without_ancillas
 from partitioner.verification.by_blocks import cancel_blocks
 from partitioner.verification.by_rotations import cancel_rotations
@@ -22,27 +24,33 @@ _MOST_MATRIX_QUBITS, _MOST_MATRIX_WORK = 10, 10**9  # the work is gates × entri
 _MATRIX_TOLERANCE = 1e-11
 
 
-def doubt_about(circuits: Sequence[LayeredCircuit]) -> str | None:
-    """None if each circuit is proved equal to the next, and otherwise why one is not.
+class Equivalence(NamedTuple):
+    """The verdict of a proof, and why it failed if it did."""
 
-    The first may stand for the other lowering of its input: see `lowering_used`.
-    """
+    proved: bool
+    reason: str = ""
+
+
+def check_equivalence(circuits: Sequence[LayeredCircuit]) -> Equivalence:
+    """Whether each circuit equals the next. The first may stand for its other view."""
     for number, (first, second) in enumerate(pairwise(circuits), 1):
-        if number == 1 and lowering_used(circuits) is not first:
+        if number == 1 and view_used(circuits) is not first:
             continue
         try:
             _compare(first, second)
         except VerificationError as error:
-            return f"in step {number}, {error}" if len(circuits) > 2 else str(error)
-    return None
+            step = f"in step {number}, " if len(circuits) > 2 else ""
+            return Equivalence(False, f"{step}{error}")
+    return Equivalence(True)
 
 
-def lowering_used(circuits: Sequence[LayeredCircuit]) -> LayeredCircuit:
-    """The first circuit, or its other lowering if the second is proved from that one."""
-    whole = whole_of(circuits[0]) if circuits[1:] else None
-    if whole and (circuits[1] is whole or not doubt_about([whole, circuits[1]])):
-        return whole
-    return circuits[0]
+def view_used(circuits: Sequence[LayeredCircuit]) -> LayeredCircuit:
+    """The first circuit, or its view with wide gates if the second is that or is proved from it."""
+    if not (circuits[1:] and (whole := wide_view(circuits[0]))):
+        return circuits[0]
+    ours, theirs = ((one.content_hash, one.operations.symbols) for one in (whole, circuits[1]))
+    is_equal = ours == theirs or check_equivalence([whole, circuits[1]]).proved
+    return whole if is_equal else circuits[0]
 
 
 @cache
