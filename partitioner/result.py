@@ -210,7 +210,7 @@ class PlacedResult(Result):
 
     @cached_property
     def distributed(self) -> DistributedCircuit:
-        return self._extracted(self._order)
+        return ExtractedCircuit(self._layout, self._order, self.input_circuit)
 
     @property
     def details(self) -> Mapping[str, Any]:
@@ -236,16 +236,16 @@ class PlacedResult(Result):
 
     def to_circuit(self, *, decompose: bool = True) -> QuantumCircuit:
         order = self._order if decompose else None
-        return extract(self.circuit, self._schedule, self._layout, decompose, order)
+        return extract(self._layout, decompose, order)
 
     def to_qasm(self) -> str:
-        return to_qasm(self.circuit, self._schedule, self._layout, self._order, self.kept_qubits)
+        return to_qasm(self._layout, self._order, self.kept_qubits)
 
     def to_programs(self) -> dict[str, str]:
-        text = to_qasm(self.circuit, self._schedule, self._layout, None, self.kept_qubits)
+        text = to_qasm(self._layout, None, self.kept_qubits)
         timeline = self._timeline(None if self.hardware else _STEPS)
         unit = "seconds" if self.hardware else "steps"
-        files = programs_of(text, self.circuit, self._layout, timeline, unit)
+        files = programs_of(text, self._layout, timeline, unit)
         programs = [program for name, program in files.items() if name.endswith(".qasm")]
         whole = text if self._order is None else self.to_qasm()
         check_programs(whole, programs, self.circuit.clbits)
@@ -278,19 +278,12 @@ class PlacedResult(Result):
         from partitioner.drawing.placement import draw_placement  # Matplotlib is slow to import
 
         schedule = allocated(schedule_of(self.circuit, self.network, self.placement))
-        return draw_placement(
-            self.circuit, self.placement, schedule, lay_out(self.circuit, schedule)
-        )
+        return draw_placement(self.placement, lay_out(self.circuit, schedule))
 
     @property
     def _timed(self) -> DistributedCircuit:
         """In the schedule's order, from whose timeline the written order follows."""
-        return self._extracted(None)
-
-    def _extracted(self, order: Array | None) -> DistributedCircuit:
-        return ExtractedCircuit(
-            self.circuit, self._schedule, self._layout, order, self.input_circuit
-        )
+        return ExtractedCircuit(self._layout, None, self.input_circuit)
 
     @property
     def _order(self) -> Array | None:

@@ -42,7 +42,7 @@ from partitioner import (
 from partitioner.api import checked_seed
 from partitioner.compilers import is_compiler
 from partitioner.errors import WrongCircuitError
-from partitioner.extraction.names import names_in_file
+from partitioner.extraction.export import names_in_file
 from partitioner.input_warnings import idle_count, warn_of_idle_qubits
 from partitioner.networks.hardware import hardware_of
 from partitioner.scheduling.goal import checked_goal

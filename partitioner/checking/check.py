@@ -5,7 +5,6 @@ from functools import cache, partial
 from os import PathLike
 
 from qiskit import QuantumCircuit
-from qiskit.exceptions import QiskitError
 
 from partitioner.checking.bits import bit_name, matchings
 from partitioner.checking.comparing import Equal, Mode, compare
@@ -27,8 +26,7 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.collecting import without_collecting
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.errors import InputError
-from partitioner.limits import MAX_CLBITS, MAX_QUBITS, check_limit
-from partitioner.lowering.expansion import check_expansion
+from partitioner.lowering.expansion import check_expansion, check_width, refusing_bad_definitions
 from partitioner.lowering.lower import CircuitLike
 from partitioner.networks.network import Network
 from partitioner.reading.inputs import as_qiskit
@@ -69,23 +67,17 @@ def check(
 
 
 @without_collecting()
+@refusing_bad_definitions()
 def judge(
     original: QuantumCircuit,
     distributed: DistributedCircuit,
     network: Network | None,
     mode: Mode = Mode.USUAL,
 ) -> Check:
-    try:
-        for circuit in (original, distributed.circuit):
-            check_limit("qubits", circuit.num_qubits, MAX_QUBITS)
-            check_limit("classical bits", circuit.num_clbits, MAX_CLBITS)
-            check_expansion(circuit)
-        return _Judge(distributed, network, mode).of(original)
-    except RecursionError:
-        raise InputError("The circuit's gate definitions are nested too deeply.") from None
-    except QiskitError as error:  # definitions are worked out as they are used
-        cause = error.message.rstrip(".")
-        raise InputError(f"A gate's definition cannot be evaluated: {cause}.") from None
+    for circuit in (original, distributed.circuit):
+        check_width(circuit)
+        check_expansion(circuit)
+    return _Judge(distributed, network, mode).of(original)
 
 
 class _Judge:

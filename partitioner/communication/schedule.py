@@ -74,6 +74,11 @@ class Schedule:
         np.maximum.at(count, self.steps[:, [QPU, OTHER]][takes], self.slots[takes] + 1)
         return tuple(count.tolist())
 
+    def pools(self) -> Array:
+        """(2, steps) the pool from which each takes a qubit, and that which gets one, or −1."""
+        kinds = np.array([TAKES, GIVES])[:, self.steps[:, ACTION]]
+        return np.where(kinds == NEITHER, -1, 2 * self.steps[:, QPU] + kinds)
+
     def first_use(self) -> Array:
         """(pools,) the qubits of each that are taken at the start."""
         return np.bincount(2 * self.first_home.astype(np.int64) + DATA, minlength=2 * self.qpus)

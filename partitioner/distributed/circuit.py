@@ -12,11 +12,10 @@ from qiskit.circuit import CircuitInstruction
 
 from partitioner.distributed import layouts
 from partitioner.distributed.counting import depth_of, uses_of
-from partitioner.distributed.opening import refusing_bad_definitions
 from partitioner.distributed.registers import qpu_named, qpus_by_name, roles_of
 from partitioner.distributed.writing import to_qasm
 from partitioner.errors import InputError, whole_number
-from partitioner.limits import MAX_CLBITS, MAX_QUBITS, check_limit
+from partitioner.lowering.expansion import check_width, refusing_bad_definitions
 from partitioner.networks.checks import MAX_QPUS
 from partitioner.networks.hardware import HardwareLike, hardware_of
 from partitioner.networks.network import Network
@@ -217,8 +216,7 @@ def _checked_circuit(circuit: object) -> QuantumCircuit:
         raise InputError(f"Expected a Qiskit circuit, not {type(circuit).__name__}{advice}.")
     if not circuit.num_qubits:
         raise InputError("The circuit has no qubits.")
-    check_limit("qubits", circuit.num_qubits, MAX_QUBITS)
-    check_limit("classical bits", circuit.num_clbits, MAX_CLBITS)
+    check_width(circuit)
     return circuit
 
 

@@ -7,8 +7,9 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import ForLoopOp
 
 from partitioner.compiled.fingerprint import module_of
-from partitioner.distributed.opening import Opener, elementary_name, refusing_bad_definitions
+from partitioner.distributed.opening import Opener, elementary_name
 from partitioner.lowering.definitions import definition_of
+from partitioner.lowering.expansion import refusing_bad_definitions
 
 _DOING_NOTHING = ("barrier", "id")
 

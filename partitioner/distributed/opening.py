@@ -1,7 +1,6 @@
 """Opening definitions, loops and conditions, down to what a QPU runs."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
@@ -20,9 +19,7 @@ from qiskit.circuit import (
 )
 from qiskit.circuit.classical import expr
 from qiskit.circuit.library import MCPhaseGate, MCXGate, PermutationGate
-from qiskit.exceptions import QiskitError
 
-from partitioner.errors import InputError
 from partitioner.lowering.definitions import definition_of, expanded
 from partitioner.lowering.expansion import check_expansion
 
@@ -72,17 +69,6 @@ def elementary_name(instruction: Any) -> str | None:
     return (
         None if hasattr(operation, "__array__") or definition_of(operation) is not None else OPAQUE
     )
-
-
-@contextmanager
-def refusing_bad_definitions() -> Iterator[None]:
-    try:
-        yield
-    except RecursionError:
-        raise InputError("The circuit's gate definitions are nested too deeply.") from None
-    except (QiskitError, ArithmeticError) as error:  # definitions are worked out as they are used
-        cause = str(getattr(error, "message", error)).rstrip(".")
-        raise InputError(f"A gate's definition cannot be evaluated: {cause}.") from None
 
 
 class Opener:

@@ -29,11 +29,11 @@ from partitioner.distributed.angles import valid_angle
 from partitioner.distributed.conditions import Expressions, type_name
 from partitioner.distributed.layouts import Layout, layout_comment
 from partitioner.distributed.names import WIDE_NAMES, valid_names, with_names
-from partitioner.distributed.opening import OPAQUE, elementary_name, refusing_bad_definitions
+from partitioner.distributed.opening import OPAQUE, elementary_name
 from partitioner.distributed.registers import qubit_names, registers_in_file
 from partitioner.errors import InputError
 from partitioner.lowering.definitions import definition_of, expanded
-from partitioner.lowering.expansion import check_expansion
+from partitioner.lowering.expansion import check_expansion, refusing_bad_definitions
 from partitioner.lowering.walk import registers_of
 
 # Qiskit's gates that stdgates.inc has under another name, or with a modifier; and those it lacks.

@@ -4,12 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 
-from partitioner.circuit.layered import LayeredCircuit
-from partitioner.communication.schedule import Schedule
 from partitioner.drawing.canvas import BLUE, GREEN, GREY, INK, SKY, VERMILION, Canvas, spread
 from partitioner.drawing.tracing import Stroke, Strokes, trace
-from partitioner.extraction.layout import Layout
-from partitioner.extraction.slots import Slot
+from partitioner.extraction.layout import Layout, Slot
 from partitioner.placement import Placement
 
 _GATES_FROM_SCALE = 0.6  # with less room than this, single gates would bury the copies
@@ -18,9 +15,8 @@ _RELABELLED = "#8A2BA0"
 _LABELS_FROM_POINTS = 6
 
 
-def draw_placement(
-    circuit: LayeredCircuit, placement: Placement, schedule: Schedule, layout: Layout
-) -> Figure:
+def draw_placement(placement: Placement, layout: Layout) -> Figure:
+    circuit, schedule = layout.circuit, layout.schedule
     row, bands = _rows(layout.data_qubits, schedule.comm_qubits)
     layers = len(placement.home)
     counts = (
@@ -36,7 +32,7 @@ def draw_placement(
     _label(canvas, bands, first, last, list(circuit.output_qubit))
 
     layer = circuit.layer if placement.layer is None else np.asarray(placement.layer)
-    strokes = trace(circuit, layer, layers, schedule, row)
+    strokes = trace(layout, layer, layers, row)
     canvas.lines(strokes.wires, "Qubit at home", GREY, 1.4, zorder=1)
     canvas.lines(strokes.copies, "Copy of a qubit", BLUE, 3.2, zorder=3, capstyle="round")
     canvas.lines(

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.operations import BARRIER, PHASE, U
 from partitioner.communication.schedule import ACTION, END, LEAVE, PARK, ROW, RUN, START, Schedule
 from partitioner.compiled import Array
-from partitioner.extraction.slots import Slot, Slots
+from partitioner.extraction.layout import Layout, Slot, Slots
 
 Point = tuple[float, float]
 Stroke = tuple[Point, Point]
@@ -44,13 +43,8 @@ class Strokes:
     readouts: list[tuple[int, float]] = field(default_factory=list)
 
 
-def trace(
-    circuit: LayeredCircuit,
-    layer: Array,
-    layers: int,
-    schedule: Schedule,
-    row: Mapping[Slot, float],
-) -> Strokes:
+def trace(layout: Layout, layer: Array, layers: int, row: Mapping[Slot, float]) -> Strokes:
+    circuit, schedule = layout.circuit, layout.schedule
     out, slots = Strokes(), Slots(circuit, schedule)
     ops = circuit.operations
     home = slots.layout()

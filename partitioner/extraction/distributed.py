@@ -9,26 +9,18 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import CircuitInstruction, Measure, Qubit, Reset
 from qiskit.circuit.library import SwapGate, XGate
 
-from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.operations import BARRIER, PARITY
 from partitioner.circuit.to_qiskit import RowWriter
 from partitioner.collecting import without_collecting
-from partitioner.communication.schedule import LEAVE, RUN, START, Schedule
+from partitioner.communication.schedule import LEAVE, RUN, START
 from partitioner.compiled import Array
 from partitioner.extraction import processes
-from partitioner.extraction.layout import Layout
-from partitioner.extraction.slots import Slot, Slots
+from partitioner.extraction.layout import Layout, Slot, Slots
 
 
-def extract(
-    circuit: LayeredCircuit,
-    schedule: Schedule,
-    layout: Layout,
-    decompose: bool,
-    order: Array | None = None,
-) -> QuantumCircuit:
+def extract(layout: Layout, decompose: bool, order: Array | None = None) -> QuantumCircuit:
     """`order` rearranges the instructions that there are without it."""
-    out, written = parts_of(circuit, schedule, layout, decompose)
+    out, written = parts_of(layout, decompose)
     for instruction in written if order is None else (written[i] for i in order.tolist()):
         out._append(instruction)  # Qiskit's documented path for what is known to be valid
     return out
@@ -36,9 +28,10 @@ def extract(
 
 @without_collecting()
 def parts_of(
-    circuit: LayeredCircuit, schedule: Schedule, layout: Layout, decompose: bool = True
+    layout: Layout, decompose: bool = True
 ) -> tuple[QuantumCircuit, list[CircuitInstruction]]:
     """The distributed circuit while it is empty, and its instructions."""
+    circuit, schedule = layout.circuit, layout.schedule
     out, slots = QuantumCircuit(name="distributed"), Slots(circuit, schedule)
     qubit_in: dict[Slot, Qubit] = {}
     for name, group in groupby(layout.slots, lambda slot: slot.register):

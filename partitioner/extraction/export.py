@@ -6,31 +6,33 @@ from dataclasses import replace
 
 from qiskit import ClassicalRegister, qasm3
 
-from partitioner.circuit.layered import LayeredCircuit
-from partitioner.communication.schedule import Schedule
+from partitioner.circuit.layered import LayeredCircuit, parameters_of
+from partitioner.circuit.to_qiskit import OUR_NAMES
 from partitioner.compiled import Array
 from partitioner.distributed.angles import with_valid_angles
 from partitioner.distributed.layouts import layout_comment
-from partitioner.distributed.names import WIDE_NAMES, with_names
+from partitioner.distributed.names import WIDE_NAMES, Renamed, valid_names, with_names
 from partitioner.extraction.distributed import extract
 from partitioner.extraction.layout import Layout
-from partitioner.extraction.names import names_in_file
 
 _WIDE = re.compile(rf"^( *)({'|'.join(WIDE_NAMES)})(\(.*\))? (qpu.*;)$", re.MULTILINE)
 _INTEGER_BITS = 63  # that a compiler's signed `int` holds
 
 
-def to_qasm(
-    lowered: LayeredCircuit,
-    schedule: Schedule,
-    layout: Layout,
-    order: Array | None,
-    input_qubits: Sequence[int],
-) -> str:
+def names_in_file(circuit: LayeredCircuit) -> Renamed:
+    """The new names of the input's registers and parameters."""
+
+    def is_ours(name: str) -> bool:
+        return bool(OUR_NAMES.fullmatch(name) or (name in WIDE_NAMES and len(circuit.wide.rows)))
+
+    return valid_names([name for name, _ in circuit.registers], parameters_of(circuit), is_ours)
+
+
+def to_qasm(layout: Layout, order: Array | None, input_qubits: Sequence[int]) -> str:
     """The program, with comments that say where each input qubit starts and ends."""
-    renamed = names_in_file(lowered)
+    lowered, renamed = layout.circuit, names_in_file(layout.circuit)
     registers = tuple((renamed.registers.get(name, name), bits) for name, bits in lowered.registers)
-    circuit = extract(replace(lowered, registers=registers), schedule, layout, True, order)
+    circuit = extract(replace(layout, circuit=replace(lowered, registers=registers)), True, order)
     if renamed.parameters:
         circuit = with_names(circuit, renamed.parameters)
     # With constants on, Qiskit rounds an angle within 1e-12 of 0 or of a fraction of π.

@@ -1,24 +1,88 @@
-"""The physical qubits that a schedule needs, found by a dry run."""
+"""An allocated schedule on named physical qubits: which there are, and which each step acts on."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.communication.schedule import ACTION, DATA, LEAVE, RUN, Schedule
-from partitioner.extraction.slots import Slot, Slots
+from partitioner.communication.allocation import first_slots
+from partitioner.communication.schedule import ACTION, DATA, LEAVE, RUN, SETTLE, Schedule
+
+
+class Slot(NamedTuple):
+    """A physical qubit. Its text is its name in the distributed circuit."""
+
+    qpu: int
+    comm: bool
+    number: int
+
+    @property
+    def register(self) -> str:
+        return f"qpu{self.qpu}_{'comm' if self.comm else 'data'}"
+
+    def __str__(self) -> str:
+        return f"{self.register}[{self.number}]"
+
+
+class Slots:
+    """The caller plays each step but a RUN. `copies` has each qubit's slot on each QPU."""
+
+    def __init__(self, circuit: LayeredCircuit, schedule: Schedule) -> None:
+        assert schedule.slots is not None
+        self._circuit, self._schedule, self._numbers = circuit, schedule, schedule.slots
+        home = schedule.first_home
+        firsts = zip(home.tolist(), first_slots(home).tolist(), strict=True)
+        self.copies = [{qpu: Slot(qpu, False, number)} for qpu, number in firsts]
+        self._functions: dict[int, dict[int, Slot]] = defaultdict(dict)
+
+    def play(self, i: int) -> tuple[Slot | Any, Slot | Any]:
+        """The slot that step i empties (for a START, the sender's half), and the one it fills."""
+        action, value, qpu, other, _ = self._schedule.steps[i].tolist()
+        (number, half), copies = self._numbers[i].tolist(), self._copies_of(value)
+        old, new = Slot(other, True, half) if half >= 0 else copies[qpu], None
+        if number >= 0:
+            new = copies[qpu] = Slot(qpu, action != SETTLE, number)
+        else:
+            del copies[qpu]
+        if not copies:
+            del self._functions[value]
+        return old, new
+
+    def holding(self, value: int, qpu: int, row: int) -> list[Slot]:
+        """What stands for a value on a QPU: its copy, or the parts of a function made there."""
+        is_computed = value == self._circuit.qubits + qpu
+        return self.parts(row, qpu) if is_computed else [self._copies_of(value)[qpu]]
+
+    def parts(self, row: int, qpu: int) -> list[Slot]:
+        """What a QPU has for an operation: the function copies that it received, then operands."""
+        on = self._circuit.operations.qubits_of(row)
+        if len(on) <= 2:
+            return [self.copies[qubit][qpu] for qubit in on]
+        sites = self._schedule.site[self._circuit.operands.start[row] :][: len(on)].tolist()
+        own = [self.copies[q][qpu] for q, site in zip(on, sites, strict=True) if site == qpu]
+        return [copies[qpu] for copies in self._functions.values() if qpu in copies] + own
+
+    def layout(self) -> list[Slot]:
+        """Each qubit's slot, at a time when it has no other copy."""
+        return [slot for copies in self.copies for slot in copies.values()]
+
+    def _copies_of(self, value: int) -> dict[int, Slot]:
+        return self.copies[value] if value < len(self.copies) else self._functions[value]
 
 
 @dataclass(frozen=True)
 class Layout:
-    """What must be known before the distributed circuit can be declared.
+    """The placed circuit and its schedule, with what must be known to declare the registers.
 
     Attributes:
-        initial: The slot of each input qubit at the start.
-        final: The slot of each input qubit at the end, relabelled swaps included.
+        initial, final: The slot of each input qubit at the start, and at the end after any swaps.
         data_qubits: The size of each QPU's data register.
         slots: All the physical qubits, in the order of the registers.
         last_measured: For each slot that a starting or ending process measures, its last such step.
     """
 
+    circuit: LayeredCircuit
+    schedule: Schedule
     initial: tuple[Slot, ...]
     final: tuple[Slot, ...]
     data_qubits: tuple[int, ...]
@@ -42,4 +106,4 @@ def lay_out(circuit: LayeredCircuit, schedule: Schedule) -> Layout:
         for comm, size in zip((False, True), sizes, strict=True)
         for number in range(size)
     )
-    return Layout(tuple(initial), final, data_qubits, everything, last_measured)
+    return Layout(circuit, schedule, tuple(initial), final, data_qubits, everything, last_measured)

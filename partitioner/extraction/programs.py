@@ -38,14 +38,12 @@ def program_names(qpus: int) -> list[str]:
     return [*(f"qpu{qpu}.qasm" for qpu in range(qpus)), "timeline.json"]
 
 
-def programs_of(
-    text: str, circuit: LayeredCircuit, layout: Layout, timeline: Timeline, unit: str
-) -> dict[str, str]:
+def programs_of(text: str, layout: Layout, timeline: Timeline, unit: str) -> dict[str, str]:
     """The files by name. `text` and `timeline` have the same instructions, in the same order."""
     statements = re.split(r"\n(?=[^\s}])", text.rstrip("\n"))
     phase = [statements.pop()] if statements[-1].startswith("gphase(") else []
     first, instructions = len(statements) - len(timeline.order), timeline.instructions
-    header, qpus = statements[:first], len(layout.data_qubits)
+    header, circuit, qpus = statements[:first], layout.circuit, layout.schedule.qpus
     writer = _Writer(_wire_names(header, circuit), _own_names(header), [[] for _ in range(qpus)])
     for place in timeline.order.tolist():
         writer.add(statements[first + place], instructions[place])

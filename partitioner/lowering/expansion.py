@@ -1,13 +1,33 @@
-"""Counting what a Qiskit circuit expands to, without expanding it."""
+"""Refusing a Qiskit circuit that is too large, or whose definitions cannot be expanded."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import ControlFlowOp, ForLoopOp
 from qiskit.circuit.library import MCPhaseGate, MCXGate, UnitaryGate
+from qiskit.exceptions import QiskitError
 
-from partitioner.limits import MAX_CONTROLS, MAX_OPERATIONS, check_limit
+from partitioner.errors import InputError
+from partitioner.limits import MAX_CLBITS, MAX_CONTROLS, MAX_OPERATIONS, MAX_QUBITS, check_limit
 from partitioner.lowering.definitions import definition_of
+
+
+@contextmanager
+def refusing_bad_definitions() -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        raise InputError("The circuit's gate definitions are nested too deeply.") from None
+    except (QiskitError, ArithmeticError) as error:  # definitions are worked out as they are used
+        cause = str(getattr(error, "message", error)).rstrip(".")
+        raise InputError(f"A gate's definition cannot be evaluated: {cause}.") from None
+
+
+def check_width(circuit: QuantumCircuit) -> None:
+    check_limit("qubits", circuit.num_qubits, MAX_QUBITS)
+    check_limit("classical bits", circuit.num_clbits, MAX_CLBITS)
 
 
 def check_expansion(circuit: QuantumCircuit) -> None:

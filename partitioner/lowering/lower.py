@@ -11,15 +11,14 @@ from typing import TypeAlias
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.exceptions import QiskitError
 
 from partitioner.circuit.layered import LayeredCircuit, as_view
 from partitioner.circuit.layering import in_layers
 from partitioner.circuit.table import DECOMPOSED, WHOLE
 from partitioner.circuit.to_qiskit import to_qiskit
 from partitioner.errors import InputError, flag
-from partitioner.limits import MAX_CLBITS, MAX_NODES, MAX_QUBITS, MAX_SIMULATED_QUBITS, check_limit
-from partitioner.lowering.expansion import check_expansion
+from partitioner.limits import MAX_NODES, MAX_SIMULATED_QUBITS, check_limit
+from partitioner.lowering.expansion import check_expansion, check_width, refusing_bad_definitions
 from partitioner.lowering.idle import on_qubits, without_idle_qubits
 from partitioner.lowering.rules import RULES
 from partitioner.lowering.walk import Walk, registers_of
@@ -116,19 +115,13 @@ def check_lowering(lowering: object) -> None:
         raise InputError(f"Unknown lowering {lowering!r}: choose native or paper.")
 
 
+@refusing_bad_definitions()
 def walked(circuit: QuantumCircuit, lowering: str, ignore_barriers: bool) -> Walk:
     if circuit.num_qubits == 0:
         raise InputError("The circuit has no qubits.")
-    check_limit("qubits", circuit.num_qubits, MAX_QUBITS)
-    check_limit("classical bits", circuit.num_clbits, MAX_CLBITS)
-    try:
-        check_expansion(circuit)
-        return Walk(circuit, lowering, ignore_barriers)
-    except RecursionError:
-        raise InputError("The circuit's gate definitions are nested too deeply.") from None
-    except (QiskitError, ArithmeticError) as error:  # definitions are worked out as they are used
-        cause = str(getattr(error, "message", error)).rstrip(".")
-        raise InputError(f"A gate's definition cannot be evaluated: {cause}.") from None
+    check_width(circuit)
+    check_expansion(circuit)
+    return Walk(circuit, lowering, ignore_barriers)
 
 
 def _lower(circuit: QuantumCircuit, lowering: str, ignore_barriers: bool) -> LayeredCircuit:

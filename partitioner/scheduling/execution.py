@@ -11,17 +11,7 @@ import numpy as np
 
 from partitioner.communication.allocation import Pools, earliest, empty, give, pools_of, take
 from partitioner.communication.copies import Copies, at_first_homes, holds, record
-from partitioner.communication.schedule import (
-    END,
-    LEAVE,
-    OTHER,
-    QPU,
-    ROW,
-    RUN,
-    START,
-    VALUE,
-    Schedule,
-)
+from partitioner.communication.schedule import END, LEAVE, OTHER, QPU, RUN, START, Schedule
 from partitioner.compiled import Array, rare_step, step
 from partitioner.scheduling.tasks import Tasks
 from partitioner.scheduling.tuning import SCHEDULING
@@ -107,8 +97,8 @@ def _pair_start(state: Execution, sender: int, receiver: int, skipped: int) -> f
 
 @rare_step
 def carry_out(tasks: Tasks, state: Execution, task: int) -> None:
-    action, value, row = tasks.steps[task, 0], tasks.steps[task, VALUE], tasks.steps[task, ROW]
-    qpu, other, cell = tasks.steps[task, QPU], tasks.steps[task, OTHER], tasks.cell[task]
+    own, cell = tasks.steps[task], tasks.cell[task]
+    action, value, qpu, other, row = own[0], own[1], own[2], own[3], own[4]
     if action == START and value < len(state.copies.home):
         _send(state, value, qpu)
         return

@@ -118,5 +118,5 @@ def _relabelled(
 
 def _measured(option: Scheduled, goal: Goal) -> Score:
     schedule = allocated(option.schedule)
-    table = table_of(*parts_of(option.circuit, schedule, lay_out(option.circuit, schedule)))
+    table = table_of(*parts_of(lay_out(option.circuit, schedule)))
     return goal.measure(schedule, timeline_of(table, goal.prices))

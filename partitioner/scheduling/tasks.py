@@ -11,20 +11,7 @@ import numpy as np
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.layering import uses_of, wires_of
 from partitioner.circuit.operations import BARRIER, MEASURE, PARITY, PHASE, RESET
-from partitioner.communication.schedule import (
-    ACTION,
-    DATA,
-    GIVES,
-    LEAVE,
-    NEITHER,
-    PARK,
-    ROW,
-    RUN,
-    SETTLE,
-    START,
-    TAKES,
-    Schedule,
-)
+from partitioner.communication.schedule import LEAVE, PARK, RUN, SETTLE, START, Schedule
 from partitioner.compiled import Array
 from partitioner.scheduling.tuning import SCHEDULING
 from partitioner.timing import operations as timed
@@ -61,9 +48,8 @@ class Tasks(NamedTuple):
 def tasks_of(circuit: LayeredCircuit, schedule: Schedule, prices: Prices) -> Tasks:
     steps, qpus = schedule.steps.astype(np.int64), schedule.qpus
     action, value, qpu, *_ = steps.T
-    cell, is_home = value * qpus + qpu, np.take(GIVES, action) == DATA
-    pools = np.array([TAKES, GIVES])[:, action]
-    takes, gives = np.where(pools == NEITHER, -1, 2 * qpu + pools)
+    cell, is_home = value * qpus + qpu, (action == LEAVE) | (action == PARK)
+    takes, gives = np.ascontiguousarray(schedule.pools())
     acts = _acts(circuit, schedule, cell)
     earlier, later = _edges(*_claims(circuit, schedule, cell, is_home, acts))
     earlier, later = _with_lazy_starts(earlier, later, action, is_home)
@@ -181,8 +167,8 @@ def _with_lazy_starts(
 def _seconds(
     circuit: LayeredCircuit, steps: Array, acts: Array, first_bit: int, prices: Prices
 ) -> Array:
-    action, price = steps[:, ACTION], prices.seconds
-    kind = np.append(circuit.operations.kind, PHASE)[steps[:, ROW]]
+    (action, *_, row), price = steps.T, prices.seconds
+    kind = np.append(circuit.operations.kind, PHASE)[row]
     parts = np.bincount(acts[0, acts[1] < first_bit], minlength=len(steps)) + (action == START)
     per_part = np.where(kind == PARITY, 1, SCHEDULING.gates_per_control)
     gates = np.where(parts > 2, per_part * (parts - 2), 1) * price[timed.TWO_QUBIT]

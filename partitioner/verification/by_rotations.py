@@ -32,7 +32,7 @@ class _State(NamedTuple):
             and then the Pauli at hand.
         negative: (3 × qubits + 1,) their signs.
         paulis, angles: The entries of the stack. A fence has its sign for an angle.
-        entries: (entries, 3) the entry below, the fence's number or −1, and the miter's row.
+        about: (entries, 3) the entry below, the fence's number or −1, and the miter's row.
         census: How many entries have each hash, which spares most searches.
         counts: (3,) the top entry, the first unused one, and the row of the last twin found.
         neglected: (1,) a bound on the error so far.
@@ -44,7 +44,7 @@ class _State(NamedTuple):
     negative: Array
     paulis: Array
     angles: Array
-    entries: Array
+    about: Array
     census: Array
     counts: Array
     neglected: Array
@@ -84,7 +84,7 @@ def _cancel(miter: Miter, exchange: float, slight: float) -> None:
         negative=np.zeros(3 * qubits + 1, np.int64),
         paulis=np.zeros((entries, 2 * words), np.int64),
         angles=np.zeros(entries),
-        entries=np.zeros((entries, 3), np.int64),
+        about=np.zeros((entries, 3), np.int64),
         census=np.zeros(2 * entries + 1, np.int32),
         counts=np.array([-1, 0, -1]),
         neglected=np.zeros(1),
@@ -98,7 +98,7 @@ def _cancel(miter: Miter, exchange: float, slight: float) -> None:
     left, entry = [], state.counts[_TOP]
     while entry >= 0:
         left.append(abs(state.angles[entry]))
-        entry = state.entries[entry, _BELOW]
+        entry = state.about[entry, _BELOW]
     if count := sum(not angle <= MOST_AT_ONCE for angle in left):
         raise VerificationError(f"{count} of their Pauli rotations do not cancel")
     wanted = _unturned(np.argsort(miter.outcome), words)
@@ -211,7 +211,7 @@ def _fence(miter: Miter, s: _State, row: int, part: int) -> bool:
     entry, above, passed = _find(s, mark, MOST_AT_ONCE, s.slight)
     if entry < 0 or s.angles[entry] != sign:
         return False
-    s.counts[_TWIN] = s.entries[entry, _ROW]
+    s.counts[_TWIN] = s.about[entry, _ROW]
     s.neglected[0] += passed
     _remove(s, entry, above)
     return True
@@ -229,23 +229,23 @@ def _find(s: _State, mark: int, allowance: float, slight: float) -> tuple[int, i
     if s.census[_hash(s, hand)] == 0:
         return -1, -1, 0.0
     while entry >= 0:
-        pauli, crossed, differ = s.paulis[entry], 0, s.entries[entry, _FENCE] ^ mark
+        pauli, crossed, differ = s.paulis[entry], 0, s.about[entry, _FENCE] ^ mark
         for w in range(words):
             crossed ^= pauli[w] & hand[words + w] ^ pauli[words + w] & hand[w]
             differ |= pauli[w] ^ hand[w] | pauli[words + w] ^ hand[words + w]
         twin = s.counts[_TWIN]
-        if not differ and (mark < 0 or twin < 0 or twin == s.entries[entry, _ROW]):
+        if not differ and (mark < 0 or twin < 0 or twin == s.about[entry, _ROW]):
             return entry, above, passed
         if popcount(crossed) & 1:
             if abs(s.angles[entry]) < slight:  # never a fence, whose sign is ±1
                 s.neglected[0] += abs(s.angles[entry])
                 _remove(s, entry, above)
-                entry = s.entries[entry, _BELOW]
+                entry = s.about[entry, _BELOW]
                 continue
             passed += abs(s.angles[entry])
-            if passed > allowance or s.entries[entry, _FENCE] >= 0:
+            if passed > allowance or s.about[entry, _FENCE] >= 0:
                 break
-        entry, above = s.entries[entry, _BELOW], entry
+        entry, above = s.about[entry, _BELOW], entry
     return -1, -1, 0.0
 
 
@@ -263,11 +263,7 @@ def _push(s: _State, angle: float, mark: int, row: int) -> None:
     for w in range(s.images.shape[1]):
         s.paulis[entry, w] = s.images[-1, w]
     s.angles[entry] = angle
-    s.entries[entry, _BELOW], s.entries[entry, _FENCE], s.entries[entry, _ROW] = (
-        s.counts[_TOP],
-        mark,
-        row,
-    )
+    s.about[entry, _BELOW], s.about[entry, _FENCE], s.about[entry, _ROW] = s.counts[_TOP], mark, row
     s.counts[_TOP], s.counts[_FREE] = entry, entry + 1
     s.census[_hash(s, s.paulis[entry])] += 1
 
@@ -276,6 +272,6 @@ def _push(s: _State, angle: float, mark: int, row: int) -> None:
 def _remove(s: _State, entry: int, above: int) -> None:
     s.census[_hash(s, s.paulis[entry])] -= 1
     if above < 0:
-        s.counts[_TOP] = s.entries[entry, _BELOW]
+        s.counts[_TOP] = s.about[entry, _BELOW]
     else:
-        s.entries[above, _BELOW] = s.entries[entry, _BELOW]
+        s.about[above, _BELOW] = s.about[entry, _BELOW]

@@ -20,7 +20,7 @@ from qiskit.quantum_info import Operator
 
 from partitioner import lower, to_qiskit
 from partitioner.circuit.counting import two_qubit_gates
-from partitioner.circuit.operations import U
+from partitioner.circuit.operations import PHASE, U
 from partitioner.lowering.lower import wide_view
 from tests.samples import needs_qiskit
 from tests.wide import one_gate, wide_circuit
@@ -59,7 +59,7 @@ def test_each_gate_is_one_wide_gate_with_its_matrix(name, controls, angle):
     circuit = one_gate(controls + 1, GATES[name](controls, angle))
     whole, plain = kept_whole(circuit, circuit), lower(circuit)
     assert (len(whole.wide.rows), len(whole.gates)) == (1, 0)
-    assert set(plain.operations.kind) == {U, CP}
+    assert (set(plain.operations.kind), plain.operations.width.max()) == ({U, PHASE}, 2)
     if name in ("mcx", "open", "mcp", "z", "h", "mcrz"):
         assert two_qubit_gates(whole) == len(plain.gates)
 
