@@ -1,4 +1,4 @@
-"""The library's front door: lower, and then run the passes, or compile and check."""
+"""`partition`: lower, and then run the passes, or compile and check."""
 
 from collections.abc import Iterable
 from functools import cache

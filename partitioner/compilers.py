@@ -59,9 +59,8 @@ class Compiler(Protocol):
 
 
 def is_compiler(method: object) -> bool:
-    return callable(getattr(method, "compile", None)) and not callable(
-        getattr(method, "place", None)
-    )
+    compiles, places = (callable(getattr(method, name, None)) for name in ("compile", "place"))
+    return compiles and not places
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -185,9 +184,8 @@ def circuit_to_compile(layered: LayeredCircuit) -> QuantumCircuit:
 
 def _trimmed(source: QuantumCircuit, kept: Sequence[int], ignore_barriers: bool) -> Any:
     """On one register of the kept qubits. None if what is to go is within a gate or a block."""
-    name = "q" + "_" * max(
-        (len(r.name) for r in source.cregs if r.name.rstrip("_") == "q"), default=0
-    )
+    taken = [len(r.name) for r in source.cregs if r.name.rstrip("_") == "q"]
+    name = "q" + "_" * max(taken, default=0)
     register = QuantumRegister(len(kept), name)
     out = QuantumCircuit(register, source.clbits, *source.cregs, name=source.name)
     out.global_phase = source.global_phase
@@ -195,10 +193,8 @@ def _trimmed(source: QuantumCircuit, kept: Sequence[int], ignore_barriers: bool)
         out.add_uninitialized_var(variable)
     for stretch in source.iter_declared_stretches():
         out.add_stretch(stretch)
-    new, opener = (
-        {source.qubits[q]: to for q, to in zip(kept, register, strict=True)},
-        Opener(source),
-    )
+    new = {source.qubits[q]: to for q, to in zip(kept, register, strict=True)}
+    opener = Opener(source)
     for instruction in source.data:
         on = [new[qubit] for qubit in instruction.qubits if qubit in new]
         kind, is_whole = elementary_name(instruction), len(on) == len(instruction.qubits)
@@ -227,9 +223,8 @@ def _checked(
     if answer.final_layout is not None:
         distributed.final_layout = widened(answer.final_layout, *numbers)
     found = check(_original(layered), distributed, network)
-    if found.final_layout and found.final_layout.count(None) == distributed.initial_layout.count(
-        None
-    ):
+    dropped = distributed.initial_layout.count(None)
+    if found.final_layout and found.final_layout.count(None) == dropped:
         distributed.final_layout = found.final_layout
     return distributed, found
 
@@ -238,9 +233,8 @@ def _original(layered: LayeredCircuit) -> QuantumCircuit:
     if layered.source is not None:
         return layered.source
     narrow, (kept, qubits) = circuit_to_compile(layered), input_numbers(layered)
-    whole = QuantumCircuit(
-        QuantumRegister(qubits, narrow.qregs[0].name), narrow.clbits, *narrow.cregs
-    )
+    register = QuantumRegister(qubits, narrow.qregs[0].name)
+    whole = QuantumCircuit(register, narrow.clbits, *narrow.cregs)
     return whole.compose(narrow, kept)
 
 

@@ -58,10 +58,6 @@ class Assignment(NamedTuple):
     layer: Array
     shares_copies: bool = True
 
-    def relabelled(self, label: Array) -> "Assignment":
-        """With QPU p's part played by QPU `label[p]`."""
-        return self._replace(home=label[self.home], site=label[self.site])
-
     def fields(self, circuit: LayeredCircuit) -> dict[str, Any]:
         """Those of the `Placement` that has these homes and sites."""
         wide = circuit.operands.is_wide

@@ -20,9 +20,8 @@ from partitioner.communication.validation import spellings_of
 from partitioner.compiled import Array
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.errors import InputError
-from partitioner.extraction.distributed import extract
+from partitioner.extraction.distributed import ExtractedCircuit, extract
 from partitioner.extraction.export import to_qasm
-from partitioner.extraction.extracted import ExtractedCircuit
 from partitioner.extraction.layout import Layout, lay_out
 from partitioner.extraction.programs import programs_of
 from partitioner.lowering.lower import CircuitLike

@@ -10,7 +10,7 @@ from ebitlab.cells.building import method_named
 from ebitlab.cells.cell import Cell, get_ready, lowered_circuit, prepare
 from ebitlab.cells.figures import figures
 from ebitlab.cells.request import Request
-from ebitlab.output.terminal import announce_compiling, announce_doubts
+from ebitlab.output.terminal import announce_compiling, announce_warnings
 from ebitlab.provenance.origin import provenance
 from ebitlab.store.schema import Row
 from partitioner import InputError, Network, SkipError
@@ -66,7 +66,7 @@ def serve() -> None:
 
     handler = Calls(is_apart=True)
     notify = partial(reply, "notice")
-    with announce_compiling(notify), announce_doubts(notify):
+    with announce_compiling(notify), announce_warnings(notify):
         while calls.peek():
             reply(*handler.answer(*pickle.load(calls)))
 

@@ -14,7 +14,7 @@ from ebitlab.output.terminal import (
     FAILED,
     REFUSED,
     announce_compiling,
-    announce_doubts,
+    announce_warnings,
     plain_console,
     say,
 )
@@ -43,7 +43,7 @@ class Request:
 def judge(request: Request) -> int:
     """Carry the request out, and return the exit code."""
     try:
-        with announce_compiling(say), announce_doubts(say):
+        with announce_compiling(say), announce_warnings(say):
             report = _carry_out(request)
     except InputError as error:
         say(f"Error: {error}")

@@ -21,7 +21,7 @@ from ebitlab.output.terminal import (
     FAILED,
     REFUSED,
     announce_compiling,
-    announce_doubts,
+    announce_warnings,
     plain_console,
     say,
 )
@@ -78,7 +78,7 @@ def distribute(request: Request) -> int:
     """Carry the request out, and return the exit code."""
     try:
         # Whatever a user's method prints must not end up in the report.
-        with announce_compiling(say), announce_doubts(say), redirect_stdout(sys.stderr):
+        with announce_compiling(say), announce_warnings(say), redirect_stdout(sys.stderr):
             report, warnings = _carry_out(request)
     except (InputError, SkipError) as error:
         say(f"Error: {error}")

@@ -82,7 +82,7 @@ def announce_compiling(say: Callable[[str], object]) -> Iterator[None]:
 
 
 @contextmanager
-def announce_doubts(say: Callable[[str], object]) -> Iterator[None]:
+def announce_warnings(say: Callable[[str], object]) -> Iterator[None]:
     """Give each different `InputWarning` once, as a plain sentence."""
     said, show_others = set[str](), warnings.showwarning
 

@@ -11,7 +11,7 @@ from partitioner.anneal.block_sampler import anneal_blocks
 from partitioner.anneal.comm_limit_sampler import sample, sites_of, timeline_of
 from partitioner.anneal.cooling import Found, cool
 from partitioner.anneal.list_scheduling import reordered
-from partitioner.anneal.qpu_assignment import new_labels
+from partitioner.anneal.qpu_assignment import relabelled
 from partitioner.anneal.sites import sites_for
 from partitioner.anneal.slicing import Sliced
 from partitioner.anneal.star_expansion import star_expansion
@@ -144,9 +144,8 @@ def by_labels(start: Candidate, rng: np.random.Generator) -> Candidate:
     circuit, network = start.layering.circuit, start.layering.network
     if network.all_to_all:
         return start
-    ideal = realised(circuit, Network(network.capacities), start.assignment())
-    label = new_labels(ideal, start.home, network, rng, network.distances).astype(np.int8)
-    return cheapest([start, judged(start.layering, label[start.home], label[start.site])])
+    new = relabelled(circuit, start.assignment(), network, network.distances, rng)
+    return cheapest([start, judged(start.layering, new.home, new.site)])
 
 
 def by_order(
@@ -169,6 +168,6 @@ def by_limit_sampler(start: Candidate, sweeps: int, rng: np.random.Generator) ->
     circuit = start.layering.circuit
     line = timeline_of(circuit, start.layering.network, start.home)
     found = sample(line, NETWORK.cooling, sweeps, start.cost.ebits, rng)
-    return (
-        start if found is None else judged(start.layering, found.home.T, sites_of(found, circuit))
-    )
+    if found is None:
+        return start
+    return judged(start.layering, found.home.T, sites_of(found, circuit))

@@ -88,9 +88,8 @@ def timeline_of(circuit: LayeredCircuit, network: Network, home: Array) -> Timel
     spare = [qubits if limit is None else limit - 1 for limit in network.comm_qubits]
     homes = np.array(home.T, np.int8, order="C")
     room = (np.array(network.capacities) - load, np.tile(spare, (layers, 1)))
-    return Timeline(
-        partner, rate, homes, homes.copy(), *room, graph_of(network), wide, scratch_for(wide)
-    )
+    graph = graph_of(network)
+    return Timeline(partner, rate, homes, homes.copy(), *room, graph, wide, scratch_for(wide))
 
 
 def sample(
@@ -164,9 +163,8 @@ def energy(line: Timeline) -> int:
             total += distance[was, new] * (new != had)
             if other > qubit:
                 a, b = line.home[other, t], line.copy[other, t]
-                total += min(
-                    distance[home, a], distance[home, b], distance[copy, a], distance[copy, b]
-                )
+                from_home = min(distance[home, a], distance[home, b])
+                total += min(from_home, distance[copy, a], distance[copy, b])
             elif other <= _WIDE and line.wide.qubit[line.wide.start[_WIDE - other]] == qubit:
                 total += _cover(line, _WIDE - other, t, -1)[1]
             was, had = home, copy
@@ -218,9 +216,8 @@ def _arrive(line: Timeline, scratch: _Scratch, qubit: int, t: int) -> None:
             if copy != home:
                 traded = scratch.filtered[t - 1, copy, home] + homes[copy] * hop[home, copy]
                 changed = SAMPLING.trade * traded + homes[home] * hop[home, copy]
-                scratch.arriving[t, home, copy] = (
-                    scratch.filtered[t - 1, home, copy] + rate * changed
-                )
+                stayed = scratch.filtered[t - 1, home, copy]
+                scratch.arriving[t, home, copy] = stayed + rate * changed
                 alone += traded
         scratch.arriving[t, home, home] = scratch.filtered[t - 1, home, home] + rate * alone
 
@@ -249,9 +246,8 @@ def _weigh(line: Timeline, scratch: _Scratch, qubit: int, t: int) -> None:
         for qpu in range(qpus):
             scratch.meets[qpu] = 0.0
             for near in range(qpus):
-                scratch.meets[qpu] = max(
-                    scratch.meets[qpu], scratch.hop[near, qpu] * (wanted >> near & 1)
-                )
+                weight = scratch.hop[near, qpu] * (wanted >> near & 1)
+                scratch.meets[qpu] = max(scratch.meets[qpu], weight)
     scale = 1 / total if t else 1.0
     for home in range(qpus):
         at_home, total = scale if line.free[t, home] > 0 else scale * scratch.penalty[0], 0.0

@@ -75,9 +75,8 @@ def first_penalty(cooling: Cooling, ebits: int, nodes: int) -> float:
 @step
 def adapted(penalty: float, excess: int, batch: Batch, sweep: int) -> float:
     if excess > batch.overflow[sweep]:
-        penalty *= max(
-            SAMPLING.penalty_step, (SAMPLING.most_penalty / penalty) ** batch.urgency[sweep]
-        )
+        urgent_step = (SAMPLING.most_penalty / penalty) ** batch.urgency[sweep]
+        penalty *= max(SAMPLING.penalty_step, urgent_step)
     else:
         penalty /= SAMPLING.penalty_step
     return min(max(penalty, 1 / EBIT), SAMPLING.most_penalty)

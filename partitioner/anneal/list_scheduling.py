@@ -20,13 +20,6 @@ from partitioner.networks.network import Network
 from partitioner.placement import Assignment, homes_of_operands
 
 
-class Order(NamedTuple):
-    """`layer` has the new layer of each operation. New layer t has the homes of `old_layer[t]`."""
-
-    layer: Array
-    old_layer: Array
-
-
 class _Tasks(NamedTuple):
     """The operations, and after them one task for each layer's changes of home.
 
@@ -69,8 +62,11 @@ def reordered(
     given: Assignment,
     rng: np.random.Generator,
     residence: Array | None = None,
-) -> Order:
-    """A qubit's copy on its `residence` is made as soon as it is wanted, as many others need it."""
+) -> tuple[Array, Array]:
+    """Each operation's new layer, and for each new layer the old one whose homes it has.
+
+    A qubit's copy on its `residence` is made as soon as it is wanted, as many others need it.
+    """
     home, operations = given.home, len(circuit.layer)
     before, mover = np.nonzero(home[1:] != home[:-1])
     move_layer, move = np.unique(before + 1, return_inverse=True)
@@ -78,10 +74,8 @@ def reordered(
 
     row, segment, site, sender = _operands_away(circuit, segments, given)
     key, copy = np.unique(segment * MAX_QPUS + site, return_inverse=True)
-    copy_start, qpus = (
-        np.searchsorted(row, np.arange(len(start))),
-        np.zeros(len(start) - 1, np.int64),
-    )
+    copy_start = np.searchsorted(row, np.arange(len(start)))
+    qpus = np.zeros(len(start) - 1, np.int64)
     for task, ends in (
         (row, (site, sender)),
         (operations + move, (home[before, mover], home[before + 1, mover])),
@@ -103,7 +97,7 @@ def reordered(
 
     layer, moved_at = tasks.layer[:operations], tasks.layer[operations:]
     moves_done = np.searchsorted(moved_at, np.arange(layer.max(initial=0) + 1), side="right")
-    return Order(layer.astype(np.int32), np.append(0, move_layer)[moves_done])
+    return layer.astype(np.int32), np.append(0, move_layer)[moves_done]
 
 
 def _operands_away(circuit: LayeredCircuit, segments: Segments, given: Assignment) -> Array:

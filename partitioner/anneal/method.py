@@ -9,17 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from partitioner.anneal.candidates import (
-    Candidate,
-    Layering,
-    by_blocks,
-    by_limit_sampler,
-    by_order,
-    by_paths,
-    cheapest,
-    judged,
-    relayered,
-)
+from partitioner.anneal import candidates
 from partitioner.anneal.cooling import cool, run_sweeps
 from partitioner.anneal.network_search import NetworkFit
 from partitioner.anneal.search import Job, Search
@@ -84,17 +74,15 @@ class Anneal:
         """The second starts from the first. It has no resident copies, to leave room for pairs."""
         first, has_resident_copies = self._solve(circuit, network, seed)
         placed = first.circuit or circuit
-        own, given = (
-            Layering(placed, Network(network.capacities)),
-            validated(placed, network, first),
-        )
+        own = candidates.Layering(placed, Network(network.capacities))
+        given = validated(placed, network, first)
         starts = starts_for(own, seed)
         if has_resident_copies:
-            start = cheapest(starts.all)
+            start = candidates.cheapest(starts.all)
         elif first.layer is None:
-            start = judged(own, given.home, given.site)
+            start = candidates.judged(own, given.home, given.site)
         else:
-            start = relayered(own, given)
+            start = candidates.relayered(own, given)
         effort = self.effort * (NETWORK.refit if second.links == network.links else 1)
         fit = NetworkFit(_search(placed, second, seed, self.workers), second, effort)
         best = fit.improve(start, starts).placement(placed)
@@ -114,14 +102,13 @@ def annealed(
     alone: bool = False,
 ) -> Annealed:
     """`given` is one more start, with layers of its own, or `alone` the only one."""
-    own, effort = Layering(circuit, Network(network.capacities)), settings.effort
-    plan = relayered(own, given) if given else None
+    own, effort = candidates.Layering(circuit, Network(network.capacities)), settings.effort
+    plan = candidates.relayered(own, given) if given else None
     if plan and alone:
-        starts, named = Starts(plan), dict[str, Candidate | None](plan=plan)
+        starts, named = Starts(plan), dict[str, candidates.Candidate | None](plan=plan)
     else:
-        starts = starts_for(own, seed, 0 if plan else effort)._replace(
-            given=(plan,) if plan else ()
-        )
+        starts = starts_for(own, seed, 0 if plan else effort)
+        starts = starts._replace(given=(plan,) if plan else ())
         named = {"mlfm_r": starts.base, "plan": plan, "mtkahypar": starts.static}
     details: dict[str, object] = {"starts": {n: x.cost.ebits for n, x in named.items() if x}}
     search = _search(circuit, network, seed, settings.workers)
@@ -140,7 +127,7 @@ def _search(circuit: LayeredCircuit, network: Network, seed: int, workers: int) 
     return Search(lower_bound(circuit, network), rng, partial(_run, workers))
 
 
-def _run(workers: int, jobs: Iterable[Job]) -> list[Candidate]:
+def _run(workers: int, jobs: Iterable[Job]) -> list[candidates.Candidate]:
     if workers == 1:
         return list(map(call, jobs))
     with ThreadPoolExecutor(workers) as pool:
@@ -150,10 +137,10 @@ def _run(workers: int, jobs: Iterable[Job]) -> list[Candidate]:
 @cache
 def _compile_kernels() -> None:
     with compiled_in_parallel(run_sweeps, _compile_sampler):  # which takes as long as all the rest
-        own, rng = Layering(warm_up_circuit(), Network([2, 2])), np.random.default_rng(0)
+        own, rng = candidates.Layering(warm_up_circuit(), Network([2, 2])), np.random.default_rng(0)
         start = starts_for(own, 0).base
-        by_blocks(sliced(own.circuit, 2), own.network, 1, rng)
-    by_paths(start, SEARCH.warm, 1, 0, rng)
+        candidates.by_blocks(sliced(own.circuit, 2), own.network, 1, rng)
+    candidates.by_paths(start, SEARCH.warm, 1, 0, rng)
 
 
 def _compile_sampler() -> None:
@@ -166,7 +153,7 @@ def _compile_sampler() -> None:
 @cache
 def _compile_network_search() -> None:
     """Most runs are spared compiling these kernels."""
-    own = Layering(warm_up_circuit(), Network([1, 1, 1], "line", comm_qubits=2))
+    own = candidates.Layering(warm_up_circuit(), Network([1, 1, 1], "line", comm_qubits=2))
     start, rng = starts_for(own, 0).base, np.random.default_rng(0)
-    by_limit_sampler(by_order(start, rng), 1, rng)
+    candidates.by_limit_sampler(candidates.by_order(start, rng), 1, rng)
     reduction(own.network, 0b101, 0, (2, 2, 2))

@@ -170,9 +170,8 @@ def _filter(sampler: Sampler, segment: _Segment, j: int, layers: int) -> None:
     for last in range(qpus):
         weight = 0.0
         for opening in range(qpus):
-            weight += forward[j, opening] * _weight(
-                sampler, sampler.energies[last, opening] - lowest
-            )
+            energy = sampler.energies[last, opening] - lowest
+            weight += forward[j, opening] * _weight(sampler, energy)
         if t < layers and not sampler.room[t >> 6, last] >> (t & 63) & 1:
             weight *= _weight(sampler, sampler.penalty[0])
         forward[j + 1, last] = weight

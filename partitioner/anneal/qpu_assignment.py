@@ -5,22 +5,25 @@ cannot make two whole QPUs trade places. The capacities are constraints.
 """
 
 import numpy as np
+from numpy.random import Generator
 
 from partitioner.anneal.tuning import NETWORK
-from partitioner.communication.schedule import Schedule
+from partitioner.circuit.layered import LayeredCircuit
+from partitioner.communication.insertion import realised
 from partitioner.compiled import Array
 from partitioner.networks.network import Network
+from partitioner.placement import Assignment
 
 
-def new_labels(
-    ideal: Schedule, home: Array, network: Network, rng: np.random.Generator, distances: Array
-) -> Array:
-    """(QPUs,) where each QPU's part goes. `ideal` is the schedule if all are linked."""
-    qpus, traffic = network.qpus, ideal.traffic
-    loads = np.array([np.count_nonzero(home == qpu, axis=1).max() for qpu in range(qpus)])
+def relabelled(
+    circuit: LayeredCircuit, given: Assignment, network: Network, distances: Array, rng: Generator
+) -> Assignment:
+    """With whole QPUs exchanged, by the e-bits between each two on an ideal network."""
+    qpus, traffic = network.qpus, realised(circuit, Network(network.capacities), given).traffic
+    loads = np.array([np.count_nonzero(given.home == qpu, axis=1).max() for qpu in range(qpus)])
     fits = loads[:, None] <= np.array(network.capacities)
 
-    label, tabu_until = np.arange(qpus), np.zeros((qpus, qpus))
+    label, tabu_until = np.arange(qpus, dtype=np.int8), np.zeros((qpus, qpus))
     best, cost, least = label.copy(), 0.0, 0.0
     for now in range(NETWORK.tabu_steps * qpus):
         rise = exchange_costs(traffic, distances[np.ix_(label, label)])
@@ -36,7 +39,7 @@ def new_labels(
         cost += rise[a, b]
         if cost < least:
             best, least = label.copy(), cost
-    return best
+    return given._replace(home=best[given.home], site=best[given.site])
 
 
 def exchange_costs(traffic: Array, distance: Array) -> Array:

@@ -90,9 +90,8 @@ class Search:
         length = min(wanted, math.ceil(SEARCH.trial * sweeps))
         found = self._anneal(trials, length)
         ranking = sorted(range(len(found)), key=lambda i: found[i].cost)
-        coolings = cycle(
-            [trials[ranking[0]][1], SEARCH.cool, SEARCH.warm, SEARCH.cool, SEARCH.cold]
-        )
+        _, winning = trials[ranking[0]]
+        coolings = cycle([winning, SEARCH.cool, SEARCH.warm, SEARCH.cool, SEARCH.cold])
         left = max(1, sweeps - length * len(trials))
         runs = max(1, left // wanted)
         pool = [
@@ -103,9 +102,8 @@ class Search:
         for _ in range(rounds):
             if best.cost.ebits == self.floor:
                 break
-            found = self._anneal(
-                list(zip(pool, coolings, strict=False)), left // (rounds * len(pool))
-            )
+            length = left // (rounds * len(pool))
+            found = self._anneal(list(zip(pool, coolings, strict=False)), length)
             best = cheapest([best, *found])
             for i, new in enumerate(found):
                 if new.cost.ebits <= pool[i].cost.ebits:

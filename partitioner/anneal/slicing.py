@@ -1,4 +1,4 @@
-"""Laying a circuit out in slices of two-qubit blocks: runs of gates on one pair of qubits."""
+"""Time slices (Baker et al., 2020) of two-qubit blocks, which are runs of gates on one pair."""
 
 from dataclasses import replace
 from typing import NamedTuple

@@ -20,9 +20,7 @@ def star_expansion(circuit: LayeredCircuit) -> LayeredCircuit:
     rows = np.repeat(np.arange(len(ops)), np.where(ops.is_wide, ops.width - 1, 1))
     qubits, is_spoke, last = ops.qubits[rows], ops.is_wide[rows], wide.start[wide.row + 1] - 1
     qubits[is_spoke] = np.column_stack([wide.qubit[last], wide.qubit])[last != np.arange(len(last))]
-    kind, gates = (
-        np.where(is_spoke, PHASE, ops.kind[rows]),
-        Operations.of_gates(qubits, ops.angles[rows]),
-    )
+    kind = np.where(is_spoke, PHASE, ops.kind[rows])
+    gates = Operations.of_gates(qubits, ops.angles[rows])
     narrow = replace(gates, kind=kind, condition=ops.condition[rows], conditions=ops.conditions)
     return replace(circuit, operations=narrow, layer=circuit.layer[rows])

@@ -38,9 +38,7 @@ class PlacementSearch(NamedTuple):
     most_fm_nodes: int = 50_000_000  # on which FM takes over 4 GB, with 4 QPUs
     static_tries: int = 4  # further ones for arithmetic, whose best homes no sampler leads to
     most_static_tries: int = 32  # so that a high effort goes on annealing
-    tried_gates: int = (
-        20_000  # in all the further tries at effort 1, as each is as slow as the first
-    )
+    tried_gates: int = 20_000  # in all further tries at effort 1, as each is as slow as the first
     repeated: float = 0.25  # from this share of repeated gates on, moving blocks is worth a trial
     block_work: float = 1.5  # for each qubit and slice of a pass
     trial: float = 0.05  # for each trial: enough to rank the starts

@@ -1,4 +1,4 @@
-"""The check's front door: the rules, and then the comparison with the input."""
+"""Checking a distributed circuit: the rules, and then the comparison with the input."""
 
 from collections.abc import Iterator, Mapping
 from functools import cache, partial
@@ -125,9 +125,8 @@ class _Judge:
 
     def _worked_out(self, equal: Equal) -> tuple[int | None, ...]:
         qubits, count = self._distributed.circuit.num_qubits, len(self._distributed.initial_layout)
-        return tuple(
-            q if q is not None and q < qubits else None for q in equal.final_layout[:count]
-        )
+        places = equal.final_layout[:count]
+        return tuple(q if q is not None and q < qubits else None for q in places)
 
     def _verdict(
         self, verdict: str, reason: str, by: str | None, final: tuple[int | None, ...] | None = None

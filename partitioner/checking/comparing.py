@@ -1,4 +1,4 @@
-"""The ways of comparing two programs, from the cheapest to the dearest."""
+"""The ways of comparing two programs, from the cheapest to the costliest."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum
@@ -34,7 +34,7 @@ class Equal(NamedTuple):
 
 def compare(problems: Iterable[Problem], mode: Mode) -> Equal:
     """The problems are spellings of one. Raises `WrongError` or `UndecidedError` unless equal."""
-    tried, doubts, remainders = [], [], []
+    tried, failures, remainders = [], [], []
     for problem in problems:
         tried.append(problem)
         for effort, most in _EFFORTS:
@@ -45,15 +45,15 @@ def compare(problems: Iterable[Problem], mode: Mode) -> Equal:
                 remainders[-1].prove()
                 return Equal(*_PROOF, remainders[-1].final)
             except UndecidedError as error:
-                doubts.append(error)
+                failures.append(error)
     # The attempt that got furthest has the likeliest suspect.
-    doubt = max(doubts, key=lambda doubt: doubt.position)
+    furthest = max(failures, key=lambda error: error.position)
     shortest = min(tried, key=lambda problem: problem.size)
     cases = Cases(shortest)
     if cases.are_few and (layout := _case_by_case(shortest, cases.all())):
         return Equal(*_PROOF, layout)
     if mode is Mode.BRIEF:
-        raise doubt
+        raise furthest
     distance = None
     if remainders:
         remainder = min(remainders, key=lambda left: (left.has_wide_gates, len(left)))
@@ -61,14 +61,14 @@ def compare(problems: Iterable[Problem], mode: Mode) -> Equal:
         if distance is not None and distance <= ROUNDING:
             return Equal(*_TEST, remainder.final)
     try:
-        return Equal(*_TEST, simulate(shortest, doubt.position))
+        return Equal(*_TEST, simulate(shortest, furthest.position))
     except UndecidedError as error:
         sample = cases.sample() if mode is Mode.SAMPLING else []
         if layout := _case_by_case(shortest, sample):
             how = f"for every input state, on {len(sample)} sets of outcomes"
             return Equal(TESTED, "algebra", how, layout)
         outcome = str(error) if distance is None else f"in simulation it differs by {distance:.0e}"
-        raise UndecidedError(f"{doubt}, and {outcome}", doubt.position) from None
+        raise UndecidedError(f"{furthest}, and {outcome}", furthest.position) from None
 
 
 def _remainder(problem: Problem, effort: Effort, fixed: Mapping[int, int]) -> Remainder:

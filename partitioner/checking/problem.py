@@ -72,8 +72,8 @@ def pose(
         if cell in ours and other in theirs and ours[cell][1] in ends_measured
     ]
     # Simulation needs the qubits that are read to pair off.
-    links = {(readout.qubit, readout.physical) for readout in readouts}
-    qubits, physical = (Counter(link[side] for link in links) for side in range(2))
+    pairs = {(readout.qubit, readout.physical) for readout in readouts}
+    qubits, physical = (Counter(pair[side] for pair in pairs) for side in range(2))
     readouts = [r for r in readouts if qubits[r.qubit] == physical[r.physical] == 1]
     deferred = {readout.cell for readout in readouts}
     return Problem(

@@ -104,9 +104,8 @@ class RowWriter:
         # Qiskit wants a block to declare each register that is tested within it.
         inner = getattr(instruction.operation, "blocks", ())
         registers = {register for block in inner for register in block.cregs}
-        empty.add_register(
-            *registers | ({self.registers[test.clbits]} if len(tested) > 1 else set())
-        )
+        own = {self.registers[test.clbits]} if len(tested) > 1 else set()
+        empty.add_register(*registers | own)
         body = empty.copy()
         body._append(instruction)
         if len(tested) == 1:

@@ -103,9 +103,8 @@ def _move_chain(
         leaving[qpu] = behind[qubit]
         target = layers.home[t, qubit]
         _ensure_copy(copies, qubit, target)
-        record(
-            copies, PARK if layers.needed[t, qubit] >> qpu & 1 else LEAVE, qubit, qpu, target, -1
-        )
+        action = PARK if layers.needed[t, qubit] >> qpu & 1 else LEAVE
+        record(copies, action, qubit, qpu, target, -1)
         if waiting >= 0:
             record(copies, SETTLE, waiting, qpu, -1, -1)
         else:

@@ -66,9 +66,8 @@ def elementary_name(instruction: Any) -> str | None:
         return wide if operation.ctrl_state + 1 == 1 << operation.num_ctrl_qubits else None
     if not isinstance(operation, Instruction) or isinstance(operation, Store | PermutationGate):
         return None
-    return (
-        None if hasattr(operation, "__array__") or definition_of(operation) is not None else OPAQUE
-    )
+    is_known = hasattr(operation, "__array__") or definition_of(operation) is not None
+    return None if is_known else OPAQUE
 
 
 class Opener:

@@ -116,9 +116,8 @@ def spread(marks: Sequence[tuple[int, float, float]]) -> list[float]:
         column_ends: list[float] = []
         column = {}
         for top, bottom, i in sorted(spans):
-            column[i] = next(
-                (c for c, end in enumerate(column_ends) if end < top), len(column_ends)
-            )
+            with_room = (c for c, end in enumerate(column_ends) if end < top)
+            column[i] = next(with_room, len(column_ends))
             column_ends[column[i] : column[i] + 1] = [bottom]
         gap = min(0.24, 0.62 / len(column_ends))
         for i, c in column.items():

@@ -35,9 +35,8 @@ def draw_placement(placement: Placement, layout: Layout) -> Figure:
     strokes = trace(layout, layer, layers, row)
     canvas.lines(strokes.wires, "Qubit at home", GREY, 1.4, zorder=1)
     canvas.lines(strokes.copies, "Copy of a qubit", BLUE, 3.2, zorder=3, capstyle="round")
-    canvas.lines(
-        strokes.ebits, "E-bit that makes it", SKY, 1.1, zorder=2, alpha=_opacity(strokes.ebits)
-    )
+    opacity = _opacity(strokes.ebits)
+    canvas.lines(strokes.ebits, "E-bit that makes it", SKY, 1.1, zorder=2, alpha=opacity)
     sent = strokes.functions
     canvas.lines(sent, "AND or parity sent", GREEN, 1.5, zorder=3, alpha=_opacity(sent))
     _draw_teleportations(canvas, strokes.teleportations)

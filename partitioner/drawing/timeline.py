@@ -28,9 +28,8 @@ def draw_timeline(timeline: Timeline, is_comm: list[bool]) -> Figure:
     """A QPU has a lane for all its data qubits, and one for each communication qubit in use."""
     table, ticks, top = timeline.table, {}, 0.0
     qpu_of = table.qpu
-    used = set(
-        np.unique(table.wire[np.repeat(table.kind != BARRIER, np.diff(table.start))]).tolist()
-    )
+    is_work = np.repeat(table.kind != BARRIER, np.diff(table.start))
+    used = set(np.unique(table.wire[is_work]).tolist())
     lanes: dict[int, tuple[float, float]] = {}
     for qpu in np.unique(qpu_of).tolist():
         own = np.flatnonzero(qpu_of == qpu).tolist()
@@ -75,9 +74,8 @@ def _picture(bars: _Bars, ticks: dict[float, str], rows: float, timeline: Timeli
     scale, unit = next(
         (pair for pair in _UNITS if duration >= pair[0]), _UNITS[-1 if duration else 0]
     )
-    figure = Picture(
-        figsize=(12, np.clip(0.22 * rows, 1.5, 16) + 1.3), dpi=130, layout="constrained"
-    )
+    height = np.clip(0.22 * rows, 1.5, 16) + 1.3
+    figure = Picture(figsize=(12, height), dpi=130, layout="constrained")
     axes, legend = figure.add_subplot(), []
     for label, colour in _COLOURS.items():
         start, end, top, height = np.array(sorted(bars[label])).reshape(-1, 4).T

@@ -106,6 +106,5 @@ def _layers_of_steps(schedule: Schedule, layer: Array, layers: int) -> list[int]
     action, runs = schedule.steps[:, ACTION], schedule.steps[:, ACTION] == RUN
     run_layers = np.append(layer[schedule.steps[runs, ROW]], layers - 1)
     done = np.cumsum(runs)
-    return run_layers[
-        np.where(np.isin(action, (RUN, END, LEAVE)), np.maximum(done - 1, 0), done)
-    ].tolist()
+    looks_back = np.isin(action, (RUN, END, LEAVE))
+    return run_layers[np.where(looks_back, np.maximum(done - 1, 0), done)].tolist()

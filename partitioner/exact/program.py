@@ -94,9 +94,8 @@ class Program:
         home, copy, site, total = self._variables
         least, most = np.zeros(total), np.ones(total)
         least[copy] = most[copy] = copies
-        x = milp(
-            np.zeros(total), integrality=1, bounds=Bounds(least, most), constraints=self._model
-        ).x
+        bounds = Bounds(least, most)
+        x = milp(np.zeros(total), integrality=1, bounds=bounds, constraints=self._model).x
         return Placement(
             home=x[home].argmax(axis=2)[self._latest_kept],
             site=x[site].argmax(axis=1)[self._pair_of_gate],

@@ -19,14 +19,7 @@ from qiskit.circuit import (
     Qubit,
     Reset,
 )
-from qiskit.circuit.library import (
-    CCXGate,
-    CXGate,
-    HGate,
-    MCXGate,
-    XGate,
-    ZGate,
-)
+from qiskit.circuit.library import CCXGate, CXGate, HGate, MCXGate, XGate, ZGate
 
 from partitioner.circuit.to_qiskit import phase_gate
 

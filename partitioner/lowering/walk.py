@@ -22,16 +22,10 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
 from partitioner.circuit.table import BOTH, DECOMPOSED, WHOLE
+from partitioner.lowering import controlled
 from partitioner.lowering.builder import Builder
 from partitioner.lowering.classical import Expressions, Variables
 from partitioner.lowering.conditions import branch_cases
-from partitioner.lowering.controlled import (
-    WidePhase,
-    is_only_controlled,
-    runs_in,
-    whole_gate,
-    with_controls,
-)
 from partitioner.lowering.definitions import expanded
 from partitioner.lowering.rules import RULES
 from partitioner.reading.unitaries import phase_between
@@ -76,12 +70,12 @@ class Walk:
             self.variables.forget(circuit.iter_declared_vars())
         circuit = _without_barriers(circuit) if self.ignore_barriers else circuit
         lower = partial(self._instructions, qubit_of, clbit_of)
-        runs = runs_in(circuit) if self.out.views & WHOLE else []
+        runs = controlled.runs_in(circuit) if self.out.views & WHOLE else []
         data, done = list(circuit.data) if runs else circuit.data, 0
         for run in runs:
             lower(data[done : run[0].start])
             done = run[-1].end
-            whole, decomposed = whole_gate(run, data), data[run[0].start : done]
+            whole, decomposed = controlled.whole_gate(run, data), data[run[0].start : done]
             self._in_each_view(partial(lower, decomposed), partial(lower, whole))
         lower(data[done:] if runs else data)
 
@@ -137,12 +131,12 @@ class Walk:
             out.reset(self.label[qubits[0]])
         elif isinstance(operation, Barrier | Delay):
             out.barrier([self.label[q] for q in qubits])
-        elif isinstance(operation, WidePhase):
+        elif isinstance(operation, controlled.WidePhase):
             out.mcp([self.label[q] for q in qubits], *operation.params)
-        elif is_only_controlled(operation):
+        elif controlled.is_only_controlled(operation):
             self._in_each_view(
                 lambda: self.block(expanded(operation), qubits, clbits),
-                lambda: self.block(with_controls(operation), qubits, clbits),
+                lambda: self.block(controlled.with_controls(operation), qubits, clbits),
             )
         elif isinstance(operation, IfElseOp | SwitchCaseOp):
             outer = out.condition
@@ -160,9 +154,8 @@ class Walk:
             for value in values:
                 if counter is not None and not isinstance(counter, Parameter):
                     self.variables.count(counter, int(value))
-                self.block(
-                    body.assign_parameters({counter: value}) if is_angle else body, qubits, clbits
-                )
+                bound = body.assign_parameters({counter: value}) if is_angle else body
+                self.block(bound, qubits, clbits)
         else:
             self.block(expanded(operation), qubits, clbits)
 

@@ -1,4 +1,7 @@
-"""Fiduccia–Mattheyses passes over one level of the temporal hypergraph."""
+"""Fiduccia–Mattheyses search (1982) on one level of the temporal hypergraph.
+
+A pass makes the best admissible move and locks its node, again and again, and keeps a prefix.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""The paper's four methods, as one driver with a choice of coarsening."""
+"""Multilevel FM (Burt, Chen and Leung, arXiv:2503.19082), with a choice of coarsening."""
 
 import math
 import time

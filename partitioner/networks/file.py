@@ -6,20 +6,13 @@ from pathlib import Path
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from partitioner.errors import InputError, whole_number
-from partitioner.networks.checks import (
-    MAX_CAPACITY,
-    MAX_QPUS,
-    check_connected,
-    checked_limit,
-)
+from partitioner.networks.checks import MAX_CAPACITY, MAX_QPUS, check_connected, checked_limit
 from partitioner.networks.links import LinkFigures, Links, add_link, link_figure
 from partitioner.networks.shapes import SHAPES, Link
 from partitioner.networks.yaml_file import YamlFile, advice, number, word
 
 
-def read_network(
-    path: str | os.PathLike[str],
-) -> tuple[list[int], Links, list[int | None]]:
+def read_network(path: str | os.PathLike[str]) -> tuple[list[int], Links, list[int | None]]:
     """The capacities, the links and the limits on communication qubits."""
     file = YamlFile(Path(path))
     root = file.root("a network", "`qpus`")

@@ -1,4 +1,4 @@
-"""Distances and Steiner trees between sets of QPUs, which are bit masks."""
+"""Distances and Steiner trees of sets of QPUs, which are bit masks. Small networks get a table."""
 
 from functools import lru_cache
 from typing import NamedTuple

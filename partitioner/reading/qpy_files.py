@@ -65,9 +65,8 @@ def _is_harmless(data: bytes) -> bool:
         copy.write(data)
         copy.seek(0)
         quiet = subprocess.DEVNULL
-        trial = psutil.Popen(
-            [sys.executable, "-P", "-c", _TRIAL], stdin=copy, stdout=quiet, stderr=quiet
-        )
+        command = [sys.executable, "-P", "-c", _TRIAL]
+        trial = psutil.Popen(command, stdin=copy, stdout=quiet, stderr=quiet)
         try:
             while True:
                 with suppress(psutil.TimeoutExpired):

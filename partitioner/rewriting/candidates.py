@@ -83,9 +83,8 @@ def _resynthesised(
 
     reference, work = portfolio.reference(base, respelt), usual_work(Layering(circuit, network))
     actions = portfolio.settings.effort * work / PLANNING.action_work
-    yield Candidate(
-        planned, resynthesis.planned(network, reference, actions), _POLISH, True, is_large
-    )
+    with_plans = resynthesis.planned(network, reference, actions)
+    yield Candidate(planned, with_plans, _POLISH, alone=is_large)
 
     if planned not in portfolio.entries and (is_rival or not goes_first):
         shortened = shortened._replace(reference=reference)

@@ -127,9 +127,8 @@ def home_marks(qubits: Sequence[Array], homes: Sequence[Array], site: Array) -> 
     column, nothing = np.full(len(site), None), np.full((len(site), 2), -1)
     for row, targets in enumerate(homes):
         column[row] = targets
-    ops = Operations.of_gates(nothing, np.zeros((len(site), 3))).with_qubits(
-        dict(enumerate(qubits))
-    )
+    ops = Operations.of_gates(nothing, np.zeros((len(site), 3)))
+    ops = ops.with_qubits(dict(enumerate(qubits)))
     ops = replace(ops, kind=np.full(len(site), BARRIER, np.int8))
     return Rows(ops, site.astype(np.int8), nothing[:, 0], column)
 

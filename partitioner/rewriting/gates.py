@@ -154,10 +154,8 @@ def _keeping_real(quarters: Array, rest: Array) -> Array:
 def with_czs_as_rotations(gates: Gates, chosen: Array) -> Gates:
     """CZ is a quarter turn on each qubit, and Rzz(−π/2)."""
     copies = np.where(chosen, 3, 1)
-    out, first = (
-        gates.take(np.repeat(np.arange(len(chosen)), copies)),
-        (np.cumsum(copies) - 3)[chosen],
-    )
+    out = gates.take(np.repeat(np.arange(len(chosen)), copies))
+    first = (np.cumsum(copies) - 3)[chosen]
     out.kind[first], out.angle[first] = ZZ, -QUARTER
     out.a[first + 2] = out.b[first]
     for turn in (first + 1, first + 2):

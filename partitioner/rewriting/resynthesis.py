@@ -59,9 +59,8 @@ class Resynthesis:
 
     def planned(self, network: Network, reference: Reference, work: float) -> Spelling | None:
         """With the plans that save the most e-bits for the gates that they add, if any do."""
-        plans = RegionSelection(
-            self._tidy, network, self._gadgets, reference, work, self.rng
-        ).rewrites()
+        selection = RegionSelection(self._tidy, network, self._gadgets, reference, work, self.rng)
+        plans = selection.rewrites()
         room, chosen = (PORTFOLIO.most_gates - 1) * len(self.circuit.gates), []
         for rewrite, _ in sorted(plans, key=lambda plan: plan[0].added_gates / (1 + plan[1])):
             if rewrite.added_gates <= room:

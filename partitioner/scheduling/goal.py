@@ -70,18 +70,16 @@ class Goal:
         worst = self.hop_loss.max() * self.weighs_loss
         most = _FOR_EVER * self.unit / worst if worst else 0.0
         seconds_per_loss = min(self.prices.coherence / max(self.qubits, 1), most)
-        return (
-            np.maximum(self.hop_seconds, self.unit / _FOR_EVER) + seconds_per_loss * self.hop_loss
-        )
+        seconds = np.maximum(self.hop_seconds, self.unit / _FOR_EVER)
+        return seconds + seconds_per_loss * self.hop_loss
 
     def estimate(self, schedule: Schedule, duration: float, held: float, gates: float) -> Score:
         """`held` is the time that copies and pairs live, and `gates` the loss of all but hops."""
         loss = gates + (self.hop_loss * schedule.traffic).sum() / 2
         loss += (self.qubits * duration + held) / self.prices.coherence
         loss += sum(schedule.comm_qubits) * self.prices.loss[MEASURE]  # which clears its bit
-        return self._score(
-            schedule, loss, duration + SCHEDULING.per_ebit * self.unit * schedule.ebits
-        )
+        duration += SCHEDULING.per_ebit * self.unit * schedule.ebits
+        return self._score(schedule, loss, duration)
 
     def measure(self, schedule: Schedule, timeline: Timeline) -> Score:
         return self._score(schedule, sum(loss_of(timeline).values()), timeline.duration)

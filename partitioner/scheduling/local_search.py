@@ -82,7 +82,7 @@ class LocalSearch:
         new_reference, new_bias, new_weights = (choice < x for x in SCHEDULING.moves)
         bias = unit * SCHEDULING.most_bias * rng.random() ** 3
         if new_reference and np.any(self._most[COMM::2] == self.best.schedule.comm_qubits):
-            # Under a limit, the reference decides which steps may jump the queue.
+            # Under a limit, the reference decides which steps may run ahead of their turn.
             order = self.best.order
             return settings._replace(
                 priorities=Priorities(order, bias, np.zeros(len(order))),
@@ -93,9 +93,8 @@ class LocalSearch:
         if new_weights:  # the busier a link, the higher its cost
             load = self.best.schedule.traffic * self._goal.prices.pair_seconds + unit
             noise = rng.normal(0, SCHEDULING.weight_noise, congestion.shape)
-            pull = (load / load[np.isfinite(congestion)].mean()) ** rng.uniform(
-                0, SCHEDULING.most_feedback
-            )
+            power = rng.uniform(0, SCHEDULING.most_feedback)
+            pull = (load / load[np.isfinite(congestion)].mean()) ** power
             return settings._replace(congestion=congestion * pull * np.exp(noise + noise.T))
         delay, count = priorities.delay.copy(), len(self._starts)
         first = rng.integers(count)

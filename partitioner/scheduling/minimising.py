@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csgraph
 
-from partitioner.anneal.qpu_assignment import new_labels
+from partitioner.anneal.qpu_assignment import relabelled
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.communication.allocation import allocated
-from partitioner.communication.insertion import realised, schedule_of
+from partitioner.communication.insertion import schedule_of
 from partitioner.communication.schedule import Schedule
 from partitioner.communication.validation import spellings_of, validated
 from partitioner.extraction.distributed import parts_of
@@ -67,9 +67,8 @@ def _options(
     network, other = goal.network, second_network(goal)
     options = [(own.placement, network)]
     if other.links != network.links:
-        options.append(
-            (own.placement, Network(network.capacities, other.links, network.comm_qubits))
-        )
+        good_links = Network(network.capacities, other.links, network.comm_qubits)
+        options.append((own.placement, good_links))
     if second is not None:
         options.append((second, other))
     for placement, on in options:
@@ -77,7 +76,7 @@ def _options(
         is_own = on is network and placement is own.placement
         yield own if is_own else Scheduled(placed, placement, schedule_of(placed, on, placement))
         if network.link_figures:
-            moved = _relabelled(placed, placement, goal, rng)
+            moved = _on_best_links(placed, placement, goal, rng)
             yield Scheduled(placed, moved, schedule_of(placed, on, moved))
 
 
@@ -105,15 +104,13 @@ def _good_links(goal: Goal) -> list[Link]:
     return [link for link in network.links if np.isfinite(weights[link])]
 
 
-def _relabelled(
+def _on_best_links(
     circuit: LayeredCircuit, placement: Placement, goal: Goal, rng: np.random.Generator
 ) -> Placement:
     """With whole QPUs exchanged, so that the busiest pairs get the best links."""
     network, distances = goal.network, csgraph.shortest_path(goal.weights / goal.weights.min())
-    given = validated(circuit, network, placement)
-    ideal = realised(circuit, Network(network.capacities), given)
-    label = new_labels(ideal, given.home, network, rng, distances)
-    return replace(placement, layer=given.layer, **given.relabelled(label).fields(circuit))
+    new = relabelled(circuit, validated(circuit, network, placement), network, distances, rng)
+    return replace(placement, layer=new.layer, **new.fields(circuit))
 
 
 def _measured(option: Scheduled, goal: Goal) -> Score:

@@ -9,14 +9,12 @@ class Scheduling(NamedTuple):
     work: float = 3e7  # a third of a second, so that scheduling costs about what placing does
     fewest_trials: int = 16  # however large the circuit, so that each stage gets a few
     trials_per_ebit: int = 4  # few e-bits leave few orders to try
-    most_held: int = (
-        6  # communication qubits of a second placement, so that some are left for pairs
-    )
+    most_held: int = 6  # communication qubits of a second placement, to leave some for pairs
     detour: float = 1.5  # a link is avoided if a way round it weighs less than this many times it
     per_ebit: float = 0.02  # hops added to an estimate, so that no relay is added for a trifle
     gates_per_control: int = 6  # about what a wide gate takes; the search needs only an estimate
     relays_per_ebit: int = 2  # on average, at most, as the steps' array cannot grow
-    window: int = 96  # steps within which one may jump the queue: each choice scans them
+    window: int = 96  # steps within which one may run ahead of its turn: each choice scans them
     requeues: int = 8  # times that a gate on a busy qubit is put back, which bounds the work
     # The first trials, likeliest first: a bias in hops, and a share of each link's weight.
     openings: tuple[tuple[float, float], ...] = (

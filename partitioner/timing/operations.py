@@ -87,9 +87,8 @@ def table_of(
                 wire += bits
                 rows += own, len(wire), kind, diagonal, bool(tested), written, i == 0
     owner, end, *columns, is_first = np.array(rows, np.int64).reshape(-1, 7).T
-    row, _ = _spread(
-        np.searchsorted(owner, np.arange(len(firsts) + 1)), np.argsort(in_order)[which]
-    )
+    start = np.searchsorted(owner, np.arange(len(firsts) + 1))
+    row, _ = _spread(start, np.argsort(in_order)[which])
     entry, operation = _spread(np.append(0, end), row)
     start = np.searchsorted(operation, np.arange(len(row) + 1))
     wires = (np.array(qpu, np.int64), start, np.array(wire, np.int64)[entry])

@@ -58,11 +58,9 @@ class Timeline:
         """In the circuit's order, with each wide gate whole again."""
         table, qubits = self.table, len(self.table.qpu)
         (first,) = np.nonzero(np.diff(table.instruction, prepend=-1))
-        bounds, wire, qpu = (
-            table.start[[*first, -1]].tolist(),
-            table.wire.tolist(),
-            table.qpu.tolist(),
-        )
+        bounds = table.start[[*first, -1]].tolist()
+        wire = table.wire.tolist()
+        qpu = table.qpu.tolist()
         starts, ends = np.minimum.reduceat(self.start, first), np.maximum.reduceat(self.end, first)
         columns = (table.kind[first], table.tests[first], table.written[first], starts, ends)
         found = []

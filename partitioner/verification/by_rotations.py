@@ -71,9 +71,8 @@ def cancel_rotations(miter: Miter) -> None:
 def _cancel(miter: Miter, exchange: float, slight: float) -> None:
     qubits = len(miter.outcome)
     words = -(-qubits // 64)
-    whole = (
-        np.abs(np.remainder(miter.angles + math.pi / 4, math.pi / 2) - math.pi / 4) <= NEGLIGIBLE
-    )
+    rest = np.remainder(miter.angles + math.pi / 4, math.pi / 2) - math.pi / 4
+    whole = np.abs(rest) <= NEGLIGIBLE
     pair = miter.qubits[:, 1] >= 0
     turns = np.where(pair, 3 * (np.abs(np.sin(miter.angles[:, 0])) > NEGLIGIBLE), (~whole).sum(1))
     entries = int(turns.sum() + 2 * np.count_nonzero(miter.fence >= 0)) + 64

@@ -27,7 +27,7 @@ class Half:
 class Coin:
     """A basis state that is uniformly random and independent of the data.
 
-    Until it is measured, the sender's half of a link knows the position of the other half.
+    Until it is measured, the sender's half of a pair knows the position of the other half.
     """
 
     number: int

@@ -16,13 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from partitioner.checking.parameters import (
-    NO_VALUE,
-    SIGNED_TRIALS,
-    TRIALS,
-    Names,
-    sample_values,
-)
+from partitioner.checking.parameters import NO_VALUE, SIGNED_TRIALS, TRIALS, Names, sample_values
 from partitioner.circuit.layered import TOLERANCE, LayeredCircuit
 from partitioner.circuit.operations import BARRIER, MEASURE, PARITY, PHASE, RESET, U
 from partitioner.errors import VerificationError
@@ -67,9 +61,8 @@ class Pending:
             self.history_before[row] = history
         effect = self._play(row, qubits[0])
         if effect != DIAGONAL:
-            self.ends_flipped[qubits[0]] = (
-                effect == ANTI_DIAGONAL and not self.ends_flipped[qubits[0]]
-            )
+            was_flipped = self.ends_flipped[qubits[0]]
+            self.ends_flipped[qubits[0]] = effect == ANTI_DIAGONAL and not was_flipped
 
     def accept(self, step: Step, operands: Sequence[Operand], is_parity: bool) -> int:
         """Accept `step` on these operands if it is due, and return what kind of gate it is."""

@@ -2,12 +2,12 @@
 
 Each qubit of the original is a variable x, its value when its segment began. It is spread over
 copies, Σ ψ(x) |x ⊕ flips⟩|x ⊕ flips⟩…, with a sign (−1)^(x·signs). `flips` and `signs` are sums of
-coins, the uniformly random outcomes of link measurements. Each rule below is what one instruction
-does to such a state, and anything without a rule is an error. So a circuit that passes is right,
-up to a global phase, for every input and every outcome.
+coins, the uniformly random outcomes of making and ending copies. Each rule below is what one
+instruction does to such a state, and anything without a rule is an error. So a circuit that passes
+is right, up to a global phase, for every input and every outcome.
 
-A function link holds the AND or the parity of several such x. Ending one leaves a sign of that
-function, and no member may start a new segment while the link or its sign is there.
+A function copy holds the AND or the parity of several such x. Ending one leaves a sign of that
+function, and no member may start a new segment while the copy or its sign is there.
 """
 
 import math
@@ -177,14 +177,14 @@ class _Machine:
             if left := self.added.pop(target, Members()) ^ members_of([source], is_parity=True):
                 self.added[target] = left
             return
-        link = None if half.partner is None else self.content[half.partner]
-        if half.partner is None or not isinstance(link, Copy | Function):
+        copy = None if half.partner is None else self.content[half.partner]
+        if half.partner is None or not isinstance(copy, Copy | Function):
             raise VerificationError("its target is no half of a pair that is becoming a copy")
-        if half.number not in link.flips:
+        if half.number not in copy.flips:
             raise VerificationError("the other half of its pair has moved")
-        flips = link.flips - {ONE} if isinstance(link, Copy) else link.flips
-        self._forget(link)
-        self._hold(half.partner, Function(members_of([link, source], True), True, flips))
+        flips = copy.flips - {ONE} if isinstance(copy, Copy) else copy.flips
+        self._forget(copy)
+        self._hold(half.partner, Function(members_of([copy, source], True), True, flips))
 
     def _end(self, position: int) -> None:
         """|x⟩|x⟩ becomes Σ (−1)^(x·s) |s⟩|x⟩."""

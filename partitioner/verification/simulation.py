@@ -1,8 +1,8 @@
 """Simulating a distributed circuit against the circuit that the user gave, before any lowering.
 
 Both start from one random state. The original's measurements are sampled, the distributed circuit
-is held to the same outcomes, and its links toss their own coins. The outcomes must be equally
-likely in both, and the final states equal.
+is held to the same outcomes, and those of its own protocol are sampled afresh. The outcomes must be
+equally likely in both, and the final states equal.
 """
 
 import operator

@@ -62,9 +62,8 @@ class State:
         """Bring `qubits` to the front, and give a row to each of their basis states."""
         for qubit in qubits:
             if qubit not in self.live:
-                self.amplitudes = np.multiply.outer(
-                    np.eye(2)[self.value.pop(qubit, 0)], self.amplitudes
-                )
+                own = np.eye(2)[self.value.pop(qubit, 0)]
+                self.amplitudes = np.multiply.outer(own, self.amplitudes)
                 self.live.insert(0, qubit)
         self._work += self.amplitudes.size + 5000  # and the cost of a step in Python
         if self._work > _BUDGET or self.amplitudes.size > _MOST_AMPLITUDES:

@@ -41,10 +41,7 @@ class Verification:
 
 
 def verify(
-    circuit: QuantumCircuit,
-    spellings: Sequence[LayeredCircuit],
-    claims: Claims,
-    seed: int,
+    circuit: QuantumCircuit, spellings: Sequence[LayeredCircuit], claims: Claims, seed: int
 ) -> Verification:
     """`spellings` go from the lowered input to the circuit that was placed."""
     given, placed = spellings[0], spellings[-1]

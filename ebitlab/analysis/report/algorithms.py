@@ -63,7 +63,7 @@ def _spelling(cells: pd.DataFrame) -> Section:
 
 
 def _cost_of_spelling(cells: pd.DataFrame) -> str:
-    """For the method with the fewest e-bits as written, its dearest spelling of each family."""
+    """For the method with the fewest e-bits as written, its costliest spelling of each family."""
     finished = proved(cells[cells.status == "ok"])
     if finished.empty:
         return ""

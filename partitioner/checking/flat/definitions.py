@@ -81,9 +81,8 @@ def is_spelling(data: Sequence[CircuitInstruction], gate: Controlled) -> bool:
 def _spelt(gate: Controlled) -> QuantumCircuit:
     controls = len(gate.qubits) - 1
     if gate.name in ("x", "p"):
-        return (
-            MCXGate(controls) if gate.name == "x" else MCPhaseGate(gate.angle, controls)
-        ).definition
+        whole = MCXGate(controls) if gate.name == "x" else MCPhaseGate(gate.angle, controls)
+        return whole.definition
     circuit, mode = QuantumCircuit(controls + 1), {"mode": "noancilla"} if gate.name == "ry" else {}
     getattr(circuit, f"mc{gate.name}")(gate.angle, list(range(controls)), controls, **mode)
     return circuit

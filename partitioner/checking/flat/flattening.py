@@ -22,13 +22,8 @@ from qiskit.circuit import (
 from qiskit.circuit.classical import expr
 from qiskit.circuit.library import UnitaryGate
 
+from partitioner.checking.flat import definitions
 from partitioner.checking.flat.conditions import Conditions
-from partitioner.checking.flat.definitions import (
-    Pairs,
-    body_of,
-    controlled_name,
-    with_controlled_gates,
-)
 from partitioner.checking.flat.program import HADAMARD, TRUE, Matrix, Program, Writer
 from partitioner.checking.verdict import DIFFERENT, ROUNDING, UndecidedError, WrongError
 from partitioner.errors import InputError
@@ -75,7 +70,7 @@ class _Walk:
         self.pairs: list[tuple[int, int, int]] = []
         self.fault: WrongError | UndecidedError | None = None
         self._qpu_of, self._keep_wide = qpu_of, keep_wide
-        self._conditions, self._definitions = Conditions(self.out), Pairs()
+        self._conditions, self._definitions = Conditions(self.out), definitions.Pairs()
         self._bodies: dict[Any, QuantumCircuit] = {}
 
     def block(
@@ -89,7 +84,7 @@ class _Walk:
         cell_of = dict(zip(circuit.clbits, cells, strict=True))
         data = circuit.data
         if self._keep_wide and len(qubits) > 2:
-            data = with_controlled_gates(list(data))
+            data = definitions.with_controlled_gates(list(data))
         for position, step in enumerate(data):
             if step is None:
                 continue
@@ -175,13 +170,13 @@ class _Walk:
             self._defined(op, on, cells)
 
     def _defined(self, op: Any, on: list[int], cells: list[int]) -> None:
-        name = controlled_name(op)
+        name = definitions.controlled_name(op)
         if name and (self._keep_wide or len(on) <= 3):
             self._local(op.name, on)
             self._controlled(name, on, *op.params)
             return
         try:
-            body = body_of(op, self._keep_wide)
+            body = definitions.body_of(op, self._keep_wide)
         except UndecidedError:
             if op.name not in ("break_loop", "continue_loop"):
                 self._local(op.name, on)

@@ -14,13 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.checking.pauli.stack import Entry, Stack
-from partitioner.checking.pauli.strings import (
-    IDENTITY,
-    Pauli,
-    anticommute,
-    product,
-    unsigned,
-)
+from partitioner.checking.pauli.strings import IDENTITY, Pauli, anticommute, product, unsigned
 from partitioner.compiled import Array
 
 _MOST_OBSTACLES = 12  # that a block's rotations are looked for under
@@ -122,10 +116,7 @@ def _conjugates(algebra: _Algebra, value: Array) -> Array:
 
 
 def _reduce(
-    members: list[Entry],
-    generators: list[Pauli],
-    elements: list[Pauli],
-    index: dict[Pauli, int],
+    members: list[Entry], generators: list[Pauli], elements: list[Pauli], index: dict[Pauli, int]
 ) -> Shorter | None:
     crossings = tuple(
         sum(anticommute(pauli, earlier) << j for j, earlier in enumerate(generators[:k]))
@@ -134,9 +125,8 @@ def _reduce(
     algebra, value = _algebra(crossings), np.eye(1, len(elements), dtype=complex)[0]
     for entry in reversed(members):
         g = index[entry.pauli]
-        value = _turned(
-            algebra, value, g, -entry.angle if elements[g][2] & 1 else entry.angle, True
-        )
+        angle = -entry.angle if elements[g][2] & 1 else entry.angle
+        value = _turned(algebra, value, g, angle, True)
     rotations: list[tuple[Pauli, float]] = []
     while (terms := (np.abs(rows := _conjugates(algebra, value)) > _ZERO).sum(1)).max() > 1:
         s = int(np.where(terms > 1, terms, len(terms) + 1).argmin())

@@ -47,7 +47,7 @@ class Entry:
 class Stack:
     """The last entry to act is on top. Each has a row of bits for its Pauli and each control.
 
-    The rows are a ring, linked both ways, in which row 0 stands for both ends.
+    The rows are a circular doubly linked list, in which row 0 stands for both ends.
     """
 
     def __init__(self, qubits: int) -> None:

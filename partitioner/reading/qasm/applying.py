@@ -2,21 +2,13 @@
 
 from partitioner.errors import InputError
 from partitioner.limits import MAX_CONTROLS, check_limit
-from partitioner.reading.qasm import modifiers
+from partitioner.reading.qasm import modifiers, steps
 from partitioner.reading.qasm.classical import values
 from partitioner.reading.qasm.classical.expressions import Evaluator, Scope
 from partitioner.reading.qasm.gates import Gates
 from partitioner.reading.qasm.parsing import syntax
 from partitioner.reading.qasm.record import Record
 from partitioner.reading.qasm.selection import Wires, broadcast, distinct
-from partitioner.reading.qasm.steps import (
-    BARRIER,
-    BARRIER_ON_ALL,
-    DELAY_ON_ALL,
-    RESET,
-    Broadcast,
-    Gate,
-)
 
 
 def apply_gate(call: syntax.GateCall, gates: Gates, evaluator: Evaluator, scope: Scope) -> None:
@@ -47,12 +39,12 @@ def apply_gate(call: syntax.GateCall, gates: Gates, evaluator: Evaluator, scope:
 
 
 def _modified(
-    gate: Gate,
+    gate: steps.Gate,
     qubits: int,
     words: list[tuple[str, syntax.Expression]],
     evaluator: Evaluator,
     scope: Scope,
-) -> tuple[Gate, int]:
+) -> tuple[steps.Gate, int]:
     context, controls = evaluator.context, 0
     check_limit("modifiers on one gate", len(words), MAX_CONTROLS)
     for word, argument in reversed(words):
@@ -71,12 +63,13 @@ def _modified(
     return gate, qubits + controls
 
 
-def _each(gate: Gate, operands: list[Wires], record: Record) -> None:
+def _each(gate: steps.Gate, operands: list[Wires], record: Record) -> None:
     qubits = [operand.numbers[0] for operand in operands if len(operand.numbers) == 1]
     if len(qubits) == len(operands):
         record.add(gate, distinct(qubits, "the gate") if len(qubits) > 1 else qubits, gate.size)
     elif count := broadcast(operands):
-        record.add(Broadcast(gate), [operand.numbers for operand in operands], count * gate.size)
+        numbers = [operand.numbers for operand in operands]
+        record.add(steps.Broadcast(gate), numbers, count * gate.size)
 
 
 def apply_directive(directive: syntax.Directive, evaluator: Evaluator, scope: Scope) -> None:
@@ -88,12 +81,12 @@ def apply_directive(directive: syntax.Directive, evaluator: Evaluator, scope: Sc
         raise InputError("`reset` needs a qubit, and cannot be in a gate: make that a `def`")
     if not operands:
         if gate_qubits is None:
-            everywhere = BARRIER_ON_ALL if name == "barrier" else DELAY_ON_ALL
+            everywhere = steps.BARRIER_ON_ALL if name == "barrier" else steps.DELAY_ON_ALL
             record.add(everywhere, (), max(1, record.qubits))
             return
         operands = [Wires(True, range(gate_qubits))]
     if name != "barrier":
         for operand in operands:
-            _each(RESET if name == "reset" else BARRIER, [operand], record)
+            _each(steps.RESET if name == "reset" else steps.BARRIER, [operand], record)
     elif qubits := list(dict.fromkeys(q for operand in operands for q in operand.numbers)):
-        record.add(BARRIER, qubits, len(qubits))
+        record.add(steps.BARRIER, qubits, len(qubits))

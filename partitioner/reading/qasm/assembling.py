@@ -124,9 +124,8 @@ class _Assembler:
             elif what is MEASURE:
                 bit = self._clbit(on[1])
                 needs[bit] = None
-                expander.instructions.append(
-                    CircuitInstruction(Measure(), (qubits[on[0]],), (bit,))
-                )
+                measure = CircuitInstruction(Measure(), (qubits[on[0]],), (bit,))
+                expander.instructions.append(measure)
                 self._save(on[1], needs)
             elif what is RETURNED:
                 self._save(on[0], needs)
@@ -145,9 +144,8 @@ class _Assembler:
             for variable in self._followers.get(self._readings.write(bit, is_certain=True), ()):
                 clbit = self._clbit(bit)
                 needs.update({variable: None, clbit: None})
-                self.expander.instructions.append(
-                    CircuitInstruction(Store(variable, expr.lift(clbit)))
-                )
+                store = CircuitInstruction(Store(variable, expr.lift(clbit)))
+                self.expander.instructions.append(store)
 
     def _store(self, bits: Sequence[int], values: list[Logic]) -> None:
         """Through variables, as one bit's new value may depend on another's old one."""

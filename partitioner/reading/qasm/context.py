@@ -1,4 +1,4 @@
-"""What every part of the evaluator shares: where it is, what it has spent, and its doubts."""
+"""What every part of the evaluator shares: where it is, what it has spent, and its warnings."""
 
 from collections.abc import Callable
 from typing import TypeVar
@@ -12,7 +12,7 @@ _Result = TypeVar("_Result")
 
 
 class Context:
-    """`doubts` holds each warning once, with the first line that it is about.
+    """`warnings` holds each warning once, with the first line that it is about.
 
     A `distributed` circuit is judged and not lowered. So its `epr` stays whole, and no gate on
     several qubits is exchanged for an equal one that would join other qubits.
@@ -23,13 +23,13 @@ class Context:
         self.version = version
         self.u_phase = u_phase
         self.line = 1
-        self.doubts: dict[str, int] = {}
+        self.warnings: dict[str, int] = {}
         self.calls: list[tuple[str, int]] = []  # each name, and the line that calls it
         self.powers: dict[tuple[object, Gate], Gate] = {}  # made from matrices, by modifier
         self.allowance = MAX_UNROLLED
 
-    def doubt(self, message: str) -> None:
-        self.doubts.setdefault(message, self.line)
+    def warn(self, message: str) -> None:
+        self.warnings.setdefault(message, self.line)
 
     def spend(self, statements: int) -> None:
         self.afford(statements)

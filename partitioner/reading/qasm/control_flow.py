@@ -53,11 +53,7 @@ class ControlFlow:
         return test
 
     def _branch(
-        self,
-        test: Equality | int,
-        then: syntax.Block,
-        otherwise: syntax.Block | None,
-        scope: Scope,
+        self, test: Equality | int, then: syntax.Block, otherwise: syntax.Block | None, scope: Scope
     ) -> list[Changes]:
         """Record a branch, and give what each of its two blocks assigns."""
         record, changes = self._evaluator.record, []

@@ -11,7 +11,7 @@ from partitioner.limits import MAX_OPERATIONS, check_limit
 from partitioner.reading.qasm import library, lookalikes
 from partitioner.reading.qasm.context import Context
 from partitioner.reading.qasm.library import QISKIT_GATES, Known
-from partitioner.reading.qasm.modifiers import UNBOUND_POWER_DOUBT
+from partitioner.reading.qasm.modifiers import UNBOUND_POWER_WARNING
 from partitioner.reading.qasm.parsing import syntax
 from partitioner.reading.qasm.steps import Gate, Product
 
@@ -114,7 +114,7 @@ class Gates:
             (only, _), quarters = gate.steps[0], library.MISWRITTEN_BY_STIM[name]
             only = only.steps[0][0] if isinstance(only, Product) and only.steps else only
             if list(getattr(only, "angles", ())) == [n * math.pi / 2 for n in quarters]:
-                self._context.doubt(
+                self._context.warn(
                     f"{name!r} is read as the file defines it, which is not Stim's gate of that "
                     "name. If Stim wrote the file, export circuit.decomposed() instead"
                 )
@@ -135,15 +135,15 @@ class Gates:
     def _as_standard(self, name: str, make: lookalikes.Make) -> lookalikes.Make | None:
         """Trying the body on angles that the file never gives it must leave no trace."""
         context = self._context
-        doubts, line, depth = context.doubts, context.line, len(context.calls)
-        context.doubts = {}
+        warnings, line, depth = context.warnings, context.line, len(context.calls)
+        context.warnings = {}
         try:
             quickly = lookalikes.as_standard(name, make)
         except (InputError, ArithmeticError, ValueError, RuntimeError):
             quickly = None
-        if UNBOUND_POWER_DOUBT in context.doubts:
+        if UNBOUND_POWER_WARNING in context.warnings:
             quickly = None
-        context.doubts = (context.doubts if quickly else {}) | doubts
+        context.warnings = (context.warnings if quickly else {}) | warnings
         context.line = line
         del context.calls[depth:]
         self._made.clear()

@@ -148,7 +148,7 @@ class Interpreter:
             if node.role != "const":
                 value = evaluator.variable(node.type, value, scope, scope is self._globals)
             if node.role == "output":
-                self.context.doubt(f"{node.name!r} is not in the output, which has only bits")
+                self.context.warn(f"{node.name!r} is not in the output, which has only bits")
         self._bind(node.name, value, scope)
 
     def _size(self, node: syntax.Declaration, scope: Scope) -> int:

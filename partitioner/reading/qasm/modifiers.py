@@ -15,15 +15,8 @@ from scipy.linalg import schur
 from partitioner.compiled import Array
 from partitioner.errors import InputError
 from partitioner.limits import MAX_MATRIX_QUBITS, MAX_MATRIX_USES, MAX_OPERATIONS, check_limit
+from partitioner.reading.qasm import expanding
 from partitioner.reading.qasm.context import Context
-from partitioner.reading.qasm.expanding import (
-    BASES,
-    FIXED_PHASES,
-    PHASES,
-    ROTATIONS,
-    circuit_of,
-    gate_of,
-)
 from partitioner.reading.qasm.lookalikes import cp_gates_in
 from partitioner.reading.qasm.steps import (
     Controlled,
@@ -37,16 +30,16 @@ from partitioner.reading.qasm.steps import (
 )
 from partitioner.reading.unitaries import unitary_circuit
 
-U_PHASE_DOUBT = (
+U_PHASE_WARNING = (
     "this `ctrl` or `pow` depends on the global phase of `U`, `u2` or `u3`, on which Qiskit and "
     "the OpenQASM 3 specification differ. Qiskit's is used. To choose, set u_phase (--u-phase) "
     "to qiskit or spec"
 )
-UNBOUND_POWER_DOUBT = (
+UNBOUND_POWER_WARNING = (
     "a fractional power of a rotation by an unbound angle is read as scaling that angle, "
     "which is right while the angle lies between −π and π"
 )
-_PRINCIPAL_DOUBT = (
+_PRINCIPAL_WARNING = (
     "a fractional power of so large a rotation is that of its matrix, and does not just scale the "
     "angle. If scaling is meant, write the scaled angle"
 )
@@ -58,7 +51,7 @@ _AXES = {"x": ("rx", pi), "y": ("ry", pi), "sx": ("rx", pi / 2), "sxdg": ("rx", 
 def with_controls(states: tuple[int, ...], gate: Gate, qubits: int, context: Context) -> Gate:
     """`qubits` are those of `gate`."""
     if not _is_whole_turns(gate.drift):
-        _doubt_u_phase(context)
+        _warn_of_u_phase(context)
     if not isinstance(gate, Product) or gate.matrix is None:
         return controlled(states, gate)
     if (states, gate) not in context.powers:
@@ -78,7 +71,9 @@ def _controlled_power(
     where = sum(state << place for place, state in enumerate(states))
     matrix = np.eye(2**total, dtype=complex)
     matrix[where :: 2**count, where :: 2**count] = gate.matrix
-    best = min([*ways, from_matrix(matrix)], key=lambda way: cp_gates_in(circuit_of(way, total)))
+    best = min(
+        [*ways, from_matrix(matrix)], key=lambda way: cp_gates_in(expanding.circuit_of(way, total))
+    )
     result = product([(best, range(total))])
     result.uses, result.matrix, result.repeated = gate.uses, matrix, ways[1] if ways[1:] else None
     return result
@@ -91,8 +86,8 @@ def power(exponent: int | float, gate: Gate, qubits: int, context: Context) -> G
     is_literal = context.distributed and qubits > 1 and not is_rotation
     if isinstance(exponent, int) and (abs(exponent) <= 1 or is_literal):
         return _repeated(exponent, gate)
-    if isinstance(gate, Standard) and gate.name in BASES:
-        base, count = BASES[gate.name]
+    if isinstance(gate, Standard) and gate.name in expanding.BASES:
+        base, count = expanding.BASES[gate.name]
         gate = controlled((1,) * count, Standard(base, gate.angles))
     if isinstance(gate, Controlled):
         targets = qubits - len(gate.states)
@@ -113,7 +108,7 @@ def from_matrix(matrix: Array) -> Product:
     """The gate with this unitary matrix, in which the first qubit is the least significant."""
     if len(matrix) == 1:
         return product([global_phase(float(np.angle(matrix[0, 0])))])
-    return gate_of(unitary_circuit(UnitaryGate(matrix, check_input=False)))
+    return expanding.gate_of(unitary_circuit(UnitaryGate(matrix, check_input=False)))
 
 
 def _repeated(times: int, gate: Gate) -> Gate:
@@ -128,30 +123,30 @@ def _scaled(exponent: int | float, gate: Standard, context: Context) -> Gate | N
     if is_whole and name in ("x", "y", "z", "h", "swap", "id"):
         return _repeated(int(exponent) % 2, gate)
     times = math.remainder(exponent % 8 if is_whole else exponent, 8)  # every period divides 8
-    if name in FIXED_PHASES:
-        return Standard("p", (times * FIXED_PHASES[name],))
+    if name in expanding.FIXED_PHASES:
+        return Standard("p", (times * expanding.FIXED_PHASES[name],))
     if name in _AXES:
         angle = times * _AXES[name][1]
         return product([(Standard(_AXES[name][0], (angle,)), (0,)), global_phase(angle / 2)])
-    if name not in ROTATIONS and name not in PHASES:
+    if name not in expanding.ROTATIONS and name not in expanding.PHASES:
         return None
     (angle,) = gate.angles
     if not is_whole:
         if not isinstance(angle, float):
-            context.doubt(UNBOUND_POWER_DOUBT)
-        elif name in PHASES:
+            context.warn(UNBOUND_POWER_WARNING)
+        elif name in expanding.PHASES:
             if abs(_principal(angle) - angle) > pi:
-                context.doubt(_PRINCIPAL_DOUBT)
+                context.warn(_PRINCIPAL_WARNING)
             angle = _principal(angle)
         elif abs(angle) > 2 * pi - _ROUNDING:
-            context.doubt(_PRINCIPAL_DOUBT)
+            context.warn(_PRINCIPAL_WARNING)
             return None
     return Standard(name, (angle * float(exponent),))
 
 
 def _by_matrix(exponent: int | float, gate: Gate, qubits: int, context: Context) -> Gate:
     context.spend((gate.size + 4**qubits // 2) * (1 + 4**qubits // 5000))
-    circuit = circuit_of(gate, qubits)
+    circuit = expanding.circuit_of(gate, qubits)
     if circuit.parameters:
         if isinstance(exponent, int):
             return _repeated(exponent, gate)
@@ -172,7 +167,7 @@ def _by_matrix(exponent: int | float, gate: Gate, qubits: int, context: Context)
         drifts = [exponent * (_principal(phase + gate.drift) - phase) for phase in phases]
         result.drift = drifts[0]
         if not all(_is_whole_turns(drift - drifts[0]) for drift in drifts):
-            _doubt_u_phase(context)
+            _warn_of_u_phase(context)
     return result
 
 
@@ -185,6 +180,6 @@ def _is_whole_turns(phase: float) -> bool:
     return math.isfinite(phase) and abs(math.remainder(phase, math.tau)) < _ROUNDING
 
 
-def _doubt_u_phase(context: Context) -> None:
+def _warn_of_u_phase(context: Context) -> None:
     if context.u_phase is None:
-        context.doubt(U_PHASE_DOUBT)
+        context.warn(U_PHASE_WARNING)

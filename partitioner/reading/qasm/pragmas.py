@@ -21,7 +21,7 @@ def obey(text: str, evaluator: Evaluator, scope: Scope) -> None:
     if not (match := _BRAKET.match(text)):
         return
     if match[1] == "noise":
-        evaluator.context.doubt("Braket's noise is left out of the circuit")
+        evaluator.context.warn("Braket's noise is left out of the circuit")
         return
     parser = ExpressionParser(match[2], version=3)
 

@@ -1,6 +1,5 @@
 """Reading OpenQASM text, with every failure turned into a message that gives the line."""
 
-import gc
 import re
 import sys
 import threading
@@ -12,6 +11,7 @@ from typing import Any, TypeVar
 from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
+from partitioner.collecting import without_collecting
 from partitioner.errors import InputError, InputWarning
 from partitioner.limits import MAX_OPERATIONS
 from partitioner.reading.qasm.assembling import assemble, assemble_with_lines
@@ -54,7 +54,7 @@ def _read(
             built = build(record)
         except _ARITHMETIC as error:
             raise source.error(None, _cause(error)) from None
-    for message, line in context.doubts.items():
+    for message, line in context.warnings.items():
         warnings.warn(str(source.error(line, message)), InputWarning, stacklevel=5)
     return built
 
@@ -101,13 +101,10 @@ def _cause(error: Exception) -> str:
 @contextmanager
 def _room_to_work() -> Iterator[None]:
     """A deep stack, and no searches for garbage among millions of steps that are all needed."""
-    with _ONE_AT_A_TIME:
-        frames, collecting = sys.getrecursionlimit(), gc.isenabled()
+    with _ONE_AT_A_TIME, without_collecting():
+        frames = sys.getrecursionlimit()
         sys.setrecursionlimit(max(frames, _FRAMES))
-        gc.disable()
         try:
             yield
         finally:
             sys.setrecursionlimit(frames)
-            if collecting:
-                gc.enable()

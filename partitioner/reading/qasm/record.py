@@ -253,6 +253,5 @@ class DistributedRecord(Record):
 
 def _undoes_itself(steps: list[Step]) -> bool:
     plain = [row for step in steps for row in rows(step)]
-    return undoes_itself(
-        [(what.name if type(what) is Standard else None, on) for what, on in plain]
-    )
+    named = [(what.name if type(what) is Standard else None, on) for what, on in plain]
+    return undoes_itself(named)

@@ -62,9 +62,8 @@ def inherit_axes(axes: Axes, blocks: Array, legs: Legs) -> None:
     before, after, kept, leaked = (a.reshape(-1, *a.shape[2:]) for a in axes[1:])
     strength = np.abs(leaked).max(axis=(1, 2)) * axes.found.repeat(2)
     weak = np.append(axes.found.repeat(2) & (strength < _WEAK), False)
-    index = np.full(
-        max(blocks.max(), legs.earlier.max(initial=0), legs.later.max(initial=0)) + 1, -1
-    )
+    highest = max(blocks.max(), legs.earlier.max(initial=0), legs.later.max(initial=0))
+    index = np.full(highest + 1, -1)
     index[blocks] = np.arange(len(blocks))
     earlier, later = (np.where(index[n // 2] < 0, -1, 2 * index[n // 2] + n % 2) for n in legs[:2])
     for forward, source, target in ((True, earlier, later), (False, later, earlier)):

@@ -1,6 +1,7 @@
-"""Runs of gates on one pair of qubits, in as few CP gates as their matrix allows.
+"""Block resynthesis by the KAK decomposition (Kraus and Cirac, 2001).
 
-In a block's 4 × 4 matrix, the first qubit is the high bit.
+Each run of gates on one pair of qubits is multiplied out, and written with one CP for each Weyl
+coordinate that is not 0. In a block's 4 × 4 matrix, the first qubit is the high bit.
 """
 
 import math

@@ -1,7 +1,7 @@
-"""Gathering the Z rotations of each segment in one gate.
+"""Phase folding (Amy, Maslov and Mosca, 2014) within each segment of a single qubit.
 
-A transpiler slides them through CZ gates, and its two-qubit synthesis puts opposite ones on the two
-sides of a CZ. Both make Clifford gates look like rotations.
+Its Z rotations are added up in one gate. A transpiler slides them through CZ gates, and puts
+opposite ones on the two sides of a CZ. Both make Clifford gates look like rotations.
 """
 
 from dataclasses import replace
@@ -49,9 +49,8 @@ def folded(circuit: LayeredCircuit, avoided: Array | None = None) -> LayeredCirc
     whole = np.round(total / QUARTER) * QUARTER
     size = np.bincount(segment, np.abs(angle))[segment[target]]
     change = -angle
-    change[target] += np.where(
-        np.abs(total - whole) <= ROUNDING * np.minimum(size, 4), whole, total
-    )
+    is_clifford = np.abs(total - whole) <= ROUNDING * np.minimum(size, 4)
+    change[target] += np.where(is_clifford, whole, total)
     (moved,) = np.nonzero(change)
     angles = ops.angles.copy()
     angles[rows[gate[moved]], 2 - is_phi[moved]] += change[moved]

@@ -1,4 +1,4 @@
-"""The global phase between two spellings of one Clifford, which their frames cannot show.
+"""Phase-sensitive stabiliser simulation (García and Markov, 2015), of a Clifford spelt twice.
 
 One is run on |0…0⟩ and the other undone. Beside the state's stabilisers, this keeps one basis state
 that has an amplitude, and that amplitude's phase in eighths of a turn.

@@ -1,5 +1,5 @@
-"""Finding gadgets: sets of gates whose Cliffords undo one another, like the two ladders of a
-Pauli rotation, or the CX gates of a Toffoli.
+"""Finding Pauli gadgets (Cowtan et al., 2020), and other sets of gates whose Cliffords undo one
+another, like the CX gates of a Toffoli.
 
 A qubit's X and Z, traced back through all earlier Cliffords, span a plane of Paulis. Gates on one
 qubit keep that plane, and a CZ changes it. Where a qubit returns to a plane that it has had, the
@@ -66,11 +66,11 @@ class _Wires(NamedTuple):
 
 
 class _Traced(NamedTuple):
-    """`opened` is as for `_trace`, and `astray` counts the qubits that end in another plane."""
+    """`opened` is as for `_trace`, and `changed` counts the qubits that end in another plane."""
 
     gates: Gates
     opened: Array
-    astray: int
+    changed: int
 
 
 def gadgets_of(circuit: LayeredCircuit, rng: np.random.Generator) -> Gadgets:
@@ -81,11 +81,8 @@ def gadgets_of(circuit: LayeredCircuit, rng: np.random.Generator) -> Gadgets:
     hashes = rng.integers(1, 2**62, (qubits, 2))
     traced = _traced(ops, level, hashes, nearest=False)
     # One quarter turn wrongly taken for a part of a rotation would widen all later rotations.
-    if (
-        traced.astray
-        and (other := _traced(ops, level, hashes, nearest=True)).astray < traced.astray
-    ):
-        traced = other
+    if traced.changed:
+        traced = min(traced, _traced(ops, level, hashes, nearest=True), key=lambda t: t.changed)
     gates, opened, _ = traced
 
     # An operation is tied to the one before it on a wire if a loop that ends later began by then.

@@ -117,9 +117,8 @@ def _rows_of(draft: Draft, rewrite: Rewrite, old: Array) -> tuple[list[Rows], Ar
     rows = Rows.unplanned(ops, origins[np.arange(len(ops)) * len(origins) // max(1, len(ops))])
 
     name = np.append(np.argsort(output), -1).astype(np.int32)
-    ahead = phase_between(
-        region.gates, gates._replace(a=name[gates.a], b=name[gates.b]), len(output)
-    )
+    renamed = gates._replace(a=name[gates.a], b=name[gates.b])
+    ahead = phase_between(region.gates, renamed, len(output))
     phase = phase._replace(number=phase.number + ahead)
     if rewrite.home is None:
         return [rows], np.arange(len(ops)), phase

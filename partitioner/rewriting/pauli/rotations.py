@@ -1,4 +1,7 @@
-"""A region of a circuit as Pauli rotations, followed by one Clifford."""
+"""The Pauli rotation form (Litinski, 2019): Cliffords are commuted to the end of a region.
+
+Rotations about one Pauli are then merged, as in Zhang and Chen (arXiv:1903.12456).
+"""
 
 from typing import NamedTuple
 
@@ -7,13 +10,7 @@ import numpy as np
 from partitioner.bits import assign
 from partitioner.compiled import Array, rare_step, step
 from partitioner.rewriting.gates import ROUNDING, Gates
-from partitioner.rewriting.pauli.strings import (
-    Frame,
-    anticommute,
-    apply_clifford,
-    identity_frame,
-    signed_z,
-)
+from partitioner.rewriting.pauli import strings
 
 _MERGING_REACH = 256  # rotations
 _SMALL = 1e-6  # a smaller angle cannot have the rounding error of a gate of size 1 forgiven
@@ -31,24 +28,24 @@ class Rotations(NamedTuple):
         return Rotations(*(column[chosen] for column in self))
 
 
-def pauli_form(gates: Gates, qubits: int) -> tuple[Rotations, Frame]:
+def pauli_form(gates: Gates, qubits: int) -> tuple[Rotations, strings.Frame]:
     """Rotations about one Pauli are added up where all between them commute with it."""
-    frame, most = identity_frame(qubits), np.count_nonzero(gates.angle)
+    frame, most = strings.identity_frame(qubits), np.count_nonzero(gates.angle)
     paulis = np.zeros((most, frame.rows.shape[1]), np.int64)
     found = Rotations(paulis, np.zeros(most), *np.zeros((2, most), np.int32))
     return found.take(slice(_push_cliffords(gates, frame, found))), frame
 
 
 @rare_step
-def _push_cliffords(gates: Gates, frame: Frame, out: Rotations) -> int:
+def _push_cliffords(gates: Gates, frame: strings.Frame, out: Rotations) -> int:
     count = 0
     for g in range(len(gates.kind)):
         if gates.angle[g] != 0:
-            sign = signed_z(frame, gates.a[g], gates.b[g], out.paulis[count])
+            sign = strings.signed_z(frame, gates.a[g], gates.b[g], out.paulis[count])
             out.angle[count] = sign * gates.angle[g]
             out.symbol[count], out.row[count] = gates.symbol[g], gates.row[g]
             count += 1 if gates.symbol[g] >= 0 else _merge(out, count)
-        apply_clifford(frame, gates.kind[g], gates.a[g], gates.b[g], gates.quarters[g])
+        strings.apply_clifford(frame, gates.kind[g], gates.a[g], gates.b[g], gates.quarters[g])
     return count
 
 
@@ -56,7 +53,7 @@ def _push_cliffords(gates: Gates, frame: Frame, out: Rotations) -> int:
 def _merge(out: Rotations, new: int) -> int:
     """Return by how much the list has grown: 1, 0 if two were added, or −1 if they cancelled."""
     for old in range(new - 1, max(new - _MERGING_REACH, -1), -1):
-        if anticommute(out.paulis[new], out.paulis[old]):
+        if strings.anticommute(out.paulis[new], out.paulis[old]):
             break
         differ = out.symbol[old] + 1
         for w in range(out.paulis.shape[1]):

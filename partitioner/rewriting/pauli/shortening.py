@@ -30,9 +30,8 @@ def with_short_cliffords(draft: Draft) -> Draft:
     free[gates.row[gates.angle != 0]] = False
     clock = np.where(draft.rows.site < 0, ops.clbit, draft.source.clbits)
     clock[draft.rows.marks] = draft.source.clbits  # one more bit keeps all that is planned in order
-    neighbours = neighbours_in(
-        replace(ops, clbit=clock), draft.source.qubits, draft.source.clbits + 1
-    )
+    clocked = replace(ops, clbit=clock)
+    neighbours = neighbours_in(clocked, draft.source.qubits, draft.source.clbits + 1)
     _, piece, within = pieces_of(neighbours, free)
     order, czs = np.argsort(piece, kind="stable"), np.bincount(piece, free & ops.is_cp)
     # A piece has a qubit for each operand that follows no other of its operands.

@@ -1,4 +1,4 @@
-"""Pauli strings as rows of 64-bit words, and Clifford frames made of them.
+"""Pauli strings as rows of 64-bit words, and Aaronson and Gottesman's tableaux (2004).
 
 Qubit q has bit 2q for X and bit 2q + 1 for Z. Where the sign matters, a row stands for
 i^power · X^x · Z^z.

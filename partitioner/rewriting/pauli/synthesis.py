@@ -1,4 +1,4 @@
-"""From a plan's events to gates.
+"""Greedy Pauli network synthesis, as in Schmitz et al. (arXiv:2103.08602), for a plan's events.
 
 Cliffords are not undone after each rotation. They gather in a frame, and each is chosen to make the
 next Paulis short as well. Only what a copy has controlled is undone, when the copy ends.
@@ -75,12 +75,10 @@ def synthesised(
     marks, copy = np.zeros((qpus + 1, qubits, 2), np.int64), np.full((qubits, 2), -1)
     most = 12 * qubits * (qpus + 1)  # gates for one event
     out = np.zeros((2 * most + 8 * min(len(events), 8192), 6), np.int64)
-    writer, event, output, parts = (
-        _Writer(*identity_frame(qubits), marks, copy, out, int(eager)),
-        0,
-        -qubit,
-        [],
-    )
+    writer = _Writer(*identity_frame(qubits), marks, copy, out, int(eager))
+    event = 0
+    output = -qubit
+    parts = []
     while event < len(events):
         out[-1, 0] = 0
         event = _write(writer, events, paulis, goal.power, output, event, len(out) - most)

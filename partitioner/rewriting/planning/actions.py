@@ -6,47 +6,8 @@ from partitioner.bits import assign, lowest_bit, popcount
 from partitioner.compiled import Array, rare_step, step
 from partitioner.rewriting.pauli.strings import X_BITS, anticommute, is_identity, multiply
 from partitioner.rewriting.pauli.synthesis import SPREAD
-from partitioner.rewriting.planning.state import (
-    COPIES,
-    COST,
-    DISTANCE,
-    DONE,
-    EVENT,
-    FIRST,
-    FIRST_WORD,
-    FIXED,
-    HOLDER,
-    HUBS,
-    MOST_TRIPS,
-    OWNED,
-    PART_ROW,
-    QPU_ROW,
-    SECOND,
-    SLOTS,
-    SOURCE,
-    SPARE,
-    TO_DO,
-    TRIP_ROW,
-    TRIPS,
-    USED,
-    Problem,
-    State,
-    add_copy,
-    copies_for,
-    copy_row,
-    drop,
-    end_copies,
-    ends_a_copy,
-    has_slot,
-    log,
-    make_room,
-    move,
-    project,
-    run,
-    site_of,
-    split,
-    to_echelon,
-)
+from partitioner.rewriting.planning import state
+from partitioner.rewriting.planning.state import Problem, State
 
 ALL_TRIPS, NOTHING = -2, -1
 
@@ -72,36 +33,36 @@ def act(p: Problem, m: State, action: Action) -> bool:
     """Return whether it is possible, and differs from a simpler action. If not, `m` is spoilt."""
     rotation, hub = action.rotation, action.hub
     if action.clear == ALL_TRIPS:
-        while m.counts[TRIPS]:
-            send_back(p, m, m.counts[TRIPS] - 1, rotation)
-    elif action.clear >= MOST_TRIPS:
-        if not _rehome(p, m, action.clear - MOST_TRIPS, action.to, rotation):
+        while m.counts[state.TRIPS]:
+            send_back(p, m, m.counts[state.TRIPS] - 1, rotation)
+    elif action.clear >= state.MOST_TRIPS:
+        if not _rehome(p, m, action.clear - state.MOST_TRIPS, action.to, rotation):
             return False
     elif action.clear >= 0 and not send_back(p, m, action.clear, rotation):
         return False
     teleported = False
     for qpu in range(len(p.qpus)):
-        split(p, m, rotation)
+        state.split(p, m, rotation)
         if qpu != hub and action.teleport and _teleport(p, m, qpu, hub):
             teleported = True
     if (action.teleport and not teleported) or not _can_send_all_back(p, m):
         return False
-    split(p, m, rotation)
+    state.split(p, m, rotation)
     for qpu in range(len(p.qpus)):
-        end_copies(p, m, p.work[PART_ROW + qpu])
+        state.end_copies(p, m, p.work[state.PART_ROW + qpu])
     for may_spend in range(2):  # what is there already is marked first, so that it is not dropped
         for qpu in range(len(p.qpus)):
-            if qpu != hub and not is_identity(p.work[PART_ROW + qpu]):
+            if qpu != hub and not is_identity(p.work[state.PART_ROW + qpu]):
                 _bring(p, m, qpu, hub, may_spend)
-    to_echelon(p, m)
-    site, used = site_of(p, m)
-    own = copies_for(p, m, hub)
+    state.to_echelon(p, m)
+    site, used = state.site_of(p, m)
+    own = state.copies_for(p, m, hub)
     if site < 0 and own > 0:
-        drop(p, m, lowest_bit(own))
-        to_echelon(p, m)
-        site, used = site_of(p, m)
+        state.drop(p, m, lowest_bit(own))
+        state.to_echelon(p, m)
+        site, used = state.site_of(p, m)
     if site >= 0:
-        run(p, m, rotation, site, used)
+        state.run(p, m, rotation, site, used)
         run_free(p, m)
     return site >= 0
 
@@ -109,9 +70,9 @@ def act(p: Problem, m: State, action: Action) -> bool:
 @step
 def is_ready(p: Problem, m: State, rotation: int) -> bool:
     """Whether it commutes with all earlier rotations that have not run."""
-    word, blocked = (rotation >> 6) - m.counts[FIRST_WORD], 0
+    word, blocked = (rotation >> 6) - m.counts[state.FIRST_WORD], 0
     for back in range(word + 1):
-        blocked |= p.blockers[rotation, back] & m.counts[TO_DO + word - back]
+        blocked |= p.blockers[rotation, back] & m.counts[state.TO_DO + word - back]
     return blocked == 0
 
 
@@ -120,62 +81,62 @@ def run_free(p: Problem, m: State) -> None:
     """Run every rotation that costs no e-bit and ends no copy. It needs `to_echelon`."""
     words, word = p.blockers.shape[1], 0
     while word < words:
-        left = m.counts[TO_DO + word]
+        left = m.counts[state.TO_DO + word]
         while left:
-            rotation = 64 * (m.counts[FIRST_WORD] + word) + lowest_bit(left)
+            rotation = 64 * (m.counts[state.FIRST_WORD] + word) + lowest_bit(left)
             left &= left - 1
-            if is_ready(p, m, rotation) and not ends_a_copy(p, m, rotation):
-                split(p, m, rotation)
-                site, used = site_of(p, m)
+            if is_ready(p, m, rotation) and not state.ends_a_copy(p, m, rotation):
+                state.split(p, m, rotation)
+                site, used = state.site_of(p, m)
                 if site >= 0:
-                    run(p, m, rotation, site, used)
-        if word or m.counts[TO_DO] or m.counts[DONE] == len(p.paulis):
+                    state.run(p, m, rotation, site, used)
+        if word or m.counts[state.TO_DO] or m.counts[state.DONE] == len(p.paulis):
             word += 1
             continue
         for later in range(1, words):
-            m.counts[TO_DO + later - 1] = m.counts[TO_DO + later]
-        m.counts[FIRST_WORD] += 1
-        new = len(p.paulis) - 64 * (m.counts[FIRST_WORD] + words - 1)
-        m.counts[TO_DO + words - 1] = -1 if new >= 64 else (1 << max(new, 0)) - 1
+            m.counts[state.TO_DO + later - 1] = m.counts[state.TO_DO + later]
+        m.counts[state.FIRST_WORD] += 1
+        new = len(p.paulis) - 64 * (m.counts[state.FIRST_WORD] + words - 1)
+        m.counts[state.TO_DO + words - 1] = -1 if new >= 64 else (1 << max(new, 0)) - 1
 
 
 @rare_step
 def _bring(p: Problem, m: State, source: int, hub: int, may_spend: int) -> None:
     """See that copies on `hub` make up the part on `source`, or only mark those that do."""
-    part = p.work[PART_ROW + source]
+    part = p.work[state.PART_ROW + source]
     for attempt in range(2):
-        to_echelon(p, m)
-        copies, missing = copies_for(p, m, source), 0
-        for row in range(m.counts[COPIES] if copies > 0 else 0):
-            missing |= (copies >> row & ~m.tags[row, HUBS] >> hub & 1) << row
+        state.to_echelon(p, m)
+        copies, missing = state.copies_for(p, m, source), 0
+        for row in range(m.counts[state.COPIES] if copies > 0 else 0):
+            missing |= (copies >> row & ~m.tags[row, state.HUBS] >> hub & 1) << row
         if copies > 0 and not missing:
-            for row in range(m.counts[COPIES]):
+            for row in range(m.counts[state.COPIES]):
                 if copies >> row & 1:
-                    m.tags[row, USED] = m.counts[DONE]
+                    m.tags[row, state.USED] = m.counts[state.DONE]
             return
         if not may_spend:
             return
         if attempt == 0:
-            twice = make_room(p, m, hub, 1) + make_room(p, m, source, 0)
-            m.counts[COST] += (1 + twice) * p.qpus[source, DISTANCE + hub]
+            twice = state.make_room(p, m, hub, 1) + state.make_room(p, m, source, 0)
+            m.counts[state.COST] += (1 + twice) * p.qpus[source, state.DISTANCE + hub]
         elif popcount(missing) == 1:
             _spread(p, m, lowest_bit(missing), hub)
         else:
             if missing:  # copies must be independent, as each is the Z of one qubit
-                drop(p, m, lowest_bit(missing))
-            add_copy(p, m, part, source, hub, 0)
+                state.drop(p, m, lowest_bit(missing))
+            state.add_copy(p, m, part, source, hub, 0)
 
 
 @step
 def _spread(p: Problem, m: State, row: int, hub: int) -> None:
     """Give a copy one more hub. It then counts as the youngest."""
-    last = m.counts[COPIES]
-    m.tags[row, HUBS] |= 1 << hub
-    m.tags[row, FIXED], m.tags[row, USED] = 1, m.counts[DONE]
-    log(p, SPREAD, m.tags[row, EVENT], hub, m.paulis[row])
-    copy_row(m, last, m, row)
+    last = m.counts[state.COPIES]
+    m.tags[row, state.HUBS] |= 1 << hub
+    m.tags[row, state.FIXED], m.tags[row, state.USED] = 1, m.counts[state.DONE]
+    state.log(p, SPREAD, m.tags[row, state.EVENT], hub, m.paulis[row])
+    state.copy_row(m, last, m, row)
     for later in range(row, last):
-        copy_row(m, later, m, later + 1)
+        state.copy_row(m, later, m, later + 1)
 
 
 @rare_step
@@ -184,43 +145,47 @@ def _teleport(p: Problem, m: State, source: int, hub: int) -> bool:
 
     That takes no e-bit. Only one of the circuit's own qubits need not go back.
     """
-    first, second, row = p.work[FIRST], p.work[SECOND], 0
-    assign(second, p.work[PART_ROW + source])
-    while row < m.counts[COPIES] and not (
-        m.tags[row, HUBS] >> hub & 1 and anticommute(m.paulis[row], second)
+    first, second, row = p.work[state.FIRST], p.work[state.SECOND], 0
+    assign(second, p.work[state.PART_ROW + source])
+    while row < m.counts[state.COPIES] and not (
+        m.tags[row, state.HUBS] >> hub & 1 and anticommute(m.paulis[row], second)
     ):
         row += 1
-    if row == m.counts[COPIES] or not has_slot(p, m, hub) or m.counts[TRIPS] == MOST_TRIPS:
+    if (
+        row == m.counts[state.COPIES]
+        or not state.has_slot(p, m, hub)
+        or m.counts[state.TRIPS] == state.MOST_TRIPS
+    ):
         return False
     assign(first, m.paulis[row])
-    move(p, m, source, hub)
+    state.move(p, m, source, hub)
     width = 0
     for w in range(len(first)):
         width += popcount(first[w] | second[w])
     if width == 2 and _is_whole(p, m, 0):
         _change_owner(p, m, source, hub)
         return True
-    row = TRIP_ROW + 2 * m.counts[TRIPS]
-    m.counts[TRIPS] += 1
-    m.counts[COST] += p.qpus[source, DISTANCE + hub]
+    row = state.TRIP_ROW + 2 * m.counts[state.TRIPS]
+    m.counts[state.TRIPS] += 1
+    m.counts[state.COST] += p.qpus[source, state.DISTANCE + hub]
     assign(m.paulis[row], first)
     assign(m.paulis[row + 1], second)
-    m.tags[row, SOURCE], m.tags[row, HOLDER] = source, hub
+    m.tags[row, state.SOURCE], m.tags[row, state.HOLDER] = source, hub
     return True
 
 
 @rare_step
 def send_back(p: Problem, m: State, trip: int, rotation: int) -> bool:
     """Return a trip, if its source has a slot and no later trip has taken a part of it."""
-    row = TRIP_ROW + 2 * trip
-    source, holder = m.tags[row, SOURCE], m.tags[row, HOLDER]
-    assign(p.work[FIRST], m.paulis[row])
-    assign(p.work[SECOND], m.paulis[row + 1])
-    if not has_slot(p, m, source) or not _is_whole(p, m, trip + 1):
+    row = state.TRIP_ROW + 2 * trip
+    source, holder = m.tags[row, state.SOURCE], m.tags[row, state.HOLDER]
+    assign(p.work[state.FIRST], m.paulis[row])
+    assign(p.work[state.SECOND], m.paulis[row + 1])
+    if not state.has_slot(p, m, source) or not _is_whole(p, m, trip + 1):
         return False
-    m.counts[TRIPS] -= 1
-    for later in range(row, TRIP_ROW + 2 * m.counts[TRIPS]):
-        copy_row(m, later, m, later + 2)
+    m.counts[state.TRIPS] -= 1
+    for later in range(row, state.TRIP_ROW + 2 * m.counts[state.TRIPS]):
+        state.copy_row(m, later, m, later + 2)
     _send(p, m, holder, source, rotation)
     return True
 
@@ -228,13 +193,16 @@ def send_back(p: Problem, m: State, trip: int, rotation: int) -> bool:
 @rare_step
 def _rehome(p: Problem, m: State, qubit: int, target: int, rotation: int) -> bool:
     word, shift, source = qubit >> 5, 2 * (qubit & 31), 0
-    while not m.paulis[QPU_ROW + source, word] >> shift & 1:
+    while not m.paulis[state.QPU_ROW + source, word] >> shift & 1:
         source += 1
     for w in range(p.work.shape[1]):
-        p.work[FIRST, w], p.work[SECOND, w] = (w == word) << shift + 1, (w == word) << shift
-    if source == target or not has_slot(p, m, target) or not _is_whole(p, m, 0):
+        p.work[state.FIRST, w], p.work[state.SECOND, w] = (
+            (w == word) << shift + 1,
+            (w == word) << shift,
+        )
+    if source == target or not state.has_slot(p, m, target) or not _is_whole(p, m, 0):
         return False
-    m.counts[COST] += p.qpus[source, DISTANCE + target]
+    m.counts[state.COST] += p.qpus[source, state.DISTANCE + target]
     _change_owner(p, m, source, target)
     _send(p, m, source, target, rotation)
     return True
@@ -243,54 +211,54 @@ def _rehome(p: Problem, m: State, qubit: int, target: int, rotation: int) -> boo
 @rare_step
 def _send(p: Problem, m: State, source: int, target: int, rotation: int) -> None:
     """Teleport FIRST and SECOND. The e-bit also leaves a copy behind, of what is wanted next."""
-    first, second, wanted = p.work[FIRST], p.work[SECOND], p.work[SPARE]
-    m.counts[COST] += make_room(p, m, source, 1) + make_room(p, m, target, 0)
-    project(p.paulis[rotation], first, second, wanted)
+    first, second, wanted = p.work[state.FIRST], p.work[state.SECOND], p.work[state.SPARE]
+    m.counts[state.COST] += state.make_room(p, m, source, 1) + state.make_room(p, m, target, 0)
+    state.project(p.paulis[rotation], first, second, wanted)
     for word in range(p.blockers.shape[1]):
-        left = m.counts[TO_DO + word]
+        left = m.counts[state.TO_DO + word]
         while left and is_identity(wanted):
-            later = 64 * (m.counts[FIRST_WORD] + word) + lowest_bit(left)
-            project(p.paulis[later], first, second, wanted)
+            later = 64 * (m.counts[state.FIRST_WORD] + word) + lowest_bit(left)
+            state.project(p.paulis[later], first, second, wanted)
             left &= left - 1
     keeps = not is_identity(wanted)
     if keeps:
         if anticommute(wanted, first):
             assign(second, first)
         assign(first, wanted)
-    move(p, m, source, target)
+    state.move(p, m, source, target)
     if keeps:
-        add_copy(p, m, first, target, source, 1)
+        state.add_copy(p, m, first, target, source, 1)
 
 
 @step
 def _is_whole(p: Problem, m: State, first_trip: int) -> bool:
     """Whether the trips from that one on have no part of FIRST and SECOND."""
     mixed = 0
-    for row in range(TRIP_ROW + 2 * first_trip, TRIP_ROW + 2 * m.counts[TRIPS]):
-        mixed |= anticommute(m.paulis[row], p.work[FIRST])
-        mixed |= anticommute(m.paulis[row], p.work[SECOND])
+    for row in range(state.TRIP_ROW + 2 * first_trip, state.TRIP_ROW + 2 * m.counts[state.TRIPS]):
+        mixed |= anticommute(m.paulis[row], p.work[state.FIRST])
+        mixed |= anticommute(m.paulis[row], p.work[state.SECOND])
     return mixed == 0
 
 
 @step
 def _change_owner(p: Problem, m: State, source: int, target: int) -> None:
-    both: Array = p.work[SPARE]
+    both: Array = p.work[state.SPARE]
     for w in range(len(both)):
-        both[w] = 3 * ((p.work[FIRST, w] | p.work[FIRST, w] >> 1) & X_BITS)
-    multiply(m.paulis[QPU_ROW + source], both)
-    multiply(m.paulis[QPU_ROW + target], both)
-    m.tags[QPU_ROW + source, OWNED] -= 1
-    m.tags[QPU_ROW + target, OWNED] += 1
+        both[w] = 3 * ((p.work[state.FIRST, w] | p.work[state.FIRST, w] >> 1) & X_BITS)
+    multiply(m.paulis[state.QPU_ROW + source], both)
+    multiply(m.paulis[state.QPU_ROW + target], both)
+    m.tags[state.QPU_ROW + source, state.OWNED] -= 1
+    m.tags[state.QPU_ROW + target, state.OWNED] += 1
 
 
 @step
 def _can_send_all_back(p: Problem, m: State) -> bool:
     """Whether no QPU is overfull at any point if the trips go back, the latest first."""
     for qpu in range(len(p.qpus)):
-        load = most = m.tags[QPU_ROW + qpu, OWNED]
-        for row in range(TRIP_ROW, TRIP_ROW + 2 * m.counts[TRIPS], 2):
-            load += (m.tags[row, HOLDER] == qpu) - (m.tags[row, SOURCE] == qpu)
+        load = most = m.tags[state.QPU_ROW + qpu, state.OWNED]
+        for row in range(state.TRIP_ROW, state.TRIP_ROW + 2 * m.counts[state.TRIPS], 2):
+            load += (m.tags[row, state.HOLDER] == qpu) - (m.tags[row, state.SOURCE] == qpu)
             most = max(most, load)
-        if most > p.qpus[qpu, SLOTS]:
+        if most > p.qpus[qpu, state.SLOTS]:
             return False
     return True

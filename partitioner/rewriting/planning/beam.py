@@ -1,4 +1,7 @@
-"""A beam search over plans. For each number of e-bits it keeps those that have run the most."""
+"""Beam search (Lowerre, 1976) over plans, by rising number of e-bits.
+
+For each number it keeps the few states that have run the most rotations, and tries their actions.
+"""
 
 from typing import NamedTuple
 
@@ -7,6 +10,7 @@ import numpy as np
 from partitioner.bits import assign, lowest_bit, popcount
 from partitioner.compiled import Array, rare_step, step
 from partitioner.rewriting.pauli.strings import X_BITS, is_identity
+from partitioner.rewriting.planning import state
 from partitioner.rewriting.planning.actions import (
     ALL_TRIPS,
     NOTHING,
@@ -16,28 +20,7 @@ from partitioner.rewriting.planning.actions import (
     run_free,
     send_back,
 )
-from partitioner.rewriting.planning.state import (
-    COPIES,
-    COST,
-    DONE,
-    FIRST_WORD,
-    HOLDER,
-    HUBS,
-    MOST_TRIPS,
-    PART_ROW,
-    QPU_ROW,
-    SOURCE,
-    TO_DO,
-    TRAIL,
-    TRIP_ROW,
-    TRIPS,
-    Problem,
-    State,
-    copy_row,
-    drop,
-    has_slot,
-    split,
-)
+from partitioner.rewriting.planning.state import Problem, State
 
 BUCKETS = 16  # a plan that costs more than this above the cheapest waits in the last
 START, PARENT, CHILD, FIRST_NODE = range(4)
@@ -91,10 +74,10 @@ def advance(p: Problem, beam: Beam, breadth: Breadth, actions: Array, levels: in
     if len(p.events):
         for a in actions:
             act(p, start, Action(a[0], a[1], a[2], a[3], a[4]))
-        while start.counts[TRIPS]:
-            send_back(p, start, start.counts[TRIPS] - 1, 0)
-        while start.counts[COPIES]:
-            drop(p, start, 0)
+        while start.counts[state.TRIPS]:
+            send_back(p, start, start.counts[state.TRIPS] - 1, 0)
+        while start.counts[state.COPIES]:
+            state.drop(p, start, 0)
         return
     if status[TRAILS] == 0:
         _offer(p, beam, breadth, START, Action(-1, 0, 0, 0, 0), 0)
@@ -126,8 +109,8 @@ def advance(p: Problem, beam: Beam, breadth: Breadth, actions: Array, levels: in
 def _record(beam: Beam, node: int, action: Array) -> None:
     entry = beam.status[TRAILS]
     beam.status[TRAILS] += 1
-    beam.trail[entry, 0], beam.counts[node, TRAIL] = beam.counts[node, TRAIL], entry
-    beam.trail[entry, 1] = beam.counts[node, COST]
+    beam.trail[entry, 0], beam.counts[node, state.TRAIL] = beam.counts[node, state.TRAIL], entry
+    beam.trail[entry, 1] = beam.counts[node, state.COST]
     assign(beam.trail[entry, 2:], action)
 
 
@@ -138,10 +121,10 @@ def _expand(p: Problem, beam: Beam, breadth: Breadth) -> None:
     untried = beam.counts[START]
     assign(untried, m.counts)
     for word in range(p.blockers.shape[1]):
-        while untried[TO_DO + word] and tried < breadth.rotations:
-            bit = lowest_bit(untried[TO_DO + word])
-            untried[TO_DO + word] &= ~(1 << bit)
-            rotation = 64 * (m.counts[FIRST_WORD] + word) + bit
+        while untried[state.TO_DO + word] and tried < breadth.rotations:
+            bit = lowest_bit(untried[state.TO_DO + word])
+            untried[state.TO_DO + word] &= ~(1 << bit)
+            rotation = 64 * (m.counts[state.FIRST_WORD] + word) + bit
             if is_ready(p, m, rotation):
                 tried += 1
                 _try_hubs(p, beam, breadth, rotation)
@@ -150,16 +133,18 @@ def _expand(p: Problem, beam: Beam, breadth: Breadth) -> None:
 @step
 def _try_hubs(p: Problem, beam: Beam, breadth: Breadth, rotation: int) -> None:
     m, hubs = state_at(beam, PARENT), 0
-    split(p, m, rotation)
+    state.split(p, m, rotation)
     for qpu in range(len(p.qpus)):
-        hubs |= (not is_identity(p.work[PART_ROW + qpu])) << qpu
+        hubs |= (not is_identity(p.work[state.PART_ROW + qpu])) << qpu
     touched = hubs
-    for row in range(TRIP_ROW, TRIP_ROW + 2 * m.counts[TRIPS], 2):
-        hubs |= (hubs >> m.tags[row, HOLDER] & 1) << m.tags[row, SOURCE]
+    for row in range(state.TRIP_ROW, state.TRIP_ROW + 2 * m.counts[state.TRIPS], 2):
+        hubs |= (hubs >> m.tags[row, state.HOLDER] & 1) << m.tags[row, state.SOURCE]
     while hubs:
         hub = lowest_bit(hubs)
         hubs &= hubs - 1
-        for clear in range(ALL_TRIPS if m.counts[TRIPS] > 1 else NOTHING, m.counts[TRIPS]):
+        for clear in range(
+            ALL_TRIPS if m.counts[state.TRIPS] > 1 else NOTHING, m.counts[state.TRIPS]
+        ):
             for teleport in range(2):
                 _try(p, beam, breadth, Action(rotation, hub, teleport, clear, 0))
         if breadth.rehoming and touched >> hub & 1:
@@ -170,7 +155,7 @@ def _try_hubs(p: Problem, beam: Beam, breadth: Breadth, rotation: int) -> None:
 def _try_homes(p: Problem, beam: Beam, breadth: Breadth, rotation: int, hub: int) -> None:
     """Bring one of the rotation's qubits to a hub with a slot, or send one away from a full hub."""
     m, tried, most = state_at(beam, PARENT), 0, breadth.rehoming
-    own, pauli, room = m.paulis[QPU_ROW + hub], p.paulis[rotation], has_slot(p, m, hub)
+    own, pauli, room = m.paulis[state.QPU_ROW + hub], p.paulis[rotation], state.has_slot(p, m, hub)
     wanted = beam.paulis[START, 0]
     for w in range(len(pauli)):
         wanted[w] = ((pauli[w] | pauli[w] >> 1) & ~own[w] if room else own[w]) & X_BITS
@@ -178,11 +163,11 @@ def _try_homes(p: Problem, beam: Beam, breadth: Breadth, rotation: int, hub: int
         _keep_least_needed(p, m, wanted, most)
     for w in range(len(pauli)):
         while wanted[w] and tried < most:
-            clear = MOST_TRIPS + 32 * w + lowest_bit(wanted[w]) // 2
+            clear = state.MOST_TRIPS + 32 * w + lowest_bit(wanted[w]) // 2
             wanted[w] &= wanted[w] - 1
             tried += 1
             for to in range(len(p.qpus)):
-                if has_slot(p, m, to) and (to == hub or not room):
+                if state.has_slot(p, m, to) and (to == hub or not room):
                     for teleport in range(2):
                         _try(p, beam, breadth, Action(rotation, hub, teleport, clear, to))
 
@@ -194,9 +179,9 @@ def _keep_least_needed(p: Problem, m: State, qubits: Array, most: int) -> None:
     for word in qubits:
         count += popcount(word)
     for word in range(p.blockers.shape[1]):
-        left = m.counts[TO_DO + word]
+        left = m.counts[state.TO_DO + word]
         while left and count > most:
-            pauli = p.paulis[64 * (m.counts[FIRST_WORD] + word) + lowest_bit(left)]
+            pauli = p.paulis[64 * (m.counts[state.FIRST_WORD] + word) + lowest_bit(left)]
             left &= left - 1
             for w in range(len(qubits)):
                 while qubits[w] & pauli[w] and count > most:
@@ -210,13 +195,13 @@ def _try(p: Problem, beam: Beam, breadth: Breadth, action: Action) -> None:
     child = state_at(beam, CHILD)
     beam.status[WORK] += RUNS_PER_ACTION * (3 + p.paulis.shape[1]) * (4 + len(p.qpus)) // 32
     if act(p, child, action):
-        beam.status[WORK] += child.counts[DONE] - beam.counts[PARENT, DONE]
+        beam.status[WORK] += child.counts[state.DONE] - beam.counts[PARENT, state.DONE]
         _offer(p, beam, breadth, CHILD, action, 0)
         if action.clear == NOTHING:
-            slid = child.counts[FIRST_WORD] - beam.counts[PARENT, FIRST_WORD]
+            slid = child.counts[state.FIRST_WORD] - beam.counts[PARENT, state.FIRST_WORD]
             for word in range(p.blockers.shape[1]):
-                left = child.counts[TO_DO + word - slid] if word >= slid else 0
-                beam.counts[START, TO_DO + word] &= left
+                left = child.counts[state.TO_DO + word - slid] if word >= slid else 0
+                beam.counts[START, state.TO_DO + word] &= left
 
 
 @rare_step
@@ -225,14 +210,14 @@ def _offer(p: Problem, beam: Beam, breadth: Breadth, node: int, action: Action, 
     m, status, notes = state_at(beam, node), beam.status, beam.notes
     for i in range(len(action)):
         notes[node, ACTION + i] = action[i]
-    if m.counts[DONE] == len(p.paulis):
-        if m.counts[COST] < status[BEST_COST]:
+    if m.counts[state.DONE] == len(p.paulis):
+        if m.counts[state.COST] < status[BEST_COST]:
             _record(beam, node, notes[node, ACTION:])
-            status[BEST_COST], status[BEST_TRAIL] = m.counts[COST], m.counts[TRAIL]
+            status[BEST_COST], status[BEST_TRAIL] = m.counts[state.COST], m.counts[state.TRAIL]
         return
-    level = min(max(m.counts[COST], status[LEVEL] + late), status[LEVEL] + BUCKETS - 1)
+    level = min(max(m.counts[state.COST], status[LEVEL] + late), status[LEVEL] + BUCKETS - 1)
     first = worst = FIRST_NODE + level % BUCKETS * breadth.plans
-    score = 64 * m.counts[DONE] + m.counts[COPIES] + m.counts[TRIPS]
+    score = 64 * m.counts[state.DONE] + m.counts[state.COPIES] + m.counts[state.TRIPS]
     key = _hash(p, m)
     for other in range(first, first + breadth.plans):
         if notes[other, KEY] == key and notes[other, SCORE] != _EMPTY:
@@ -249,15 +234,15 @@ def _offer(p: Problem, beam: Beam, breadth: Breadth, node: int, action: Action, 
 @step
 def _hash(p: Problem, m: State) -> int:
     """It ignores the order of the copies."""
-    key = m.counts[DONE]
+    key = m.counts[state.DONE]
     for word in range(p.blockers.shape[1]):
-        key = key * 0x2545F4914F6CDD1D + m.counts[TO_DO + word]
-    for row in range(m.counts[COPIES]):
-        key += _row_hash(m, row) * (m.tags[row, HUBS] * 2 + 1)
-    for row in range(TRIP_ROW, TRIP_ROW + 2 * m.counts[TRIPS]):
+        key = key * 0x2545F4914F6CDD1D + m.counts[state.TO_DO + word]
+    for row in range(m.counts[state.COPIES]):
+        key += _row_hash(m, row) * (m.tags[row, state.HUBS] * 2 + 1)
+    for row in range(state.TRIP_ROW, state.TRIP_ROW + 2 * m.counts[state.TRIPS]):
         key += _row_hash(m, row) * 5
     for qpu in range(len(p.qpus)):
-        key = key * 31 + _row_hash(m, QPU_ROW + qpu)
+        key = key * 31 + _row_hash(m, state.QPU_ROW + qpu)
     return key
 
 
@@ -274,12 +259,12 @@ def _row_hash(m: State, row: int) -> int:
 def _copy(p: Problem, beam: Beam, node: int, to: int) -> None:
     source, target = state_at(beam, node), state_at(beam, to)
     assign(target.counts, source.counts)
-    for row in range(source.counts[COPIES]):
-        copy_row(target, row, source, row)
-    for row in range(TRIP_ROW, TRIP_ROW + 2 * source.counts[TRIPS]):
-        copy_row(target, row, source, row)
-    for row in range(QPU_ROW, QPU_ROW + len(p.qpus)):
-        copy_row(target, row, source, row)
+    for row in range(source.counts[state.COPIES]):
+        state.copy_row(target, row, source, row)
+    for row in range(state.TRIP_ROW, state.TRIP_ROW + 2 * source.counts[state.TRIPS]):
+        state.copy_row(target, row, source, row)
+    for row in range(state.QPU_ROW, state.QPU_ROW + len(p.qpus)):
+        state.copy_row(target, row, source, row)
 
 
 def actions_of(beam: Beam) -> tuple[Array, Array]:

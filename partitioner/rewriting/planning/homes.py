@@ -1,4 +1,4 @@
-"""Homes for a plan to start from, by annealing a cost that is far quicker than a plan.
+"""Simulated annealing of a plan's first homes, on a surrogate cost that is quicker than a plan.
 
 A window of rotations can run on one hub for the rank of its parts on the other QPUs. The cost is
 the sum of that over a sample of windows of one length.
@@ -51,9 +51,8 @@ def annealed_homes(
         basis=np.zeros((qpus, window + 1, words), np.int64),
         ranks=np.zeros(qpus, np.int64),
     )
-    steps = min(
-        int(work * PLANNING.parts_per_action / max(1, rows.size * qpus * words)), 10 * qubits**2
-    )
+    affordable = int(work * PLANNING.parts_per_action / max(1, rows.size * qpus * words))
+    steps = min(affordable, 10 * qubits**2)
     _anneal(paulis[rows], state, qubits, steps, PLANNING.temperature, random_state(rng))
     return state.qpu_of[:qubits]
 
@@ -88,10 +87,8 @@ def _cost(windows: Array, s: _Slots, qubits: int) -> int:
             for qpu in range(qpus):
                 part, elsewhere = s.basis[qpu, s.ranks[qpu]], 0
                 for w in range(words):
-                    part[w], elsewhere = (
-                        pauli[w] & s.owned[qpu, w],
-                        elsewhere | pauli[w] & ~s.owned[qpu, w],
-                    )
+                    part[w] = pauli[w] & s.owned[qpu, w]
+                    elsewhere = elsewhere | pauli[w] & ~s.owned[qpu, w]
                 if elsewhere:
                     s.ranks[qpu] += _is_independent(s.basis[qpu], s.ranks[qpu])
         hub = 0

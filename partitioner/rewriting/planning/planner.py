@@ -8,6 +8,7 @@ import numpy as np
 
 from partitioner.compiled import Array, kernel
 from partitioner.rewriting.pauli.strings import anticommute, identity_frame
+from partitioner.rewriting.planning import state
 from partitioner.rewriting.planning.beam import (
     BEST_COST,
     BUCKETS,
@@ -22,16 +23,6 @@ from partitioner.rewriting.planning.beam import (
     Breadth,
     actions_of,
     advance,
-)
-from partitioner.rewriting.planning.state import (
-    LOAD,
-    MOST_COPIES,
-    OWNED,
-    PART_ROW,
-    QPU_ROW,
-    TO_DO,
-    TRAIL,
-    Problem,
 )
 from partitioner.rewriting.tuning import PLANNING
 
@@ -106,17 +97,17 @@ class Planner:
         beam = self._beam(layout, 0)
         advance(problem, beam, QUICK, found.actions, 0)
         count, qubit = problem.events[-1, 0], np.arange(len(layout.home))
-        owns = beam.paulis[START, QPU_ROW:][:, qubit >> 5] >> 2 * (qubit & 31) & 1
+        owns = beam.paulis[START, state.QPU_ROW :][:, qubit >> 5] >> 2 * (qubit & 31) & 1
         return Events(problem.events[:count], problem.logged[:count], owns.argmax(axis=0))
 
-    def _problem(self, layout: Layout, events: int) -> Problem:
+    def _problem(self, layout: Layout, events: int) -> state.Problem:
         words = self.paulis.shape[1]
-        return Problem(
+        return state.Problem(
             paulis=self.paulis,
             blockers=self._blockers,
             qpus=np.column_stack(layout[1:]).astype(np.int64),
-            work=np.zeros((PART_ROW + len(layout.slots), words), np.int64),
-            pivots=np.zeros((MOST_COPIES, 3), np.int64),
+            work=np.zeros((state.PART_ROW + len(layout.slots), words), np.int64),
+            pivots=np.zeros((state.MOST_COPIES, 3), np.int64),
             events=np.zeros((events, 3), np.int64),
             logged=np.zeros((events, words), np.int64),
         )
@@ -124,20 +115,20 @@ class Planner:
     def _beam(self, layout: Layout, plans: int) -> Beam:
         nodes, qpus = FIRST_NODE + BUCKETS * plans, len(layout.slots)
         beam = Beam(
-            paulis=np.zeros((nodes, QPU_ROW + qpus, self.paulis.shape[1]), np.int64),
-            tags=np.zeros((nodes, QPU_ROW + qpus, 5), np.int64),
-            counts=np.zeros((nodes, TO_DO + PLANNING.sight), np.int64),
+            paulis=np.zeros((nodes, state.QPU_ROW + qpus, self.paulis.shape[1]), np.int64),
+            tags=np.zeros((nodes, state.QPU_ROW + qpus, 5), np.int64),
+            counts=np.zeros((nodes, state.TO_DO + PLANNING.sight), np.int64),
             notes=np.full((nodes, 7), -1),
             trail=np.zeros((0, 7), np.int64),
             status=np.array([0, 0, 0, NEVER, -1]),
         )
         generators = identity_frame(len(layout.home)).rows
-        np.bitwise_or.at(beam.paulis[START], QPU_ROW + np.repeat(layout.home, 2), generators)
-        beam.tags[START, QPU_ROW:, LOAD] = np.bincount(layout.home, minlength=qpus)
-        beam.tags[START, QPU_ROW:, OWNED] = beam.tags[START, QPU_ROW:, LOAD]
+        np.bitwise_or.at(beam.paulis[START], state.QPU_ROW + np.repeat(layout.home, 2), generators)
+        qpu_tags = beam.tags[START, state.QPU_ROW :]
+        qpu_tags[:, [state.LOAD, state.OWNED]] = np.bincount(layout.home, minlength=qpus)[:, None]
         in_sight = np.arange(64 * PLANNING.sight) < len(self.paulis)
-        beam.counts[START, TO_DO:] = np.packbits(in_sight, bitorder="little").view("<i8")
-        beam.counts[START, TRAIL] = -1
+        beam.counts[START, state.TO_DO :] = np.packbits(in_sight, bitorder="little").view("<i8")
+        beam.counts[START, state.TRAIL] = -1
         return beam
 
 

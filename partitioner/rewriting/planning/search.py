@@ -1,4 +1,4 @@
-"""Spending a budget of work on a plan: first on the homes that it starts from, then on its steps.
+"""A budgeted search for a plan: annealing and hill climbing of its homes, and then wider beams.
 
 Work is counted in actions tried, so nothing here depends on a clock.
 """
@@ -14,9 +14,8 @@ from partitioner.rewriting.planning.homes import annealed_homes, qpus_of_slots
 from partitioner.rewriting.planning.planner import NEVER, QUICK, Found, Layout, Planner
 from partitioner.rewriting.tuning import PLANNING
 
-_TRIAL, _STAYING, _MOVING = (
-    Breadth(*x) for x in (PLANNING.trial, PLANNING.staying, PLANNING.moving)
-)
+_TRIAL, _STAYING = Breadth(*PLANNING.trial), Breadth(*PLANNING.staying)
+_MOVING = Breadth(*PLANNING.moving)
 
 
 class MoveCosts(NamedTuple):
@@ -97,9 +96,8 @@ class PlanSearch:
 
     def _run_trials(self) -> None:
         first = self._lead
-        trials = [
-            (choice.layout, _TRIAL) for choice in self._best_by_homes()[: PLANNING.most_trials]
-        ]
+        choices = self._best_by_homes()[: PLANNING.most_trials]
+        trials = [(choice.layout, _TRIAL) for choice in choices]
         needed = 4 * first.found.work  # a guess, until the first trial has shown it
         for layout, breadth in [(first.layout, _STAYING), *trials]:
             if self._spent + needed > PLANNING.trials * self.work or not self._lead.ebits:
@@ -134,9 +132,8 @@ class PlanSearch:
         for _ in range(PLANNING.climbing_steps * len(now.layout.home)):
             if self._spent + now.found.work > PLANNING.climbing * self.work or not now.ebits:
                 break
-            new = self._try(
-                now.layout._replace(home=self._neighbour(now.layout)), QUICK, now.ebits + 1
-            )
+            nearby = now.layout._replace(home=self._neighbour(now.layout))
+            new = self._try(nearby, QUICK, now.ebits + 1)
             now = new if new.ebits <= now.ebits else now
 
     def _widen(self) -> None:

@@ -1,4 +1,7 @@
-"""Choosing the regions of a circuit that gain from a plan, and planning them."""
+"""Choosing the regions of a circuit that gain from a plan, and planning them.
+
+A rough plan gives each gadget a gain, and Viterbi's algorithm (1967) finds the best runs of those.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -60,9 +63,8 @@ class RegionSelection:
         """Each with the e-bits that it is expected to save."""
         starts = runs_of(self.gadgets.piece)
         cost = np.diff(self._cost[starts])
-        costliest = np.argsort(-cost, kind="stable")[
-            : PLANNING.fewest_pieces + int(self.work / PLANNING.piece_work)
-        ]
+        most = PLANNING.fewest_pieces + int(self.work / PLANNING.piece_work)
+        costliest = np.argsort(-cost, kind="stable")[:most]
         for piece in np.sort(costliest[cost[costliest] > 1]):
             whole = starts[piece : piece + 2].tolist()
             overall = self._rough_plan(*whole)
@@ -70,9 +72,8 @@ class RegionSelection:
                 rough = overall if [start, end] == whole else self._rough_plan(start, end)
                 full = rough and self._plan(rough.region, rough.layout.home, 1 - PLANNING.rough)
                 plan = _cheapest([full, rough])
-                saved = (
-                    self._cost[end] - self._cost[start] - plan.ebits - plan.moving if plan else -1
-                )
+                before = self._cost[end] - self._cost[start]
+                saved = before - plan.ebits - plan.moving if plan else -1
                 if plan and saved >= 0 and (rewrite := self._written(plan)):
                     yield rewrite, saved
 
@@ -103,10 +104,8 @@ class RegionSelection:
         position = self.gadgets.position[rotations.row[plan.found.actions[:, 0]]]
         gadget = np.searchsorted(starts, position, side="right") - 1
         planned = np.bincount(gadget, plan.found.costs, len(starts) - 1)
-        gains, border = (
-            np.diff(self._cost[starts]) - PLANNING.improvement * planned,
-            len(region.qubits) / 2,
-        )
+        gains = np.diff(self._cost[starts]) - PLANNING.improvement * planned
+        border = len(region.qubits) / 2
         inside, outside, entered, left = 0.0, 0.0, [], []
         for gain in gains.tolist():
             entered.append(outside - border > inside)

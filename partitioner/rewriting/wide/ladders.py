@@ -1,7 +1,8 @@
-"""Toffoli ladders on ancillas that have just been reset, which are many-controlled gates too.
+"""Sorting the controls of Toffoli ladders (Barenco et al., 1995) on ancillas just reset.
 
 Such a ladder computes the AND of its controls, uses it in one diagonal gate, and uncomputes it. The
-controls may then come in any order. In a bad one, the ladder crosses between QPUs again and again.
+controls may then come in any order. In a bad one, the ladder crosses between QPUs again and again,
+so they get the reverse Cuthill–McKee order (1969) of the qubits' graph.
 """
 
 import math
@@ -55,9 +56,8 @@ def _ranks(circuit: LayeredCircuit, gates: list[tuple[int, ...]]) -> Array:
 class _Finder:
     def __init__(self, circuit: LayeredCircuit) -> None:
         ops = circuit.operations
-        earlier, later, wire = map(
-            np.ndarray.tolist, neighbours_in(ops, circuit.qubits, circuit.clbits)
-        )
+        neighbours = neighbours_in(ops, circuit.qubits, circuit.clbits)
+        earlier, later, wire = (column.tolist() for column in neighbours)
         self.before = dict(zip(zip(later, wire, strict=True), earlier, strict=True))
         self.after = dict(zip(zip(earlier, wire, strict=True), later, strict=True))
         self.on = {row: ops.qubits_of(row) for row in circuit.operands.rows.tolist()}

@@ -34,13 +34,9 @@ class _Leg(NamedTuple):
 
 
 def with_parities(circuit: LayeredCircuit) -> Draft | None:
-    search, found, taken = _Search(circuit), [], set[int]()
-    for row in search.middles:
-        gate = search.around(row)
-        if len(gate.qubits) > 2 and taken.isdisjoint(gate.replaces):
-            taken.update(gate.replaces)
-            found.append(gate)
-    return with_widened(circuit, found)
+    search = _Search(circuit)
+    found = map(search.around, search.middles)
+    return with_widened(circuit, (gate for gate in found if len(gate.qubits) > 2))
 
 
 class _Search:

@@ -63,12 +63,8 @@ class _Forms(NamedTuple):
 
 def with_toffolis(circuit: LayeredCircuit) -> Draft | None:
     """Pure controlled phases are taken first, as a rotation may be only a part of one."""
-    ops, found, taken = circuit.operations, [], set[int]()
-    candidates = [*_candidates(ops, wires_through(circuit))]
-    for gate in sorted(candidates, key=lambda gate: (gate.angles[1] != 0, gate.replaces[0])):
-        if taken.isdisjoint(gate.replaces):
-            taken.update(gate.replaces)
-            found.append(gate)
+    found = [*_candidates(circuit.operations, wires_through(circuit))]
+    found.sort(key=lambda gate: (gate.angles[1] != 0, gate.replaces[0]))
     return with_widened(circuit, found)
 
 

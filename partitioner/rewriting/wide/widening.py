@@ -1,7 +1,7 @@
 """Putting wide gates in the place of the gates that spell them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -55,8 +55,13 @@ def wires_through(circuit: LayeredCircuit) -> Wires:
     return Wires(before, after, np.append(plain, False))
 
 
-def with_widened(circuit: LayeredCircuit, gates: Sequence[Widened]) -> Draft | None:
-    """Single-qubit gates are not yet merged, so that the proof sees the same rotations."""
+def with_widened(circuit: LayeredCircuit, found: Iterable[Widened]) -> Draft | None:
+    """Of two that overlap, the first is taken. U gates stay unmerged, for the proof's sake."""
+    gates, taken = [], set[int]()
+    for gate in found:
+        if taken.isdisjoint(gate.replaces):
+            taken.update(gate.replaces)
+            gates.append(gate)
     if not gates:
         return None
     rows: list[tuple[int, int, int]] = []  # the place, the kind and a U's qubit
@@ -71,13 +76,12 @@ def with_widened(circuit: LayeredCircuit, gates: Sequence[Widened]) -> Draft | N
             rows.append((gate.row, U if qubit >= 0 else gate.kind, qubit))
             angles.append(own)
     place, kind, qubit = np.array(rows, np.int32).T
-    ops = Operations.of_gates(
-        np.column_stack([qubit, np.full_like(qubit, -1)]), np.array(angles, float)
-    )
+    padded = np.column_stack([qubit, np.full_like(qubit, -1)])
+    ops = Operations.of_gates(padded, np.array(angles, float))
     ops = replace(ops.with_qubits(operands), kind=kind.astype(np.int8), symbols=symbols)
     added = Rows.unplanned(ops, place)
     size = len(circuit.operations)
-    kept = np.delete(np.arange(size), [row for gate in gates for row in gate.replaces])
+    kept = np.delete(np.arange(size), list(taken))
     order = np.append(kept, size + np.arange(len(place)))
     order = order[np.argsort(np.append(kept, place), kind="stable")]
     phase = NO_PHASE._replace(number=math.fsum(gate.phase for gate in gates))

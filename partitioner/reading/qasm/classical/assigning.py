@@ -114,7 +114,7 @@ def assign_bits(
         record.measure(qubits.numbers, bits.numbers, node.resets)
         evaluator.variables.measured_into(bits.numbers)
         if qubits.lone != bits.lone:
-            context.doubt(f"{_ONE_AND_REGISTER}. It is read as if it had one")
+            context.warn(f"{_ONE_AND_REGISTER}. It is read as if it had one")
         return
     call = record.mark()
     value = evaluator.value(node, scope)
@@ -145,9 +145,8 @@ def is_result(value: Value, call: Mark, evaluator: Evaluator) -> bool:
 def store_computed_bits(evaluator: Evaluator) -> None:
     """At the end of a distributed circuit, which may correct an outcome after it is measured."""
     record, variables = evaluator.record, evaluator.variables
-    declared = {
-        b for wires in record.registers.values() if not wires.quantum for b in wires.numbers
-    }
+    classical = (wires for wires in record.registers.values() if not wires.quantum)
+    declared = {bit for wires in classical for bit in wires.numbers}
     bits = sorted(filter(variables.is_computed, declared & variables.bits.keys()))
     if bits:
         evaluator.context.line = max(variables.bits[bit].line or 0 for bit in bits)
@@ -168,7 +167,7 @@ def leave_out_computed_registers(evaluator: Evaluator) -> None:
                 f"{name!r} is measured into and ends with an assigned value, which a circuit's "
                 f"bits cannot hold: assign that to a variable of its own{advice}"
             )
-        context.doubt(
+        context.warn(
             f"{name!r} is assigned and never measured into, so it is not in the output{advice}"
         )
         del record.registers[name]

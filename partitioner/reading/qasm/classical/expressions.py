@@ -46,9 +46,7 @@ class Evaluator:
 
     def __init__(self, context: Context, record: Record) -> None:
         self.context, self.record = context, record
-        self.variables = Variables(
-            record, context.doubt if context.version == 3 else lambda _: None
-        )
+        self.variables = Variables(record, context.warn if context.version == 3 else lambda _: None)
         self.measured = self.variables.measured
         self.has_assigned_uint = False  # as in a file from Qiskit, whose arithmetic on those wraps
         self.subroutines: dict[str, Callable[[list[Expression], Scope], Value]] = {}
@@ -120,7 +118,7 @@ class Evaluator:
             return tuple(self._cast(item, kind, width, sizes[1:]) for item in value)
         result = self.measured.cast(value, kind, width)
         if isinstance(result, UnboundAngle) and not isinstance(value, UnboundAngle):
-            self.context.doubt(_UNWRAPPED)
+            self.context.warn(_UNWRAPPED)
         return result
 
     def variable(self, declared: syntax.Type, value: Value, scope: Scope, is_global: bool) -> Value:
@@ -164,7 +162,7 @@ class Evaluator:
         if isinstance(value, MEASURED):
             return self.measured.unary(node.op, value)
         if isinstance(value, UnboundAngle):
-            self.context.doubt(_UNWRAPPED)
+            self.context.warn(_UNWRAPPED)
         return arithmetic.unary(node.op, value)
 
     def _chain(self, node: syntax.Chain, scope: Scope, fractional: bool) -> Value:
@@ -186,9 +184,9 @@ class Evaluator:
         if isinstance(a, MEASURED) or isinstance(b, MEASURED):
             return self.measured.binary(op, a, b)
         if isinstance(b, UnboundAngle) or (isinstance(a, UnboundAngle) and op != "/"):
-            self.context.doubt(_UNWRAPPED)
+            self.context.warn(_UNWRAPPED)
         elif op in ("/", "%") and arithmetic.rounds_upwards(a, b):
-            self.context.doubt(_TOWARDS_ZERO)
+            self.context.warn(_TOWARDS_ZERO)
         result = arithmetic.binary(op, a, b, fractional)
         if self.has_assigned_uint:
             self.measured.check_overflow(op, a, b, result)

@@ -52,9 +52,9 @@ class Measured:
     """`digit` gives the function that a bit holds now."""
 
     def __init__(
-        self, diagram: Diagram, digit: Callable[[int], int], doubt: Callable[[str], None]
+        self, diagram: Diagram, digit: Callable[[int], int], warn: Callable[[str], None]
     ) -> None:
-        self.diagram, self._digit, self._doubt = diagram, digit, doubt
+        self.diagram, self._digit, self._warn = diagram, digit, warn
 
     def settled(self, value: Value) -> Value:
         """What a variable holds: a copy of bits, not the bits themselves, or else a constant."""
@@ -130,7 +130,7 @@ class Measured:
                     return Word((left if op == "<<" else right)[:width], word.like)
         exact = self.tried(lambda x, y: arithmetic.binary(op, x, y), a, b)
         if op == "<<" and type(a) is int:  # to which Qiskit gives a width that it does not write
-            self._doubt(_OVERFLOW)
+            self._warn(_OVERFLOW)
         return self._wrapped(exact, a, b) if op in ("+", "-", "*", "/") else exact
 
     def _wrapped(self, exact: Word, *operands: Value) -> Word:
@@ -142,24 +142,24 @@ class Measured:
         is_bits = any(like.kind == "bit" for like in registers)
         wrapped = Word(exact.widened(width), Sized("bit", width, 0))
         if self.compared("==", wrapped, exact) != TRUE:
-            self._doubt(_OVERFLOW)
+            self._warn(_OVERFLOW)
         return wrapped if is_bits else exact
 
     def check_overflow(self, op: str, a: Value, b: Value, result: Value) -> None:
-        """The doubts of `binary`, for unsigned variables whose values are known."""
+        """The warnings of `binary`, for unsigned variables whose values are known."""
         a, b = (self.word(value) if isinstance(value, Sized) else value for value in (a, b))
         widths = [like.width for like in map(_unsigned_type, (a, b)) if like]
         if widths and op in arithmetic.COMPARISONS:
             self._check_reach(op, a, b)
             self._check_reach(op, b, a)
         elif widths and type(result) is int and result >> max(widths):
-            self._doubt(_OVERFLOW)
+            self._warn(_OVERFLOW)
 
     def _check_reach(self, op: str, register: Value, number: Value) -> None:
         """Qiskit writes `c == ~2`, and means as many bits as `c` has."""
         like = _unsigned_type(register) if type(number) is int and number not in (0, 1) else None
         if like and (number < 0 or (number >> like.width and op in ("==", "!="))):
-            self._doubt(_OVERFLOW)
+            self._warn(_OVERFLOW)
 
     def cast(self, value: Value, kind: str, width: int | None) -> Value:
         if not isinstance(value, MEASURED):

@@ -83,9 +83,8 @@ def sized(kind: str, width: int, number: int) -> Sized:
 
 def angle(turns: Fraction, width: int | None) -> Angle:
     """The nearest angle of that width, with ties going to the even one."""
-    return Angle(
-        (turns if width is None else Fraction(round(turns * 2**width), 2**width)) % 1, width
-    )
+    rounded = turns if width is None else Fraction(round(turns * 2**width), 2**width)
+    return Angle(rounded % 1, width)
 
 
 def pattern(value: Value) -> tuple[int, int]:

@@ -53,10 +53,10 @@ Changes = dict[Variable, Value]
 
 
 class Variables:
-    def __init__(self, record: Record, doubt: Callable[[str], None]) -> None:
+    def __init__(self, record: Record, warn: Callable[[str], None]) -> None:
         self.bits: dict[int, Variable] = {}
         self.diagram = Diagram()
-        self.measured = Measured(self.diagram, self._digit, doubt)
+        self.measured = Measured(self.diagram, self._digit, warn)
         self._record = record
         self._before: list[Changes] = []  # for each branch around, what it has overwritten
 

@@ -7,19 +7,7 @@ from typing import Any
 from partitioner.errors import InputError
 from partitioner.limits import MAX_WIDTH
 from partitioner.reading.qasm.classical.values import UNKNOWN_DURATION, Duration, Sized
-from partitioner.reading.qasm.parsing.syntax import (
-    Call,
-    Cast,
-    Chain,
-    Expression,
-    Index,
-    Listed,
-    Physical,
-    Range,
-    Type,
-    Unary,
-    check_rank,
-)
+from partitioner.reading.qasm.parsing import syntax
 from partitioner.reading.qasm.parsing.tokens import END, SCALAR_TYPES, Cursor
 
 _LEVELS = ("++", "||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %")
@@ -38,7 +26,7 @@ class ExpressionParser(Cursor):
         super().__init__(text, version)
         self.mentioned: set[str] = set()  # the names in expressions
 
-    def expression(self, least: int = 1) -> Expression:
+    def expression(self, least: int = 1) -> syntax.Expression:
         """One whose operators bind at least as tightly as level `least`."""
         first = self._factor()
         if _PRECEDENCE.get(self.token, 0) < least:
@@ -46,9 +34,9 @@ class ExpressionParser(Cursor):
         rest = []
         while (level := _PRECEDENCE.get(self.token, 0)) >= least:
             rest.append((self.take(), self.expression(level + 1)))
-        return Chain(first, rest)
+        return syntax.Chain(first, rest)
 
-    def angles(self) -> list[Expression]:
+    def angles(self) -> list[syntax.Expression]:
         """What follows a gate's opening bracket."""
         self._version_2_angle = self.version == 2
         arguments = self.listed(self.expression, ")")
@@ -56,29 +44,29 @@ class ExpressionParser(Cursor):
         self.take()
         return arguments
 
-    def operand(self) -> Expression:
+    def operand(self) -> syntax.Expression:
         self.terms += 1
         if self.token[:1] == "$":
             return self._primary()
         name = self.name()
         return self.indexed(name) if self.token == "[" else name
 
-    def indexed(self, target: Expression) -> Expression:
+    def indexed(self, target: syntax.Expression) -> syntax.Expression:
         if not self.accept("["):
             return target
         if self.token.isascii() and self.token.isdigit() and len(self.token) < 20:
             number = int(self.take())
             if self.accept("]"):  # by far the most common case
-                node = Index(target, [number])
+                node = syntax.Index(target, [number])
                 return self.nested(lambda: self.indexed(node)) if self.token == "[" else node
             self._put_back(str(number))
-        node = Index(target, self.nested(lambda: self.listed(self.selector, "]")))
+        node = syntax.Index(target, self.nested(lambda: self.listed(self.selector, "]")))
         if not node.indices:
             raise self.unexpected("an index")
         self.take()
         return self.nested(lambda: self.indexed(node))
 
-    def selector(self) -> Expression:
+    def selector(self) -> syntax.Expression:
         """An index, a range or a set."""
         if self.token == "{":
             return self.initialiser()
@@ -87,28 +75,28 @@ class ExpressionParser(Cursor):
             return start
         second = None if self.token in (":", "]", ",") else self.expression()
         if not self.accept(":"):
-            return Range(start, None, second)
+            return syntax.Range(start, None, second)
         if second is None or self.token in ("]", ","):
             raise InputError("a range is start:step:end, unlike Python's: write the step and end")
-        return Range(start, second, self.expression())
+        return syntax.Range(start, second, self.expression())
 
-    def initialiser(self) -> Expression:
+    def initialiser(self) -> syntax.Expression:
         if not self.accept("{"):
             return self.expression()
         items = self.nested(lambda: self.listed(self.initialiser, "}"))
         self.take()
-        return Listed(items)
+        return syntax.Listed(items)
 
-    def designator(self) -> Expression:
+    def designator(self) -> syntax.Expression:
         return self.enclosed("[", "]") if self.token == "[" else None
 
-    def enclosed(self, opening: str, closing: str) -> Expression:
+    def enclosed(self, opening: str, closing: str) -> syntax.Expression:
         self.expect(opening)
         inner = self.nested(self.expression)
         self.expect(closing)
         return inner
 
-    def type(self) -> Type:
+    def type(self) -> syntax.Type:
         if self.token not in SCALAR_TYPES and self.token not in ("qubit", "array"):
             raise self.unexpected("a type")
         kind = self.take()
@@ -117,9 +105,9 @@ class ExpressionParser(Cursor):
         if kind == "complex" and self.accept("["):
             self.nested(self.type)
             self.expect("]")
-        return Type(kind, None if kind in ("complex", "bool") else self.designator())
+        return syntax.Type(kind, None if kind in ("complex", "bool") else self.designator())
 
-    def _array_type(self) -> Type:
+    def _array_type(self) -> syntax.Type:
         self.expect("[")
         element = self.type()
         if element.kind == "qubit" or element.shape is not None:
@@ -132,25 +120,25 @@ class ExpressionParser(Cursor):
             rank = self.expression()
         else:
             shape = self.listed(self.expression, "]")
-            check_rank(len(shape))
+            syntax.check_rank(len(shape))
         self.expect("]")
-        return Type(element.kind, element.width, shape, rank)
+        return syntax.Type(element.kind, element.width, shape, rank)
 
-    def _factor(self) -> Expression:
+    def _factor(self) -> syntax.Expression:
         if self.token in ("-", "!", "~", "+"):
             op, operand = self.take(), self.nested(self._factor)
             if op == "-" and type(operand) in (int, float):
                 return -operand
-            return operand if op == "+" else Unary(op, operand)
+            return operand if op == "+" else syntax.Unary(op, operand)
         base = self._primary()
         if self.token == "[":
             base = self.indexed(base)
         if self.token == "**" or (self.token == "^" and self._version_2_angle):
             self.take()
-            return Chain(base, [("**", self.nested(self._factor))])
+            return syntax.Chain(base, [("**", self.nested(self._factor))])
         return base
 
-    def _primary(self) -> Expression:
+    def _primary(self) -> syntax.Expression:
         self.terms += 1
         token = self.token
         first = token[:1]
@@ -165,21 +153,21 @@ class ExpressionParser(Cursor):
                 return token
             arguments = self.nested(lambda: self.listed(self.expression, ")"))
             self.take()
-            return Call(token, arguments)
+            return syntax.Call(token, arguments)
         if token == "(":
             return self.enclosed("(", ")")
         if first == "$" and len(token) > 1:
-            return Physical(int(self.take()[1:].lstrip("0")[:30] or 0))
+            return syntax.Physical(int(self.take()[1:].lstrip("0")[:30] or 0))
         if _BIT_STRING.fullmatch(token):
             digits = self.take()[1:-1].replace("_", "")
             return Sized("bit", len(digits), int(digits, 2))
         raise self.unexpected("a value")
 
-    def _keyword(self) -> Expression:
+    def _keyword(self) -> syntax.Expression:
         if self.token in ("true", "false"):
             return self.take() == "true"
         if self.token in SCALAR_TYPES or self.token == "array":
-            return Cast(self.type(), self.enclosed("(", ")"))
+            return syntax.Cast(self.type(), self.enclosed("(", ")"))
         if self.accept("durationof"):
             self.skip_brackets("(", ")")
             return UNKNOWN_DURATION

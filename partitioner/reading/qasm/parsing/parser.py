@@ -9,32 +9,8 @@ from collections.abc import Callable, Iterator
 
 from partitioner.errors import InputError
 from partitioner.reading import ibm
+from partitioner.reading.qasm.parsing import syntax
 from partitioner.reading.qasm.parsing.expression_parser import ExpressionParser
-from partitioner.reading.qasm.parsing.syntax import (
-    Alias,
-    Assignment,
-    Block,
-    Call,
-    Declaration,
-    Directive,
-    Expression,
-    For,
-    GateCall,
-    GateDefinition,
-    If,
-    Include,
-    Listed,
-    Measurement,
-    Pragma,
-    Range,
-    Refusal,
-    Return,
-    Statement,
-    Subroutine,
-    Switch,
-    Type,
-    While,
-)
 from partitioner.reading.qasm.parsing.tokens import END, SCALAR_TYPES
 from partitioner.reading.unsupported import INSTEAD_OF
 
@@ -53,13 +29,13 @@ class Parser(ExpressionParser):
         super().__init__(text, version)
         self._defined: set[str] = set()  # the gates that have a body
 
-    def program(self) -> Iterator[Statement]:
+    def program(self) -> Iterator[syntax.Statement]:
         """One statement at a time, so that a long file is never held as a tree."""
         while self.token != END:
             if statement := self._statement():
                 yield statement
 
-    def _statement(self) -> Statement | None:
+    def _statement(self) -> syntax.Statement | None:
         token, line = self.token, self.line
         if token in self.keywords:
             if token not in _BY_KEYWORD:
@@ -69,7 +45,7 @@ class Parser(ExpressionParser):
             return self._named(line)
         if token.startswith(("#pragma", "pragma")):
             self.mentioned.update(re.findall(r"\w+", token))
-            return Pragma(line, self.take().partition("pragma")[2].strip())
+            return syntax.Pragma(line, self.take().partition("pragma")[2].strip())
         if token == "{":
             return self._block()
         if token == "@":  # an annotation, which runs to the end of its line
@@ -79,9 +55,9 @@ class Parser(ExpressionParser):
             raise self.unexpected("a statement")
         return None
 
-    def _block(self) -> Block:
+    def _block(self) -> syntax.Block:
         """Statements in braces, or a single one."""
-        outer_terms, block = self.terms, Block(self.line, [], 0, 0)
+        outer_terms, block = self.terms, syntax.Block(self.line, [], 0, 0)
 
         def add() -> None:
             self.terms = 0
@@ -101,12 +77,12 @@ class Parser(ExpressionParser):
         self.terms = outer_terms
         return block
 
-    def _braces(self) -> Block:
+    def _braces(self) -> syntax.Block:
         if self.token != "{":
             raise self.unexpected("'{'")
         return self._block()
 
-    def _end(self, statement: Statement) -> Statement:
+    def _end(self, statement: syntax.Statement) -> syntax.Statement:
         if self.token != ";":
             error = self.unexpected("';'")
             self.line = statement.line  # the token that was found may be far below
@@ -114,7 +90,7 @@ class Parser(ExpressionParser):
         self.take()
         return statement
 
-    def _operands(self, line: int) -> list[Expression]:
+    def _operands(self, line: int) -> list[syntax.Expression]:
         try:
             operands = self.listed(self.operand, ";")
         except InputError:
@@ -123,40 +99,40 @@ class Parser(ExpressionParser):
         self.take()
         return operands
 
-    def _named(self, line: int) -> Statement:
+    def _named(self, line: int) -> syntax.Statement:
         """A gate, a call or an assignment."""
         name = self.take()
         if self.token == "(":
             self.take()
             arguments = self.angles()
             if self.accept(";"):
-                return Assignment(line, None, Call(name, arguments))
+                return syntax.Assignment(line, None, syntax.Call(name, arguments))
             self.designator()
-            return GateCall(line, name, arguments, self._operands(line), None)
+            return syntax.GateCall(line, name, arguments, self._operands(line), None)
         target = self.indexed(name) if self.token == "[" else name  # or a gate and its duration
         if self.token == "=":
             self.take()
-            return self._end(Assignment(line, target, self._value()))
+            return self._end(syntax.Assignment(line, target, self._value()))
         if self.token in _UPDATES:
             op = self.take()[:-1]
-            return self._end(Assignment(line, target, self._value(), op))
+            return self._end(syntax.Assignment(line, target, self._value(), op))
         if name.startswith(("opaque", "measure_", "reset_")) and name not in self._defined:
             if name == "opaque":  # no keyword in version 3
                 return self._definition(line, opaque=True)
             if ibm.RESET.fullmatch(name):
-                return Directive(line, "reset", self._operands(line))
+                return syntax.Directive(line, "reset", self._operands(line))
             if self._is_ibms_measurement(name):
                 self._put_back(name)
                 return self._measure(line)
-        return GateCall(line, name, [], self._operands(line), None)
+        return syntax.GateCall(line, name, [], self._operands(line), None)
 
-    def _value(self) -> Expression:
+    def _value(self) -> syntax.Expression:
         if self.accept("measure"):
-            return Measurement(self.operand())
+            return syntax.Measurement(self.operand())
         if self.token.startswith("measure_"):
             name = self.take()
             if self._is_ibms_measurement(name):
-                return Measurement(self.operand(), resets=ibm.parts_of(name)[1])
+                return syntax.Measurement(self.operand(), resets=ibm.parts_of(name)[1])
             self._put_back(name)
         return self.initialiser()
 
@@ -166,7 +142,7 @@ class Parser(ExpressionParser):
         is_free = self.version == 3 and name not in self._defined
         return is_operand and is_free and bool(ibm.MEASUREMENT.fullmatch(name))
 
-    def _modified(self, line: int) -> Statement:
+    def _modified(self, line: int) -> syntax.Statement:
         modifiers = []
         while self.token in _MODIFIERS:
             kind = self.take()
@@ -176,60 +152,62 @@ class Parser(ExpressionParser):
         name = self.name()
         arguments = self.angles() if self.accept("(") else []
         self.designator()
-        return GateCall(line, name, arguments, self._operands(line), modifiers)
+        return syntax.GateCall(line, name, arguments, self._operands(line), modifiers)
 
     def _header(self, line: int) -> None:
         self.take()
         if self.token.partition(".")[0] != str(self.version):
             raise InputError(f"this is OpenQASM {self.token[:9]}, and only 2 and 3 can be read")
         self.take()
-        self._end(Statement(line))
+        self._end(syntax.Statement(line))
 
-    def _include(self, line: int) -> Statement:
+    def _include(self, line: int) -> syntax.Statement:
         self.take()
         if len(self.token) < 2 or self.token[0] not in "\"'":
             raise self.unexpected("a file's name in quotes")
-        return self._end(Include(line, self.take()[1:-1]))
+        return self._end(syntax.Include(line, self.take()[1:-1]))
 
-    def _register(self) -> tuple[Type, str]:
+    def _register(self) -> tuple[syntax.Type, str]:
         """A type and a name, in the order of either version."""
         if self.token not in ("qreg", "creg"):
             return self.type(), self.name()
         kind, name = "qubit" if self.take() == "qreg" else "bit", self.name()
-        return Type(kind, self.designator()), name
+        return syntax.Type(kind, self.designator()), name
 
-    def _declaration(self, line: int) -> Statement:
+    def _declaration(self, line: int) -> syntax.Statement:
         role = self.take() if self.token in ("const", "input", "output") else ""
         declared, name = self._register()
         return self._end(
-            Declaration(line, role, declared, name, self._value() if self.accept("=") else None)
+            syntax.Declaration(
+                line, role, declared, name, self._value() if self.accept("=") else None
+            )
         )
 
-    def _alias(self, line: int) -> Statement:
+    def _alias(self, line: int) -> syntax.Statement:
         self.take()
         name = self.name()
         self.expect("=")
-        return self._end(Alias(line, name, self.expression()))
+        return self._end(syntax.Alias(line, name, self.expression()))
 
-    def _gate(self, line: int) -> Statement:
+    def _gate(self, line: int) -> syntax.Statement:
         return self._definition(line, opaque=self.take() == "opaque")
 
-    def _definition(self, line: int, opaque: bool) -> Statement:
+    def _definition(self, line: int, opaque: bool) -> syntax.Statement:
         name, parameters = self.name(), []
         if self.accept("("):
             parameters = self.listed(self.name, ")")
             self.take()
         qubits = self.listed(self.name, ";" if opaque else "{")
         if opaque:
-            return self._end(GateDefinition(line, name, parameters, qubits, None))
+            return self._end(syntax.GateDefinition(line, name, parameters, qubits, None))
         self._defined.add(name)
         self.mentioned = set()
         body = self._braces()
         unused = tuple(i for i, name in enumerate(parameters) if name not in self.mentioned)
-        return GateDefinition(line, name, parameters, qubits, body, unused)
+        return syntax.GateDefinition(line, name, parameters, qubits, body, unused)
 
-    def _subroutine(self, line: int) -> Statement:
-        def parameter() -> tuple[Type, str]:
+    def _subroutine(self, line: int) -> syntax.Statement:
+        def parameter() -> tuple[syntax.Type, str]:
             if not self.accept("readonly"):
                 self.accept("mutable")
             return self._register()
@@ -240,35 +218,37 @@ class Parser(ExpressionParser):
         parameters = self.listed(parameter, ")")
         self.take()
         returns = self.type() if self.accept("->") else None
-        return Subroutine(line, name, parameters, returns, self._braces())
+        return syntax.Subroutine(line, name, parameters, returns, self._braces())
 
-    def _return(self, line: int) -> Statement:
+    def _return(self, line: int) -> syntax.Statement:
         self.take()
-        return self._end(Return(line, None if self.token == ";" else self._value()))
+        return self._end(syntax.Return(line, None if self.token == ";" else self._value()))
 
-    def _measure(self, line: int) -> Statement:
+    def _measure(self, line: int) -> syntax.Statement:
         value = self._value()
-        return self._end(Assignment(line, self.operand() if self.accept("->") else None, value))
+        return self._end(
+            syntax.Assignment(line, self.operand() if self.accept("->") else None, value)
+        )
 
-    def _directive(self, line: int) -> Statement:
+    def _directive(self, line: int) -> syntax.Statement:
         name = self.take()
         duration = self.enclosed("[", "]") if name == "delay" else None
-        return Directive(line, name, self._operands(line), duration)
+        return syntax.Directive(line, name, self._operands(line), duration)
 
-    def _box(self, line: int) -> Statement:
+    def _box(self, line: int) -> syntax.Statement:
         self.take()
         self.designator()
         return self._braces()
 
-    def _if(self, line: int) -> Statement:
+    def _if(self, line: int) -> syntax.Statement:
         self.take()
         condition, then = self.enclosed("(", ")"), self._block()
         has_else = self.version == 3 and self.accept("else")
-        return If(line, condition, then, self._block() if has_else else None)
+        return syntax.If(line, condition, then, self._block() if has_else else None)
 
-    def _switch(self, line: int) -> Statement:
+    def _switch(self, line: int) -> syntax.Statement:
         self.take()
-        switch = Switch(line, self.enclosed("(", ")"), [], None)
+        switch = syntax.Switch(line, self.enclosed("(", ")"), [], None)
         self.expect("{")
         while not self.accept("}"):
             if switch.default is None and self.accept("default"):
@@ -281,29 +261,29 @@ class Parser(ExpressionParser):
                 raise self.unexpected("`case`, one `default`, or '}'")
         return switch
 
-    def _while(self, line: int) -> Statement:
+    def _while(self, line: int) -> syntax.Statement:
         self.take()
         before, condition = self.terms, self.enclosed("(", ")")
         weight = 1 + (self.terms - before) // _TERMS_PER_STATEMENT
-        return While(line, condition, weight, self._block())
+        return syntax.While(line, condition, weight, self._block())
 
-    def _for(self, line: int) -> Statement:
+    def _for(self, line: int) -> syntax.Statement:
         self.take()
         declared = self.type() if self.token in SCALAR_TYPES else None  # early files give none
         name = self.name()
         self.expect("in")
         if self.accept("["):
             values = self.selector()
-            if not isinstance(values, Range):
+            if not isinstance(values, syntax.Range):
                 raise InputError("a loop runs over a range such as [0:3], or a set such as {0, 2}")
             self.expect("]")
         else:
             values = self.initialiser()
-        return For(line, declared, name, values, self._block())
+        return syntax.For(line, declared, name, values, self._block())
 
-    def _refused(self, line: int) -> Statement:
+    def _refused(self, line: int) -> syntax.Statement:
         word = self.take()
-        refusal = Refusal(line, f"`{word}` {_REFUSED[word]}")
+        refusal = syntax.Refusal(line, f"`{word}` {_REFUSED[word]}")
         if word in ("cal", "defcal"):  # in a language of their own
             self.line = line
             raise InputError(refusal.cause)
@@ -312,20 +292,20 @@ class Parser(ExpressionParser):
         return self._end(refusal)
 
 
-def _surely_unrolled(statement: Statement) -> int:
+def _surely_unrolled(statement: syntax.Statement) -> int:
     """What a loop over literal values runs, so that loops that multiply are refused at once."""
-    if not isinstance(statement, For):
+    if not isinstance(statement, syntax.For):
         return 0
     values, count = statement.values, 0
-    if isinstance(values, Listed):
+    if isinstance(values, syntax.Listed):
         count = len(values.items)
-    elif isinstance(values, Range) and values.step is None:
+    elif isinstance(values, syntax.Range) and values.step is None:
         literal = type(values.start) is int and type(values.end) is int
         count = max(0, values.end - values.start + 1) if literal else 0
     return min(count * max(1, statement.body.least), 10**18)
 
 
-_BY_KEYWORD: dict[str, Callable[[Parser, int], Statement | None]] = {
+_BY_KEYWORD: dict[str, Callable[[Parser, int], syntax.Statement | None]] = {
     "OPENQASM": Parser._header,
     "include": Parser._include,
     "let": Parser._alias,
