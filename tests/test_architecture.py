@@ -38,7 +38,7 @@ def stages(*names):
         ("partitioner/multilevel", stages("anneal", "communication", "extraction")),
         ("partitioner/anneal", stages("rewriting", "extraction")),
         ("partitioner/rewriting", stages("extraction")),
-        ("partitioner/linking", stages(*PLACING, "scheduling", "extraction")),
+        ("partitioner/communication", stages(*PLACING, "scheduling", "extraction")),
         ("partitioner/extraction", stages(*PLACING, "scheduling")),
         ("partitioner/timing", stages(*PLACING, "communication", "scheduling", "extraction")),
         ("partitioner/distributed", stages(*PLACING, *OURS, "checking", "verification")),

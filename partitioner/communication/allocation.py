@@ -55,7 +55,7 @@ def allocated(schedule: Schedule) -> Schedule:
     if schedule.slots is not None:
         return schedule
     slots = np.full((len(schedule.steps), 2), -1, np.int32)
-    _scan(schedule.steps, schedule.qpus, pools_of(schedule, schedule.peak_use()), slots)
+    _scan(schedule.steps, schedule.qpus, pools_of(schedule, schedule.pool_sizes), slots)
     return replace(schedule, slots=slots)
 
 

@@ -63,16 +63,20 @@ class Schedule:
         """How often a qubit changes its home."""
         return int(np.count_nonzero(self.steps[:, ACTION] == SETTLE))
 
-    @cached_property
+    @property
     def comm_qubits(self) -> tuple[int, ...]:
         """The most communication qubits that each QPU holds at once."""
+        return tuple(self.pool_sizes[COMM::2].tolist())
+
+    @cached_property
+    def pool_sizes(self) -> Array:
+        """(pools,) their qubits. `slots` may use more than the peak, so as not to wait for one."""
         if self.slots is None:
-            return tuple(self.peak_use()[COMM::2].tolist())
-        # A pair may be made long before its step.
-        takes = (self.slots >= 0) & (self.steps[:, [ACTION]] != SETTLE)
-        count = np.zeros(self.qpus, np.int64)
-        np.maximum.at(count, self.steps[:, [QPU, OTHER]][takes], self.slots[takes] + 1)
-        return tuple(count.tolist())
+            return self.peak_use()
+        size, is_taken = self.first_use(), self.slots >= 0
+        pool = np.column_stack([self.pools()[0], 2 * self.steps[:, OTHER] + COMM])
+        np.maximum.at(size, pool[is_taken], self.slots[is_taken] + 1)
+        return size
 
     def pools(self) -> Array:
         """(2, steps) the pool from which each takes a qubit, and that which gets one, or −1."""

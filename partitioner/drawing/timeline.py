@@ -74,8 +74,8 @@ def _picture(bars: _Bars, ticks: dict[float, str], rows: float, timeline: Timeli
     scale, unit = next(
         (pair for pair in _UNITS if duration >= pair[0]), _UNITS[-1 if duration else 0]
     )
-    height = np.clip(0.22 * rows, 1.5, 16) + 1.3
-    figure = Picture(figsize=(12, height), dpi=130, layout="constrained")
+    inches = (12, np.clip(0.22 * rows, 1.5, 16) + 1.3)
+    figure = Picture(figsize=inches, dpi=130, layout="constrained")
     axes, legend = figure.add_subplot(), []
     for label, colour in _COLOURS.items():
         start, end, top, height = np.array(sorted(bars[label])).reshape(-1, 4).T

@@ -98,7 +98,7 @@ def lay_out(circuit: LayeredCircuit, schedule: Schedule) -> Layout:
         emptied, _ = slots.play(i)
         if measures:
             last_measured[emptied] = i
-    at_end, data_qubits = slots.layout(), tuple(schedule.peak_use()[DATA::2].tolist())
+    at_end, data_qubits = slots.layout(), tuple(schedule.pool_sizes[DATA::2].tolist())
     final = tuple(at_end[qubit] for qubit in circuit.output_qubit)
     everything = tuple(
         Slot(qpu, comm, number)

@@ -1,0 +1,94 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ebitlab import families
+from partitioner import Anneal, MultilevelFM, Network, Resynth, lower, partition, passes
+from partitioner.anneal import cooling
+from partitioner.anneal.tuning import SAMPLING
+from partitioner.compiled.fingerprint import fingerprint
+from partitioner.rewriting.planning import actions, state
+
+QFT = lower(families.qft(8))
+FOR_TIME = {"hardware": "trapped_ions", "minimise": "time"}
+
+
+class Plain:
+    def __init__(self):
+        self.calls = []
+
+    def place(self, circuit, network, seed):
+        self.calls.append(("place", network.limited))
+        return MultilevelFM().place(circuit, network, seed)
+
+
+class Able(Plain):
+    def warm_up_for_limits(self):
+        self.calls.append("warm")
+
+    def place_and_refit(self, circuit, network, second, seed):
+        self.calls.append(("both", network.limited, second.limited))
+        return tuple(MultilevelFM().place(circuit, each, seed) for each in (network, second))
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings", "calls"),
+    [
+        (Plain, {}, [("place", False)]),
+        (Plain, FOR_TIME, [("place", False), ("place", True)]),
+        (Able, {}, [("place", False)]),
+        (Able, {"comm_qubits": 2}, ["warm", ("place", True)]),
+        (Able, FOR_TIME, ["warm", ("both", False, True)]),
+    ],
+)
+def test_a_method_is_asked_by_what_it_has(kind, settings, calls):
+    partition(QFT, 2, method := kind(), **settings).verify()
+    assert method.calls == calls
+
+
+@pytest.mark.parametrize("base", [Anneal, Resynth])
+def test_the_first_of_two_placements_is_that_of_place(base):
+    method, network = base(effort=0.1), Network([3, 3, 3])
+    first, second = method.place_and_refit(QFT, network, Network([3] * 3, comm_qubits=2), 1)
+    assert np.array_equal(first.home, method.place(QFT, network, 1).home)
+    assert second.circuit is first.circuit
+
+
+@pytest.mark.parametrize("base", [Anneal, Resynth])
+def test_the_place_of_a_subclass_is_not_gone_round(base):
+    class Own(base):
+        def place(self, circuit, network, seed):
+            return replace(super().place(circuit, network, seed), details={"mine": True})
+
+    assert partition(QFT, 2, Own(effort=0.1), **FOR_TIME).details == {"mine": True}
+
+
+def test_a_pass_is_added_by_listing_it(monkeypatch):
+    def without_sharing(job):
+        job.placement = replace(job.placement, share_links=False)
+
+    shared = partition(QFT, 2, Plain())
+    monkeypatch.setattr(passes, "PASSES", (passes.place, without_sharing, *passes.PASSES[1:]))
+    unshared = partition(QFT, 2, Plain())
+    assert unshared.ebits > shared.ebits
+    unshared.verify()
+
+
+@pytest.mark.parametrize(
+    ("kernel", "module", "name", "value"),
+    [
+        (cooling.run_sweeps, cooling, "SAMPLING", SAMPLING._replace(penalty_step=2.0)),
+        (actions.is_ready, state, "TO_DO", 99),
+    ],
+)
+def test_a_kernel_is_compiled_again_if_its_constants_change(
+    monkeypatch, kernel, module, name, value
+):
+    def key():
+        return fingerprint(kernel, by_name=lambda name: not name.startswith("partitioner"))
+
+    before = key()
+    assert key() == before
+    monkeypatch.setattr(module, name, value)
+    assert key() != before
