@@ -31,6 +31,16 @@ def check_out(commit: str, folder: Path) -> None:
     subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
 
 
+def two_sides(commit: str, folder: Path) -> tuple[Path, Path]:
+    """Copies of the commit and of the working tree, each of which gets its own kernel cache."""
+    before, now = folder / "before", folder / "now"
+    before.mkdir()
+    check_out(commit, before)
+    for package in ("partitioner", "baselines", "ebitlab", "conf"):
+        shutil.copytree(ROOT / package, now / package)
+    return before, now
+
+
 def python(folder: Path, code: str, *arguments: object) -> str:
     """`harness` is the name that both sides answer to."""
     env = os.environ | {"EBITLAB_CACHE_DIR": str(folder / "cache"), "PYTHONPATH": str(folder)}
@@ -76,11 +86,7 @@ def one_round(folder: Path) -> dict[str, float]:
 
 def main(commit: str = RELEASE) -> int:
     with tempfile.TemporaryDirectory() as name:
-        sides = before, now = Path(name, "before"), Path(name, "now")
-        before.mkdir()
-        check_out(commit, before)
-        for package in ("partitioner", "baselines", "ebitlab", "conf"):
-            shutil.copytree(ROOT / package, now / package)
+        sides = two_sides(commit, Path(name))
         times: dict[tuple[str, Path], list[float]] = defaultdict(list)
         placing = []
         for _ in range(REPEATS):
