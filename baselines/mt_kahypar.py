@@ -7,7 +7,7 @@ import numpy as np
 
 from partitioner import LayeredCircuit, Network, Placement
 from partitioner.errors import whole_number
-from partitioner.placement import warm_up_circuit
+from partitioner.placement import Assignment, warm_up_circuit
 from partitioner.static.hypergraph import partition_statically
 
 
@@ -25,7 +25,8 @@ class MtKaHyPar:
 
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement:
         home, site, ebits = partition_statically(circuit, network, seed, self.tries)
-        return Placement(home=np.tile(home, (circuit.depth, 1)), site=site[::2], objective=ebits)
+        static = Assignment(np.tile(home, (circuit.depth, 1)), site, circuit.layer)
+        return Placement(**static.fields(circuit), objective=ebits)
 
 
 @cache

@@ -26,7 +26,7 @@ SEEDS = {"mlfm_r": range(5), "anneal": range(3)}
 class Run(NamedTuple):
     ebits: float
     place_seconds: float
-    total_seconds: float  # generating, lowering and linking too
+    total_seconds: float  # generating, lowering and counting too
     gigabytes: float
 
 

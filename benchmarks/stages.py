@@ -12,7 +12,7 @@ from statistics import median
 from benchmarks.compiling import python, two_sides
 from benchmarks.report import at_most, markdown, verdict
 
-REPEATS, MOST_RATIO = 7, 1.05
+REPEATS, MOST_RATIO = 5, 1.05
 # For each stage: what is made beforehand, and what is timed.
 _STAGES = {
     "Lowering": ("f.cp_fraction(384, 0.5)", "p.lower(x)"),

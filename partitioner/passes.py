@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.communication.allocation import allocated
@@ -51,13 +52,20 @@ def place(job: Compilation) -> None:
     """Ask the method, which may rewrite the circuit. For a goal, ask about a second network too."""
     circuit, network, seed = job.circuit, job.network, job.seed
     other = job.goal and second_network(job.goal)
-    if other and callable(both := getattr(job.method, "place_and_refit", None)):
+    if other and (both := _place_and_refit(job.method)):
         job.placement, job.second = both(circuit, network, other, seed)
         return
     job.placement = job.method.place(circuit, network, seed)
     if other and (other.links, other.comm_qubits) != (network.links, network.comm_qubits):
         with suppress(SkipError):
             job.second = job.method.place(circuit, other, seed)
+
+
+def _place_and_refit(method: Any) -> Any:
+    """None if it has none, or if that would go round the `place` of a subclass or a wrapper."""
+    members = (getattr(owner, "__dict__", ()) for owner in (method, *type(method).__mro__))
+    nearest = next((own for own in members if "place" in own or "place_and_refit" in own), ())
+    return method.place_and_refit if "place_and_refit" in nearest else None
 
 
 def insert_communication(job: Compilation) -> None:

@@ -61,7 +61,8 @@ class Assignment(NamedTuple):
     def fields(self, circuit: LayeredCircuit) -> dict[str, Any]:
         """Those of the `Placement` that has these homes and sites."""
         wide = circuit.operands.is_wide
-        return {"home": self.home, "site": self.site[~wide][::2], "wide_site": self.site[wide]}
+        site = self.site[~wide][::2].copy()
+        return {"home": self.home, "site": site, "wide_site": self.site[wide]}
 
 
 def homes_of_operands(circuit: LayeredCircuit, home: Array, layer: Array) -> Array:

@@ -153,9 +153,8 @@ def by_order(
 ) -> Candidate:
     """The same homes and sites, in layers that hold fewer copies at once."""
     old, network = start.layering, start.layering.network
-    layer, old_layer = reordered(
-        old.circuit, network, old.problem.segments, start.assignment(), rng, residence
-    )
+    segments, given = old.problem.segments, start.assignment()
+    layer, old_layer = reordered(old.circuit, network, segments, given, rng, residence)
     if len(old_layer) * old.circuit.qubits > NETWORK.most_homes:
         return start
     return relayered(old, Assignment(start.home[old_layer], start.site, layer))

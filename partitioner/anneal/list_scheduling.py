@@ -113,11 +113,8 @@ def _precedence(
     """Tasks that share a wire keep their order. So do all changes of home, which share slots."""
     wires = wires_of(circuit.operations, circuit.qubits, circuit.clbits)
     operations, moves = len(circuit.layer), np.arange(len(move_layer))
-    pins = (
-        uses_of(wires),
-        (operations + move, mover),
-        (operations + moves, np.full(len(moves), wires.wire_count)),
-    )
+    on_own_wire = (operations + moves, np.full(len(moves), wires.wire_count))
+    pins = (uses_of(wires), (operations + move, mover), on_own_wire)
     task, wire = (np.concatenate(column).astype(np.int64) for column in zip(*pins, strict=True))
     time = np.append(2 * circuit.layer.astype(np.int64) + 1, 2 * move_layer)
     earlier, later, _ = neighbours_of(task, wire, time[task])

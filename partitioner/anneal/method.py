@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from operator import call
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -52,12 +52,6 @@ class Anneal:
     def __post_init__(self) -> None:
         real_number("effort", self.effort, 0, 10_000)
         whole_number("workers", self.workers, 1, 1024)
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        """`place_and_refit` would go round a `place` of the subclass's own."""
-        super().__init_subclass__(**options)
-        if cls.place is not Anneal.place and cls.place_and_refit is Anneal.place_and_refit:
-            cls.place_and_refit = None  # type: ignore[assignment]
 
     def warm_up(self) -> None:
         _compile_kernels()

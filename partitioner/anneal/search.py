@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from itertools import cycle
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -47,10 +47,8 @@ class Search:
         """More starts: FM from the static homes, and from shuffles of them."""
         rngs = self.rng.spawn(min(math.ceil(effort * SEARCH.fm_runs), SEARCH.most_fm_runs))
         homes = [static.home[0], *(rng.permutation(static.home[0]) for rng in rngs[1:])]
-        return self.run(
-            partial(by_fm, static.layering, home, rng)
-            for home, rng in zip(homes, rngs, strict=True)
-        )
+        runs = zip(homes, rngs, strict=True)
+        return self.run(partial(by_fm, static.layering, home, rng) for home, rng in runs)
 
     def _move_blocks(
         self, own: Layering, rival: Candidate, work: float
@@ -81,12 +79,8 @@ class Search:
         starts = sorted(starts, key=lambda start: start.cost)
         best, runner_up, *_ = starts
         wanted = run_length(SEARCH.path_run, best)
-        trials = [
-            (best, SEARCH.warm),
-            (static, SEARCH.warm),
-            (runner_up, SEARCH.warm),
-            (best, SEARCH.loose),
-        ]
+        trials = [(start, SEARCH.warm) for start in (best, static, runner_up)]
+        trials.append((best, SEARCH.loose))
         length = min(wanted, math.ceil(SEARCH.trial * sweeps))
         found = self._anneal(trials, length)
         ranking = sorted(range(len(found)), key=lambda i: found[i].cost)
@@ -94,10 +88,8 @@ class Search:
         coolings = cycle([winning, SEARCH.cool, SEARCH.warm, SEARCH.cool, SEARCH.cold])
         left = max(1, sweeps - length * len(trials))
         runs = max(1, left // wanted)
-        pool = [
-            cheapest([found[i], trials[i][0]])
-            for i, _ in zip(cycle(ranking), range(math.ceil(math.sqrt(runs))))
-        ]
+        members = islice(cycle(ranking), math.ceil(math.sqrt(runs)))
+        pool = [cheapest([found[i], trials[i][0]]) for i in members]
         best, rounds = cheapest([best, *found]), runs // len(pool)
         for _ in range(rounds):
             if best.cost.ebits == self.floor:

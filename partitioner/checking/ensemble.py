@@ -224,10 +224,8 @@ def _turn(amplitudes: Array, acts: Array, bit: int, phase: complex, tilt: float)
         for half in range(amplitudes.shape[1] // 2 if acts[row] else 0):
             k = half + (half & -bit)
             zero, one = amplitudes[row, k], amplitudes[row, k + bit] * phase
-            amplitudes[row, k], amplitudes[row, k + bit] = (
-                cos * zero - sin * one,
-                sin * zero + cos * one,
-            )
+            amplitudes[row, k] = cos * zero - sin * one
+            amplitudes[row, k + bit] = sin * zero + cos * one
 
 
 @kernel

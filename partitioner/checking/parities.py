@@ -91,12 +91,8 @@ class Terms:
 
     def evaluate(self, value: int, heads: int) -> int:
         """Of a value that depends on coins alone, if those in `heads` are 1."""
-        return (
-            sum(
-                all(self._holds(f, heads) for f in bits_of(self.factors(t))) for t in bits_of(value)
-            )
-            & 1
-        )
+        terms = (bits_of(self.factors(term)) for term in bits_of(value))
+        return sum(all(self._holds(factor, heads) for factor in term) for term in terms) & 1
 
     def keep_all(self) -> None:
         """The terms so far are never handed out again."""

@@ -48,7 +48,5 @@ def check_layout(
     loads = Counter(distributed.qpu_of[qubit] for qubit in layout if qubit is not None)
     for qpu, load in sorted(loads.items()):
         if load > (capacity := network.capacities[qpu] if qpu < network.qpus else 0):
-            evidence = (
-                f"QPU {qpu} {verb} with {load} input qubits, above its capacity of {capacity}"
-            )
-            raise WrongError(evidence, "rules")
+            above = f"above its capacity of {capacity}"
+            raise WrongError(f"QPU {qpu} {verb} with {load} input qubits, {above}", "rules")

@@ -17,7 +17,7 @@ import numpy as np
 from partitioner.bits import lowest_bit
 from partitioner.communication.copies import Copies, at_first_homes, record
 from partitioner.communication.demands import Demands, demands_of, find_path
-from partitioner.communication.schedule import END, LEAVE, PARK, RUN, SETTLE, START
+from partitioner.communication.schedule import END, LEAVE, RUN, START, TO_COMM, TO_DATA
 from partitioner.communication.sited import Sited
 from partitioner.compiled import Array, kernel, rare_step, step
 from partitioner.networks.network import Network
@@ -87,9 +87,9 @@ def _meet_demands(
                 wanted = gates.needs[gates.reduction[row], other]
                 _make_room(demands, cache, copies, other, -1, wanted)
             record(copies, RUN, -1, qpu, -1, row)
-        elif action == SETTLE:
+        elif action == TO_DATA:
             _vacate(cache, qubit, qpu)
-            record(copies, SETTLE, qubit, qpu, -1, -1)
+            record(copies, TO_DATA, qubit, qpu, -1, -1)
         for demand in range(first, end):
             _finish(demands, cache, copies, demand, action != RUN)
         first = end
@@ -120,14 +120,14 @@ def _finish(demands: Demands, cache: _Cache, copies: Copies, demand: int, is_mov
         old = copies.home[qubit]
         is_full = cache.load[old] >= cache.limit[old]
         rival = _victim(demands, cache, copies, old, qubit) if is_full else -1
-        parks = later >> old & 1 == 1 and (
+        keeps_copy = later >> old & 1 == 1 and (
             rival < 0 or _due(demands, cache, qubit, old) < _due(demands, cache, rival, old)
         )
-        if parks:
+        if keeps_copy:
             if rival >= 0:
                 _end(cache, copies, rival, old)
             _occupy(cache, qubit, old)
-        record(copies, PARK if parks else LEAVE, qubit, old, demands.qpu[demand], -1)
+        record(copies, TO_COMM if keeps_copy else LEAVE, qubit, old, demands.qpu[demand], -1)
     spent = copies.held[qubit] & ~later & ~(1 << copies.home[qubit])
     while spent:
         _end(cache, copies, qubit, lowest_bit(spent))

@@ -1,10 +1,10 @@
-"""Which copy is where while a schedule is written. Every writer of steps goes through `record`."""
+"""Which copy is where while a schedule is written, kept in step with it by `record`."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from partitioner.communication.schedule import END, LEAVE, PARK, START
+from partitioner.communication.schedule import END, LEAVE, START, TO_COMM
 from partitioner.compiled import Array, step
 
 
@@ -42,7 +42,7 @@ def record(copies: Copies, action: int, value: int, qpu: int, other: int, row: i
         copies.held[value] |= 1 << qpu
     if action == END or action == LEAVE:  # noqa: SIM109 (Numba)
         copies.held[value] &= ~(1 << qpu)
-    if action == LEAVE or action == PARK:  # noqa: SIM109
+    if action == LEAVE or action == TO_COMM:  # noqa: SIM109
         copies.home[value] = other
     if copies.length[0] < len(copies.steps):
         new = copies.steps[copies.length[0]]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.bits import lowest_bit
-from partitioner.communication.schedule import ACTION, LEAVE, OTHER, PARK, ROW, RUN, SETTLE, VALUE
+from partitioner.communication import schedule
 from partitioner.communication.sited import Sited
 from partitioner.compiled import Array, kernel, step
 from partitioner.networks.trees import Graph, steiner_tree
@@ -35,7 +35,7 @@ class Demands(NamedTuple):
 
 def demands_of(ideal: Array, gates: Sited, given: Assignment, graph: Graph) -> Demands:
     """A group is a segment's demands, or a single one if copies are not shared."""
-    most = gates.remote + np.count_nonzero(ideal[:, ACTION] == SETTLE)
+    most = gates.remote + np.count_nonzero(ideal[:, schedule.ACTION] == schedule.TO_DATA)
     demands = Demands(*np.zeros((len(Demands._fields), most), np.int64))
     _collect(ideal, gates, given.home[0].copy(), demands)
     if not given.shares_copies:
@@ -49,15 +49,16 @@ def _collect(ideal: Array, gates: Sited, at: Array, out: Demands) -> None:
     """`at` has each qubit's home so far."""
     latest, count = np.full(len(at), -1), 0
     for i in range(len(ideal)):
-        action, qubit, row = ideal[i, ACTION], ideal[i, VALUE], ideal[i, ROW]
-        if action == RUN:
+        action, row = ideal[i, schedule.ACTION], ideal[i, schedule.ROW]
+        if action == schedule.RUN:
             if gates.anchored[row] >= 0:
                 latest[gates.anchored[row]] = -1
             for j in range(gates.start[row], gates.start[row + 1]):
                 count = _note(out, count, i, gates.qubit[j], gates.site[j], at, latest)
-        elif action == LEAVE or action == PARK:  # noqa: SIM109 (Numba)
-            count = _note(out, count, i, qubit, ideal[i, OTHER], at, latest)
-            at[qubit] = ideal[i, OTHER]
+        elif action == schedule.LEAVE or action == schedule.TO_COMM:
+            qubit, home = ideal[i, schedule.VALUE], ideal[i, schedule.OTHER]
+            count = _note(out, count, i, qubit, home, at, latest)
+            at[qubit] = home
 
 
 @step

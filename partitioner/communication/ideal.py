@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.communication.copies import Copies, at_first_homes, holds, record
-from partitioner.communication.schedule import END, LEAVE, PARK, RUN, SETTLE, START
+from partitioner.communication.schedule import END, LEAVE, RUN, START, TO_COMM, TO_DATA
 from partitioner.communication.sited import Sited
 from partitioner.compiled import Array, kernel, step
 from partitioner.networks.network import Network
@@ -103,15 +103,15 @@ def _move_chain(
         leaving[qpu] = behind[qubit]
         target = layers.home[t, qubit]
         _ensure_copy(copies, qubit, target)
-        action = PARK if layers.needed[t, qubit] >> qpu & 1 else LEAVE
+        action = TO_COMM if layers.needed[t, qubit] >> qpu & 1 else LEAVE
         record(copies, action, qubit, qpu, target, -1)
         if waiting >= 0:
-            record(copies, SETTLE, waiting, qpu, -1, -1)
+            record(copies, TO_DATA, waiting, qpu, -1, -1)
         else:
             layers.free[qpu] += 1
         if layers.free[target] > 0:
             layers.free[target] -= 1
-            record(copies, SETTLE, qubit, target, -1, -1)
+            record(copies, TO_DATA, qubit, target, -1, -1)
             return
         waiting, qpu = qubit, target
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from partitioner.compiled import Array, rare_step
 
-RUN, START, END, LEAVE, PARK, SETTLE = range(6)
+RUN, START, END, LEAVE, TO_COMM, TO_DATA = range(6)
+SWAPS = (TO_COMM, TO_DATA)
 ACTION, VALUE, QPU, OTHER, ROW = range(5)
 # A QPU has two *pools* of qubits, numbered 2 × QPU + COMM and 2 × QPU + DATA.
 COMM, DATA, NEITHER = 0, 1, -1
@@ -29,8 +30,8 @@ class Schedule:
     - START: one e-bit copies `value` from `other` to a communication qubit of `qpu`.
     - END: that copy on `qpu` is measured out, and the one on `other` is corrected.
     - LEAVE: the same for a qubit's copy in its data slot, as `other` is its home now.
-    - PARK: likewise, but the copy is still needed, and goes to a communication qubit.
-    - SETTLE: the copy on `qpu` goes from its communication qubit to a data slot.
+    - TO_COMM: likewise, but the copy is still needed, so a SWAP takes it to a communication qubit.
+    - TO_DATA: a SWAP takes the copy on `qpu` from its communication qubit to a data slot.
 
     Attributes:
         steps: (steps, 5) see above.
@@ -61,7 +62,7 @@ class Schedule:
     @property
     def teleportations(self) -> int:
         """How often a qubit changes its home."""
-        return int(np.count_nonzero(self.steps[:, ACTION] == SETTLE))
+        return int(np.count_nonzero(self.steps[:, ACTION] == TO_DATA))
 
     @property
     def comm_qubits(self) -> tuple[int, ...]:

@@ -56,10 +56,8 @@ def _within(operation: Any, known: dict[int, tuple[Any, Uses]]) -> list[Uses]:
         is_qiskits = module_of(kind).startswith("qiskit.circuit.library")
         definition = None if is_qiskits else definition_of(operation)  # which has no `epr`
         everywhere = Uses(Counter(), set(range(operation.num_qubits)))
-        known[id(operation)] = (
-            operation,
-            everywhere if definition is None else _uses(definition, known),
-        )
+        uses = everywhere if definition is None else _uses(definition, known)
+        known[id(operation)] = (operation, uses)
     return [known[id(operation)][1]]
 
 

@@ -6,7 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from partitioner.circuit.operations import BARRIER, PHASE, U
-from partitioner.communication.schedule import ACTION, END, LEAVE, PARK, ROW, RUN, START, Schedule
+from partitioner.communication.schedule import (
+    ACTION,
+    END,
+    LEAVE,
+    ROW,
+    RUN,
+    START,
+    TO_COMM,
+    Schedule,
+)
 from partitioner.compiled import Array
 from partitioner.extraction.layout import Layout, Slot, Slots
 
@@ -84,7 +93,7 @@ def trace(layout: Layout, layer: Array, layers: int, row: Mapping[Slot, float]) 
         elif action in (END, LEAVE):
             if old.comm and not is_function:
                 finish_copy(value, old, t + 0.28)
-        elif action == PARK:
+        elif action == TO_COMM:
             out.wires.append(((t - 0.7, row[old]), (t - 0.3, row[new])))
             made[value, qpu] = (t - 0.3, None)
         else:

@@ -96,10 +96,8 @@ class Program:
         least[copy] = most[copy] = copies
         bounds = Bounds(least, most)
         x = milp(np.zeros(total), integrality=1, bounds=bounds, constraints=self._model).x
-        return Placement(
-            home=x[home].argmax(axis=2)[self._latest_kept],
-            site=x[site].argmax(axis=1)[self._pair_of_gate],
-        )
+        homes, sites = x[home].argmax(axis=2), x[site].argmax(axis=1)
+        return Placement(home=homes[self._latest_kept], site=sites[self._pair_of_gate])
 
 
 def start_solver() -> None:

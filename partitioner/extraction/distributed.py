@@ -13,7 +13,7 @@ from partitioner.circuit.layered import LayeredCircuit, input_numbers
 from partitioner.circuit.operations import BARRIER, PARITY
 from partitioner.circuit.to_qiskit import RowWriter
 from partitioner.collecting import without_collecting
-from partitioner.communication.schedule import LEAVE, RUN, START
+from partitioner.communication.schedule import RUN, START, SWAPS
 from partitioner.compiled import Array
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.distributed.layouts import widened
@@ -55,7 +55,7 @@ def parts_of(
             written += _operation(rows, slots, qubit_in, row, qpu)
             continue
         old, new = slots.play(i)
-        if action > LEAVE:
+        if action in SWAPS:
             written.append(CircuitInstruction(SwapGate(), (qubit_in[old], qubit_in[new])))
             continue
         source = tuple([qubit_in[slot] for slot in slots.holding(value, other, row)])

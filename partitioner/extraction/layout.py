@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.communication.allocation import first_slots
-from partitioner.communication.schedule import ACTION, DATA, LEAVE, RUN, SETTLE, Schedule
+from partitioner.communication.schedule import ACTION, DATA, RUN, SWAPS, TO_DATA, Schedule
 
 
 class Slot(NamedTuple):
@@ -41,7 +41,7 @@ class Slots:
         (number, half), copies = self._numbers[i].tolist(), self._copies_of(value)
         old, new = Slot(other, True, half) if half >= 0 else copies[qpu], None
         if number >= 0:
-            new = copies[qpu] = Slot(qpu, action != SETTLE, number)
+            new = copies[qpu] = Slot(qpu, action != TO_DATA, number)
         else:
             del copies[qpu]
         if not copies:
@@ -94,9 +94,9 @@ def lay_out(circuit: LayeredCircuit, schedule: Schedule) -> Layout:
     slots, last_measured = Slots(circuit, schedule), {}
     initial, action = slots.layout(), schedule.steps[:, ACTION]
     (steps,) = (action != RUN).nonzero()
-    for i, measures in zip(steps.tolist(), (action[steps] <= LEAVE).tolist(), strict=True):
+    for i, own in zip(steps.tolist(), action[steps].tolist(), strict=True):
         emptied, _ = slots.play(i)
-        if measures:
+        if own not in SWAPS:
             last_measured[emptied] = i
     at_end, data_qubits = slots.layout(), tuple(schedule.pool_sizes[DATA::2].tolist())
     final = tuple(at_end[qubit] for qubit in circuit.output_qubit)

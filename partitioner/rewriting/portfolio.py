@@ -78,9 +78,6 @@ class Portfolio:
             placement = replace(placement, circuit=chain[-1], steps=list(chain[1:-1]))
         schedule = schedule_of(chain[-1], self.network, placement)
         if schedule.ebits <= self.ebits(name):
-            self.entries[name] = Entry(
-                schedule.ebits,
-                two_qubit_gates(chain[-1]),
-                answer._replace(placement=placement),
-                reference_of(draft or Draft.of(chain[-1]), rows, placement, schedule),
-            )
+            gates, answer = two_qubit_gates(chain[-1]), answer._replace(placement=placement)
+            reference = reference_of(draft or Draft.of(chain[-1]), rows, placement, schedule)
+            self.entries[name] = Entry(schedule.ebits, gates, answer, reference)

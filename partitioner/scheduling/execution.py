@@ -130,9 +130,8 @@ def _send(state: Execution, qubit: int, goal: int) -> None:
     sender, is_relay = _shortest_path(state, qubit, goal), False
     while sender != goal:
         here, receiver = base + sender, via[sender]
-        state.when[here] = _hop(
-            state, base + receiver, sender, -1, state.when[here], seconds[TWO_QUBIT]
-        )
+        ready = state.when[here]
+        state.when[here] = _hop(state, base + receiver, sender, -1, ready, seconds[TWO_QUBIT])
         if is_relay:
             known = _end(state, here, receiver, -1, 2 * sender)
             state.when[base + receiver] = max(state.when[base + receiver], known)

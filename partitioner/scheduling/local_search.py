@@ -12,7 +12,7 @@ import numpy as np
 from partitioner.circuit.counting import two_qubit_gates
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.operations import U
-from partitioner.communication.schedule import ACTION, COMM, LEAVE, RUN, START, Schedule
+from partitioner.communication.schedule import ACTION, COMM, RUN, START, SWAPS, Schedule
 from partitioner.compiled import Array
 from partitioner.scheduling.dispatching import Priorities, dispatch
 from partitioner.scheduling.execution import execution_of
@@ -51,7 +51,7 @@ class LocalSearch:
         self._starts = np.flatnonzero(schedule.steps[:, ACTION] == START)
         counts = (np.count_nonzero(circuit.operations.kind == U), two_qubit_gates(circuit))
         self._gates = goal.prices.loss[[ONE_QUBIT, TWO_QUBIT]] @ counts
-        self._gates += goal.prices.loss[SWAP] * np.count_nonzero(schedule.steps[:, ACTION] > LEAVE)
+        self._gates += goal.prices.loss[SWAP] * np.isin(schedule.steps[:, ACTION], SWAPS).sum()
         copying = np.count_nonzero(schedule.steps[:, ACTION] != RUN)
         self.work = 20_000 + 60 * len(self._order) + (SCHEDULING.window + network.qpus**2) * copying
         self.best = self._trial(self._opening(0))
@@ -84,10 +84,8 @@ class LocalSearch:
         if new_reference and np.any(self._most[COMM::2] == self.best.schedule.comm_qubits):
             # Under a limit, the reference decides which steps may run ahead of their turn.
             order = self.best.order
-            return settings._replace(
-                priorities=Priorities(order, bias, np.zeros(len(order))),
-                needs=self._given.peak_use(order),
-            )
+            priorities = Priorities(order, bias, np.zeros(len(order)))
+            return settings._replace(priorities=priorities, needs=self._given.peak_use(order))
         if new_bias:
             return settings._replace(priorities=priorities._replace(bias=bias))
         if new_weights:  # the busier a link, the higher its cost

@@ -11,7 +11,7 @@ import numpy as np
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.layering import uses_of, wires_of
 from partitioner.circuit.operations import BARRIER, MEASURE, PARITY, PHASE, RESET
-from partitioner.communication.schedule import LEAVE, PARK, RUN, SETTLE, START, Schedule
+from partitioner.communication.schedule import LEAVE, RUN, START, SWAPS, TO_COMM, TO_DATA, Schedule
 from partitioner.compiled import Array
 from partitioner.scheduling.tuning import SCHEDULING
 from partitioner.timing import operations as timed
@@ -48,7 +48,7 @@ class Tasks(NamedTuple):
 def tasks_of(circuit: LayeredCircuit, schedule: Schedule, prices: Prices) -> Tasks:
     steps, qpus = schedule.steps.astype(np.int64), schedule.qpus
     action, value, qpu, *_ = steps.T
-    cell, is_home = value * qpus + qpu, (action == LEAVE) | (action == PARK)
+    cell, is_home = value * qpus + qpu, (action == LEAVE) | (action == TO_COMM)
     takes, gives = np.ascontiguousarray(schedule.pools())
     acts = _acts(circuit, schedule, cell)
     earlier, later = _edges(*_claims(circuit, schedule, cell, is_home, acts))
@@ -81,7 +81,7 @@ def _acts(circuit: LayeredCircuit, schedule: Schedule, cell: Array) -> Array:
     op, bit = op[wire >= circuit.qubits], wire[wire >= circuit.qubits] - circuit.qubits
     acts.append((task_of_row[op], (circuit.qubits + qpus) * qpus + bit))
     (copying,) = np.nonzero((action != RUN) & (value < circuit.qubits))
-    acts.append((copying, (cell + (other - qpu) * (action <= LEAVE))[copying]))
+    acts.append((copying, np.where(np.isin(action, SWAPS), cell, cell + other - qpu)[copying]))
     acts.append(_wide_acts(circuit, schedule, np.flatnonzero(np.isin(row, circuit.wide.rows))))
     found = np.concatenate([np.array(pair, np.int64) for pair in acts], axis=1)
     return found[:, np.argsort(found[0], kind="stable")]
@@ -124,9 +124,9 @@ def _claims(
         (task[is_copy], segments + on[is_copy] // qpus, is_fence[task[is_copy]]),
     ]
     for chosen, wire, is_exclusive in (
-        ((action != RUN) & (action <= LEAVE), cell, True),
-        (is_home | (action == SETTLE), moves + value, True),
-        (action == PARK, cell + other - qpu, False),
+        (~np.isin(action, (RUN, *SWAPS)), cell, True),
+        (is_home | (action == TO_DATA), moves + value, True),
+        (action == TO_COMM, cell + other - qpu, False),
         (np.isin(row, circuit.wide.rows), np.full(len(cell), functions), True),
     ):
         claims.append((np.flatnonzero(chosen), wire[chosen], np.full(chosen.sum(), is_exclusive)))
@@ -172,8 +172,6 @@ def _seconds(
     parts = np.bincount(acts[0, acts[1] < first_bit], minlength=len(steps)) + (action == START)
     per_part = np.where(kind == PARITY, 1, SCHEDULING.gates_per_control)
     gates = np.where(parts > 2, per_part * (parts - 2), 1) * price[timed.TWO_QUBIT]
-    return np.select(
-        [action > LEAVE, kind == MEASURE, kind == RESET, kind == BARRIER, parts < 2],
-        price[[timed.SWAP, timed.MEASURE, timed.RESET, timed.BARRIER, timed.ONE_QUBIT]].tolist(),
-        gates,
-    )
+    kinds = [np.isin(action, SWAPS), kind == MEASURE, kind == RESET, kind == BARRIER, parts < 2]
+    own = price[[timed.SWAP, timed.MEASURE, timed.RESET, timed.BARRIER, timed.ONE_QUBIT]]
+    return np.select(kinds, own.tolist(), gates)

@@ -84,9 +84,8 @@ def simulate(
             "In simulation, the measurement outcomes are not as likely as before."
         )
     wanted = expected.state.rows(list(range(original.num_qubits)))
-    with_phase = (
-        exact_phase and expected.phase_is_defined and _keeps_phase(original, wiring.circuit)
-    )
+    has_phase = exact_phase and expected.phase_is_defined
+    with_phase = has_phase and _keeps_phase(original, wiring.circuit)
     distance = _distance(wanted, found.state.rows(wiring.final), with_phase)
     if not distance < _TOLERANCE:
         raise VerificationError(f"In simulation, the final state is off by {distance:.1e}.")

@@ -3,11 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from baselines import MtKaHyPar
 from ebitlab import families
 from partitioner import Anneal, MultilevelFM, Network, Resynth, lower, partition, passes
 from partitioner.anneal import cooling
 from partitioner.anneal.tuning import SAMPLING
 from partitioner.compiled.fingerprint import fingerprint
+from partitioner.lowering.lower import wide_view
 from partitioner.rewriting.planning import actions, state
 
 QFT = lower(families.qft(8))
@@ -62,6 +64,25 @@ def test_the_place_of_a_subclass_is_not_gone_round(base):
             return replace(super().place(circuit, network, seed), details={"mine": True})
 
     assert partition(QFT, 2, Own(effort=0.1), **FOR_TIME).details == {"mine": True}
+
+
+def test_nor_is_that_of_a_wrapper():
+    class Wrapper(Plain):
+        def __getattr__(self, name):
+            return getattr(Anneal(effort=0.1), name)
+
+    partition(QFT, 2, method := Wrapper(), **FOR_TIME)
+    assert method.calls == [("place", False), ("place", True)]
+
+
+@pytest.mark.parametrize("method", [Anneal(effort=0.1), Resynth(effort=0.1), MtKaHyPar()])
+def test_a_placement_has_plain_arrays_with_a_site_for_each_gate(method):
+    source = families.qft(6)
+    source.mcx([0, 1, 2], 5)
+    circuit = lower(source) if isinstance(method, Resynth) else wide_view(lower(source))
+    placement = method.place(circuit, Network([4, 4]), 0)
+    assert placement.site.shape == (placement.circuit or circuit).gates.shape
+    assert placement.site.flags.c_contiguous
 
 
 def test_a_pass_is_added_by_listing_it(monkeypatch):

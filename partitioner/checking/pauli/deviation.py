@@ -107,9 +107,8 @@ def by_state_vector(
         into: Array, factor: float, base: Array, weight: complex, pauli: Pauli, vector: Array
     ) -> None:
         x, z = (sum((bits >> q & 1) << k for k, q in enumerate(qubits)) for bits in pauli[:2])
-        _combine(
-            into, factor, base, weight * _sign(pauli) * 1j ** (x & z).bit_count(), x, z, vector
-        )
+        coefficient = weight * _sign(pauli) * 1j ** (x & z).bit_count()
+        _combine(into, factor, base, coefficient, x, z, vector)
 
     def rotated(vector: Array) -> Array:
         spare = np.empty_like(vector)

@@ -134,10 +134,8 @@ class Frame:
 
     def free_terms(self, values: Iterable[int]) -> None:
         """Those that neither these values nor the state depend on."""
-        paulis = [
-            *self.rows,
-            *(p for entry in self._signed for p in (entry.pauli, *entry.controls)),
-        ]
+        signed = (p for entry in self._signed for p in (entry.pauli, *entry.controls))
+        paulis = [*self.rows, *signed]
         self.terms.keep_only(reduce(or_, (pauli[2] for pauli in paulis), reduce(or_, values, 0)))
 
     def _add(self, new: Entry, unit: float) -> int:

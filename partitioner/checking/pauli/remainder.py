@@ -138,10 +138,8 @@ class Remainder:
             else:
                 frame.rotate(self._pulled_back(entry.pauli), entry.angle)
             frame.shorten(3, 2)
-            fewest, in_vain = (
-                min(fewest, len(frame.stack)),
-                0 if len(frame.stack) < fewest else in_vain + 1,
-            )
+            in_vain = 0 if len(frame.stack) < fewest else in_vain + 1
+            fewest = min(fewest, len(frame.stack))
             if in_vain > _PATIENCE:
                 break
         return True

@@ -26,9 +26,8 @@ def obey(text: str, evaluator: Evaluator, scope: Scope) -> None:
     parser = ExpressionParser(match[2], version=3)
 
     def entry() -> complex:
-        return cast(
-            evaluator.constant(parser.expression(), scope, "a matrix", True), "complex", None
-        )
+        value = evaluator.constant(parser.expression(), scope, "a matrix", True)
+        return cast(value, "complex", None)
 
     def row() -> list[complex]:
         parser.expect("[")

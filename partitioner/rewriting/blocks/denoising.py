@@ -97,11 +97,8 @@ def _with_remainders_moved(circuit: LayeredCircuit, blocks: Blocks) -> LayeredCi
     angles[rows] = euler_angles(matrices)
     lacking = np.angle(np.einsum("gij,gij->g", u_matrices(angles[rows]).conj(), matrices))
     phase = math.fsum(lacking + ops.angles[rows, 1:].sum(axis=1) / 2)
-    return replace(
-        circuit,
-        operations=replace(ops, angles=angles),
-        global_phase=circuit.global_phase + math.remainder(phase, math.tau),
-    )
+    phase = circuit.global_phase + math.remainder(phase, math.tau)
+    return replace(circuit, operations=replace(ops, angles=angles), global_phase=phase)
 
 
 def _slots_of(circuit: LayeredCircuit, blocks: Blocks) -> tuple[Array, Array, _Legs]:

@@ -54,7 +54,5 @@ def folded(circuit: LayeredCircuit, avoided: Array | None = None) -> LayeredCirc
     (moved,) = np.nonzero(change)
     angles = ops.angles.copy()
     angles[rows[gate[moved]], 2 - is_phi[moved]] += change[moved]
-    phase = -float(change.sum()) / 2
-    return replace(
-        circuit, operations=replace(ops, angles=angles), global_phase=circuit.global_phase + phase
-    )
+    phase = circuit.global_phase - float(change.sum()) / 2
+    return replace(circuit, operations=replace(ops, angles=angles), global_phase=phase)

@@ -196,10 +196,8 @@ def _rehome(p: Problem, m: State, qubit: int, target: int, rotation: int) -> boo
     while not m.paulis[state.QPU_ROW + source, word] >> shift & 1:
         source += 1
     for w in range(p.work.shape[1]):
-        p.work[state.FIRST, w], p.work[state.SECOND, w] = (
-            (w == word) << shift + 1,
-            (w == word) << shift,
-        )
+        p.work[state.FIRST, w] = (w == word) << shift + 1
+        p.work[state.SECOND, w] = (w == word) << shift
     if source == target or not state.has_slot(p, m, target) or not _is_whole(p, m, 0):
         return False
     m.counts[state.COST] += p.qpus[source, state.DISTANCE + target]

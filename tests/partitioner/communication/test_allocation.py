@@ -3,7 +3,7 @@ from hypothesis import example, given
 
 from partitioner.communication.allocation import allocated
 from partitioner.communication.insertion import schedule_of
-from partitioner.communication.schedule import END, LEAVE, PARK, SETTLE, START
+from partitioner.communication.schedule import END, LEAVE, START, TO_COMM, TO_DATA
 from tests.samples import seeds
 from tests.timed import random_result
 
@@ -15,7 +15,7 @@ def qubits_used(schedule):
     used = set(on.values())
     for step, (number, half) in zip(schedule.steps.tolist(), schedule.slots.tolist(), strict=True):
         action, value, qpu, other, _ = step
-        new = [(2 * qpu + (action == SETTLE), number)] * (action in (START, PARK, SETTLE))
+        new = [(2 * qpu + (action == TO_DATA), number)] * (action in (START, TO_COMM, TO_DATA))
         new += [(2 * other, half)] * (action == START)
         assert set(on.values()).isdisjoint(new)
         assert all(number >= 0 for _, number in new)

@@ -7,7 +7,7 @@ from qiskit import QuantumCircuit
 
 from partitioner import Network, Placement, PlacementError, lower
 from partitioner.communication.insertion import schedule_of
-from partitioner.communication.schedule import END, LEAVE, PARK, RUN, SETTLE, START
+from partitioner.communication.schedule import END, LEAVE, RUN, START, TO_COMM, TO_DATA
 from tests import slow
 from tests.samples import random_circuit, random_network, random_placement, seeds
 
@@ -60,14 +60,14 @@ def test_the_schedule_can_be_played_within_its_peaks(share_links, seed):
                     assert copies[qubit, qpu] == "data" or subject in sites
                     assert not circuit.anchor[subject] or sum(q == qubit for q, _ in copies) == 1
             continue
-        before = {START: None, END: "comm", LEAVE: "data", PARK: "data", SETTLE: "comm"}[action]
+        before = {START: None, END: "comm", LEAVE: "data", TO_COMM: "data", TO_DATA: "comm"}[action]
         assert copies.pop((subject, qpu), None) == before
         if action in (START, END, LEAVE):
             assert (subject, other) in copies
         if action == START:
             peak[other] = max(peak[other], held(other, "comm") + 1)
         if action not in (END, LEAVE):
-            copies[subject, qpu] = "data" if action == SETTLE else "comm"
+            copies[subject, qpu] = "data" if action == TO_DATA else "comm"
         peak[qpu] = max(peak[qpu], held(qpu, "comm"))
         assert held(qpu, "data") <= network.capacities[qpu]
     assert ran == list(range(len(circuit.layer)))

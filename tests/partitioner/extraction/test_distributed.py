@@ -15,7 +15,7 @@ from qiskit_aer import AerSimulator
 from ebitlab import families
 from partitioner import Anneal, InputError, Network, Placement, lower, partition
 from partitioner.communication.insertion import schedule_of
-from partitioner.communication.schedule import PARK
+from partitioner.communication.schedule import TO_COMM
 from partitioner.reading.files import read_circuit
 from tests.samples import (
     Fixed,
@@ -73,7 +73,7 @@ def test_hundreds_of_random_placements_replay_and_simulate():
             ).ebits
         )
         seen["X on a copy"] += "x" in circuit.count_ops()
-        seen["home left with its copy live"] += PARK in result._schedule.steps[:, 0]
+        seen["home left with its copy live"] += TO_COMM in result._schedule.steps[:, 0]
         seen["full QPUs"] += (
             result.teleportations > 0 and sum(result.network.capacities) == result.circuit.qubits
         )

@@ -76,9 +76,8 @@ UNKNOWN_DURATION = Duration(Fraction(0), None)
 def sized(kind: str, width: int, number: int) -> Sized:
     """`number`, wrapped around as in two's complement."""
     number &= (1 << width) - 1
-    return Sized(
-        kind, width, number - (number >> (width - 1) << width) if kind == "int" else number
-    )
+    wrapped = number - (number >> (width - 1) << width) if kind == "int" else number
+    return Sized(kind, width, wrapped)
 
 
 def angle(turns: Fraction, width: int | None) -> Angle:

@@ -177,11 +177,8 @@ class Parser(ExpressionParser):
     def _declaration(self, line: int) -> syntax.Statement:
         role = self.take() if self.token in ("const", "input", "output") else ""
         declared, name = self._register()
-        return self._end(
-            syntax.Declaration(
-                line, role, declared, name, self._value() if self.accept("=") else None
-            )
-        )
+        value = self._value() if self.accept("=") else None
+        return self._end(syntax.Declaration(line, role, declared, name, value))
 
     def _alias(self, line: int) -> syntax.Statement:
         self.take()
@@ -226,9 +223,8 @@ class Parser(ExpressionParser):
 
     def _measure(self, line: int) -> syntax.Statement:
         value = self._value()
-        return self._end(
-            syntax.Assignment(line, self.operand() if self.accept("->") else None, value)
-        )
+        written = self.operand() if self.accept("->") else None
+        return self._end(syntax.Assignment(line, written, value))
 
     def _directive(self, line: int) -> syntax.Statement:
         name = self.take()
