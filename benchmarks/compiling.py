@@ -41,11 +41,15 @@ def two_sides(commit: str, folder: Path) -> tuple[Path, Path]:
     return before, now
 
 
-def python(folder: Path, code: str, *arguments: object) -> str:
-    """`harness` is the name that both sides answer to."""
+def environment(folder: Path) -> dict[str, str]:
     env = os.environ | {"EBITLAB_CACHE_DIR": str(folder / "cache"), "PYTHONPATH": str(folder)}
     env.pop("PYTHONDONTWRITEBYTECODE", None)
-    command = [sys.executable, "-c", code, *map(str, arguments)]
+    return env
+
+
+def python(folder: Path, code: str, *arguments: object) -> str:
+    """`harness` is the name that both sides answer to."""
+    command, env = [sys.executable, "-c", code, *map(str, arguments)], environment(folder)
     done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True, check=True)
     return done.stdout
 

@@ -5,19 +5,19 @@ It is for a change that should alter neither. The default compares the working t
 
 import sys
 import tempfile
-from collections import defaultdict
 from pathlib import Path
 from statistics import median
+from subprocess import PIPE, Popen
 
-from benchmarks.compiling import python, two_sides
+from benchmarks.compiling import environment, two_sides
 from benchmarks.report import at_most, markdown, verdict
 
-REPEATS, MOST_RATIO = 5, 1.05
+PROCESSES, TURNS, MOST_RATIO = 3, 6, 1.05
 # For each stage: what is made beforehand, and what is timed.
 _STAGES = {
-    "Lowering": ("f.cp_fraction(384, 0.5)", "p.lower(x)"),
+    "Lowering": ("f.cp_fraction(512, 0.5)", "p.lower(x)"),
     "Lowering wide gates": ("f.multiplier(qubits=96)", "p.lower(x)"),
-    "`mlfm_r`": ("p.lower(f.cp_fraction(256, 0.5))", "p.partition(x, 8, 'mlfm_r')"),
+    "`mlfm_r`": ("p.lower(f.cp_fraction(384, 0.5))", "p.partition(x, 8, 'mlfm_r')"),
     "`anneal`": ("p.lower(f.qv(48))", "p.partition(x, 4, 'anneal')"),
     "`anneal` with limits": (
         "p.lower(f.cp_fraction(32, 0.5))",
@@ -32,32 +32,46 @@ _STAGES = {
     "Writing OpenQASM": ("p.partition(f.cp_fraction(160, 0.5), 4, 'mlfm_r')", "x.to_qasm()"),
     "Verifying": ("p.partition(f.cp_fraction(96, 0.5), 4, 'mlfm_r')", "x.verify()"),
 }
-# The first call loads the kernels. Memory is the peak of the whole process.
+# One run for each line of input. Memory is the peak of the whole process.
 _MEASURE = """
-import resource, sys, time, partitioner as p
+import gc, resource, sys, time, partitioner as p
 from ebitlab import families as f
-seconds = []
-for _ in range(3):
+for _ in sys.stdin:
     x = eval(sys.argv[1])
+    gc.collect()  # or a full collection falls inside some runs and not others
     started = time.perf_counter()
     eval(sys.argv[2])
-    seconds.append(time.perf_counter() - started)
-unit = 2**20 if sys.platform == "darwin" else 2**10
-print(min(seconds[1:]), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit)
+    seconds = time.perf_counter() - started
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    print(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), flush=True)
 """
 
 
 def measured(sides: tuple[Path, Path], stage: str) -> list[float]:
     """The median seconds and megabytes before, the same now, and the median of each ratio."""
-    runs = defaultdict(list)
-    for side in sides:
-        python(side, _MEASURE, *_STAGES[stage])  # which compiles
-    for turn in range(REPEATS):
-        for side in sides[:: 1 if turn % 2 else -1]:
-            runs[side].append([float(x) for x in python(side, _MEASURE, *_STAGES[stage]).split()])
-    pairs = zip(*(runs[side] for side in sides), strict=True)
-    rows = [(*old, *new, new[0] / old[0], new[1] / old[1]) for old, new in pairs]
+    rows = []
+    for turns in (0, *[TURNS] * PROCESSES):  # the first two only compile
+        with _started(sides[0], stage) as before, _started(sides[1], stage) as now:
+            for side in (before, now):
+                _run(side)  # which loads the kernels
+            for turn in range(turns):
+                found = {side: _run(side) for side in (before, now)[:: 1 if turn % 2 else -1]}
+                old, new = found[before], found[now]
+                rows.append((*old, *new, new[0] / old[0], new[1] / old[1]))
     return [median(column) for column in zip(*rows, strict=True)]
+
+
+def _started(folder: Path, stage: str) -> Popen[str]:
+    command = [sys.executable, "-c", _MEASURE, *_STAGES[stage]]
+    return Popen(command, cwd=folder, env=environment(folder), stdin=PIPE, stdout=PIPE, text=True)
+
+
+def _run(process: Popen[str]) -> tuple[float, float]:
+    assert process.stdin
+    assert process.stdout
+    print(file=process.stdin, flush=True)
+    seconds, megabytes = map(float, process.stdout.readline().split())
+    return seconds, megabytes
 
 
 def main(commit: str = "HEAD") -> int:
