@@ -29,6 +29,7 @@ _STAGES = {
         "p.lower(f.qft(32))",
         "p.partition(x, 4, hardware='trapped_ions', minimise='time')",
     ),
+    "Extraction": ("p.partition(f.cp_fraction(160, 0.5), 4, 'mlfm_r')", "x.to_circuit()"),
     "Writing OpenQASM": ("p.partition(f.cp_fraction(160, 0.5), 4, 'mlfm_r')", "x.to_qasm()"),
     "Verifying": ("p.partition(f.cp_fraction(96, 0.5), 4, 'mlfm_r')", "x.verify()"),
 }

@@ -133,12 +133,13 @@ def energy(problem: Problem, state: State) -> int:
     total = 0
     for copies in state.copies:
         total += popcount(steiner_tree(problem.graph, copies)) - 1
-    start, segment = problem.operands.start, problem.segments.of_operand
-    for row in problem.operands.rows:
-        if start[row + 1] - start[row] > 2:
-            total += cover(problem.graph, state.sets, _note_sets(problem, state, row, -1))[1]
+    segment, i = problem.segments.of_operand, 0
+    while i < len(segment):  # over the operands, which is quicker than by way of the rows
+        if problem.operands.is_wide[i]:
+            count = _note_sets(problem, state, problem.operands.row[i], -1)
+            total, i = total + cover(problem.graph, state.sets, count)[1], i + count
             continue
-        first, second = state.copies[segment[start[row]]], state.copies[segment[start[row] + 1]]
+        first, second, i = state.copies[segment[i]], state.copies[segment[i + 1]], i + 2
         apart = 0 if first & second else problem.reach
         while second and apart > 1:
             apart = min(apart, gap(problem.graph, first, lowest_bit(second)))

@@ -130,7 +130,7 @@ class Operations:
         return {row: self.qubits_of(row) for row in np.flatnonzero(self.kind == BARRIER).tolist()}
 
     def qubits_of(self, row: int) -> tuple[int, ...]:
-        return tuple(self.qubit[self.start[row] : self.start[row + 1]].tolist())
+        return tuple(self.qubit[self.start.item(row) : self.start.item(row + 1)].tolist())
 
     def operands(self, chosen: Array) -> Operands:
         """Those of the rows that the mask `chosen` marks."""

@@ -92,7 +92,7 @@ class RowWriter:
             own = [_phase(angles[0], on[-1:])]
         else:  # a rotation is two controlled phases, since Aer runs those as they are
             own = [_phase(angles[0], on)] + ([_phase(angles[1], on[:-1])] if angles[1] != 0 else [])
-        if ops.condition[row] >= 0:
+        if ops.condition.item(row) >= 0:
             for test in reversed(ops.conditions[ops.condition[row]]):
                 own = [self._only_if(test, instruction) for instruction in own]
         return [*ladder, *own, *ladder[::-1]] if ladder else own

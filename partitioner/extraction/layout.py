@@ -2,11 +2,14 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.communication.allocation import first_slots
-from partitioner.communication.schedule import ACTION, DATA, RUN, SWAPS, TO_DATA, Schedule
+from partitioner.communication.schedule import ACTION, DATA, ROW, RUN, SWAPS, TO_DATA, Schedule
 
 
 class Slot(NamedTuple):
@@ -29,19 +32,20 @@ class Slots:
 
     def __init__(self, circuit: LayeredCircuit, schedule: Schedule) -> None:
         assert schedule.slots is not None
-        self._circuit, self._schedule, self._numbers = circuit, schedule, schedule.slots
-        home = schedule.first_home
+        self._circuit, self._site = circuit, schedule.site
+        self._steps = np.column_stack([schedule.steps[:, :ROW], schedule.slots])
+        self._slot, home = cache(Slot), schedule.first_home  # finding is quicker than making
         firsts = zip(home.tolist(), first_slots(home).tolist(), strict=True)
         self.copies = [{qpu: Slot(qpu, False, number)} for qpu, number in firsts]
         self._functions: dict[int, dict[int, Slot]] = defaultdict(dict)
 
     def play(self, i: int) -> tuple[Slot | Any, Slot | Any]:
         """The slot that step i empties (for a START, the sender's half), and the one it fills."""
-        action, value, qpu, other, _ = self._schedule.steps[i].tolist()
-        (number, half), copies = self._numbers[i].tolist(), self._copies_of(value)
-        old, new = Slot(other, True, half) if half >= 0 else copies[qpu], None
+        action, value, qpu, other, number, half = self._steps[i].tolist()
+        copies = self._copies_of(value)
+        old, new = self._slot(other, True, half) if half >= 0 else copies[qpu], None
         if number >= 0:
-            new = copies[qpu] = Slot(qpu, action != TO_DATA, number)
+            new = copies[qpu] = self._slot(qpu, action != TO_DATA, number)
         else:
             del copies[qpu]
         if not copies:
@@ -58,7 +62,7 @@ class Slots:
         on = self._circuit.operations.qubits_of(row)
         if len(on) <= 2:
             return [self.copies[qubit][qpu] for qubit in on]
-        sites = self._schedule.site[self._circuit.operands.start[row] :][: len(on)].tolist()
+        sites = self._site[self._circuit.operands.start[row] :][: len(on)].tolist()
         own = [self.copies[q][qpu] for q, site in zip(on, sites, strict=True) if site == qpu]
         return [copies[qpu] for copies in self._functions.values() if qpu in copies] + own
 

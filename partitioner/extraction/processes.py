@@ -92,5 +92,6 @@ def _block(process: Process, count: int, is_parity: bool) -> Instruction:
 
 
 def _correction(gate: Gate, qubits: tuple[Qubit, ...], bit: Clbit) -> CircuitInstruction:
-    body = QuantumCircuit.from_instructions([CircuitInstruction(gate, qubits)], clbits=[bit])
+    body = QuantumCircuit([*qubits, bit])
+    body._append(CircuitInstruction(gate, qubits))
     return CircuitInstruction(IfElseOp((bit, True), body), qubits, (bit,))
