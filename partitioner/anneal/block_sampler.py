@@ -11,7 +11,7 @@ import numpy as np
 
 from partitioner.anneal.primitives import batches, random_state, uniform
 from partitioner.anneal.tuning import SAMPLING
-from partitioner.compiled import Array, kernel, step
+from partitioner.compiled import Array, kernel, rare_step, step
 from partitioner.networks.network import Network
 
 _EMPTY = -1
@@ -51,18 +51,18 @@ def anneal_blocks(partner: Array, network: Network, sweeps: int, rng: np.random.
         distance=np.array(network.distances),
         straying=SAMPLING.straying if network.all_to_all else SAMPLING.sparse_straying,
     )
-    _fill(slots)
+    _fill(slots, np.tile(first_slot[:-1], (len(partner), 1)))
     betas, random = np.linspace(*SAMPLING.block_betas, sweeps), random_state(rng)
     for batch in batches(sweeps, partner.size):
         _sweeps(slots, betas[batch], random)
     return slots.home
 
 
-@kernel
-def _fill(slots: _Slots) -> None:
+@rare_step
+def _fill(slots: _Slots, first_free: Array) -> None:
     """Any feasible start: the blocks first, then the idle qubits, each into the first room."""
     for t in range(len(slots.partner)):
-        taken = slots.first_slot[:-1].copy()
+        taken = first_free[t]
         for size in (2, 1):
             qpu = 0
             for qubit in range(slots.partner.shape[1]):

@@ -12,7 +12,8 @@ from partitioner.anneal.covers import choose_wide_sites
 from partitioner.anneal.state import Problem, add_homes
 from partitioner.bits import lowest_bit, popcount
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.compiled import Array, kernel, step
+from partitioner.circuit.segments import Segments
+from partitioner.compiled import Array, rare_step, step
 from partitioner.networks.trees import gap
 from partitioner.placement import homes_of_operands
 
@@ -39,21 +40,20 @@ def sites_for(problem: Problem, found: Found, circuit: LayeredCircuit) -> tuple[
     home, copies, segment = found.home.copy(), found.copies.copy(), problem.segments.of_operand
     site, layer = np.full(len(segment), -1, np.int8), circuit.layer[circuit.operands.row]
     draft = _Draft(home, copies, np.zeros_like(copies), layer, site)
-    _straighten(problem, home)
+    _straighten(problem.segments, home, np.tile(problem.capacities, (home.shape[1], 1)))
     _choose_sites(problem, draft)
     at_home = 1 << homes_of_operands(circuit, home.T, circuit.layer).astype(np.int64)
     choose_wide_sites(problem.graph, circuit, site, at_home, draft.used[segment], copies[segment])
     return home.T, site
 
 
-@kernel
-def _straighten(problem: Problem, home: Array) -> None:
+@rare_step
+def _straighten(segments: Segments, home: Array, free: Array) -> None:
     """Drop each stay between two anchors for which the home before or after it has room."""
-    segments, layers = problem.segments, home.shape[1]
-    load = np.zeros((layers, len(problem.capacities)), np.int32)
+    layers = len(free)
     for path in home:
         for t in range(layers):
-            load[t, path[t]] += 1
+            free[t, path[t]] -= 1
     changed = True
     while changed:
         changed = False
@@ -62,27 +62,27 @@ def _straighten(problem: Problem, home: Array) -> None:
             for end in range(start + 1, segments.closed[s] + 1):
                 if end == layers or path[end] != path[start]:
                     if start == 0 or path[start - 1] != path[start]:
-                        changed |= _absorb(path, start, end, load, problem.capacities)
+                        changed |= _absorb(path, start, end, free)
                     start = end if end == layers or path[end] != path[end - 1] else start
 
 
 @step
-def _absorb(path: Array, start: int, end: int, load: Array, capacities: Array) -> bool:
+def _absorb(path: Array, start: int, end: int, free: Array) -> bool:
     for neighbour in (start - 1, end):
         if 0 <= neighbour < len(path):
             qpu, t = path[neighbour], start
-            while t < end and load[t, qpu] < capacities[qpu]:
+            while t < end and free[t, qpu] > 0:
                 t += 1
             if t == end:
                 for t in range(start, end):
-                    load[t, path[t]] -= 1
-                    load[t, qpu] += 1
+                    free[t, path[t]] += 1
+                    free[t, qpu] -= 1
                     path[t] = qpu
                 return True
     return False
 
 
-@kernel
+@rare_step
 def _choose_sites(problem: Problem, draft: _Draft) -> None:
     """Of the CP gates. Those with one choice go first, so that the others can use their copies."""
     segments = problem.segments

@@ -8,7 +8,7 @@ import numpy as np
 
 from partitioner.circuit.layering import Wires, wires_of
 from partitioner.circuit.operations import Operations, U
-from partitioner.compiled import Array, kernel
+from partitioner.compiled import Array, kernel, rare_step
 
 _ROUNDING = 1e-15  # what one multiplication can add to a matrix entry
 
@@ -24,7 +24,8 @@ def fused_rows(operations: Operations, qubits: int, clbits: int) -> tuple[Array,
     angles = operations.angles.copy()
     plain = (operations.kind == U) & (operations.condition < 0) & ~np.isnan(angles).any(axis=1)
     follower = _followers(wires_of(operations, qubits, clbits), plain)
-    keep, phase = _merge_runs(angles, plain, follower)
+    keep = np.ones(len(plain), bool)
+    phase = _merge_runs(angles, plain, follower, keep)
     return angles, np.flatnonzero(keep), phase
 
 
@@ -41,13 +42,12 @@ def _followers(wires: Wires, plain: Array) -> Array:
     return follower
 
 
-@kernel
-def _merge_runs(angles: Array, plain: Array, follower: Array) -> tuple[Array, float]:
-    """Write each run's product over its first gate. Return the rows to keep and the phase.
+@rare_step
+def _merge_runs(angles: Array, plain: Array, follower: Array, keep: Array) -> float:
+    """Write each run's product over its first gate, and keep only that. Return the phase.
 
     U(θ, φ, λ) is exp(i(φ + λ)/2) times the special unitary whose first column is (a, b).
     """
-    keep = np.ones(len(plain), np.bool_)
     phase = 0.0
     for first in range(len(plain)):
         if not (plain[first] and keep[first]):
@@ -75,7 +75,7 @@ def _merge_runs(angles: Array, plain: Array, follower: Array) -> tuple[Array, fl
             # Assigning to the row would take Numba seconds to compile.
             angles[first, 0], angles[first, 1], angles[first, 2] = _euler_angles(a, b, noise)
             phase += run_phase - (angles[first, 1] + angles[first, 2]) / 2
-    return keep, phase
+    return phase
 
 
 @kernel
