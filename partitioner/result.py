@@ -98,6 +98,16 @@ class Result(ABC):
         """Those of `circuit`. A wide gate counts as its decomposition."""
         return two_qubit_gates(self.circuit)
 
+    @cached_property
+    def swaps(self) -> int | None:
+        """The SWAPs of the distributed circuit. None unless the network has chips."""
+        return self.distributed.swaps if self.network.chips else None
+
+    @cached_property
+    def two_qubit_depth(self) -> int | None:
+        """Likewise its layers of two-qubit gates, in which a SWAP and a pair each count as one."""
+        return self.distributed.two_qubit_depth if self.network.chips else None
+
     @property
     def kept_qubits(self) -> tuple[int, ...]:
         """The input's qubits that the layouts are about: all, unless idle ones were dropped."""

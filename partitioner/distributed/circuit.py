@@ -11,7 +11,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
 
 from partitioner.distributed import layouts
-from partitioner.distributed.counting import depth_of, uses_of
+from partitioner.distributed.counting import depth_of, gates_between, uses_of
 from partitioner.distributed.registers import qpu_named, qpus_by_name, roles_of
 from partitioner.distributed.writing import to_qasm
 from partitioner.errors import InputError, whole_number
@@ -141,6 +141,17 @@ class DistributedCircuit:
     def depth(self) -> int:
         """Its layers, once definitions and blocks are opened. A pair or a wide gate takes one."""
         return depth_of(self.circuit)
+
+    @property
+    def two_qubit_depth(self) -> int:
+        """Likewise its layers of gates on several qubits. A `swap` and an `epr` each take one."""
+        return depth_of(self.circuit, fewest_qubits=2)
+
+    @property
+    def swaps(self) -> int:
+        """Its `swap` gates, in definitions, loops and every branch too."""
+        gates = gates_between(self.circuit)
+        return sum(count for (name, _, _), count in gates.items() if name == "swap")
 
     def timing(self, hardware: HardwareLike, network: Network | None = None) -> Timing:
         """Its duration and fidelity. A network gives the figures of links that have their own."""

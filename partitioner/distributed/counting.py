@@ -1,4 +1,4 @@
-"""A distributed circuit's pairs, the qubits that it uses, and its depth."""
+"""A distributed circuit's pairs, its gates, the qubits that it uses, and its depth."""
 
 from collections import Counter
 from typing import Any, NamedTuple
@@ -62,14 +62,30 @@ def _within(operation: Any, known: dict[int, tuple[Any, Uses]]) -> list[Uses]:
 
 
 @refusing_bad_definitions()
-def depth_of(circuit: QuantumCircuit) -> int:
-    """As Qiskit counts it, but with definitions and blocks opened."""
+def depth_of(circuit: QuantumCircuit, fewest_qubits: int = 1) -> int:
+    """As Qiskit counts it, but with definitions and blocks opened.
+
+    An instruction on under `fewest_qubits` takes no layer, though it still waits for its bits.
+    """
     opener = Opener(circuit)
     level = [0] * len(opener.number)
     for instruction in circuit.data:
         for name, _, qubits, written, tested in opener.opened(instruction):
             wires = [*qubits, *tested, written] if written >= 0 else [*qubits, *tested]
-            reached = max([level[wire] for wire in wires]) + (name != "barrier")
+            counts = name != "barrier" and len(qubits) >= fewest_qubits
+            reached = max([level[wire] for wire in wires]) + counts
             for wire in wires:
                 level[wire] = reached
     return max(level, default=0)
+
+
+@refusing_bad_definitions()
+def gates_between(circuit: QuantumCircuit) -> Counter[tuple[str, int, int]]:
+    """How often each gate on two qubits runs: by its name and those qubits, the lower first."""
+    opener = Opener(circuit)
+    return Counter(
+        (name, min(qubits), max(qubits))
+        for instruction in circuit.data
+        for name, _, qubits, *_ in opener.opened(instruction)
+        if len(qubits) == 2 and name != "barrier"
+    )

@@ -1,7 +1,9 @@
 """What the names of a distributed circuit's registers say."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 
 from qiskit import QuantumCircuit
 
@@ -60,6 +62,15 @@ def registers_in_file(circuit: QuantumCircuit, qpu_of: Sequence[int]) -> dict[st
     for qubit, qpu in enumerate(qpu_of):
         found[f"qpu{qpu}"].append(qubit)
     return found
+
+
+def chip_numbers(circuit: QuantumCircuit, qpu_of: Sequence[int]) -> list[int]:
+    """Each qubit's number on its chip: a QPU's qubits count from 0, in the order of its file."""
+    numbers, counts = [0] * len(qpu_of), Counter[int]()
+    for qubit in chain(*registers_in_file(circuit, qpu_of).values()):
+        numbers[qubit] = counts[qpu_of[qubit]]
+        counts[qpu_of[qubit]] += 1
+    return numbers
 
 
 def qubit_names(registers: dict[str, list[int]]) -> dict[int, str]:

@@ -16,14 +16,19 @@ FEWEST_COMM_QUBITS = 2
 
 
 def check_connected(links: Sequence[Link], names: Sequence[str]) -> None:
-    parts, part_of = csgraph.connected_components(adjacency(links, len(names)), directed=False)
-    if parts > 1:
-        cut_off = [name for name, part in zip(names, part_of, strict=True) if part != part_of[0]]
-        shown = ", ".join(cut_off[:8]) + ", …" * (len(cut_off) > 8)
+    shown, parts = cut_off(links, names)
+    if shown:
         raise InputError(
             f"The network is disconnected: no links lead from QPU {names[0]} to {shown}. "
             f"It needs at least {parts - 1} more link{'s' * (parts > 2)}."
         )
+
+
+def cut_off(edges: Sequence[Link], names: Sequence[str]) -> tuple[str, int]:
+    """Some of the names that cannot be reached from the first, and the number of components."""
+    parts, part_of = csgraph.connected_components(adjacency(edges, len(names)), directed=False)
+    apart = [name for name, part in zip(names, part_of, strict=True) if part != part_of[0]]
+    return ", ".join(apart[:8]) + ", …" * (len(apart) > 8), parts
 
 
 def checked_limit(limit: Any, owner: str, qpus: int) -> int | None:

@@ -1,68 +1,184 @@
 """A network from a YAML or JSON file."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from partitioner.errors import InputError, whole_number
 from partitioner.networks.checks import MAX_CAPACITY, MAX_QPUS, check_connected, checked_limit
-from partitioner.networks.links import LinkFigures, Links, add_link, link_figure
+from partitioner.networks.chip import Chip, add_coupler, chip_of, chip_size, chip_with
+from partitioner.networks.device_file import is_device, read_device
+from partitioner.networks.links import LinkFigures, add_link, link_figure
+from partitioner.networks.ports import (
+    LINK_KEYS,
+    check_channels,
+    checked_ports,
+    checked_spare,
+    fewest_spare,
+)
 from partitioner.networks.shapes import SHAPES, Link
-from partitioner.networks.yaml_file import YamlFile, advice, number, word
+from partitioner.networks.yaml_file import YamlFile, advice, number, numbers, word
+
+_CHIP_KEYS = ("coupling", "qubits")
+_QPU_KEYS = ("name", "data_qubits", "comm_qubits", *_CHIP_KEYS)
 
 
-def read_network(path: str | os.PathLike[str]) -> tuple[list[int], Links, list[int | None]]:
-    """The capacities, the links and the limits on communication qubits."""
+class Description(NamedTuple):
+    """Capacities or else chips, links, limits on communication qubits, and the line of `qpus`."""
+
+    qpus: Sequence[Any]
+    links: Any
+    limits: list[int | None] | None
+    line: int
+
+
+def read_network(path: str | os.PathLike[str]) -> Description:
     file = YamlFile(Path(path))
     root = file.root("a network", "`qpus`")
+    if is_device(root):
+        chips, links, line = read_device(file, root)
+        return Description(chips, links, None, line)
     top = file.entries(root, "The file", ("qpus", "links"), required="qpus")
-    qpus = file.items(top["qpus"], "`qpus` must list the QPUs, each as in {data_qubits: 8}")
+    nodes = file.items(top["qpus"], "`qpus` must list the QPUs, each as in {data_qubits: 8}")
     with file.at(top["qpus"]):
-        whole_number("The number of QPUs", len(qpus), 1, MAX_QPUS)
-    names, capacities, limits = list[str](), [], []
-    for index, node in enumerate(qpus):
-        keys = ("name", "data_qubits", "comm_qubits")
-        qpu = file.entries(node, "A QPU", keys, required="data_qubits")
+        whole_number("The number of QPUs", len(nodes), 1, MAX_QPUS)
+    names, qpus = list[str](), [file.entries(node, "A QPU", _QPU_KEYS) for node in nodes]
+    are_chips = not qpus[0].keys().isdisjoint(_CHIP_KEYS)
+    for index, (node, qpu) in enumerate(zip(nodes, qpus, strict=True)):
         with file.at(node):
+            _check_kind(qpu, are_chips)
             name = word(qpu["name"], "A name") if "name" in qpu else str(index)
             if name in names:
                 raise InputError(f"Two QPUs are named {name}.")
             names.append(name)
-        with file.at(qpu["data_qubits"]):
-            size = number(qpu["data_qubits"])
-            capacities.append(whole_number("data_qubits", size, 1, MAX_CAPACITY))
-        with file.at(limit := qpu.get("comm_qubits", node)):
-            most = None if limit is node else number(limit)
+    read = _chips if are_chips else _capacities
+    return Description(*read(file, top, qpus, names), top["qpus"].start_mark.line + 1)
+
+
+def _check_kind(qpu: dict[str, Node], are_chips: bool) -> None:
+    is_chip = not qpu.keys().isdisjoint(_CHIP_KEYS)
+    if not is_chip and "data_qubits" not in qpu:
+        raise InputError("A QPU needs the key `data_qubits`, or as a chip `coupling` or `qubits`.")
+    if is_chip and "data_qubits" in qpu:
+        raise InputError("Any qubit of a chip may hold data, so leave out `data_qubits`.")
+    if is_chip != are_chips:
+        raise InputError(
+            "Either every QPU is a chip or none is: in place of `data_qubits`, "
+            "give `qubits` for a chip whose qubits are all coupled."
+        )
+
+
+def _capacities(
+    file: YamlFile, top: dict[str, Node], qpus: list[dict[str, Node]], names: list[str]
+) -> tuple[Sequence[Any], Any, list[int | None]]:
+    capacities, limits = [], []
+    for name, qpu in zip(names, qpus, strict=True):
+        with file.at(size := qpu["data_qubits"]):
+            capacities.append(whole_number("data_qubits", number(size), 1, MAX_CAPACITY))
+        with file.at(limit := qpu.get("comm_qubits", size)):
+            most = None if limit is size else number(limit)
             limits.append(checked_limit(most, f"QPU {name}", len(qpus)))
-    links = _links(file, top["links"], names) if "links" in top else "all_to_all"
-    return capacities, links, limits
+    links = top.get("links")
+    if links is None or (isinstance(links, ScalarNode) and links.value in SHAPES):
+        return capacities, links.value if links else "all_to_all", limits
+    return capacities, _links(file, links, names, ()), limits
 
 
-def _links(file: YamlFile, node: Node, names: list[str]) -> Links:
-    if isinstance(node, ScalarNode) and node.value in SHAPES:
-        return node.value
-    links: dict[Link, LinkFigures] = {}
-    for link in file.items(node, f"`links` must list pairs, or be one of {', '.join(SHAPES)}"):
+def _chips(
+    file: YamlFile, top: dict[str, Node], qpus: list[dict[str, Node]], names: list[str]
+) -> tuple[Sequence[Any], Any, list[int | None]]:
+    chips, limits = [_chip(file, qpu) for qpu in qpus], list[int | None]()
+    with file.at(top["qpus"]):
+        if "links" not in top and len(chips) > 1:
+            raise InputError("Chips need `links`, each as in {between: [0, 1], ports: [7, 0]}.")
+    links = _links(file, top["links"], names, chips) if "links" in top else []
+    fewest = fewest_spare(sorted({link["between"] for link in links}), len(chips))
+    for name, qpu, chip, least in zip(names, qpus, chips, fewest, strict=True):
+        limit = qpu.get("comm_qubits")
+        with file.at(limit or qpu.get("coupling") or qpu["qubits"]):
+            limits.append(checked_spare(name, chip.qubits, limit and number(limit), least))
+    return chips, links, limits
+
+
+def _chip(file: YamlFile, qpu: dict[str, Node]) -> Chip:
+    qubits, node = None, qpu.get("coupling") or qpu["qubits"]
+    if "qubits" in qpu:
+        with file.at(qpu["qubits"]):
+            qubits = chip_size(number(qpu["qubits"]))
+    coupling: object = qubits
+    if isinstance(node, SequenceNode):
+        found: dict[Link, LinkFigures] = {}
+        for item in node.value:
+            coupler = numbers(item)
+            if isinstance(item, MappingNode):
+                given = file.entries(item, "A coupler", LinkFigures._fields, required="between")
+                coupler = {key: numbers(value) for key, value in given.items()}
+            with file.at(item):
+                add_coupler(found, coupler)
+    with file.at(node):
+        if isinstance(node, SequenceNode):
+            coupling = chip_with(found, qubits)
+        elif "coupling" in qpu:
+            coupling = word(node, "`coupling`, unless it lists the couplers,")
+        return chip_of(coupling, qubits)
+
+
+def _links(
+    file: YamlFile, node: Node, names: list[str], chips: Sequence[Chip]
+) -> list[dict[str, Any]]:
+    figures_of: dict[Link, LinkFigures] = {}
+    links, complaint = [], f"`links` must list pairs, or be one of {', '.join(SHAPES)}"
+    if chips:
+        complaint = (
+            "`links` must list the chips' links, each as in {between: [0, 1], ports: [7, 0]}"
+        )
+    for link in file.items(node, complaint):
         given, figures = {"between": link}, {}
         if isinstance(link, MappingNode):
-            given = file.entries(link, "A link", LinkFigures._fields, required="between")
+            given = file.entries(link, "A link", LINK_KEYS, required="between")
         with file.at(pair := given.pop("between")):
             ends = _ends(pair, names)
+        ports = _ports(file, link, given, ends, chips, names)
         for key, value in given.items():
             with file.at(value):
                 figures[key] = link_figure(key, number(value))
         with file.at(link):
-            add_link(links, ends, figures)
+            add_link(figures_of, between := (min(ends), max(ends)), figures)
+        links.append({"between": between, **figures, **ports})
     with file.at(node):
-        check_connected(list(links), names)
-    return [link._asdict() for link in links.values()]
+        check_connected(list(figures_of), names)
+    return links
+
+
+def _ports(
+    file: YamlFile,
+    link: Node,
+    given: dict[str, Node],
+    ends: Link,
+    chips: Sequence[Chip],
+    names: list[str],
+) -> dict[str, Link]:
+    """Takes a chip's keys out of `given`."""
+    ports, channels = given.pop("ports", None), given.pop("channels", None)
+    with file.at(ports or channels or link):
+        if not chips:
+            if ports or channels:
+                key = "ports" if ports else "channels"
+                raise InputError(f"Only chips have `{key}`: give each QPU `coupling` or `qubits`.")
+            return {}
+        found = checked_ports(ends, ports and numbers(ports), chips, names)
+    with file.at(channels or link):
+        check_channels(number(channels) if channels else 1)
+    return {"ports": found.qubits}
 
 
 def _ends(pair: Node, names: list[str]) -> Link:
     if not isinstance(pair, SequenceNode) or len(pair.value) != 2:
         raise InputError(f"A link is a pair of QPUs, as in [{names[0]}, {names[-1]}].")
-    a, b = sorted(_qpu(word(end, "A link's end"), names) for end in pair.value)
+    a, b = (_qpu(word(end, "A link's end"), names) for end in pair.value)
     if a == b:
         raise InputError(f"The link joins QPU {names[a]} to itself.")
     return a, b

@@ -1,9 +1,11 @@
 """The QPUs that a circuit is spread over."""
 
 import os
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,8 +20,17 @@ from partitioner.networks.checks import (
     check_connected,
     checked_limit,
 )
+from partitioner.networks.chip import Chip, Coupling, chip_of
 from partitioner.networks.file import read_network
 from partitioner.networks.links import LinkFigures, Links, checked_links, is_list
+from partitioner.networks.ports import (
+    Ports,
+    check_channels,
+    checked_ports,
+    checked_spare,
+    fewest_spare,
+    without_ports,
+)
 from partitioner.networks.shapes import Link
 
 Limits = int | Iterable[int | None] | None
@@ -39,6 +50,8 @@ class Network:
         links: Every linked pair, in order, with the lower QPU first.
         comm_qubits: One entry for each QPU.
         link_figures: The links that have a time or an error of their own.
+        chips: Each QPU's physical qubits and couplers, if the network is `from_chips`.
+        ports: The qubits on which each link of such a network ends.
 
     >>> network = Network([5, 3, 3], links="line", comm_qubits=2)
     >>> network.qpus, network.links, network.comm_qubits
@@ -49,6 +62,10 @@ class Network:
     links: tuple[Link, ...]
     comm_qubits: tuple[int | None, ...]
     link_figures: tuple[LinkFigures, ...] = ()
+    chips: tuple[Chip, ...] = ()
+    ports: tuple[Ports, ...] = ()
+    # The file that describes the chips, and the line on which they start.
+    _origin: tuple[Path, int] | None = field(default=None, compare=False)
 
     def __init__(
         self, capacities: Iterable[int], links: Links = "all_to_all", comm_qubits: Limits = None
@@ -64,11 +81,51 @@ class Network:
         check_connected(self.links, [str(qpu) for qpu in range(qpus)])
 
     @staticmethod
+    def from_chips(
+        chips: Iterable[Coupling | Chip],
+        links: Iterable[Mapping[str, Any]] = (),
+        comm_qubits: Limits = None,
+    ) -> "Network":
+        """QPUs whose two-qubit gates run on couplers, and whose links end on ports.
+
+        Args:
+            chips: For each QPU, a shape ("grid 4x4", "line 8", "ring 8" or "heavy_hex 3"), a list
+                of couplers, or a number of qubits that are all coupled.
+            links: Each as in `{"between": (0, 1), "ports": (7, 0)}`, with any `seconds` and
+                `error`. A port may serve several links, and two QPUs may have several.
+            comm_qubits: How many qubits of every chip, or of each, a placement must leave free for
+                pairs and copies. The rest are its capacity. The default is 2.
+
+        >>> pair = Network.from_chips(["grid 2x3", 4], [{"between": (0, 1), "ports": (5, 0)}])
+        >>> pair.capacities, pair.chips[0], pair.ports[0].qubits
+        ((4, 2), <Chip: 6 qubits, 7 couplers>, (5, 0))
+        """
+        if not is_list(chips) or not is_list(links):
+            raise InputError("Give a list of chips, and a list of links with their ports.")
+        found, links = tuple(map(chip_of, chips)), list(links)
+        network = Network([1] * len(found), list(map(without_ports, links)))
+        names, ports = [str(qpu) for qpu in range(len(found))], set()
+        for link in links:
+            given = link if isinstance(link, Mapping) else {"between": link}
+            check_channels(given.get("channels", 1))
+            ports.add(checked_ports(list(given["between"]), given.get("ports"), found, names))
+        vars(network).update(chips=found, ports=tuple(sorted(ports)))
+        return with_spare(network, comm_qubits)
+
+    @staticmethod
     def from_file(path: str | os.PathLike[str]) -> "Network":
-        """The network that a YAML or JSON file describes."""
-        return Network(*read_network(path))
+        """The network that a YAML or JSON file describes, or one of TeleSABRE's device files."""
+        qpus, links, limits, line = read_network(path)
+        if not isinstance(qpus[0], Chip):
+            return Network(qpus, links, limits)
+        network = Network.from_chips(qpus, links, limits)
+        vars(network)["_origin"] = Path(path), line
+        return network
 
     def __repr__(self) -> str:
+        if self.chips:
+            sizes = tuple(chip.qubits for chip in self.chips)
+            return f"<Network: chips of {sizes} qubits, {len(self.ports)} links>"
         links = "" if self.all_to_all else f", links={self.links}"
         limits = f", comm_qubits={self.comm_qubits}" if self.limited else ""
         figures = f", link_figures={self.link_figures}" if self.link_figures else ""
@@ -103,16 +160,36 @@ class Network:
 
 
 def with_limits(network: Network, comm_qubits: Limits) -> Network:
+    """The same capacities and links, without any chips."""
     own = {figures.between: figures._asdict() for figures in network.link_figures}
     return Network(network.capacities, [own.get(link, link) for link in network.links], comm_qubits)
+
+
+def with_spare(network: Network, comm_qubits: Limits) -> Network:
+    """The same chips, with so many qubits of each set aside, and the rest as its capacity."""
+    sizes, fewest = (
+        [chip.qubits for chip in network.chips],
+        fewest_spare(network.links, network.qpus),
+    )
+    wanted = _per_qpu(comm_qubits, network.qpus)
+    spare = tuple(map(checked_spare, map(str, range(network.qpus)), sizes, wanted, fewest))
+    changed = copy(network)
+    capacities = tuple(size - own for size, own in zip(sizes, spare, strict=True))
+    vars(changed).update(capacities=capacities, comm_qubits=spare)
+    return changed
 
 
 def _limits(limits: Any, qpus: int) -> tuple[int | None, ...]:
     if not is_list(limits):
         return (checked_limit(limits, "Each QPU", qpus),) * qpus
-    limits = list(limits)
+    each = enumerate(_per_qpu(limits, qpus))
+    return tuple(checked_limit(limit, f"QPU {qpu}", qpus) for qpu, limit in each)
+
+
+def _per_qpu(limits: Any, qpus: int) -> Sequence[Any]:
+    limits = list(limits) if is_list(limits) else [limits] * qpus
     if len(limits) != qpus:
         raise InputError(
             f"The list of communication qubits has {len(limits)} entries for {qpus} QPUs."
         )
-    return tuple(checked_limit(limit, f"QPU {qpu}", qpus) for qpu, limit in enumerate(limits))
+    return limits

@@ -8,8 +8,10 @@ from typing import Any
 from partitioner.errors import InputError, whole_number
 from partitioner.networks.checks import MAX_QPUS
 from partitioner.networks.links import is_list
-from partitioner.networks.network import Limits, Network, with_limits
+from partitioner.networks.network import Limits, Network, with_limits, with_spare
+from partitioner.networks.ports import fewest_spare
 from partitioner.networks.shapes import SHAPES
+from partitioner.text_files import located
 
 DROP_IDLE = "drop_idle (--drop-idle)"
 
@@ -48,16 +50,28 @@ def network_for(
         if shape is not None and not (isinstance(shape, str) and shape in SHAPES):
             raise InputError(f"Unknown network {shape!r}: choose from {', '.join(SHAPES)}.")
         network = Network(sizes, shape or "all_to_all", comm_qubits)
-    room = sum(network.capacities)
-    if room < qubits:
-        dropping = f"leave out the {idle} idle ones with {DROP_IDLE}, " * (
-            0 < qubits - idle <= room
-        )
+    if network.chips and sum(network.capacities) < qubits:
+        network = _tightened(network)
+    if (room := sum(network.capacities)) >= qubits:
+        return network
+    dropping = f"leave out the {idle} idle ones with {DROP_IDLE}, " * (0 < qubits - idle <= room)
+    if not network.chips:
         raise InputError(
             f"The circuit has {qubits} qubits but the QPUs hold only {room}: {dropping}"
             f"raise each capacity to {-(-qubits // network.qpus)} or add QPUs."
         )
-    return network
+    spare = sum(chip.qubits for chip in network.chips) - room
+    cause = (
+        f"The chips have too little room: the circuit has {qubits} qubits, and they hold {room} "
+        f"beside the {spare} for pairs and copies; {dropping}use larger chips or more."
+    )
+    raise located(*network._origin, cause) if network._origin else InputError(cause)
+
+
+def _tightened(network: Network) -> Network:
+    """With one qubit set aside in place of the usual two, on each chip that can do with one."""
+    limits = zip(network.comm_qubits, fewest_spare(network.links, network.qpus), strict=True)
+    return with_spare(network, [fewest if own == 2 else own for own, fewest in limits])
 
 
 def network_in_file(
@@ -70,5 +84,5 @@ def network_in_file(
     if qpus is not None and qpus != network.qpus:
         raise InputError(f"{path} has {network.qpus} QPUs, not {qpus}: leave out their number.")
     if comm_qubits is not None:
-        network = with_limits(network, comm_qubits)
+        network = (with_spare if network.chips else with_limits)(network, comm_qubits)
     return network_for(qubits, network, idle=idle)

@@ -126,3 +126,8 @@ def number(node: Node) -> object:
     if text.lower() in (".inf", "inf", "infinity"):
         return float("inf")
     return None if text.lower() in ("null", "~") else text
+
+
+def numbers(node: Node) -> object:
+    """A list of what `number` gives, or else whatever there is."""
+    return list(map(number, node.value)) if isinstance(node, SequenceNode) else number(node)
