@@ -42,7 +42,8 @@ def check(
     Args:
         original: The input: anything that `lower` takes, or what it gives.
         distributed: Anyone's circuit, or what `DistributedCircuit.from_file` takes.
-        network: If it is given, the links and the sizes of the QPUs are checked too.
+        network: If it is given, the links and the sizes of the QPUs are checked too, or on chips
+            the couplers and the ports.
 
     Raises:
         InputError: A circuit cannot be read, or is too large.
@@ -157,7 +158,7 @@ class _Judge:
             if isinstance(theirs.fault, WrongError):
                 raise theirs.fault
             if self._network:
-                check_network(distributed, theirs, self._network)
+                check_network(distributed, circuit, theirs, self._network)
             ours = flatten(original, None, keep_wide)
             if theirs.fault or ours.fault:
                 raise theirs.fault or UndecidedError(f"in the input, {ours.fault}")

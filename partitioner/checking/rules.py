@@ -1,8 +1,11 @@
-"""The rules about the network: its links, and the sizes of its QPUs."""
+"""The rules about the network: its links, and the sizes of its QPUs or else its chips."""
 
 import re
 from collections import Counter
 
+from qiskit import QuantumCircuit
+
+from partitioner.checking.chips import ChipRules
 from partitioner.checking.flat.flattening import Flat
 from partitioner.checking.flat.program import XOR
 from partitioner.checking.verdict import WrongError
@@ -12,8 +15,20 @@ from partitioner.networks.network import Network
 _REGISTER = re.compile(r"qpu\d+_(data|comm)")
 
 
-def check_network(distributed: DistributedCircuit, flat: Flat, network: Network) -> None:
-    """Only the qubits that are used count."""
+def check_network(
+    distributed: DistributedCircuit, bound: QuantumCircuit, flat: Flat, network: Network
+) -> None:
+    """Only the qubits that are used count. `bound` is the circuit with values for its angles."""
+    if network.chips:
+        rules = ChipRules(distributed, network)
+        rules.check_layout("starts", distributed.initial_layout)
+        rules.check_layout("ends", distributed.final_layout or ())
+        rules.check_gates(bound)
+    else:
+        _check_sizes_and_links(distributed, flat, network)
+
+
+def _check_sizes_and_links(distributed: DistributedCircuit, flat: Flat, network: Network) -> None:
     used = {q for op in flat.program.operations if op.kind < XOR for q in op.operands}
     used.update(qubit for qubit in distributed.initial_layout if qubit is not None)
     for qpu, count in sorted(Counter(distributed.qpu_of[qubit] for qubit in used).items()):
@@ -45,6 +60,9 @@ def check_network(distributed: DistributedCircuit, flat: Flat, network: Network)
 def check_layout(
     distributed: DistributedCircuit, verb: str, layout: tuple[int | None, ...], network: Network
 ) -> None:
+    if network.chips:  # any qubit may hold data
+        ChipRules(distributed, network).check_layout(verb, layout)
+        return
     loads = Counter(distributed.qpu_of[qubit] for qubit in layout if qubit is not None)
     for qpu, load in sorted(loads.items()):
         if load > (capacity := network.capacities[qpu] if qpu < network.qpus else 0):
