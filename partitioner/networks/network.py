@@ -150,6 +150,11 @@ class Network:
         """Whether it is all to all, and without limits on communication qubits."""
         return self.all_to_all and not self.limited
 
+    @property
+    def has_figures(self) -> bool:
+        """Whether any chip has times or errors of its own."""
+        return any(chip.coupler_figures or chip.qubit_figures for chip in self.chips)
+
     @cached_property
     def distances(self) -> Array:
         """(QPUs, QPUs) the fewest links between each two."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from partitioner.timing.bound import shortest_duration
 from partitioner.timing.operations import KINDS, MEASURE, ONE_QUBIT, PAIR, RESET, SWAP, TWO_QUBIT
+from partitioner.timing.prices import LOSS
 from partitioner.timing.timeline import Timeline
 
 _PARTS = {"pairs": [PAIR], "gates": [ONE_QUBIT, TWO_QUBIT, SWAP], "measurements": [MEASURE, RESET]}
@@ -25,7 +26,8 @@ class Timing:
             `messages` on one chain of operations that each wait for the last.
         loss: −ln fidelity, as that of `pairs`, `gates`, `measurements` and `idling`. It tells
             circuits apart when their fidelities round to 0.
-        undistributed: The same for the input on one large QPU, where it is None in turn.
+        undistributed: The same for the input on one large QPU, where it is None in turn. That QPU
+            has the hardware's figures, and all its qubits are coupled.
     """
 
     duration_seconds: float
@@ -52,11 +54,13 @@ def fidelity_of(timeline: Timeline) -> float:
 
 
 def loss_of(timeline: Timeline) -> dict[str, float]:
-    prices, link = timeline.prices, timeline.link
-    by_kind = np.bincount(timeline.table.kind, minlength=len(KINDS)) * prices.loss
+    prices, kind, is_own = timeline.prices, timeline.table.kind, timeline.own >= 0
+    link = timeline.link[~is_own]
+    by_kind = np.bincount(kind[~is_own], minlength=len(KINDS)) * prices.loss
     by_kind[PAIR] = prices.pair_loss.flat[link[link >= 0]].sum()
+    by_kind += np.bincount(kind[is_own], prices.own[timeline.own[is_own], LOSS], len(KINDS))
     parts = {name: float(by_kind[kinds].sum()) for name, kinds in _PARTS.items()}
-    return parts | {"idling": timeline.idle_seconds / prices.coherence}
+    return parts | {"idling": timeline.idling_loss}
 
 
 def _critical_path(timeline: Timeline) -> dict[str, float]:

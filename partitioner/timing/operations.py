@@ -15,7 +15,7 @@ from partitioner.circuit.layering import uses_of, wires_of
 from partitioner.collecting import without_collecting
 from partitioner.compiled import Array
 from partitioner.distributed.opening import OPAQUE, Opener
-from partitioner.distributed.registers import qpus_by_name
+from partitioner.distributed.registers import chip_numbers, qpus_by_name
 from partitioner.errors import InputError
 
 ONE_QUBIT, TWO_QUBIT, SWAP, MEASURE, RESET, PAIR, BARRIER = KINDS = range(7)
@@ -34,6 +34,7 @@ class Table(NamedTuple):
 
     Attributes:
         qpu: (qubits,) the QPU of each. The wires of bits are numbered from `len(qpu)` on.
+        number: (qubits,) the number of each on its chip, or −1 if it is on none.
         kind: (operations,) one of `KINDS`.
         diagonal: (operations,) on how many of its qubits, from the first, each is diagonal.
         tests: (operations,) whether it has a condition, and so reads its bits.
@@ -44,6 +45,7 @@ class Table(NamedTuple):
 
     wires: int
     qpu: Array
+    number: Array
     start: Array
     wire: Array
     kind: Array
@@ -91,7 +93,8 @@ def table_of(
     row, _ = _spread(start, np.argsort(in_order)[which])
     entry, operation = _spread(np.append(0, end), row)
     start = np.searchsorted(operation, np.arange(len(row) + 1))
-    wires = (np.array(qpu, np.int64), start, np.array(wire, np.int64)[entry])
+    qubits = np.array(qpu, np.int64), np.array(chip_numbers(circuit, qpu), np.int64)
+    wires = (*qubits, start, np.array(wire, np.int64)[entry])
     place = np.cumsum(is_first[row]) - 1
     return Table._make((len(number), *wires, *(column[row] for column in columns), place))
 
@@ -115,6 +118,7 @@ def table_on_one_qpu(circuit: LayeredCircuit) -> Table:
     return Table(
         wires=count,
         qpu=np.zeros(circuit.qubits, np.int64),
+        number=np.full(circuit.qubits, -1, np.int64),
         start=np.searchsorted(row, np.arange(len(ops) + 1)),
         wire=wire,
         kind=kind,

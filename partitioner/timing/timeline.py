@@ -8,7 +8,7 @@ import numpy as np
 
 from partitioner.compiled import Array, kernel
 from partitioner.timing.operations import BARRIER, MEASURE, PAIR, RESET, SWAP, Table
-from partitioner.timing.prices import Prices
+from partitioner.timing.prices import SECONDS, Prices, coherence_of, own_rows_of
 
 
 class Instruction(NamedTuple):
@@ -29,6 +29,7 @@ class Timeline:
 
     Attributes:
         link: Where a pair's link is in the flattened tables of `prices`, or −1.
+        own: Its row among the prices that chips have of their own, or −1.
         seconds: How long it takes.
         start: When it starts.
         cause: The operation that it waited for, or −1.
@@ -37,6 +38,7 @@ class Timeline:
     table: Table
     prices: Prices
     link: Array
+    own: Array
     seconds: Array
     start: Array
     cause: Array
@@ -49,9 +51,18 @@ class Timeline:
     def duration(self) -> float:
         return float(self.end.max(initial=0))
 
+    @property
+    def channel(self) -> Array:
+        """As `link`, but each pair of ports has a number of its own."""
+        return _channels(self.link, self.own, self.prices)
+
     @cached_property
-    def idle_seconds(self) -> float:
-        return _idling(self.table, self.start, self.end, self.duration)
+    def idling_loss(self) -> float:
+        table, prices = self.table, self.prices
+        if prices.on_chips:
+            return _idling(table, self.start, self.end, 1 / coherence_of(table, prices), True)
+        seconds = _idling(table, self.start, self.end, np.ones(len(table.qpu)), False)
+        return seconds / prices.coherence
 
     @cached_property
     def instructions(self) -> list[Instruction]:
@@ -84,14 +95,21 @@ def timeline_of(table: Table, prices: Prices) -> Timeline:
     ends = np.sort(table.qpu[table.wire[table.start[pairs, None] + [0, 1]]])
     link[pairs] = ends @ [len(prices.pair_seconds), 1]
     seconds[pairs] = prices.pair_seconds.flat[link[pairs]]
-    return Timeline(table, prices, link, seconds, *_play(table, link, seconds, prices))
+    own = own_rows_of(table, prices)
+    seconds[own >= 0] = prices.own[own[own >= 0], SECONDS]
+    played = _play(table, _channels(link, own, prices), seconds, prices)
+    return Timeline(table, prices, link, own, seconds, *played)
+
+
+def _channels(link: Array, own: Array, prices: Prices) -> Array:
+    return np.where((link >= 0) & (own >= 0), prices.pair_seconds.size + own, link)
 
 
 @kernel
 def _play(table: Table, link: Array, seconds: Array, prices: Prices) -> tuple[Array, Array]:
     start, cause = np.zeros(len(link)), np.full(len(link), -1)
     last, writer = np.full(table.wires, -1), np.full(table.wires, -1)
-    last_pair = np.full(prices.pair_seconds.size, -1)
+    last_pair = np.full(prices.pair_seconds.size + len(prices.own), -1)
     for i in range(len(link)):
         if link[i] >= 0:
             cause[i], last_pair[link[i]] = last_pair[link[i]], i
@@ -112,25 +130,36 @@ def _play(table: Table, link: Array, seconds: Array, prices: Prices) -> tuple[Ar
 
 
 @kernel
-def _idling(table: Table, start: Array, end: Array, duration: float) -> float:
-    """The time for which live qubits wait. One that is still, or again, in |0⟩ is not live."""
-    qubits, total = len(table.qpu), 0.0
+def _idling(table: Table, start: Array, end: Array, rate: Array, routed: bool) -> float:
+    """The time for which live qubits wait, each at its `rate`. One in |0⟩ is not live.
+
+    A SWAP of a `routed` circuit does not use a state, and only moves it. So the wait before it is
+    `pending`, and never counts if the state is then reset, or has had its last measurement.
+    """
+    qubits, total, duration = len(table.qpu), 0.0, 0.0
+    pending = np.zeros(qubits)
     since, is_live, is_read = np.zeros(qubits), np.zeros(qubits, np.int8), np.zeros(qubits, np.int8)
     for i in range(len(start)):
-        kind, first = table.kind[i], table.start[i]
+        kind, first, duration = table.kind[i], table.start[i], max(duration, end[i])
         for wire in table.wire[first : table.start[i + 1]]:
             if wire >= qubits or kind == BARRIER:
                 continue
             if kind == RESET and not table.tests[i]:
                 is_live[wire] = 0
-            total += is_live[wire] * (start[i] - since[wire])
-            since[wire], is_read[wire] = end[i], kind == MEASURE and not table.tests[i]
+            pending[wire] += (start[i] - since[wire]) * rate[wire]
+            since[wire] = end[i]
+            if kind != SWAP or not routed:
+                total += is_live[wire] * pending[wire]
+                pending[wire], is_read[wire] = 0.0, kind == MEASURE and not table.tests[i]
             is_live[wire] |= kind != MEASURE and kind != RESET and kind != SWAP
         if kind == SWAP:
             a, b = table.wire[first], table.wire[first + 1]
             is_live[a], is_live[b] = is_live[b], is_live[a]
+            is_read[a], is_read[b] = is_read[b], is_read[a]
+            pending[a], pending[b] = pending[b], pending[a]
     for qubit in range(qubits):
-        total += (is_live[qubit] > is_read[qubit]) * (duration - since[qubit])
+        waited = pending[qubit] + (duration - since[qubit]) * rate[qubit]
+        total += (is_live[qubit] > is_read[qubit]) * waited
     return total
 
 
