@@ -7,7 +7,15 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from partitioner.drawing.canvas import GREEN, INK, MOST_VECTOR_SHAPES, SKY, VERMILION, Picture
+from partitioner.drawing.canvas import (
+    GREEN,
+    INK,
+    MOST_VECTOR_SHAPES,
+    PURPLE,
+    SKY,
+    VERMILION,
+    Picture,
+)
 from partitioner.timing.operations import BARRIER, MEASURE, PAIR, RESET, SWAP
 from partitioner.timing.timeline import Timeline
 
@@ -16,40 +24,58 @@ _COLOURS = {
     "Pair waiting": "#F6D9A8",
     "Holding a copy": SKY,
     "Gate": INK,
+    "SWAP": PURPLE,
     "Measurement or reset": GREEN,
 }
 _UNITS = ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"))
 _MOST_COMM_HEIGHT = 4  # rows that a QPU's communication qubits may fill
+_MOST_CHIP_HEIGHT = 8  # and those of a chip
 
 _Bars = dict[str, set[tuple[float, float, float, float]]]  # start, end, top and height, by label
 
 
 def draw_timeline(timeline: Timeline, is_comm: list[bool]) -> Figure:
-    """A QPU has a lane for all its data qubits, and one for each communication qubit in use."""
+    """A QPU has a lane for all its data qubits, and one for each communication qubit in use.
+
+    No qubit of a chip has either role for good, so there each qubit in use has a lane.
+    """
     table, ticks, top = timeline.table, {}, 0.0
+    on_chips = timeline.prices.on_chips
     qpu_of = table.qpu
     is_work = np.repeat(table.kind != BARRIER, np.diff(table.start))
     used = set(np.unique(table.wire[is_work]).tolist())
     lanes: dict[int, tuple[float, float]] = {}
     for qpu in np.unique(qpu_of).tolist():
         own = np.flatnonzero(qpu_of == qpu).tolist()
-        comm = [qubit for qubit in own if is_comm[qubit] and qubit in used]
-        height = min(0.6 * len(comm), _MOST_COMM_HEIGHT)
-        lanes |= dict.fromkeys(own, (top, 1.0))
-        for place, qubit in enumerate(comm):
-            lanes[qubit] = (top + 1 + place * height / len(comm), height / len(comm))
-        ticks[top + 0.5] = f"QPU {qpu}: data"
-        if comm:
-            ticks[top + 1 + height / 2] = f"{len(comm)} comm"
-        top += 1.6 + height
-    bars, qpus = _bars_of_qubits(timeline, lanes, is_comm), len(timeline.prices.pair_seconds)
-    for link in np.unique(timeline.link[timeline.link >= 0]).tolist():
-        pairs = timeline.link == link
+        apart = [qubit for qubit in own if (on_chips or is_comm[qubit]) and qubit in used]
+        height = min(0.6 * len(apart), _MOST_CHIP_HEIGHT if on_chips else _MOST_COMM_HEIGHT)
+        if not on_chips:
+            lanes |= dict.fromkeys(own, (top, 1.0))
+            ticks[top + 0.5] = f"QPU {qpu}: data"
+            top += 1
+        for place, qubit in enumerate(apart):
+            lanes[qubit] = (top + place * height / len(apart), height / len(apart))
+        if apart:
+            qubits = f"QPU {qpu}: {len(apart)} qubit{'s' * (len(apart) > 1)}"
+            ticks[top + height / 2] = qubits if on_chips else f"{len(apart)} comm"
+        top += 0.6 + height
+    bars, channel = _bars_of_qubits(timeline, lanes, is_comm), timeline.channel
+    for link in np.unique(channel[timeline.link >= 0]).tolist():
+        pairs = channel == link
         spans = zip(timeline.start[pairs], timeline.end[pairs], strict=True)
         bars["Making a pair"] |= {(start, end, top, 1.0) for start, end in spans}
-        ticks[top + 0.5] = "Link {}–{} ({})".format(*divmod(link, qpus), pairs.sum())
+        ticks[top + 0.5] = f"Link {_ends(timeline, int(pairs.argmax()))} ({pairs.sum()})"
         top += 1
     return _picture(bars, ticks, max(top, 1), timeline)
+
+
+def _ends(timeline: Timeline, pair: int) -> str:
+    """Its QPUs, and on chips its ports."""
+    table = timeline.table
+    ends = sorted((table.qpu[q], table.number[q]) for q in table.wire[table.start[pair] :][:2])
+    return "–".join(
+        f"{qpu}[{port}]" if timeline.prices.on_chips else str(qpu) for qpu, port in ends
+    )
 
 
 def _bars_of_qubits(
@@ -57,14 +83,16 @@ def _bars_of_qubits(
 ) -> _Bars:
     bars: _Bars = defaultdict(set)
     holding: dict[int, tuple[str, float]] = {}
+    on_chips = timeline.prices.on_chips
+    labels = dict.fromkeys((MEASURE, RESET), "Measurement or reset") | {PAIR: "Making a pair"}
+    labels[SWAP] = "SWAP" if on_chips else "Gate"
     for kind, _, qubits, _, _, start, end in timeline.instructions:
-        label = "Measurement or reset" if kind in (MEASURE, RESET) else "Gate"
         for qubit in qubits if kind != BARRIER else ():
-            bars["Making a pair" if kind == PAIR else label].add((start, end, *lanes[qubit]))
+            bars[labels.get(kind, "Gate")].add((start, end, *lanes[qubit]))
             if held := holding.pop(qubit, None):
                 bars[held[0]].add((held[1], start, *lanes[qubit]))
             is_emptied = kind in (MEASURE, RESET) or (kind == SWAP and qubit == qubits[0])
-            if is_comm[qubit] and not is_emptied:
+            if (kind == PAIR) if on_chips else (is_comm[qubit] and not is_emptied):
                 holding[qubit] = ("Pair waiting" if kind == PAIR else "Holding a copy", end)
     return bars
 
