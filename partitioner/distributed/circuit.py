@@ -16,6 +16,7 @@ from partitioner.distributed.registers import qpu_named, qpus_by_name, roles_of
 from partitioner.distributed.writing import to_qasm
 from partitioner.errors import InputError, whole_number
 from partitioner.lowering.expansion import check_width, refusing_bad_definitions
+from partitioner.native.circuit import native_circuit
 from partitioner.networks.checks import MAX_QPUS
 from partitioner.networks.hardware import HardwareLike, hardware_of
 from partitioner.networks.network import Network
@@ -154,7 +155,7 @@ class DistributedCircuit:
         return sum(count for (name, _, _), count in gates.items() if name == "swap")
 
     def timing(self, hardware: HardwareLike, network: Network | None = None) -> Timing:
-        """Its duration and fidelity. A network gives the figures of links that have their own."""
+        """Its duration and fidelity. A network gives any figures of its links and chips."""
         return timing_of(self._timeline(hardware, network))
 
     def draw_timeline(self, hardware: HardwareLike, network: Network | None = None) -> "Figure":
@@ -171,6 +172,23 @@ class DistributedCircuit:
             InputError: It has something that a file cannot, such as an opaque gate or a `while`.
         """
         return to_qasm(self.circuit, self.qpu_of, self.initial_layout, self.final_layout)
+
+    def to_native(self, network: Network) -> "DistributedCircuit":
+        """The same circuit, with the same qubits and layouts, in the native gates of its chips.
+
+        An `epr` stays whole. No qubit is moved, and no rotation is left out.
+
+        Raises:
+            InputError: A chip's native gates are not known, or a gate is not on a coupler.
+        """
+        return DistributedCircuit(
+            native_circuit(self.circuit, self.qpu_of, network),
+            qpu_of=self.qpu_of,
+            initial_layout=self.initial_layout,
+            final_layout=self.final_layout,
+            details=self.details,
+            seconds=self.seconds,
+        )
 
     def where(self, position: int) -> str:
         """How a message names the instruction `circuit.data[position]`: by its line, in a file."""

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
+from numbers import Number
 from typing import Any, NamedTuple
 
 from qiskit.transpiler import CouplingMap
 
 from partitioner.errors import InputError, whole_number
+from partitioner.networks.basis import GateQubits
 from partitioner.networks.checks import cut_off
 from partitioner.networks.links import LinkFigures, is_list
 from partitioner.networks.quantities import checked_error, checked_seconds, warn_if_fidelity
@@ -17,6 +19,7 @@ from partitioner.networks.shapes import SHAPES, Link
 from partitioner.networks.yaml_file import known_key
 
 MAX_CHIP_QUBITS = 1200  # routing keeps a distance for every two
+_MAX_COUPLERS = 2_000_000  # of a whole network
 _SHAPE = re.compile(
     r"(line|ring|heavy[_ -]hex)\s*([0-9]{1,9})|grid\s*([0-9]{1,9})\s*[x×]\s*([0-9]{1,9})"
 )
@@ -46,6 +49,9 @@ class Chip:
         coupler_figures: The couplers whose two-qubit gate has a time or an error of its own.
         qubit_figures: One for each qubit, or none.
         positions: Where to draw each qubit, if that is known.
+        basis: Its native gates, in order, if they are known.
+        gate_qubits: Those of them that do not run on every qubit, or both ways on every coupler.
+        dead: The qubits that must not be used. They keep their numbers, and have no couplers.
     """
 
     qubits: int
@@ -53,13 +59,26 @@ class Chip:
     coupler_figures: tuple[LinkFigures, ...] = ()
     qubit_figures: tuple[QubitFigures, ...] = ()
     positions: tuple[Point, ...] = field(default=(), compare=False)
+    basis: tuple[str, ...] = ()
+    gate_qubits: tuple[GateQubits, ...] = ()
+    dead: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        if apart := cut_off(self.couplers, [str(qubit) for qubit in range(self.qubits)])[0]:
-            raise InputError(f"The chip is disconnected: no couplers lead from qubit 0 to {apart}.")
+        place = {qubit: i for i, qubit in enumerate(self.working)}
+        edges = [(place[a], place[b]) for a, b in self.couplers] if self.dead else self.couplers
+        if apart := cut_off(edges, list(map(str, place)))[0]:
+            raise InputError(
+                f"The chip is disconnected: no couplers lead from qubit {min(place)} to {apart}."
+            )
 
     def __repr__(self) -> str:
-        return f"<Chip: {self.qubits} qubits, {len(self.couplers)} couplers>"
+        dead = f" ({len(self.dead)} dead)" * bool(self.dead)
+        return f"<Chip: {self.qubits} qubits{dead}, {len(self.couplers)} couplers>"
+
+    @property
+    def working(self) -> list[int]:
+        """The qubits that are not dead, in order. Couplers connect them all."""
+        return sorted(set(range(self.qubits)).difference(self.dead))
 
     @property
     def all_to_all(self) -> bool:
@@ -67,6 +86,14 @@ class Chip:
 
     def couples(self, a: int, b: int) -> bool:
         return (min(a, b), max(a, b)) in self._couplers
+
+    def runs(self, gate: str, *qubits: int) -> bool:
+        """Whether a gate is native on a working qubit, or in this order on a coupler."""
+        return qubits in self._limited[gate] if gate in self._limited else gate in self.basis
+
+    @cached_property
+    def _limited(self) -> dict[str, frozenset[tuple[int, ...]]]:
+        return {gate: frozenset(qubits) for gate, qubits in self.gate_qubits}
 
     @cached_property
     def _couplers(self) -> frozenset[Link]:
@@ -90,6 +117,11 @@ def chip_of(coupling: Any, qubits: int | None = None) -> Chip:
         for coupler in coupling:
             add_coupler(found, coupler)
         chip = chip_with(found, qubits)
+    elif not isinstance(coupling, Number):
+        raise InputError(
+            "A chip is a shape, a list of couplers, a number of qubits, or a Qiskit backend or "
+            f"Target, not {type(coupling).__name__}."
+        )
     else:
         count = chip_size(coupling)
         chip = Chip(count, tuple(combinations(range(count), 2)))
@@ -102,13 +134,21 @@ def chip_size(qubits: object) -> int:
     return whole_number("A chip's number of qubits", qubits, 1, MAX_CHIP_QUBITS)
 
 
+def check_total(chips: Iterable[Chip]) -> None:
+    if sum(len(chip.couplers) for chip in chips) > _MAX_COUPLERS:
+        raise InputError(
+            f"The chips have over {_MAX_COUPLERS:,} couplers in all: describe QPUs that are so "
+            "large and all to all by their data qubits, and not as chips."
+        )
+
+
 def add_coupler(found: dict[Link, LinkFigures], coupler: Any) -> None:
     """A pair of qubits, or `between` with `seconds` and `error`. It may come in both directions."""
     given = coupler if isinstance(coupler, Mapping) else {"between": coupler}
     given = {known_key(key, LinkFigures._fields, value): value for key, value in given.items()}
     ends = list(given["between"]) if is_list(given.get("between")) else []
     if len(ends) != 2:
-        raise InputError(f"A coupler is a pair of qubits, as in [0, 1], not {coupler!r}.")
+        raise InputError(f"A coupler is a pair of qubits, as in [0, 1], not {coupler!r:.60}.")
     a, b = sorted(whole_number("A coupler's qubit", end, 0, MAX_CHIP_QUBITS - 1) for end in ends)
     if a == b:
         raise InputError(f"The coupler joins qubit {a} to itself.")
@@ -124,6 +164,8 @@ def add_coupler(found: dict[Link, LinkFigures], coupler: Any) -> None:
 
 def chip_with(found: dict[Link, LinkFigures], qubits: int | None = None) -> Chip:
     """Of these couplers, and at least so many qubits."""
+    if not found and qubits is None:
+        raise InputError("The list of couplers is empty.")
     couplers = tuple(sorted(found))
     own = tuple(found[pair] for pair in couplers if found[pair] != LinkFigures(pair))
     return Chip(max([qubits or 1, *(b + 1 for _, b in couplers)]), couplers, own)

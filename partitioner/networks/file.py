@@ -2,18 +2,23 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
 from partitioner.errors import InputError, whole_number
+from partitioner.networks.basis import checked_basis, checked_gate
 from partitioner.networks.checks import MAX_CAPACITY, MAX_QPUS, check_connected, checked_limit
-from partitioner.networks.chip import Chip, add_coupler, chip_of, chip_size, chip_with
+from partitioner.networks.chip import Chip, add_coupler, check_total, chip_of, chip_size, chip_with
 from partitioner.networks.device_file import is_device, read_device
 from partitioner.networks.links import LinkFigures, add_link, link_figure
 from partitioner.networks.ports import (
     LINK_KEYS,
+    Ports,
+    add_ports,
     check_channels,
     checked_ports,
     checked_spare,
@@ -23,7 +28,7 @@ from partitioner.networks.shapes import SHAPES, Link
 from partitioner.networks.yaml_file import YamlFile, advice, number, numbers, word
 
 _CHIP_KEYS = ("coupling", "qubits")
-_QPU_KEYS = ("name", "data_qubits", "comm_qubits", *_CHIP_KEYS)
+_QPU_KEYS = ("name", "data_qubits", "comm_qubits", *_CHIP_KEYS, "basis")
 
 
 class Description(NamedTuple):
@@ -64,6 +69,8 @@ def _check_kind(qpu: dict[str, Node], are_chips: bool) -> None:
         raise InputError("A QPU needs the key `data_qubits`, or as a chip `coupling` or `qubits`.")
     if is_chip and "data_qubits" in qpu:
         raise InputError("Any qubit of a chip may hold data, so leave out `data_qubits`.")
+    if not is_chip and "basis" in qpu:
+        raise InputError("Only chips have `basis`: give `coupling` or `qubits` for `data_qubits`.")
     if is_chip != are_chips:
         raise InputError(
             "Either every QPU is a chip or none is: in place of `data_qubits`, "
@@ -90,7 +97,13 @@ def _capacities(
 def _chips(
     file: YamlFile, top: dict[str, Node], qpus: list[dict[str, Node]], names: list[str]
 ) -> tuple[Sequence[Any], Any, list[int | None]]:
-    chips, limits = [_chip(file, qpu) for qpu in qpus], list[int | None]()
+    chips, limits = list[Chip](), list[int | None]()
+    chip_at = cache(partial(_chip, file))  # aliases can repeat a long list for every QPU
+    for qpu in qpus:
+        chip = chip_at(qpu.get("coupling"), qpu.get("qubits"))
+        chips.append(_with_basis(file, chip, qpu["basis"]) if "basis" in qpu else chip)
+        with file.at(qpu.get("coupling") or qpu["qubits"]):
+            check_total(chips)
     with file.at(top["qpus"]):
         if "links" not in top and len(chips) > 1:
             raise InputError("Chips need `links`, each as in {between: [0, 1], ports: [7, 0]}.")
@@ -103,33 +116,41 @@ def _chips(
     return chips, links, limits
 
 
-def _chip(file: YamlFile, qpu: dict[str, Node]) -> Chip:
-    qubits, node = None, qpu.get("coupling") or qpu["qubits"]
-    if "qubits" in qpu:
-        with file.at(qpu["qubits"]):
-            qubits = chip_size(number(qpu["qubits"]))
-    coupling: object = qubits
-    if isinstance(node, SequenceNode):
-        found: dict[Link, LinkFigures] = {}
-        for item in node.value:
-            coupler = numbers(item)
-            if isinstance(item, MappingNode):
-                given = file.entries(item, "A coupler", LinkFigures._fields, required="between")
-                coupler = {key: numbers(value) for key, value in given.items()}
-            with file.at(item):
-                add_coupler(found, coupler)
+def _chip(file: YamlFile, coupling: Node | None, size: Node | None) -> Chip:
+    qubits = None
+    if size:
+        with file.at(size):
+            qubits = chip_size(number(size))
+    if coupling is None:
+        return chip_of(qubits)
+    found: dict[Link, LinkFigures] = {}
+    for item in dict.fromkeys(coupling.value) if isinstance(coupling, SequenceNode) else ():
+        coupler = numbers(item)
+        if isinstance(item, MappingNode):
+            given = file.entries(item, "A coupler", LinkFigures._fields, required="between")
+            coupler = {key: numbers(value) for key, value in given.items()}
+        with file.at(item):
+            add_coupler(found, coupler)
+    with file.at(coupling):
+        if isinstance(coupling, SequenceNode):
+            return chip_of(chip_with(found, qubits), qubits)
+        return chip_of(word(coupling, "`coupling`, unless it lists the couplers,"), qubits)
+
+
+def _with_basis(file: YamlFile, chip: Chip, node: Node) -> Chip:
+    names = []
+    for item in file.items(node, "`basis` must list the native gates, as in [cz, rz, sx, x]"):
+        with file.at(item):
+            names.append(checked_gate(word(item, "A gate's name")))
     with file.at(node):
-        if isinstance(node, SequenceNode):
-            coupling = chip_with(found, qubits)
-        elif "coupling" in qpu:
-            coupling = word(node, "`coupling`, unless it lists the couplers,")
-        return chip_of(coupling, qubits)
+        return replace(chip, basis=checked_basis(names, bool(chip.couplers)))
 
 
 def _links(
     file: YamlFile, node: Node, names: list[str], chips: Sequence[Chip]
 ) -> list[dict[str, Any]]:
     figures_of: dict[Link, LinkFigures] = {}
+    on_ports: dict[Ports, LinkFigures] = {}
     links, complaint = [], f"`links` must list pairs, or be one of {', '.join(SHAPES)}"
     if chips:
         complaint = (
@@ -145,11 +166,15 @@ def _links(
         for key, value in given.items():
             with file.at(value):
                 figures[key] = link_figure(key, number(value))
+        between = min(ends), max(ends)
         with file.at(link):
-            add_link(figures_of, between := (min(ends), max(ends)), figures)
-        links.append({"between": between, **figures, **ports})
+            if ports:
+                add_ports(on_ports, ports, LinkFigures(between, **figures))
+            else:
+                add_link(figures_of, between, figures)
+        links.append({"between": between, **figures, **({"ports": ports.qubits} if ports else {})})
     with file.at(node):
-        check_connected(list(figures_of), names)
+        check_connected([*figures_of, *(own.between for own in on_ports)], names)
     return links
 
 
@@ -160,7 +185,7 @@ def _ports(
     ends: Link,
     chips: Sequence[Chip],
     names: list[str],
-) -> dict[str, Link]:
+) -> Ports | None:
     """Takes a chip's keys out of `given`."""
     ports, channels = given.pop("ports", None), given.pop("channels", None)
     with file.at(ports or channels or link):
@@ -168,11 +193,11 @@ def _ports(
             if ports or channels:
                 key = "ports" if ports else "channels"
                 raise InputError(f"Only chips have `{key}`: give each QPU `coupling` or `qubits`.")
-            return {}
+            return None
         found = checked_ports(ends, ports and numbers(ports), chips, names)
     with file.at(channels or link):
         check_channels(number(channels) if channels else 1)
-    return {"ports": found.qubits}
+    return found
 
 
 def _ends(pair: Node, names: list[str]) -> Link:

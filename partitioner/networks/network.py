@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from qiskit.providers import BackendV2
+from qiskit.transpiler import Target
 from scipy.sparse import csgraph
 
 from partitioner.compiled import Array
@@ -20,17 +22,11 @@ from partitioner.networks.checks import (
     check_connected,
     checked_limit,
 )
-from partitioner.networks.chip import Chip, Coupling, chip_of
+from partitioner.networks.chip import Chip
 from partitioner.networks.file import read_network
+from partitioner.networks.given_chips import ChipLike, checked_chip_links, checked_chips
 from partitioner.networks.links import LinkFigures, Links, checked_links, is_list
-from partitioner.networks.ports import (
-    Ports,
-    check_channels,
-    checked_ports,
-    checked_spare,
-    fewest_spare,
-    without_ports,
-)
+from partitioner.networks.ports import Ports, checked_spare, fewest_spare
 from partitioner.networks.shapes import Link
 
 Limits = int | Iterable[int | None] | None
@@ -52,6 +48,8 @@ class Network:
         link_figures: The links that have a time or an error of their own.
         chips: Each QPU's physical qubits and couplers, if the network is `from_chips`.
         ports: The qubits on which each link of such a network ends.
+        port_figures: Those of each of `ports`, if two QPUs have links that differ, and else none.
+            `link_figures` then has those of their first link.
 
     >>> network = Network([5, 3, 3], links="line", comm_qubits=2)
     >>> network.qpus, network.links, network.comm_qubits
@@ -64,6 +62,7 @@ class Network:
     link_figures: tuple[LinkFigures, ...] = ()
     chips: tuple[Chip, ...] = ()
     ports: tuple[Ports, ...] = ()
+    port_figures: tuple[LinkFigures, ...] = ()
     # The file that describes the chips, and the line on which they start.
     _origin: tuple[Path, int] | None = field(default=None, compare=False)
 
@@ -82,7 +81,7 @@ class Network:
 
     @staticmethod
     def from_chips(
-        chips: Iterable[Coupling | Chip],
+        chips: Iterable[ChipLike],
         links: Iterable[Mapping[str, Any]] = (),
         comm_qubits: Limits = None,
     ) -> "Network":
@@ -90,7 +89,8 @@ class Network:
 
         Args:
             chips: For each QPU, a shape ("grid 4x4", "line 8", "ring 8" or "heavy_hex 3"), a list
-                of couplers, or a number of qubits that are all coupled.
+                of couplers, a number of qubits that are all coupled, or a Qiskit backend or
+                `Target`. With native gates, `{"coupling": "line 8", "basis": ["cz", "u"]}`.
             links: Each as in `{"between": (0, 1), "ports": (7, 0)}`, with any `seconds` and
                 `error`. A port may serve several links, and two QPUs may have several.
             comm_qubits: How many qubits of every chip, or of each, a placement must leave free for
@@ -100,17 +100,37 @@ class Network:
         >>> pair.capacities, pair.chips[0], pair.ports[0].qubits
         ((4, 2), <Chip: 6 qubits, 7 couplers>, (5, 0))
         """
-        if not is_list(chips) or not is_list(links):
-            raise InputError("Give a list of chips, and a list of links with their ports.")
-        found, links = tuple(map(chip_of, chips)), list(links)
-        network = Network([1] * len(found), list(map(without_ports, links)))
-        names, ports = [str(qpu) for qpu in range(len(found))], set()
-        for link in links:
-            given = link if isinstance(link, Mapping) else {"between": link}
-            check_channels(given.get("channels", 1))
-            ports.add(checked_ports(list(given["between"]), given.get("ports"), found, names))
-        vars(network).update(chips=found, ports=tuple(sorted(ports)))
+        found = checked_chips(chips)
+        figures_of = checked_chip_links(links, found)
+        first = {own.between: own for own in reversed(figures_of.values())}
+        network = Network([1] * len(found), first.keys())
+        differ = any(own != first[own.between] for own in figures_of.values())
+        vars(network).update(
+            link_figures=tuple(first[k] for k in network.links if first[k] != LinkFigures(k)),
+            chips=found,
+            ports=tuple(figures_of),
+            port_figures=tuple(figures_of.values()) if differ else (),
+        )
         return with_spare(network, comm_qubits)
+
+    @staticmethod
+    def from_backends(
+        backends: Iterable[BackendV2 | Target],
+        links: Iterable[Mapping[str, Any]] = (),
+        comm_qubits: Limits = None,
+    ) -> "Network":
+        """`from_chips`, for Qiskit's backends or `Target`s.
+
+        Each gives its chip's couplers, native gates, times, errors and coherence times. Couplers
+        and qubits with an error of 1 are not used.
+
+        >>> from qiskit.providers.fake_provider import GenericBackendV2
+        >>> backend = GenericBackendV2(3, ["cz", "rz", "sx"], coupling_map=[[0, 1], [1, 2]])
+        >>> pair = Network.from_backends([backend] * 2, [{"between": (0, 1), "ports": (2, 0)}])
+        >>> pair.chips[0].basis, pair.has_figures
+        (('cz', 'rz', 'sx'), True)
+        """
+        return Network.from_chips(backends, links, comm_qubits)
 
     @staticmethod
     def from_file(path: str | os.PathLike[str]) -> "Network":
@@ -172,10 +192,8 @@ def with_limits(network: Network, comm_qubits: Limits) -> Network:
 
 def with_spare(network: Network, comm_qubits: Limits) -> Network:
     """The same chips, with so many qubits of each set aside, and the rest as its capacity."""
-    sizes, fewest = (
-        [chip.qubits for chip in network.chips],
-        fewest_spare(network.links, network.qpus),
-    )
+    sizes = [len(chip.working) for chip in network.chips]
+    fewest = fewest_spare(network.links, network.qpus)
     wanted = _per_qpu(comm_qubits, network.qpus)
     spare = tuple(map(checked_spare, map(str, range(network.qpus)), sizes, wanted, fewest))
     changed = copy(network)

@@ -33,9 +33,16 @@ def checked_ports(
         number, last = whole_number("A port", port, 0), chips[qpu].qubits - 1
         if number > last:
             raise InputError(f"QPU {names[qpu]} has no port {number}: its qubits are 0 to {last}.")
+        if number in chips[qpu].dead:
+            raise InputError(f"Qubit {number} of QPU {names[qpu]} is dead, so it cannot be a port.")
         found.append((int(qpu), number))
     (a, on_a), (b, on_b) = sorted(found)
     return Ports((a, b), (on_a, on_b))
+
+
+def add_ports(found: dict[Ports, LinkFigures], ports: Ports, figures: LinkFigures) -> None:
+    if found.setdefault(ports, figures) != figures:
+        raise InputError("A link is there twice, on the same ports but with different figures.")
 
 
 def check_channels(channels: object) -> None:

@@ -60,7 +60,7 @@ def network_for(
             f"The circuit has {qubits} qubits but the QPUs hold only {room}: {dropping}"
             f"raise each capacity to {-(-qubits // network.qpus)} or add QPUs."
         )
-    spare = sum(chip.qubits for chip in network.chips) - room
+    spare = sum(len(chip.working) for chip in network.chips) - room
     cause = (
         f"The chips have too little room: the circuit has {qubits} qubits, and they hold {room} "
         f"beside the {spare} for pairs and copies; {dropping}use larger chips or more."

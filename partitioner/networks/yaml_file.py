@@ -18,6 +18,7 @@ from partitioner.networks.quantities import NUMBER, conversion
 from partitioner.text_files import decoded, fully_decoded, located, read_bytes
 
 _MOST_CHARACTERS = 1_000_000
+_MERGE = "tag:yaml.org,2002:merge"
 
 
 class YamlFile:
@@ -54,6 +55,11 @@ class YamlFile:
         found: dict[str, Node] = {}
         for key, value in node.value if isinstance(node, MappingNode) else ():
             with self.at(key):
+                if key.tag == _MERGE:
+                    raise InputError(
+                        "YAML's merge key `<<` is not read: write the keys out, with an alias for "
+                        "any value, as in `coupling: *grid`."
+                    )
                 name = known_key(word(key, "A key"), keys, number(value))
                 if name in found:
                     raise InputError(f"The key {name} is there twice.")

@@ -106,9 +106,12 @@ def _own_rows(
     hardware: Hardware, network: Network, pair_seconds: Array, pair_error: Array
 ) -> Iterator[tuple[float, float, float]]:
     s, error = hardware.seconds, hardware.error
-    for between, qubits in network.ports:
-        key = _key(PAIR, *zip(between, qubits, strict=True))
-        yield key, pair_seconds[between], _loss(pair_error[between])
+    for i, (between, qubits) in enumerate(network.ports):
+        pair = pair_seconds[between], pair_error[between]
+        if network.port_figures:
+            link = network.port_figures[i]
+            pair = _or(link.seconds, s.pair), _or(link.error, error.pair)
+        yield _key(PAIR, *zip(between, qubits, strict=True)), pair[0], _loss(pair[1])
     for qpu, chip in enumerate(network.chips):
         for (a, b), seconds, lost in chip.coupler_figures:
             seconds, lost = _or(seconds, s.two_qubit), _loss(_or(lost, error.two_qubit))

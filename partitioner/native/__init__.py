@@ -1,0 +1,1 @@
+"""A distributed circuit in the native gates of its chips."""
