@@ -5,7 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from partitioner.anneal.method import Anneal
-from partitioner.bounds import lower_bound
+from partitioner.bounds import bound_on
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compilers import Compiler, compiled, is_compiler
 from partitioner.errors import InputError, whole_number
@@ -55,7 +55,7 @@ def partition(
 
     Args:
         circuit: Anything that `lower` takes, which is lowered the `native` way; or what it gives.
-        qpus: How many QPUs there are, or a `Network`.
+        qpus: How many QPUs there are, or a `Network`. On one of chips, the circuit is routed too.
         method: "resynth", "anneal", "exact", "fm", "mlfm_w", "mlfm_b", "mlfm_r", or any object with
             the `Method` or the `Compiler` protocol. The default is "resynth", but "anneal" for what
             `lower` gives.
@@ -85,8 +85,8 @@ def partition(
     """
     placer = resolve_method(default_method(circuit) if method is None else method)
     seed = checked_seed(seed)
-    checked_goal(minimise, hardware is not None)
-    figures = None if hardware is None else hardware_of(hardware)
+    figures = hardware_for(hardware, qpus)
+    checked_goal(minimise, figures is not None)
     layered = as_layered(circuit, drop_idle=drop_idle, ignore_barriers=ignore_barriers)
     idle = idle_count(layered)
     machine = network_for(layered.qubits, qpus, capacity, network, comm_qubits, idle=idle)
@@ -111,15 +111,17 @@ def solved(
     goal = None
     if figures and minimise != "ebits":
         goal = Goal(minimise == "error", prices_of(figures, machine), machine, layered.qubits)
-    job = Compilation(layered, machine, method, seed, goal)
+    job = Compilation(layered, machine, method, seed, goal, figures)
     seconds = run_passes(job)
+    comm_qubits = job.routed.comm_qubits if job.routed else job.schedule.comm_qubits
     return PlacedResult(
         ebits=job.schedule.ebits,
-        lower_bound=min(lower_bound(circuit, machine) for circuit in {layered, job.placed}),
-        peak_comm_qubits=max(job.schedule.comm_qubits),
-        comm_qubits=job.schedule.comm_qubits,
+        lower_bound=min(bound_on(circuit, machine) for circuit in {layered, job.placed}),
+        peak_comm_qubits=max(comm_qubits),
+        comm_qubits=comm_qubits,
         teleportations=job.schedule.teleportations,
         seconds=seconds,
+        routing_seconds=job.seconds["route"] if job.routed else None,
         circuit=job.placed,
         input_circuit=layered,
         network=machine,
@@ -127,8 +129,16 @@ def solved(
         hardware=figures,
         minimise=minimise,
         _schedule=job.schedule,
+        _routed=job.routed,
         _is_proved=job.rewrite.proved,
     )
+
+
+def hardware_for(hardware: HardwareLike | None, network: object) -> Hardware | None:
+    """Chips with figures of their own need no hardware. Whatever they leave out is then 0."""
+    if hardware is not None:
+        return hardware_of(hardware)
+    return Hardware() if isinstance(network, Network) and network.has_figures else None
 
 
 def default_method(circuit: object) -> str:
@@ -142,8 +152,16 @@ def warm_up(method: object, network: Network, minimise: str = "ebits") -> None:
         method.warm_up()
     if hasattr(method, "warm_up_for_limits") and not (network.ideal and minimise == "ebits"):
         method.warm_up_for_limits()
-    if minimise != "ebits" and not is_compiler(method):
+    if network.chips and not is_compiler(method):
+        _compile_routing()
+    elif minimise != "ebits" and not is_compiler(method):
         _compile_scheduling()
+
+
+@cache
+def _compile_routing() -> None:
+    chips = Network.from_chips(["line 4"] * 2, [{"between": (0, 1), "ports": (0, 0)}])
+    solved(warm_up_circuit(), chips, MultilevelFM(), 0, Hardware(), "time")
 
 
 @cache

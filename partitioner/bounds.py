@@ -24,6 +24,12 @@ def lower_bound(circuit: LayeredCircuit, network: Network) -> int:
     return int(spanning + unpacked.max(initial=0))
 
 
+def bound_on(circuit: LayeredCircuit, network: Network) -> int:
+    """The bound to report. Any qubit of a chip may hold data, whatever our placements leave free."""
+    sizes = [chip.qubits for chip in network.chips]
+    return lower_bound(circuit, Network(sizes) if sizes else network)
+
+
 def _component_sizes(circuit: LayeredCircuit) -> Array:
     operands = circuit.operands
     first, second = operands.qubit[operands.start[operands.row]], operands.qubit

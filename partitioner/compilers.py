@@ -11,7 +11,7 @@ from typing import Any, Protocol
 from qiskit import QuantumCircuit, QuantumRegister
 from qiskit.circuit import Barrier, CircuitInstruction
 
-from partitioner.bounds import lower_bound
+from partitioner.bounds import bound_on
 from partitioner.checking.check import check
 from partitioner.checking.verdict import WRONG, Check
 from partitioner.circuit.layered import LayeredCircuit, input_numbers
@@ -157,7 +157,7 @@ def compiled(
     comm_qubits = _padded(distributed.comm_qubits, network)
     return CompiledResult(
         ebits=found.ebits,
-        lower_bound=lower_bound(layered, network),
+        lower_bound=bound_on(layered, network),
         peak_comm_qubits=max(comm_qubits),
         comm_qubits=comm_qubits,
         seconds=seconds,

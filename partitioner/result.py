@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from operator import add
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -22,18 +22,19 @@ from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.errors import InputError
 from partitioner.extraction.distributed import ExtractedCircuit, extract
 from partitioner.extraction.export import to_qasm
-from partitioner.extraction.layout import Layout, lay_out
+from partitioner.extraction.layout import Allocation, Layout, lay_out
 from partitioner.extraction.programs import programs_of
 from partitioner.lowering.lower import CircuitLike
 from partitioner.networks.hardware import Hardware, HardwareLike
 from partitioner.networks.network import Network
 from partitioner.placement import Placement
 from partitioner.reading.files import content_of, read_distributed
+from partitioner.routing.routed import Routed
 from partitioner.timing.figures import Timing, fidelity_of, timing_of
 from partitioner.timing.operations import table_on_one_qpu
 from partitioner.timing.timeline import Timeline, timeline_of
 from partitioner.verification.programs import check_programs
-from partitioner.verification.verify import Verification, verify
+from partitioner.verification.verify import Unrouted, Verification, verify, verify_routed
 from partitioner.verification.wiring import Claims
 
 if TYPE_CHECKING:
@@ -53,10 +54,12 @@ class Result(ABC):
         lower_bound: No placement of `circuit` or `input_circuit` has fewer. Another spelling of
             the circuit may.
         peak_comm_qubits: The most communication qubits that any one QPU holds at once.
-        comm_qubits: The most that each QPU holds at once.
+        comm_qubits: The most that each QPU holds at once. On a chip, where no qubit has a lasting
+            role, the qubits that are used beyond the input qubits that it starts or ends with.
         teleportations: How often a qubit changes its home. None if the method compiled.
         seconds: The time from the lowered circuit to the placement, and to its schedule if time or
             error was minimised. Or the time that compiling took.
+        routing_seconds: The part of `seconds` that routing took, or None if there was none.
         circuit: The circuit that was placed: `input_circuit`, unless the method rewrote that.
         placement: None if the method compiled.
         check: The verdict on a compiled circuit. None if the method placed.
@@ -70,6 +73,7 @@ class Result(ABC):
     comm_qubits: tuple[int, ...]
     teleportations: int | None = None
     seconds: float
+    routing_seconds: float | None = field(default=None, repr=False)
     circuit: LayeredCircuit
     network: Network
     placement: Placement | Any = field(default=None, repr=False)  # so that callers need no `if`
@@ -188,6 +192,16 @@ class Result(ABC):
         """
         raise InputError(NO_PLACEMENT)
 
+    def draw_device(self) -> "Figure":
+        """A picture of the chips, with the first layout and how busy each coupler and link is.
+
+        Raises:
+            InputError: The network has no chips.
+        """
+        from partitioner.drawing.device import draw_device  # Matplotlib is slow to import
+
+        return draw_device(self.distributed, self.network)
+
     def draw_timeline(self, hardware: HardwareLike | None = None) -> "Figure":
         """A picture of when the QPUs and the links work, on its own hardware or on any other."""
         return self._timed._drawn(self._timeline(hardware))
@@ -215,6 +229,7 @@ class PlacedResult(Result):
     teleportations: int
     placement: Placement = field(repr=False)
     _schedule: Schedule = field(repr=False)
+    _routed: Routed | None = field(default=None, repr=False)
     _is_proved: bool = field(repr=False)
 
     @cached_property
@@ -241,7 +256,9 @@ class PlacedResult(Result):
 
     @property
     def physical_qubits(self) -> tuple[int, ...]:
-        return tuple(map(add, self._layout.data_qubits, self.comm_qubits))
+        if self._routed:
+            return self._routed.physical_qubits
+        return tuple(map(add, self._unrouted.data_qubits, self.comm_qubits))
 
     def to_circuit(self, *, decompose: bool = True) -> QuantumCircuit:
         order = self._order if decompose else None
@@ -281,11 +298,20 @@ class PlacedResult(Result):
         spellings = spellings_of(self.input_circuit, self.placement)
         if spellings[-1] is not self.circuit:
             spellings.append(self.circuit)
-        return verify(distributed, spellings, claims, seed)
+        if not self._routed:
+            return verify(distributed, spellings, claims, seed)
+        before = self._unrouted
+        layouts = ([*map(str, before.initial)], [*map(str, before.final)])
+        ideal = Network([max(size, 1) for size in before.data_qubits], self.network.links)
+        its_claims = Claims(ideal, self.ebits, self._schedule.comm_qubits, *layouts)
+        unrouted = Unrouted(partial(extract, before, True), its_claims)
+        return verify_routed(distributed, unrouted, spellings, claims, seed)
 
     def draw(self) -> "Figure":
         from partitioner.drawing.placement import draw_placement  # Matplotlib is slow to import
 
+        if self._routed:
+            return draw_placement(self.placement, self._unrouted)
         schedule = allocated(schedule_of(self.circuit, self.network, self.placement))
         return draw_placement(self.placement, lay_out(self.circuit, schedule))
 
@@ -296,8 +322,13 @@ class PlacedResult(Result):
 
     @property
     def _order(self) -> Array | None:
-        return None if self.minimise == "ebits" else self._own_timeline.order
+        is_sorted = self.minimise != "ebits" and not self._routed  # a route has its own order
+        return self._own_timeline.order if is_sorted else None
+
+    @property
+    def _layout(self) -> Allocation:
+        return self._routed or self._unrouted
 
     @cached_property
-    def _layout(self) -> Layout:
-        return lay_out(self.circuit, self._schedule)
+    def _unrouted(self) -> Layout:
+        return self._routed.unrouted if self._routed else lay_out(self.circuit, self._schedule)

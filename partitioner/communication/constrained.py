@@ -7,7 +7,8 @@ of communication qubits, it ends the copy that is needed furthest ahead (Belady'
 that copy is made again from the nearest one left.
 
 Two communication qubits always suffice. A QPU never has to keep more than one qubit that is passing
-through, or waiting for a data slot or for its partner, beside one other or half a pair.
+through, or waiting for a data slot or for its partner, beside one other or half a pair. One is enough
+for a chip that is on no shortest path, once `pinning.py` has ruled out the rest.
 """
 
 from typing import NamedTuple
@@ -37,6 +38,7 @@ class _Cache(NamedTuple):
         holders: (QPUs, qubits) the qubits of those copies come first in each row.
         due: (qubits, QPUs) the next demand that uses a copy, if that is not behind `cursor`.
         hops: (QPUs,) scratch space for a path.
+        relays: The QPUs that have room to pass a copy on, or −1 if all do.
     """
 
     pinned: Array
@@ -46,6 +48,7 @@ class _Cache(NamedTuple):
     holders: Array
     due: Array
     hops: Array
+    relays: int
 
 
 def constrained_steps(ideal: Array, gates: Sited, given: Assignment, network: Network) -> Array:
@@ -60,6 +63,7 @@ def constrained_steps(ideal: Array, gates: Sited, given: Assignment, network: Ne
             holders=np.empty((qpus, qubits), np.int32),
             due=np.full((qubits, qpus), -1, np.int32),
             hops=np.empty(qpus, np.int64),
+            relays=int(~np.sum(1 << np.flatnonzero([most == 1 for most in network.comm_qubits]))),
         )
         copies = at_first_homes(given.home[0], qpus, room)
         _meet_demands(ideal, gates, graph, demands, cache, copies)
@@ -100,7 +104,8 @@ def _bring(graph: Graph, demands: Demands, cache: _Cache, copies: Copies, demand
     """Copy the qubit hop by hop: along its path, unless the start of that was evicted."""
     qubit, path, hops = demands.qubit[demand], demands.uses[demand], cache.hops
     held, kept = copies.held[qubit], 1 << copies.home[qubit] | demands.later[demand]
-    within = path if path & held else -1
+    held &= cache.relays | 1 << copies.home[qubit] | 1 << demands.qpu[demand]
+    within = path if path & held and cache.relays == -1 else -1
     for i in range(find_path(graph, held, demands.qpu[demand], within, kept, hops), 0, -1):
         sender, receiver = hops[i], hops[i - 1]
         _make_room(demands, cache, copies, sender, qubit, 1)  # for its half of the pair

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, partial, singledispatch
 from itertools import groupby
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
@@ -18,10 +18,12 @@ from partitioner.compiled import Array
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.distributed.layouts import widened
 from partitioner.extraction import processes
-from partitioner.extraction.layout import Layout, Slot, Slots
+from partitioner.extraction.layout import Allocation, Layout, Slot, Slots
+
+Parts = tuple[QuantumCircuit, list[CircuitInstruction]]
 
 
-def extract(layout: Layout, decompose: bool, order: Array | None = None) -> QuantumCircuit:
+def extract(layout: Allocation, decompose: bool, order: Array | None = None) -> QuantumCircuit:
     """`order` rearranges the instructions that there are without it."""
     out, written = parts_of(layout, decompose)
     for instruction in written if order is None else (written[i] for i in order.tolist()):
@@ -29,17 +31,26 @@ def extract(layout: Layout, decompose: bool, order: Array | None = None) -> Quan
     return out
 
 
-@without_collecting()
-def parts_of(
-    layout: Layout, decompose: bool = True
-) -> tuple[QuantumCircuit, list[CircuitInstruction]]:
-    """The distributed circuit while it is empty, and its instructions."""
-    circuit, schedule = layout.circuit, layout.schedule
-    out, slots = QuantumCircuit(name="distributed"), Slots(circuit, schedule)
-    qubit_in: dict[Slot, Qubit] = {}
+@singledispatch
+def parts_of(layout: Allocation, decompose: bool = True) -> Parts:
+    """The distributed circuit while it is empty, and its instructions. Routing adds its own way."""
+    raise NotImplementedError
+
+
+def with_registers(layout: Allocation) -> tuple[QuantumCircuit, dict[Slot, Qubit]]:
+    """A circuit that has the qubits and nothing else."""
+    out, qubit_in = QuantumCircuit(name="distributed"), dict[Slot, Qubit]()
     for name, group in groupby(layout.slots, lambda slot: slot.register):
         out.add_register(register := QuantumRegister(len(own := list(group)), name))
         qubit_in.update(zip(own, register, strict=True))
+    return out, qubit_in
+
+
+@parts_of.register(Layout)
+@without_collecting()
+def _scheduled_parts(layout: Layout, decompose: bool = True) -> Parts:
+    circuit, schedule = layout.circuit, layout.schedule
+    (out, qubit_in), slots = with_registers(layout), Slots(circuit, schedule)
     rows = RowWriter(circuit, out)
     # A bit for each measured qubit: processes that share no qubit then share no bit.
     bits = ClassicalRegister(len(layout.last_measured), rows.unused("link_bits"))
@@ -99,7 +110,7 @@ class ExtractedCircuit(DistributedCircuit):
     `given` is the lowered input, of which the layout's circuit may be a rewrite.
     """
 
-    def __init__(self, layout: Layout, order: Array | None, given: LayeredCircuit) -> None:
+    def __init__(self, layout: Allocation, order: Array | None, given: LayeredCircuit) -> None:
         self._layout, self._order = layout, order
         index = {slot: i for i, slot in enumerate(layout.slots)}
         self.qpu_of = tuple(slot.qpu for slot in layout.slots)
@@ -113,9 +124,9 @@ class ExtractedCircuit(DistributedCircuit):
     def circuit(self) -> QuantumCircuit:
         return extract(self._layout, True, self._order)
 
-    def _parts(self) -> tuple[QuantumCircuit, list[CircuitInstruction]]:
+    def _parts(self) -> Parts:
         is_built = self._order is not None or "circuit" in vars(self)
         return super()._parts() if is_built else parts_of(self._layout)
 
     def _roles(self) -> list[str | None]:
-        return ["comm" if slot.comm else "data" for slot in self._layout.slots]
+        return [slot.role for slot in self._layout.slots]

@@ -13,7 +13,7 @@ from partitioner.distributed.angles import with_valid_angles
 from partitioner.distributed.layouts import layout_comment
 from partitioner.distributed.names import WIDE_NAMES, Renamed, valid_names, with_names
 from partitioner.extraction.distributed import extract
-from partitioner.extraction.layout import Layout
+from partitioner.extraction.layout import Allocation
 
 _WIDE = re.compile(rf"^( *)({'|'.join(WIDE_NAMES)})(\(.*\))? (qpu.*;)$", re.MULTILINE)
 _INTEGER_BITS = 63  # that a compiler's signed `int` holds
@@ -28,7 +28,7 @@ def names_in_file(circuit: LayeredCircuit) -> Renamed:
     return valid_names([name for name, _ in circuit.registers], parameters_of(circuit), is_ours)
 
 
-def to_qasm(layout: Layout, order: Array | None, input_qubits: Sequence[int]) -> str:
+def to_qasm(layout: Allocation, order: Array | None, input_qubits: Sequence[int]) -> str:
     """The program, with comments that say where each input qubit starts and ends."""
     lowered, renamed = layout.circuit, names_in_file(layout.circuit)
     registers = tuple((renamed.registers.get(name, name), bits) for name, bits in lowered.registers)

@@ -13,15 +13,22 @@ from partitioner.communication.schedule import ACTION, DATA, ROW, RUN, SWAPS, TO
 
 
 class Slot(NamedTuple):
-    """A physical qubit. Its text is its name in the distributed circuit."""
+    """A physical qubit. Its text is its name in the distributed circuit.
+
+    `comm` is None on a chip, whose qubits have no lasting role.
+    """
 
     qpu: int
-    comm: bool
+    comm: bool | None
     number: int
 
     @property
     def register(self) -> str:
-        return f"qpu{self.qpu}_{'comm' if self.comm else 'data'}"
+        return f"qpu{self.qpu}" if self.comm is None else f"qpu{self.qpu}_{self.role}"
+
+    @property
+    def role(self) -> str | None:
+        return None if self.comm is None else "comm" if self.comm else "data"
 
     def __str__(self) -> str:
         return f"{self.register}[{self.number}]"
@@ -75,22 +82,31 @@ class Slots:
 
 
 @dataclass(frozen=True)
-class Layout:
-    """The placed circuit and its schedule, with what must be known to declare the registers.
+class Allocation:
+    """The placed circuit and its schedule on physical qubits: all that `parts_of` writes out.
 
     Attributes:
         initial, final: The slot of each input qubit at the start, and at the end after any swaps.
-        data_qubits: The size of each QPU's data register.
         slots: All the physical qubits, in the order of the registers.
-        last_measured: For each slot that a starting or ending process measures, its last such step.
     """
 
     circuit: LayeredCircuit
     schedule: Schedule
     initial: tuple[Slot, ...]
     final: tuple[Slot, ...]
-    data_qubits: tuple[int, ...]
     slots: tuple[Slot, ...]
+
+
+@dataclass(frozen=True)
+class Layout(Allocation):
+    """On the qubits that the schedule names.
+
+    Attributes:
+        data_qubits: The size of each QPU's data register.
+        last_measured: For each slot that a starting or ending process measures, its last such step.
+    """
+
+    data_qubits: tuple[int, ...]
     last_measured: dict[Slot, int]
 
 
@@ -110,4 +126,4 @@ def lay_out(circuit: LayeredCircuit, schedule: Schedule) -> Layout:
         for comm, size in zip((False, True), sizes, strict=True)
         for number in range(size)
     )
-    return Layout(circuit, schedule, tuple(initial), final, data_qubits, everything, last_measured)
+    return Layout(circuit, schedule, tuple(initial), final, everything, data_qubits, last_measured)

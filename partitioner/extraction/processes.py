@@ -49,7 +49,7 @@ def starting(
         gate = CCXGate() if len(roots) == 2 else MCXGate(len(roots))
         yield CircuitInstruction(gate, (*roots, half))
     yield CircuitInstruction(Measure(), (half,), (bit,))
-    yield _correction(XGate(), (copy,), bit)
+    yield correction(XGate(), (copy,), bit)
     yield CircuitInstruction(Reset(), (half,))
 
 
@@ -63,9 +63,9 @@ def ending(
     yield CircuitInstruction(HGate(), (copy,))
     yield CircuitInstruction(Measure(), (copy,), (bit,))
     if is_parity or len(keepers) == 1:
-        yield from (_correction(ZGate(), (keeper,), bit) for keeper in keepers)
+        yield from (correction(ZGate(), (keeper,), bit) for keeper in keepers)
     else:
-        yield _correction(phase_gate(math.pi, len(keepers)), keepers, bit)
+        yield correction(phase_gate(math.pi, len(keepers)), keepers, bit)
     yield CircuitInstruction(Reset(), (copy,))
 
 
@@ -91,7 +91,7 @@ def _block(process: Process, count: int, is_parity: bool) -> Instruction:
     return block
 
 
-def _correction(gate: Gate, qubits: tuple[Qubit, ...], bit: Clbit) -> CircuitInstruction:
+def correction(gate: Gate, qubits: tuple[Qubit, ...], bit: Clbit) -> CircuitInstruction:
     body = QuantumCircuit([*qubits, bit])
     body._append(CircuitInstruction(gate, qubits))
     return CircuitInstruction(IfElseOp((bit, True), body), qubits, (bit,))

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.extraction.layout import Layout
+from partitioner.extraction.layout import Allocation
 from partitioner.timing.operations import PAIR
 from partitioner.timing.timeline import Instruction, Timeline
 
@@ -38,7 +38,7 @@ def program_names(qpus: int) -> list[str]:
     return [*(f"qpu{qpu}.qasm" for qpu in range(qpus)), "timeline.json"]
 
 
-def programs_of(text: str, layout: Layout, timeline: Timeline, unit: str) -> dict[str, str]:
+def programs_of(text: str, layout: Allocation, timeline: Timeline, unit: str) -> dict[str, str]:
     """The files by name. `text` and `timeline` have the same instructions, in the same order."""
     statements = re.split(r"\n(?=[^\s}])", text.rstrip("\n"))
     phase = [statements.pop()] if statements[-1].startswith("gphase(") else []
@@ -139,7 +139,7 @@ def _own_names(header: list[str]) -> dict[str, str]:
 
 def _belongs(line: str, qpu: int) -> bool:
     if line.startswith(("qubit[", "//")):
-        return f" qpu{qpu}_" in line
+        return bool(re.search(rf" qpu{qpu}[_;[]", line))
     return not line.startswith("gate epr ")
 
 

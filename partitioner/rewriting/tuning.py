@@ -15,6 +15,8 @@ class PortfolioSearch(NamedTuple):
     trial: float = 0.04  # enough to compare a spelling, or to mend a start that barely changed
     large: int = 2_000_000  # nodes, from which FM's start costs too much to be made again
     most_for_parities: int = 100_000  # CP gates: beyond that, one more placement takes minutes
+    worth_routing: float = 1.25  # times the fewest e-bits: routing cannot make up for more
+    most_routed: int = 3  # of those, as each needs a proof and a route
 
 
 class Planning(NamedTuple):

@@ -38,7 +38,7 @@ def minimised(
 ) -> Scheduled:
     """Never worse than `own`, as measured on the circuit. `second` is for the `second_network`."""
     rng = np.random.default_rng([seed, 5])
-    options = list(_options(circuit, own, second, goal, rng))
+    options = list(options_for(circuit, own, second, goal, rng))
     searches = [LocalSearch(option.circuit, option.schedule, goal) for option in options]
     useful = SCHEDULING.trials_per_ebit * own.schedule.ebits
     trials = max(int(min(SCHEDULING.work / searches[0].work, useful)), SCHEDULING.fewest_trials)
@@ -56,7 +56,7 @@ def minimised(
     return min(best, own, key=lambda option: _measured(option, goal))
 
 
-def _options(
+def options_for(
     circuit: LayeredCircuit,
     own: Scheduled,
     second: Placement | None,

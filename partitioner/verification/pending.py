@@ -31,7 +31,7 @@ _ANGLES = {U: 3, MEASURE: 0, RESET: 0}
 
 class Pending:
     def __init__(self, circuit: LayeredCircuit, names: Names) -> None:
-        self.same = partial(_same, names=names)
+        self.same = partial(same_angle, names=names)
         self.ops = ops = circuit.operations
         self.kinds, self.angles = ops.kind.tolist(), ops.angles.tolist()
         self.classical = set(np.flatnonzero((ops.condition >= 0) | (ops.kind == MEASURE)).tolist())
@@ -135,7 +135,7 @@ class Pending:
         ]
 
 
-def _same(wanted: Any, found: Any, names: Names) -> bool:
+def same_angle(wanted: Any, found: Any, names: Names) -> bool:
     """Numbers must be equal, however small. Expressions may have been through a file."""
     if wanted == found:
         return True

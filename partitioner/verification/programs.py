@@ -74,14 +74,16 @@ class _Program(_Run):
 
     def __init__(self, text: str, qpu: int, circuit: _Run) -> None:
         super().__init__(text)
-        own = {x for x in circuit.declared if not re.match(rf"gate epr |qubit\S* (?!qpu{qpu}_)", x)}
+        own = {
+            x for x in circuit.declared if not re.match(rf"gate epr |qubit\S* (?!qpu{qpu}[_;])", x)
+        }
         names = _SUPPLIED.fullmatch(" ".join(sorted(self.declared - own)))
         if not names or not own <= self.declared:
             raise VerificationError(f"The program of QPU {qpu} has the wrong declarations.")
         self.half = re.compile(
             rf"{names['gate']}\((\d+), (\d+)\) \S+;"
             if names["gate"]
-            else rf"{names['subroutine']}\((\d+), (\d+), (\d+), qpu{qpu}_comm\[\3\]\);"
+            else rf"{names['subroutine']}\((\d+), (\d+), (\d+), qpu{qpu}(?:_comm)?\[\3\]\);"
         )
         self.send = re.compile(rf"{names['send']}\((\d+), (\d+), (\S+)\);")
         self.receive = re.compile(rf"(\S+) = {names['receive']}\((\d+), (\d+)\);")

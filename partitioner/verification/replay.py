@@ -46,10 +46,10 @@ def replay(wiring: Wiring, lowered: LayeredCircuit, claims: Claims) -> None:
     machine.check_end(lowered)
     if machine.pairs != claims.ebits:
         raise VerificationError(f"The circuit uses {machine.pairs} e-bits, not {claims.ebits}.")
-    _check_first_resets(wiring)
+    check_first_resets(wiring)
 
 
-def _check_first_resets(wiring: Wiring) -> None:
+def check_first_resets(wiring: Wiring) -> None:
     """The replay takes each qubit that holds no input to start in |0⟩.
 
     A circuit that resets none of them relies on the machine for that. One that resets any does

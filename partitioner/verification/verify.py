@@ -3,11 +3,16 @@
 It goes through the check that takes anyone's circuit. Replay adds the rules of our model and the
 reported figures, and proves what the check cannot, such as function copies of an AND. Replay starts
 from a lowered circuit, so the check then has to show that the lowering equals the input.
+
+A routed circuit goes through the check too, with the chips' rules. Where that proves nothing, it is
+shown to be the circuit from before routing, which is then verified as any other.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit
@@ -22,9 +27,11 @@ from partitioner.collecting import without_collecting
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.distributed.layouts import widened
 from partitioner.errors import VerificationError
+from partitioner.networks.network import Network
 from partitioner.verification.equivalence import check_equivalence, view_used
 from partitioner.verification.merging import with_merged_runs
-from partitioner.verification.replay import replay
+from partitioner.verification.replay import check_first_resets, replay
+from partitioner.verification.routing import check_routing
 from partitioner.verification.simulation import simulate
 from partitioner.verification.state import TooLargeError
 from partitioner.verification.wiring import Claims, Wiring
@@ -40,6 +47,13 @@ class Verification:
     check: Check | None = field(default=None, repr=False, compare=False)
 
 
+class Unrouted(NamedTuple):
+    """What builds the circuit as it was before routing, and what is said about that."""
+
+    circuit: Callable[[], QuantumCircuit]
+    claims: Claims
+
+
 def verify(
     circuit: QuantumCircuit, spellings: Sequence[LayeredCircuit], claims: Claims, seed: int
 ) -> Verification:
@@ -49,24 +63,8 @@ def verify(
     with without_collecting():
         replay(wiring, placed, claims)
     simulated = _simulate(wiring, given, placed, seed)
-    source = to_qiskit(given) if given.source is None else given.source
-    kept = given.kept_qubits if given.kept_qubits and given.source else range(given.qubits)
-
-    lowered = view_used(spellings)
-    if lowered is not given:
-        source = with_merged_runs(source, not (lowered.operations.kind == BARRIER).any())
-
-    def judged(
-        circuit: QuantumCircuit, qpus: list[int], mode: Mode, *layouts: Sequence[int]
-    ) -> Check:
-        first, last = (widened(layout, kept, source.num_qubits) for layout in layouts)
-        whole = DistributedCircuit(circuit, qpu_of=qpus, initial_layout=first, final_layout=last)
-        return judge(source, whole, None, mode)
-
-    index = {number: place for place, number in enumerate(wiring.qubit_numbers)}
-    layouts = ([index[qubit] for qubit in layout] for layout in (wiring.initial, wiring.final))
-    qpus = [wiring.qpu[number] for number in wiring.qubit_numbers]
-    found = judged(circuit, qpus, Mode.BRIEF, *layouts)
+    judged = partial(_judged, spellings, lowered := view_used(spellings))
+    found = judged(circuit, _qpus(wiring), Mode.BRIEF, _layouts(wiring))
     if found.passed:
         return Verification(simulated, found)
     if not (rewrite := check_equivalence(spellings)).proved:
@@ -76,7 +74,7 @@ def verify(
     if found.verdict == WRONG:
         raise VerificationError(f"The circuit differs from the input. {found.reason}")
     in_place = range(given.qubits)
-    lowering = judged(to_qiskit(lowered), [0] * given.qubits, Mode.SAMPLING, in_place, in_place)
+    lowering = judged(to_qiskit(lowered), [0] * given.qubits, Mode.SAMPLING, [in_place] * 2)
     if not lowering.passed:
         how = "differs from" if lowering.verdict == WRONG else "cannot be shown to equal"
         raise VerificationError(f"The lowered circuit {how} the input. {lowering.reason}")
@@ -84,6 +82,76 @@ def verify(
     reason = f"{_BY_REPLAY} {how} the input."
     found = replace(found, verdict=lowering.verdict, reason=reason, checked_by="replay")
     return Verification(simulated, found)
+
+
+def verify_routed(
+    circuit: QuantumCircuit,
+    unrouted: Unrouted,
+    spellings: Sequence[LayeredCircuit],
+    claims: Claims,
+    seed: int,
+) -> Verification:
+    given, placed = spellings[0], spellings[-1]
+    wiring = Wiring(circuit, placed, claims)
+    judged = partial(_judged, spellings, view_used(spellings), circuit, _qpus(wiring))
+    found = judged(Mode.BRIEF, _layouts(wiring), claims.network)
+    if found.verdict == WRONG:
+        raise VerificationError(f"The circuit is wrong. {found.reason}")
+    if found.ebits != claims.ebits:
+        raise VerificationError(f"The circuit uses {found.ebits} e-bits, not {claims.ebits}.")
+    check_first_resets(wiring)
+    # A decomposed correction has a phase of its own, which depends on the outcome.
+    simulated = _simulate(
+        wiring, given, replace(placed, exact_phase=False) if len(placed.wide.rows) else placed, seed
+    )
+    if found.verdict == PROVED:
+        return Verification(simulated, found)
+    before = unrouted.circuit()
+    try:
+        check_routing(
+            wiring, Wiring(before, placed, unrouted.claims), placed.clbits, claims.network
+        )
+    except VerificationError as error:
+        if not found.passed:
+            found = judged(Mode.USUAL, _layouts(wiring), claims.network)
+        if found.passed:  # as one in native gates may be
+            return Verification(simulated, found)
+        raise VerificationError(f"The circuit is {found.verdict}. {found.reason} {error}") from None
+    check = verify(before, spellings, unrouted.claims, seed).check
+    assert check is not None
+    reason = (
+        f"It differs from the unrouted circuit only by SWAPs and by what commutes. {check.reason}"
+    )
+    return Verification(simulated, replace(check, reason=reason, final_layout=found.final_layout))
+
+
+def _judged(
+    spellings: Sequence[LayeredCircuit],
+    lowered: LayeredCircuit,
+    circuit: QuantumCircuit,
+    qpus: list[int],
+    mode: Mode,
+    layouts: Sequence[Sequence[int]],
+    network: Network | None = None,
+) -> Check:
+    """The check, against the input. `lowered` is the view of that from which the rest follows."""
+    given = spellings[0]
+    source = to_qiskit(given) if given.source is None else given.source
+    kept = given.kept_qubits if given.kept_qubits and given.source else range(given.qubits)
+    if lowered is not given:
+        source = with_merged_runs(source, not (lowered.operations.kind == BARRIER).any())
+    first, last = (widened(layout, kept, source.num_qubits) for layout in layouts)
+    whole = DistributedCircuit(circuit, qpu_of=qpus, initial_layout=first, final_layout=last)
+    return judge(source, whole, network, mode)
+
+
+def _qpus(wiring: Wiring) -> list[int]:
+    return [wiring.qpu[number] for number in wiring.qubit_numbers]
+
+
+def _layouts(wiring: Wiring) -> list[list[int]]:
+    index = {number: place for place, number in enumerate(wiring.qubit_numbers)}
+    return [[index[qubit] for qubit in layout] for layout in (wiring.initial, wiring.final)]
 
 
 def _simulate(wiring: Wiring, given: LayeredCircuit, placed: LayeredCircuit, seed: int) -> bool:

@@ -14,7 +14,7 @@ from partitioner.circuit.operations import BitTest, Condition
 from partitioner.errors import VerificationError
 from partitioner.networks.network import Network
 
-_REGISTER = re.compile(r"qpu(0|[1-9][0-9]*)_(data|comm)")
+_REGISTER = re.compile(r"qpu(0|[1-9][0-9]*)(?:_(data|comm))?")
 
 
 @dataclass(frozen=True)
@@ -71,10 +71,12 @@ class Wiring:
 
     def _add_register(self, register: Any, claims: Claims) -> None:
         match = _REGISTER.fullmatch(register.name)
-        if not match or int(match[1]) >= claims.network.qpus:
+        chips = claims.network.chips
+        if not match or int(match[1]) >= claims.network.qpus or bool(chips) == bool(match[2]):
             raise VerificationError(f"The register {register.name} belongs to no QPU.")
         qpu, is_comm = int(match[1]), match[2] == "comm"
         limit = claims.comm_qubits[qpu] if is_comm else claims.network.capacities[qpu]
+        limit = chips[qpu].qubits if chips else limit
         if is_comm and (most := claims.network.comm_qubits[qpu]) is not None:
             limit = min(limit, most)
         if len(register) > limit:

@@ -1,0 +1,1 @@
+"""Fitting a distributed circuit to chips: its first layout, and SWAPs for couplers and ports."""
