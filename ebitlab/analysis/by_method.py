@@ -29,6 +29,8 @@ VALUES = {
     "physical_qubits": "Physical qubits on the QPU that needs most",
     "teleportations": "State teleportations",
     "distributed_depth": "Depth of the distributed circuit",
+    "swaps": "SWAPs",
+    "two_qubit_depth": "Two-qubit depth",
     "duration_seconds": "Duration in seconds",
     "fidelity": "Estimated fidelity",
 }

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ebitlab.analysis.checks import with_undecided_status
 from ebitlab.analysis.labels import UNPROVED, circuit_labels, method_labels, spelt_alike
-from ebitlab.analysis.tables import labelled, records, without_repeats
+from ebitlab.analysis.tables import ROUTED, labelled, records, without_repeats
 
 INSTANCE = ["problem", "sample"]
 _FIGURES = ["ebits", "peak_comm_qubits", "distributed_depth", "seconds", "two_qubit_gates"]
@@ -23,6 +23,7 @@ _LATER_COLUMNS = {
     **dict.fromkeys(["experiment", "links", "comm_qubits", "rewritten_two_qubit_gates", "rewrite"]),
     **dict.fromkeys(["qpu_hardware", "qpu_figures", "duration_seconds", "fidelity", "timing"]),
     **dict.fromkeys(["qubits_used", "verdict", "checked_by", "reason"]),
+    **dict.fromkeys(["chips", "ports", *ROUTED]),
 }
 
 
@@ -53,7 +54,7 @@ def tidy(rows: pd.DataFrame) -> pd.DataFrame:
         method=method_labels(plain, mix_versions=True),
         sample=samples(rows),
         fraction=pd.to_numeric(setting(rows.circuit_params, "fraction"), errors="coerce"),
-    ).astype(dict.fromkeys(_FIGURES, float) | {"qubits": int, "qpus": int})
+    ).astype(dict.fromkeys([*_FIGURES, *ROUTED], float) | {"qubits": int, "qpus": int})
     cells[["verified", "self_reported"]] = cells[["verified", "self_reported"]].isin([True])
     # Of repeats, a failure counts most, since it may be one of verification.
     rank = cells.status.map(lambda status: _WEIGHTS.get(status, 0)).astype(int) + 2 * cells.verified

@@ -10,11 +10,20 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ebitlab.analysis.labels import UNDECIDED, cell_names, goal_words, network_key, varied_keys
+from ebitlab.analysis.labels import (
+    UNDECIDED,
+    cell_names,
+    device_labels,
+    goal_words,
+    has_chips,
+    network_key,
+    varied_keys,
+)
 from ebitlab.analysis.tables import records
 
 _TOO_BRIEF = 0.01  # seconds; below this, a time is mostly noise
-_NO_EBITS = 0.5  # stands for 0 in a ratio
+_NO_COUNT = 0.5  # stands for 0 in a ratio
+_RISES = {"ebits": "more e-bits", "swaps": "more SWAPs", "two_qubit_depth": "deeper"}
 
 Row = dict[str, Any]
 Cells = dict[tuple[Any, ...], list[Row]]
@@ -33,7 +42,7 @@ class Ratio(NamedTuple):
 
 
 class Group(NamedTuple):
-    """The paired cells of one circuit's name and one method."""
+    """The paired cells of one circuit's name and one method, and on chips of one device."""
 
     circuit: str
     method: str
@@ -41,6 +50,8 @@ class Group(NamedTuple):
     ebits: Ratio
     seconds: Ratio | None
     regressions: list[str]
+    swaps: Ratio | None = None
+    two_qubit_depth: Ratio | None = None
 
 
 @dataclass
@@ -65,14 +76,15 @@ def compare(
 ) -> Comparison:
     """Neither has `rival_versions`. With no `time_tolerance`, times are left out.
 
-    E-bits repeat exactly, so their mean decides. Times do not, so the whole interval must be beyond
-    the tolerance.
+    E-bits repeat exactly, so their mean decides, and SWAPs and depth are held to their tolerance.
+    Times do not, so the whole interval must be beyond the tolerance.
     """
     result = Comparison()
     matches, added = _matched(*_by_cell([records(base), records(new)]))
     pairs = defaultdict(list)
-    names = cell_names([old for _, old, _ in matches])
-    for (method, old, now), name in zip(matches, names, strict=True):
+    olds = [old for _, old, _ in matches]
+    names = zip(matches, cell_names(olds), device_labels(olds), strict=True)
+    for (method, old, now), name, device in names:
         if now is None:
             result.faults.append(f"Missing ({name}).")
         elif now["status"] == "wrong" != old["status"]:
@@ -90,7 +102,8 @@ def compare(
             result.changed_circuits += 1
             result.notes.append(f"Not comparable ({name}): the circuit has changed.")
         else:
-            pairs[old["circuit"], method + UNDECIDED * _is_undecided(old)].append((old, now))
+            circuit = f"{old['circuit']} on {device}" if has_chips(old) else old["circuit"]
+            pairs[circuit, method + UNDECIDED * _is_undecided(old)].append((old, now))
     for row, name in zip(added, cell_names(added), strict=True):
         if row["status"] in ("failed", "timeout", "wrong"):
             result.faults.append(f"Newly {row['status']} ({name}): {row['message']}")
@@ -126,10 +139,14 @@ def _judged(
     ebits_tolerance: float,
     time_tolerance: float | None,
 ) -> Group:
-    ebits = ratio_of(
-        *([row["ebits"] or _NO_EBITS for row in side] for side in zip(*pairs, strict=True))
-    )
-    regressions = ["more e-bits"] if ebits.mean > 1 + ebits_tolerance + 1e-12 else []
+    sides = list(zip(*pairs, strict=True))
+    counts = {
+        column: ratio_of(*([row[column] or _NO_COUNT for row in side] for side in sides))
+        for column in _RISES
+        if all(row.get(column) is not None for side in sides for row in side)
+    }
+    most = 1 + ebits_tolerance + 1e-12
+    regressions = [_RISES[column] for column, ratio in counts.items() if ratio.mean > most]
     timed = [
         (old["seconds"], now["seconds"])
         for old, now in pairs
@@ -140,7 +157,7 @@ def _judged(
         seconds = ratio_of(*np.maximum(timed, 1e-6).T)
         if seconds.low is not None and seconds.low > 1 + time_tolerance:
             regressions.append("slower")
-    return Group(circuit, method, len(pairs), ebits, seconds, regressions)
+    return Group(circuit, method, len(pairs), seconds=seconds, regressions=regressions, **counts)
 
 
 def _is_undecided(row: Row) -> bool:

@@ -22,6 +22,7 @@ _ADDED = (
     "hardware",
     "content",
     "links",
+    "chips",
 )
 SPELLING = "_spelling_"  # a sweep's `spelling` in a circuit's config, beside `_target_`
 TRIMMING = {"drop_idle": "_drop_idle_", "ignore_barriers": "_ignore_barriers_"}  # likewise, if on
@@ -34,7 +35,7 @@ def circuit_labels(rows: Rows) -> list[str]:
     contents, wirings, figures = defaultdict(set), defaultdict(set), defaultdict(set)
     for row in rows:
         figures[_machine(row)].add(row.get("qpu_figures"))
-        wirings[row.get("network"), row.get("qpus")].add(links_of(row))
+        wirings[row.get("network"), row.get("qpus")].add(wiring_of(row))
         contents[_source(row)].add(row.get("circuit_hash"))
     words = {machine: figure_settings(kinds) for machine, kinds in figures.items()}
     settings = []
@@ -45,9 +46,19 @@ def circuit_labels(rows: Rows) -> list[str]:
         if is_read and row.get("circuit_hash") and len(contents[_source(row)] - {None}) > 1:
             values["content"] = row["circuit_hash"][:8]  # the file has been edited
         if len(wirings[row.get("network"), row.get("qpus")]) > 1:  # likewise a network's
-            values["links"] = f"{zlib.crc32(repr(links_of(row)).encode()):08x}"
+            values |= _wiring_setting(row)
         settings.append(values | words[_machine(row)].get(row.get("qpu_figures"), {}))
     return _labels(rows, "circuit", settings)
+
+
+def device_labels(rows: Rows) -> list[str]:
+    """Each row's network by its name, and by a hash if different ones have that name."""
+    return _labels(rows, "network", list(map(_wiring_setting, rows)))
+
+
+def _wiring_setting(row: Mapping[str, Any]) -> dict[str, str]:
+    key, wiring = ("chips", wiring_of(row)) if has_chips(row) else ("links", links_of(row))
+    return {key: f"{zlib.crc32(repr(wiring).encode()):08x}"}
 
 
 def figure_settings(kinds: Iterable[Any]) -> dict[Any, dict[str, float]]:
@@ -163,6 +174,8 @@ def network_settings(row: Mapping[str, Any]) -> dict[str, Any]:
     hardware = row.get("qpu_hardware")
     if capacity and row.get("qubits") and capacity == row["qubits"] // row["qpus"] + 1:
         capacity = None
+    if has_chips(row):  # their sizes and `comm_qubits` give it
+        capacity = None
     return {
         "capacity": capacity,
         "network": None if name == "all_to_all" else name,
@@ -183,9 +196,18 @@ def links_of(row: Mapping[str, Any]) -> tuple[tuple[int, ...], ...]:
     return () if links is None else tuple(tuple(map(int, link)) for link in links)
 
 
+def has_chips(row: Mapping[str, Any]) -> bool:
+    return isinstance(row.get("chips"), str)
+
+
+def wiring_of(row: Mapping[str, Any]) -> tuple[Any, ...]:
+    """Its links, with any chips and ports."""
+    return (links_of(row), row["chips"], row["ports"]) if has_chips(row) else (links_of(row),)
+
+
 def network_key(row: Mapping[str, Any]) -> tuple[Any, ...]:
     """Equal for two rows just if their networks and hardware are, but for a default capacity."""
-    return row["qpus"], links_of(row), repr(network_settings(row)), row.get("qpu_figures")
+    return row["qpus"], wiring_of(row), repr(network_settings(row)), row.get("qpu_figures")
 
 
 def varied_keys(configs: Rows) -> list[str]:

@@ -7,12 +7,16 @@ from typing import Any
 
 def is_compiled(row: Mapping[str, Any]) -> bool:
     """Whether its figures are of a circuit that the method returned, and not of a placement."""
+    return _counts_its_qubits(row) and row.get("teleportations") is None
+
+
+def _counts_its_qubits(row: Mapping[str, Any]) -> bool:
     return isinstance(row.get("qubits_used"), Iterable)
 
 
 def physical_qubits(row: Mapping[str, Any]) -> int | None:
-    """On the QPU that needs most: for a placement, its capacity plus communication qubits."""
-    if is_compiled(row):
+    """On the QPU that needs most: for a placement off chips, capacity plus communication qubits."""
+    if _counts_its_qubits(row):
         return max(map(int, row["qubits_used"]), default=None)
     return max((data + comm for data, comm in _per_qpu(row)), default=None)
 
@@ -47,6 +51,6 @@ def _is_limited(row: Mapping[str, Any], qpu: int) -> bool:
 
 def _per_qpu(row: Mapping[str, Any]) -> list[tuple[int, int]]:
     used = row.get("comm_qubits_used")
-    if not isinstance(used, Iterable) or is_compiled(row):  # None, or pandas' NaN
+    if not isinstance(used, Iterable) or _counts_its_qubits(row):  # None, or pandas' NaN
         return []
     return [(int(data), int(comm)) for data, comm in zip(row["capacities"], used, strict=True)]

@@ -8,7 +8,7 @@ import pandas as pd
 from ebitlab.analysis.cells import INSTANCE, common, instances_in
 from ebitlab.analysis.checks import NOT_PASSED
 
-_LEAST = {"ebits": 0.5, "seconds": 1e-6}  # what stands for 0 in a ratio
+_LEAST = {"ebits": 0.5, "seconds": 1e-6}  # what stands for 0 in a ratio, of any count or time
 STATUSES = {"ok": "finished", "timeout": "timed out"} | {
     status: status for status in ("skipped", "failed", *NOT_PASSED)
 }
@@ -24,7 +24,7 @@ def ebit_ratios(ebits: pd.Series, reference: pd.Series) -> pd.Series:
 
 def over_best(shared: pd.DataFrame, column: str) -> pd.Series:
     """Each cell's figure over the least on its instance."""
-    values = shared[column].clip(lower=_LEAST[column])
+    values = shared[column].clip(lower=_LEAST["seconds" if "seconds" in column else "ebits"])
     return values / values.groupby([shared[key] for key in INSTANCE]).transform("min")
 
 

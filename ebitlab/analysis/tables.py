@@ -12,9 +12,10 @@ from ebitlab.output.plain import plain
 _LABELLED_BY = [
     *("circuit", "circuit_params", "circuit_hash", "lowering", "qubits", "qpus", "capacities"),
     *("network", "links", "comm_qubits", "method", "method_params", "code_version", "rewrite"),
-    *("qpu_hardware", "qpu_figures", "minimise"),
+    *("qpu_hardware", "qpu_figures", "minimise", "chips", "ports"),
 ]
 TIMED = ("duration_seconds", "fidelity")
+ROUTED = ("swaps", "two_qubit_depth")
 _BY_PREFIX = ("commit", "code_version", "machine", "circuit_hash", "cell_id")
 
 
@@ -86,7 +87,7 @@ def averaged(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
     doubts = {name: rows.verdict.isin([name]) for name in NOT_PASSED}
     doubts = {name: found for name, found in doubts.items() if found.any()}
     rows, own = rows.assign(**doubts), ["own_ebits"] * ("own_ebits" in rows)
-    timed = [name for name in TIMED if name in rows and rows[name].notna().any()]
+    further = [name for name in (*ROUTED, *TIMED) if name in rows and rows[name].notna().any()]
     lines = rows.groupby(["circuit", "qubits", "qpus", "method"], dropna=False).agg(
         cells=("status", "size"),
         unfinished=("unfinished", "sum"),
@@ -97,11 +98,12 @@ def averaged(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
         self_reported=("self_reported", "any"),
         peak_comm_qubits=("peak_comm_qubits", "mean"),
         physical_qubits=("physical_qubits", "max"),
-        **{name: (name, "mean") for name in timed},
+        **{name: (name, "mean") for name in further},
         seconds=("seconds", "median"),
         processors=("hardware", "nunique"),
     )
-    figures = ["ebits", "ebits_std", *own, "peak_comm_qubits", "physical_qubits", *timed, "seconds"]
+    figures = ["ebits", "ebits_std", *own, "peak_comm_qubits", "physical_qubits", "seconds"]
+    figures += further
     lines[figures] = lines[figures].astype(float).where(lines.unfinished == 0, axis=0)
     lines["seconds"] = lines.seconds.where(lines.pop("processors") <= 1)
     return lines.reset_index()

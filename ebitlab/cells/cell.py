@@ -11,13 +11,14 @@ from ebitlab.cells.building import build, build_method
 from ebitlab.cells.parcels import Parcel
 from ebitlab.cells.request import Request
 from ebitlab.circuits.spelling import spelt
+from ebitlab.configs import network_file
 from ebitlab.output.plain import as_json
 from ebitlab.provenance.identity import code_version_with, digest, packages_in, structure_hash
 from ebitlab.provenance.instructions import instructions_hash
 from ebitlab.provenance.origin import provenance
-from ebitlab.store.network import network_columns
+from ebitlab.store.network import stored_network
 from ebitlab.store.schema import Row
-from ebitlab.store.timing import hardware_figures
+from ebitlab.store.timing import hardware_figures, hardware_name
 from partitioner import (
     Compiler,
     Hardware,
@@ -28,15 +29,15 @@ from partitioner import (
     SkipError,
     partition,
 )
-from partitioner.api import warm_up
-from partitioner.bounds import lower_bound
+from partitioner.api import hardware_for, warm_up
+from partitioner.bounds import bound_on
 from partitioner.compilers import circuit_to_compile, is_compiler
 from partitioner.input_warnings import idle_count, warn_of_barriers, warn_of_idle_qubits
 from partitioner.lowering.lower import as_layered, wide_view
-from partitioner.networks.hardware import hardware_of
 from partitioner.networks.request import network_for, network_in_file
 from partitioner.placement import warm_up_circuit
 from partitioner.reading.inputs import as_qiskit
+from partitioner.scheduling.goal import checked_goal
 
 
 @dataclass(frozen=True)
@@ -80,14 +81,15 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     packages = {*packages_in(request.circuit)}
     packages.update(parcel.packages if parcel else packages_in(request.method))
     code = code_version_with(packages, parcel.code if parcel else None, versions)
-    machine = network_columns(network)
+    machine = stored_network(network)
     whole = wide_view(circuit)  # a gate and its decomposition can have one lowering
     content = circuit.content_hash + (whole.content_hash if whole else "")
     # Each of these settings gets a row, though two may lower alike.
     content += request.circuit.get(SPELLING, "")
     content += "".join(mark for mark in TRIMMING.values() if mark in request.circuit)
     content += _as_written(circuit, method, request.verify)
-    hardware = None if request.hardware is None else hardware_of(request.hardware)
+    hardware = hardware_for(request.hardware, network)
+    checked_goal(request.minimise, hardware is not None)
     qpu_figures = hardware and as_json(hardware_figures(hardware, network))
     inputs = (content, machine, qpu_figures, request.minimise, request.method, request.seed)
     columns = {
@@ -101,8 +103,9 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
         "depth": circuit.depth,
         "two_qubit_gates": len(circuit.gates),
         **machine,
+        "qpu_hardware": request.columns()["qpu_hardware"] or hardware_name(None, network),
         "qpu_figures": qpu_figures,
-        "lower_bound": lower_bound(circuit, network),
+        "lower_bound": bound_on(circuit, network),
         "self_reported": False,
         "details": as_json({"versions": versions}) if versions else None,
     }
@@ -137,7 +140,8 @@ def _network(request: Request, circuit: LayeredCircuit) -> Network:
     if isinstance(qpus, Network):
         return network_for(qubits, qpus, idle=idle)
     if "path" in spec:
-        return network_in_file(qubits, str(spec["path"]), qpus, request.capacity, limits, idle=idle)
+        path = network_file(str(spec["path"]))
+        return network_in_file(qubits, path, qpus, request.capacity, limits, idle=idle)
     return network_for(qubits, qpus, request.capacity, spec["shape"], limits, idle=idle)
 
 

@@ -8,6 +8,7 @@ from ebitlab.cells.cell import Cell
 from ebitlab.cells.request import Request
 from ebitlab.cells.sampling import check_samplable, outcomes
 from ebitlab.output.plain import as_json
+from ebitlab.store.network import routing_columns
 from ebitlab.store.rewrite import rewrite_columns
 from ebitlab.store.schema import Row
 from ebitlab.store.timing import timing_columns
@@ -42,6 +43,7 @@ def figures(cell: Cell) -> Row:
         "comm_qubits_used": list(result.comm_qubits),
         "teleportations": result.teleportations,
         **circuit_columns,
+        **routing_columns(result, cell.network),
         **timing,
         "timing": as_json(timing["timing"]) if timing else None,
         "seconds": result.seconds,
@@ -52,13 +54,15 @@ def figures(cell: Cell) -> Row:
 
 def _circuit_columns(result: Result, request: Request) -> Row:
     """A compiled circuit has been checked already. A placement's is built only on request."""
+    is_physical = result.check or result.network.chips
+    used = {"qubits_used": list(result.physical_qubits)} if is_physical else {}
     if result.check:
         depth = result.distributed.depth if request.extract else None
-        sizes = {"distributed_depth": depth, "qubits_used": list(result.physical_qubits)}
-        return sizes | verdict_columns(result.check)
+        return used | {"distributed_depth": depth} | verdict_columns(result.check)
     circuit = result.to_circuit() if request.extract else None
     check = result.verify(circuit, seed=request.seed).check if request.verify else None
     return {
+        **used,
         "distributed_depth": None if circuit is None else circuit.depth(),
         **(verdict_columns(check) if check else {"verified": request.verify}),
     }

@@ -15,7 +15,7 @@ from ebitlab.cells.supervisor import (
     Worker,
 )
 from ebitlab.provenance.origin import provenance
-from ebitlab.store.network import network_columns
+from ebitlab.store.network import stored_network
 from ebitlab.store.schema import NAMES, Row
 from ebitlab.store.writing import Store
 from partitioner import Network
@@ -122,12 +122,12 @@ def _network_asked(request: Request) -> Row:
     """As much of it as is known without the circuit, whose size gives the default capacity."""
     qpus, capacity = request.qpus, request.capacity
     if isinstance(qpus, Network):
-        return network_columns(qpus)
+        return stored_network(qpus)
     try:
         network = network_for(0, qpus, capacity, request.network.get("shape"), request.comm_qubits)
     except InputError:
         return {"qpus": qpus if type(qpus) is int and 0 < qpus <= MAX_QPUS else None}
-    return network_columns(network) | ({"capacities": None} if capacity is None else {})
+    return stored_network(network) | ({"capacities": None} if capacity is None else {})
 
 
 def _reusable(store: Store, columns: Row) -> Row | None:

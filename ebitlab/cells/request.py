@@ -9,8 +9,10 @@ from ebitlab.analysis.labels import TRIMMING
 from ebitlab.cells.parcels import Parcel
 from ebitlab.output.plain import as_json
 from ebitlab.provenance.identity import digest
+from ebitlab.store.network import network_columns
 from ebitlab.store.schema import Row
 from ebitlab.store.timing import hardware_name
+from partitioner import Network
 from partitioner.errors import flag, real_number
 
 
@@ -49,7 +51,9 @@ class Request:
 
     def stand_in(self) -> str:
         """The `cell_id` of a cell that ends before it has an identity: a hash of what was asked."""
-        machine = (self.qpus, self.capacity, self.network, self.comm_qubits, repr(self.hardware))
+        has_chips = isinstance(self.qpus, Network) and self.qpus.chips  # which its text leaves out
+        qpus = network_columns(self.qpus) if has_chips else self.qpus
+        machine = (qpus, self.capacity, self.network, self.comm_qubits, repr(self.hardware))
         return digest(self.columns(), machine, self.extras, length=32)
 
     @property

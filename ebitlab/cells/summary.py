@@ -13,7 +13,7 @@ from rich.text import Text
 from ebitlab.analysis.export import printable
 from ebitlab.analysis.labels import circuit_labels, method_labels
 from ebitlab.analysis.physical import is_compiled, physical_qubits
-from ebitlab.analysis.tables import TIMED
+from ebitlab.analysis.tables import ROUTED, TIMED
 from ebitlab.store.schema import Row
 
 
@@ -24,6 +24,7 @@ def summary_table(rows: Sequence[Row]) -> Table:
         problems[row["circuit"], row["qubits"], row["qpus"], circuit][method].append(row)
 
     timed = TIMED if any(row.get("qpu_hardware") for row in rows) else ()
+    routed = ROUTED if any(row.get("chips") for row in rows) else ()
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for heading in (
         "circuit",
@@ -37,6 +38,7 @@ def summary_table(rows: Sequence[Row]) -> Table:
         "comm",
         "physical",
         "seconds",
+        *(("SWAPs", "depth") if routed else ()),
         *(("duration", "fidelity") if timed else ()),
     ):
         is_name = heading in ("circuit", "method")
@@ -52,6 +54,7 @@ def summary_table(rows: Sequence[Row]) -> Table:
         best = min((fmean(row["ebits"] for row in group) for group in finished), default=0.0)
         for method, group in sorted(by_method.items()):
             cells = [*problem, method + _new_gates(group), *_figures(group, best, _bound(least))]
+            cells += [_mean(group, column) for column in routed]
             cells += [_on_hardware(group, column) for column in timed]
             table.add_row(*(Text(printable(cell)) for cell in cells))
             problem = [""] * len(problem)
@@ -65,6 +68,10 @@ def summary_table(rows: Sequence[Row]) -> Table:
     if any(map(is_compiled, rows)):
         table.caption += (
             "\nA method that returns a circuit may beat the bound, and physical is what it uses"
+        )
+    if routed:
+        table.caption += (
+            "\nOn chips, physical is what the routed circuit uses, and depth is in two-qubit gates"
         )
     if timed:
         table.caption += (
@@ -99,8 +106,8 @@ def _figures(group: list[Row], best: float, bound: float) -> list[str]:
     is_placed = not (group[0]["self_reported"] or is_compiled(group[0]))  # or no bound holds
     if _is_doubtful(group):
         excess = "–"
-    elif is_placed and mean == best == _bound(group) == bound:
-        excess = "optimal"
+    elif is_placed and not group[0].get("chips") and mean == best == _bound(group) == bound:
+        excess = "optimal"  # on chips, the bound says nothing of SWAPs
     return [_mean(group, "ebits") + spread + mark, excess, comm, physical, f"{seconds:.3f}"]
 
 
@@ -123,7 +130,8 @@ def _bound(group: list[Row]) -> float:
 
 def _proved(row: Row) -> bool:
     details = json.loads(row.get("details") or "{}")
-    return row["status"] == "ok" and not is_compiled(row) and details.get("optimal") is True
+    is_as_placed = not (is_compiled(row) or row.get("chips"))  # chips may do without spare qubits
+    return row["status"] == "ok" and is_as_placed and details.get("optimal") is True
 
 
 def _new_gates(group: list[Row]) -> str:

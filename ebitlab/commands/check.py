@@ -4,7 +4,7 @@ import json
 import sys
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ebitlab.commands.machine import Machine
 from ebitlab.commands.outputs import Outputs
@@ -18,12 +18,16 @@ from ebitlab.output.terminal import (
     plain_console,
     say,
 )
-from ebitlab.store.network import network_columns
+from ebitlab.store.network import network_columns, routing_columns
 from ebitlab.store.timing import hardware_name
 from partitioner import DistributedCircuit, Hardware, InputError, Network, check
+from partitioner.api import hardware_for
 from partitioner.checking.verdict import PROVED, TESTED, UNDECIDED, WRONG
 from partitioner.networks.hardware import hardware_of
 from partitioner.reading.files import read_circuit
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _EXIT_CODES = {PROVED: 0, TESTED: 0, WRONG: FAILED, UNDECIDED: 3}
 
@@ -37,6 +41,7 @@ class Request:
     machine: Machine
     u_phase: str | None
     plot: str | None
+    view: str | None
     as_json: bool
 
 
@@ -44,7 +49,7 @@ def judge(request: Request) -> int:
     """Carry the request out, and return the exit code."""
     try:
         with announce_compiling(say), announce_warnings(say):
-            report = _carry_out(request)
+            report, is_drawn = _carry_out(request)
     except InputError as error:
         say(f"Error: {error}")
         return REFUSED
@@ -54,23 +59,31 @@ def judge(request: Request) -> int:
     if request.as_json:
         sys.stdout.write(json.dumps(report) + "\n")
     else:
-        plot = request.plot if "timing" in report else None
+        plot = request.plot if is_drawn else None
         words = verdict_in_words(request.machine, plot, report)
         plain_console(stderr=False).print(words, soft_wrap=True)
     return _EXIT_CODES[report["verdict"]]
 
 
-def _carry_out(request: Request) -> dict[str, Any]:
+def _carry_out(request: Request) -> tuple[dict[str, Any], bool]:
+    """The report, and whether a picture was written."""
     machine = request.machine
-    hardware = None if machine.hardware is None else hardware_of(machine.hardware)
-    machine.check_options()  # before a large circuit is read
-    for file in (request.original, request.distributed):
-        Outputs(None, request.plot, request.plot and "timeline", None).check(file, machine, qpus=0)
+    given = None if machine.hardware is None else hardware_of(machine.hardware)
+    view = _checked_view(request)  # before a large circuit is read
     original = read_circuit(request.original, request.u_phase)
     distributed = DistributedCircuit.from_file(request.distributed, u_phase=request.u_phase)
     network = _network(machine, distributed)
     found = check(original, distributed, network)
     final = distributed.final_layout or found.final_layout
+    hardware = given if network is None else hardware_for(given, network)
+    timed = _timed(request, distributed, hardware, network) if hardware else {}
+    figure = None
+    if view == "timeline" and hardware and timed:
+        figure = distributed.draw_timeline(hardware, network)
+    elif view == "device" and network:
+        figure = _device(distributed, network)
+    if request.plot and figure:
+        write_files({Path(request.plot): picture_bytes(figure, request.plot)})
     return {
         "verdict": found.verdict,
         "checked_by": found.checked_by,
@@ -81,16 +94,33 @@ def _carry_out(request: Request) -> dict[str, Any]:
         **(network_columns(network) if network else {}),
         "comm_qubits_used": distributed.comm_qubits,
         "physical_qubits": distributed.physical_qubits,
-        **(_timed(request, distributed, hardware, network) if hardware else {}),
+        **routing_columns(distributed, network),
+        **timed,
         "initial_layout": _named(distributed, distributed.initial_layout),
         "final_layout": final and _named(distributed, final),
-    }
+    }, figure is not None
+
+
+def _checked_view(request: Request) -> str | None:
+    """What is to be drawn, once the options are known to be in order."""
+    machine = request.machine
+    machine.check_options()
+    if machine.device and machine.comm_qubits is not None:
+        raise InputError("A circuit may use any qubit of a chip, so leave out --comm-qubits.")
+    if request.view not in (None, "timeline", "device"):
+        raise InputError(f"Unknown view {request.view!r}: choose timeline or device.")
+    view = request.view or (request.plot and ("device" if machine.device else "timeline"))
+    for file in (request.original, request.distributed):
+        Outputs(None, request.plot, view, None).check(file, machine, qpus=0)
+    return view
 
 
 def _network(machine: Machine, distributed: DistributedCircuit) -> Network | None:
     """The circuit gives what the options leave out: its QPUs, and the input qubits that it kept."""
     if not machine.has_network:
         return None
+    if machine.device:  # a circuit may fill its chips, and the check says if it overfills one
+        return machine.device
     if machine.qpus is None and not machine.is_file:
         machine = replace(machine, qpus=distributed.qpus)
     return machine.sized_for(sum(qubit is not None for qubit in distributed.initial_layout))
@@ -102,14 +132,24 @@ def _timed(
     try:
         timing = asdict(distributed.timing(hardware, network))
     except InputError as error:  # the verdict stands
-        say(f"Warning: The circuit is neither timed nor drawn. {error}")
+        has_device = network and network.chips and request.view != "timeline"
+        lacking = "not timed" if has_device else "neither timed nor drawn"
+        say(f"Warning: The circuit is {lacking}. {error}")
         return {}
-    if request.plot:
-        figure = distributed.draw_timeline(hardware, network)
-        write_files({Path(request.plot): picture_bytes(figure, request.plot)})
     del timing["undistributed"]
     figures = {key: timing.pop(key) for key in ("duration_seconds", "fidelity")}
-    return {"qpu_hardware": hardware_name(request.machine.hardware), **figures, "timing": timing}
+    name = hardware_name(request.machine.hardware, network)
+    return {"qpu_hardware": name, **figures, "timing": timing}
+
+
+def _device(distributed: DistributedCircuit, network: Network) -> "Figure | None":
+    from partitioner.drawing.device import draw_device  # Matplotlib is slow to import
+
+    try:
+        return draw_device(distributed, network)
+    except InputError as error:  # the verdict stands
+        say(f"Warning: The circuit is not drawn. {error}")
+        return None
 
 
 def _named(distributed: DistributedCircuit, layout: tuple[int | None, ...]) -> list[str | None]:

@@ -54,8 +54,9 @@ _Capacity = Annotated[
 _CommQubits = Annotated[
     str | None,
     typer.Option(
-        help="Communication qubits on each QPU: one number from 2, or one per QPU.",
-        show_default="no limit",
+        help="Communication qubits on each QPU: one number from 2, or one per QPU. "
+        "On chips, the qubits that a placement leaves free.",
+        show_default="no limit, or 2 on chips",
     ),
 ]
 _Hardware = Annotated[
@@ -73,7 +74,10 @@ _UPhase = Annotated[
     ),
 ]
 _Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
-_NETWORKS = "all_to_all, line, ring, grid, star, or a YAML or JSON file."
+_NETWORKS = (
+    "all_to_all, line, ring, grid, star; the devices grid_chips and heavy_hex_chips; "
+    "or a YAML or JSON file."
+)
 
 
 @app.command()
@@ -112,14 +116,17 @@ def partition(
     view: Annotated[
         str | None,
         typer.Option(
-            help="What --plot draws: placement or timeline.",
-            show_default="timeline with --hardware",
+            help="What --plot draws: placement, timeline or device.",
+            show_default="device on chips, or else timeline with --hardware",
         ),
     ] = None,
     programs: Annotated[
         str | None,
         typer.Option(help="Write each QPU's own program, and the timeline, into this folder."),
     ] = None,
+    native: Annotated[
+        bool, typer.Option("--native", help="Write -o and --programs in the chips' native gates.")
+    ] = False,
     verify: Annotated[
         bool, typer.Option("--verify", help="Prove the circuit right first.")
     ] = False,
@@ -131,7 +138,7 @@ def partition(
     from ebitlab.commands.partition import Reading, Request, distribute
 
     machine = Machine(qpus, capacity, network, comm_qubits, hardware)
-    outputs = Outputs(output, plot, view, programs)
+    outputs = Outputs(output, plot, view, programs, native)
     reading = Reading(lowering, u_phase, drop_idle, ignore_barriers)
     request = Request(
         file, reading, machine, minimise, method, effort, seed, outputs, verify, as_json
@@ -153,8 +160,13 @@ def check(
     network: Annotated[str | None, typer.Option(help=_NETWORKS)] = None,
     comm_qubits: _CommQubits = None,
     hardware: _Hardware = None,
-    plot: Annotated[
-        str | None, typer.Option(help="Draw the timeline on --hardware into this PNG, SVG or PDF.")
+    plot: Annotated[str | None, typer.Option(help="Draw it into this PNG, SVG or PDF.")] = None,
+    view: Annotated[
+        str | None,
+        typer.Option(
+            help="What --plot draws: timeline, on --hardware, or device.",
+            show_default="device on chips",
+        ),
     ] = None,
     u_phase: _UPhase = None,
     as_json: _Json = False,
@@ -162,13 +174,14 @@ def check(
     """Judge whether DISTRIBUTED does what ORIGINAL does, and say what it costs.
 
     Links and sizes are checked only if --qpus, --capacity, --network or --comm-qubits is given.
+    On chips, so are couplers and ports.
     Exit 0 if it is proved or tested, 1 if it is wrong, 2 for bad input, and 3 if it is undecided.
     """
     from ebitlab.commands.check import Request, judge
     from ebitlab.commands.machine import Machine
 
     machine = Machine(qpus, capacity, network, comm_qubits, hardware)
-    raise typer.Exit(judge(Request(original, distributed, machine, u_phase, plot, as_json)))
+    raise typer.Exit(judge(Request(original, distributed, machine, u_phase, plot, view, as_json)))
 
 
 _History = Annotated[Path, typer.Option(help="The folder of tracked runs.")]
@@ -195,7 +208,8 @@ def results(
         str | None,
         typer.Option(
             help="What --by-method shows: ebits, seconds, peak_comm_qubits, physical_qubits, "
-            "teleportations, distributed_depth, duration_seconds or fidelity.",
+            "teleportations, distributed_depth, swaps, two_qubit_depth, duration_seconds "
+            "or fidelity.",
             show_default="ebits",
         ),
     ] = None,
@@ -293,7 +307,7 @@ def track(
     history: _History = _HISTORY,
     rerun: Annotated[bool, typer.Option("--rerun", help="Run cells that it has again.")] = False,
     check: Annotated[
-        bool, typer.Option("--check", help="Then compare e-bits with runs/baseline.parquet.")
+        bool, typer.Option("--check", help="Then compare counts with runs/baseline.parquet.")
     ] = False,
     update_baseline: Annotated[
         bool, typer.Option("--update-baseline", help="Then make this run that baseline.")
@@ -314,7 +328,7 @@ def compare(
     history: _History = _HISTORY,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print Markdown.")] = False,
     ebits_tolerance: Annotated[
-        float, typer.Option(help="The rise that still passes.")
+        float, typer.Option(help="The rise that still passes, in SWAPs and depth too.")
     ] = EBITS_TOLERANCE,
     time_tolerance: Annotated[float, typer.Option(help="The same for time.")] = TIME_TOLERANCE,
     times: Annotated[bool, typer.Option(help="Compare times too.")] = True,

@@ -2,8 +2,10 @@
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
+from ebitlab.configs import DEVICES, network_file
 from partitioner import InputError, Network
 from partitioner.networks.request import network_for, network_in_file
 from partitioner.networks.shapes import SHAPES
@@ -11,7 +13,7 @@ from partitioner.networks.shapes import SHAPES
 
 @dataclass(frozen=True)
 class Machine:
-    """The options of `partition` and `check`. `network` is a shape's name, or else a file's."""
+    """The options of `partition` and `check`. `network` names a shape, a device or a file."""
 
     qpus: int | None
     capacity: str | None
@@ -27,6 +29,17 @@ class Machine:
     def has_network(self) -> bool:
         return (self.qpus, self.capacity, self.network, self.comm_qubits) != (None,) * 4
 
+    @cached_property
+    def device(self) -> Network | None:
+        """The network if it has chips, which no circuit's size changes."""
+        network = self.sized_for(qubits=0) if self.is_file else None
+        return network if network and network.chips else None
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether there is hardware, or chips that have figures of their own."""
+        return self.hardware is not None or bool(self.device and self.device.has_figures)
+
     def check_options(self) -> None:
         """As far as that can be done if a circuit is yet to give the number of QPUs."""
         if self.qpus is not None or self.is_file:
@@ -38,12 +51,13 @@ class Machine:
         capacity = _numbers("--capacity", self.capacity)
         limits = _numbers("--comm-qubits", self.comm_qubits)
         if self.network is not None and self.is_file:
-            if not Path(self.network).suffix and not os.path.lexists(self.network):
+            path = network_file(self.network)
+            if not Path(path).suffix and not os.path.lexists(path):
                 raise InputError(
-                    f"Unknown network {self.network!r}: choose from {', '.join(SHAPES)}, "
+                    f"Unknown network {path!r}: choose from {', '.join([*SHAPES, *DEVICES])}, "
                     "or name a YAML or JSON file."
                 )
-            return network_in_file(qubits, self.network, self.qpus, capacity, limits, idle=idle)
+            return network_in_file(qubits, path, self.qpus, capacity, limits, idle=idle)
         if self.qpus is None:
             raise InputError("Give --qpus, or a file as --network.")
         return network_for(qubits, self.qpus, capacity, self.network, limits, idle=idle)

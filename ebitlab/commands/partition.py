@@ -25,7 +25,7 @@ from ebitlab.output.terminal import (
     plain_console,
     say,
 )
-from ebitlab.store.network import network_columns
+from ebitlab.store.network import network_columns, routing_columns
 from ebitlab.store.rewrite import rewrite_columns
 from ebitlab.store.timing import hardware_name, timing_columns
 from partitioner import (
@@ -103,7 +103,7 @@ def distribute(request: Request) -> int:
 def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
     machine, outputs = request.machine, request.outputs
     method, seed = _method(request), checked_seed(request.seed)
-    minimise = checked_goal(request.minimise, machine.hardware is not None)
+    minimise = checked_goal(request.minimise, machine.is_timed)
     hardware = None if machine.hardware is None else hardware_of(machine.hardware)
     qpus = machine.sized_for(qubits=0).qpus  # before a large circuit is read
     outputs.check(request.file, machine, qpus)
@@ -117,8 +117,9 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
         partial(partition, circuit, network, method, seed, hardware=hardware, minimise=minimise)
     )
     files, warnings = {}, []
-    program = result.to_qasm() if outputs.circuit or outputs.programs else ""
-    if program:
+    program = ""
+    if outputs.circuit or outputs.programs:
+        program = result.to_qasm(native=True) if outputs.native else result.to_qasm()
         warnings = _renamings(result.circuit)
     if outputs.circuit:
         files[Path(outputs.circuit)] = program.encode()
@@ -131,8 +132,9 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
     if verification is None and result.check and result.check.passed:
         verification = result.verify()  # a compiled circuit has been checked already
     found = verification.check if verification else result.check
-    warnings += outputs.write(result, files)
-    timed = {"qpu_hardware": hardware_name(machine.hardware), "minimise": minimise}
+    warnings += outputs.write(result, machine, files)
+    is_routed = network.chips and not is_compiler(method)
+    timed = {"qpu_hardware": hardware_name(machine.hardware, network), "minimise": minimise}
     return {
         "ebits": result.ebits,
         "lower_bound": result.lower_bound,
@@ -146,8 +148,10 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
         "comm_qubits_used": result.comm_qubits,
         "physical_qubits": result.physical_qubits,
         "teleportations": result.teleportations,
-        **(timed | timing_columns(result) if hardware else {}),
+        **routing_columns(result, network),
+        **(timed | timing_columns(result) if machine.is_timed else {}),
         "seconds": result.seconds,
+        **({"routing_seconds": result.routing_seconds} if is_routed else {}),
         "verified": verification is not None,
         "simulated": verification is not None and verification.simulated,
         **{key: getattr(found, key, None) for key in ("verdict", "checked_by", "reason")},

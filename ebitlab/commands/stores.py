@@ -12,7 +12,7 @@ from ebitlab.analysis.checks import NOT_PASSED, with_own_ebits
 from ebitlab.analysis.export import Entry, Line, Sheet, printable, to_csv, to_markdown, to_text
 from ebitlab.analysis.labels import cell_names
 from ebitlab.analysis.latex import to_latex
-from ebitlab.analysis.tables import averaged, labelled, matching, records
+from ebitlab.analysis.tables import ROUTED, averaged, labelled, matching, records
 from ebitlab.library.results import table_of_methods
 from ebitlab.output.files import write_files
 from ebitlab.output.terminal import FAILED, plain_console, print_table, say
@@ -32,11 +32,12 @@ _USUAL = [
     "verdict",
     "ebits",
     "own_ebits",
+    *ROUTED,
     "peak_comm_qubits",
     "seconds",
     "self_reported",
 ]
-_IF_USED = ("verdict", "own_ebits")
+_IF_USED = ("verdict", "own_ebits", *ROUTED)
 _MOST_REASONS = 10
 _MOST_LINES = 500  # in a terminal
 

@@ -1,9 +1,11 @@
 """The reports of `ebitlab partition` and `ebitlab check`, in words."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from ebitlab.analysis.export import printable
+from ebitlab.analysis.words import counted
 from ebitlab.commands.machine import Machine
 from ebitlab.commands.outputs import Outputs
 
@@ -21,8 +23,10 @@ def _bound_in_words(report: dict[str, Any]) -> str:
         return f"{bound}, for any placement of the circuit as written"
     if report["ebits"] == bound and report["rewrite"] != "unproved":
         spelling = "as rewritten" if report["rewrite"] else "as written"
-        return f"{bound}, so this is optimal for the circuit {spelling}"
-    if not {"lower_bound", "optimal"} <= details.keys():
+        verdict = "no placement has fewer e-bits" if "chips" in report else "this is optimal"
+        return f"{bound}, so {verdict} for the circuit {spelling}"
+    # A method's own bound is for the capacities, to which chips do not hold a circuit.
+    if "chips" in report or not {"lower_bound", "optimal"} <= details.keys():
         return str(bound)
     verdict = "where this is optimal" if details["optimal"] else _why_not_optimal(report)
     return f"{bound}; {details['lower_bound']} in the circuit's own layers, {verdict}"
@@ -35,7 +39,13 @@ def _rewrite_in_words(report: dict[str, Any]) -> dict[str, str]:
 
 
 def _network_in_words(machine: Machine, report: dict[str, Any]) -> dict[str, str]:
-    lines = {}
+    if "chips" in report:
+        lines = {"Network": f"{machine.network}, {counted(len(report['ports']), 'link')}"}
+        lines["Qubits of each chip"] = _listed(chip["qubits"] for chip in report["chips"])
+        if report.get("teleportations") is not None:  # only a placement is held to them
+            lines["Capacities"] = _listed(report["capacities"])
+        return lines
+    lines = {"Capacities": _listed(report["capacities"])}
     if links := report["links"]:
         lines["Network"] = f"{machine.network}, {len(links)} links"
     if limits := report["comm_qubits"]:
@@ -43,27 +53,42 @@ def _network_in_words(machine: Machine, report: dict[str, Any]) -> dict[str, str
     return lines
 
 
+def _routing_in_words(report: dict[str, Any]) -> dict[str, int]:
+    names = {"SWAPs": "swaps", "Two-qubit depth": "two_qubit_depth"}
+    return {name: report[key] for name, key in names.items() if key in report}
+
+
+def _qubits_in_words(report: dict[str, Any]) -> dict[str, str]:
+    """No qubit of a chip is for communication alone."""
+    comm = (
+        {} if "chips" in report else {"Communication qubits": _listed(report["comm_qubits_used"])}
+    )
+    return comm | {"Physical qubits": _listed(report["physical_qubits"])}
+
+
 def _timing_in_words(machine: Machine, report: dict[str, Any]) -> dict[str, str]:
     if "timing" not in report:
         return {}
     timing = report["timing"]
     goal = f", minimising {report['minimise']}" if "minimise" in report else ""
+    hardware = machine.hardware or "the network's own figures, with 0 for any that it lacks"
 
     def parts(key: str) -> str:
         return ", ".join(f"{name} {value:.4g}" for name, value in timing[key].items())
 
     lines = {
-        "Hardware": f"{machine.hardware}{goal}",
+        "Hardware": f"{hardware}{goal}",
         "Duration": f"{report['duration_seconds']:.4g} s; "
         f"these operations need at least {timing['lower_bound_seconds']:.4g} s",
         "  critical path, s": parts("critical_path"),
         "Fidelity, estimated": f"{report['fidelity']:.4g}",
         "  -ln fidelity": parts("loss"),
     }
-    if whole := timing.get("undistributed"):
+    if machine.hardware and (whole := timing.get("undistributed")):  # which takes its figures alone
+        where = ", with all qubits coupled" if "chips" in report else ""
         lines["Undistributed"] = (
             f"{whole['duration_seconds']:.4g} s, fidelity {whole['fidelity']:.4g}, "
-            f"for the input's {report['two_qubit_gates']} CP gates as they are written"
+            f"for the input's {report['two_qubit_gates']} CP gates as they are written{where}"
         )
     return lines
 
@@ -76,7 +101,7 @@ def _verified_in_words(report: dict[str, Any]) -> str | None:
     return f"{report['verdict'] or 'proved'} by {_WAYS.get(how, how)}{also}"
 
 
-def _listed(values: list[object]) -> str:
+def _listed(values: Iterable[object]) -> str:
     return ", ".join(map(str, values))
 
 
@@ -86,19 +111,15 @@ def _aligned(lines: dict[str, object]) -> str:
 
 
 def verdict_in_words(machine: Machine, plot: str | None, report: dict[str, Any]) -> str:
-    network: dict[str, str] = {"Network": "not checked"}
-    if "capacities" in report:
-        network = {
-            "Capacities": _listed(report["capacities"]),
-            **_network_in_words(machine, report),
-        }
+    is_checked = "capacities" in report
+    network = _network_in_words(machine, report) if is_checked else {"Network": "not checked"}
     return _aligned(
         {
             "Verdict": report["verdict"],
             "Reason": report["reason"],
             "E-bits": report["ebits"],
-            "Communication qubits": _listed(report["comm_qubits_used"]),
-            "Physical qubits": _listed(report["physical_qubits"]),
+            **_routing_in_words(report),
+            **_qubits_in_words(report),
             **network,
             **_timing_in_words(machine, report),
             "Written": plot,
@@ -107,26 +128,27 @@ def verdict_in_words(machine: Machine, plot: str | None, report: dict[str, Any])
 
 
 def in_words(file: Path, machine: Machine, outputs: Outputs, report: dict[str, Any]) -> str:
-    def listed(key: str) -> str:
-        return _listed(report[key])
-
+    kept = (
+        {"  kept from the input": _listed(report["kept_qubits"])} if "kept_qubits" in report else {}
+    )
+    routing = report.get("routing_seconds")
+    share = "" if routing is None else f", of which routing {routing:.3f} s"
     lines = {
         "Circuit": file,
         "Qubits": report["qubits"],
-        **({"  kept from the input": listed("kept_qubits")} if "kept_qubits" in report else {}),
+        **kept,
         "CP gates": report["two_qubit_gates"],
         **_rewrite_in_words(report),
-        "Capacities": listed("capacities"),
         **_network_in_words(machine, report),
-        "Method": f"{report['method']}, seed {report['seed']}, {report['seconds']:.3f} s",
+        "Method": f"{report['method']}, seed {report['seed']}, {report['seconds']:.3f} s{share}",
         "E-bits": report["ebits"],
         "Lower bound": _bound_in_words(report),
         "State teleportations": report["teleportations"],
-        "Communication qubits": listed("comm_qubits_used"),
-        "Physical qubits": listed("physical_qubits"),
+        **_routing_in_words(report),
+        **_qubits_in_words(report),
         **_timing_in_words(machine, report),
         "Verified": _verified_in_words(report),
     }
     if written := [name for name in (outputs.circuit, outputs.plot, outputs.programs) if name]:
-        lines["Written"] = ", ".join(written)
+        lines["Written"] = ", ".join(written) + ", in native gates" * outputs.native
     return _aligned(lines)

@@ -10,6 +10,7 @@ from ebitlab.analysis.by_method import VALUES, ByMethod, Versions, by_method
 from ebitlab.analysis.cells import complete, fields, tidy
 from ebitlab.analysis.export import to_html, to_markdown, to_text
 from ebitlab.analysis.latex import to_latex
+from ebitlab.analysis.tables import with_physical
 from ebitlab.output.files import write_files
 from ebitlab.store.files import as_dated_frame, read_whole
 from ebitlab.store.schema import SCHEMA
@@ -60,35 +61,48 @@ def table(rows: pd.DataFrame, value: str = "ebits", *, all_versions: bool = Fals
     Args:
         rows: From `benchmark` or `read_results`, or any selection of those.
         value: "ebits", "seconds", "peak_comm_qubits", "physical_qubits", "teleportations",
-            "distributed_depth", "duration_seconds" or "fidelity".
+            "distributed_depth", "swaps", "two_qubit_depth", "duration_seconds" or "fidelity".
         all_versions: Give each version of a method's code a column, and not just the latest.
     """
     return Table(table_of_methods(rows, value, "all" if all_versions else "latest"))
 
 
 def table_of_methods(rows: pd.DataFrame, value: str, versions: Versions) -> ByMethod:
-    if value not in VALUES:
-        raise InputError(f"Unknown value {value!r}: choose from {', '.join(VALUES)}.")
+    _check_value(value)
     return by_method(checked_rows(rows), value, versions)
 
 
-def plot(rows: pd.DataFrame) -> "Figure":
+def _check_value(value: str) -> None:
+    if value not in VALUES:
+        raise InputError(f"Unknown value {value!r}: choose from {', '.join(VALUES)}.")
+
+
+def plot(rows: pd.DataFrame, value: str = "ebits") -> "Figure":
     """A Matplotlib figure of each method's e-bits, communication qubits and time on each problem.
 
     A dot is the mean over seeds of the method's latest code, and a bar their range. A wrong circuit
-    has none, and an undecided one is marked. Above 30 problems, it is a performance profile of the
-    methods instead.
+    has none, and an undecided one is marked. On chips, SWAPs and two-qubit depth take the place of
+    communication qubits. Above 30 problems, it is a performance profile of the methods instead.
+
+    Args:
+        rows: As for `table`.
+        value: What to show in place of e-bits: any that `table` takes.
     """
     # Matplotlib is slow to import.
     from ebitlab.analysis.figures.overview import MOST_ROWS_DRAWN, draw_problems, draw_profile
 
+    _check_value(value)
     rows = checked_rows(rows)
     if not (rows.status == "ok").any():
         raise InputError("No cell has finished, so there is nothing to draw: see `rows.message`.")
-    cells = tidy(rows)
-    if cells.problem.nunique() > MOST_ROWS_DRAWN and (comparable := fields(cells)):
-        return draw_profile(cells, comparable[0])
-    return draw_problems(cells)
+    cells, shown = with_physical(tidy(rows)).astype({value: float}), (value, VALUES[value])
+    known = cells[cells[value].notna()]
+    if known.empty:
+        raise InputError(f"No cell has a figure for {value}, so there is nothing to draw.")
+    is_cost = value != "fidelity"  # a profile is of ratios to the least
+    if cells.problem.nunique() > MOST_ROWS_DRAWN and is_cost and (comparable := fields(known)):
+        return draw_profile(known, comparable[0], shown)
+    return draw_problems(cells, shown)
 
 
 def checked_rows(rows: pd.DataFrame) -> pd.DataFrame:

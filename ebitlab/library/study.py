@@ -92,6 +92,7 @@ def benchmark(
     }
     if empty := [name for name, values in axes.items() if not values]:
         raise InputError(f"There are no {empty[0]} to run.")
+    has_figures = all(isinstance(one, Network) and one.has_figures for one in axes["qpus"])
     base = Request(
         circuit=trimming_of({"drop_idle": drop_idle, "ignore_barriers": ignore_barriers}),
         lowering=lowering,
@@ -99,7 +100,7 @@ def benchmark(
         network={"shape": network or "all_to_all"},
         comm_qubits=comm_qubits,
         hardware=hardware,
-        minimise=checked_goal(minimise, hardware is not None),
+        minimise=checked_goal(minimise, hardware is not None or has_figures),
         extract=flag("verify", verify),
         verify=verify,
     )
@@ -139,7 +140,7 @@ def _requests(
         if isinstance(circuit, LayeredCircuit):
             one = replace(one, lowering="given")
         for machine, seed, method in product(qpus, seeds, methods):
-            is_wired = isinstance(machine, Network) and not machine.all_to_all
+            is_wired = isinstance(machine, Network) and (machine.chips or not machine.all_to_all)
             yield replace(
                 one,
                 circuit_name=name,

@@ -20,6 +20,7 @@ _ADDED: dict[int, dict[str, object]] = {
         **dict.fromkeys(("qpu_hardware", "qpu_figures", "duration_seconds", "fidelity", "timing")),
     },
     5: dict.fromkeys(("qubits_used", "verdict", "checked_by", "reason")),
+    6: dict.fromkeys(("chips", "ports", "swaps", "two_qubit_depth")),
 }
 # Before version 5, a verified circuit was not compared with the input itself, so it has no verdict.
 _IF_VERIFIED = {

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 Row = dict[str, Any]
 
-SCHEMA_VERSION = 5
+SCHEMA_VERSION = 6
 # Every file has these types, even where a value is missing, so that any mix of rows reads back.
 SCHEMA = pa.schema(
     {
@@ -29,6 +29,8 @@ SCHEMA = pa.schema(
         "network": pa.string(),
         "links": pa.list_(pa.list_(pa.int64())),
         "comm_qubits": pa.list_(pa.int64()),
+        "chips": pa.string(),
+        "ports": pa.string(),
         "qpu_hardware": pa.string(),
         "qpu_figures": pa.string(),
         "minimise": pa.string(),
@@ -46,6 +48,8 @@ SCHEMA = pa.schema(
         "qubits_used": pa.list_(pa.int64()),
         "teleportations": pa.int64(),
         "distributed_depth": pa.int64(),
+        "swaps": pa.int64(),
+        "two_qubit_depth": pa.int64(),
         "duration_seconds": pa.float64(),
         "fidelity": pa.float64(),
         "timing": pa.string(),

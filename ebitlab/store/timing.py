@@ -10,7 +10,10 @@ from typing import Any
 from partitioner import Hardware, Network, Result
 
 
-def hardware_name(given: object) -> str | None:
+def hardware_name(given: object, network: Network | None = None) -> str | None:
+    """It is "chips" where the only figures are those that the network's chips have."""
+    if given is None and network is not None and network.has_figures:
+        return "chips"
     if isinstance(given, Mapping):
         return hardware_name(given.get("base")) or "given"
     if isinstance(given, str | PathLike):

@@ -15,7 +15,7 @@ from partitioner.errors import InputError
 _KEY = "experiment="
 _SHOWING = {"--cfg", "-c", "--info", "-i"}  # Hydra's flags that cannot go with -m
 BUNDLED = configs.bundled("experiment")
-_OURS = ["algorithms", "spelling", "hardware", "comm_qubits", "topology"]
+_OURS = ["algorithms", "spelling", "hardware", "chips", "comm_qubits", "topology"]
 _GROUPS = {
     "all": BUNDLED,
     "paper": [name for name in BUNDLED if name not in _OURS],

@@ -45,6 +45,7 @@ def read_config(
     verify = flag("verify", config["verify"])
     shots = whole_number("shots", config["shots"], 0, 10**7)
     hardware = config.get("hardware")  # a user's own config may be older than these keys
+    may_be_timed = hardware is not None or "path" in network  # its chips may have figures
     spelling = config.get("spelling")
     spelt = {} if spelling is None else {SPELLING: checked_spelling(spelling)}
     request = Request(
@@ -59,7 +60,7 @@ def read_config(
         network=config["network"],
         comm_qubits=config["comm_qubits"],
         hardware=hardware,
-        minimise=checked_goal(config.get("minimise", "ebits"), hardware is not None),
+        minimise=checked_goal(config.get("minimise", "ebits"), may_be_timed),
         seed=checked_seed(config["seed"]),
         extract=flag("extract", config["extract"]) or verify or shots > 0,
         verify=verify,

@@ -23,6 +23,7 @@ _FAMILIES = "circuit=cp_fraction,qft,qv,qaoa"
 _PAULI_FAMILIES = "circuit=uccsd,hubbard,pauli"
 _TOFFOLI_FAMILIES = "circuit=grover,multiplier"
 _METHODS = "method=anneal,fm,mlfm_w,mlfm_b,mlfm_r,fgp_roee,mtkahypar,naive"
+_ROUTERS = "method=resynth,qiskit_sabre"
 SUITE: tuple[tuple[str, ...], ...] = (
     (_FAMILIES, "circuit.qubits=32", "qpus=2,4", "seed=0,1,2,3", _METHODS),
     (_FAMILIES, "circuit.qubits=5", "qpus=2", "seed=0,1", "method=exact"),
@@ -35,6 +36,9 @@ SUITE: tuple[tuple[str, ...], ...] = (
     (_FAMILIES, "circuit.qubits=24", "network=line", "method=anneal,mlfm_r"),
     (_FAMILIES, "circuit.qubits=24", "comm_qubits=2", "method=anneal,mlfm_r"),
     (_FAMILIES, "circuit.qubits=24", "comm_qubits=6", "method=anneal"),
+    (_FAMILIES, "circuit.qubits=16", "network=grid_chips", "method=anneal,qiskit_sabre"),
+    (_PAULI_FAMILIES, "circuit.qubits=8", "network=heavy_hex_chips", _ROUTERS),
+    (_TOFFOLI_FAMILIES, "circuit.qubits=12", "network=grid_chips", _ROUTERS),
 )
 
 

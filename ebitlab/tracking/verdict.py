@@ -6,10 +6,11 @@ import pandas as pd
 
 from ebitlab.analysis.comparison import compare
 from ebitlab.analysis.export import markdown_text, printable, to_markdown
+from ebitlab.analysis.tables import ROUTED
 from ebitlab.output.terminal import FAILED, print_table
 from partitioner.errors import real_number
 
-_HEADINGS = ("circuit", "method", "cells", "e-bits, new ÷ base", "time, new ÷ base", "regression")
+_RATIOS = {"ebits": "e-bits", "swaps": "SWAPs", "two_qubit_depth": "depth", "seconds": "time"}
 _MOST_SENTENCES = 20
 
 
@@ -25,8 +26,12 @@ def report(
     real_number("--ebits-tolerance", ebits_tolerance, 0, 1000)
     real_number("--time-tolerance", time_tolerance or 0, 0, 1000)
     result = compare(base, new, ebits_tolerance, time_tolerance)
+    is_routed = any(group.swaps for group in result.groups)
+    ratios = [name for name in _RATIOS if is_routed or name not in ROUTED]
+    shown = (f"{_RATIOS[name]}, new ÷ base" for name in ratios)
+    headings = ("circuit", "method", "cells", *shown, "regression")
     lines = [
-        (*group[:3], str(group.ebits), str(group.seconds or "–"), ", ".join(group.regressions))
+        (*group[:3], *(str(getattr(group, x) or "–") for x in ratios), ", ".join(group.regressions))
         for group in result.groups
     ]
     regressed = sum(bool(group.regressions) for group in result.groups)
@@ -37,11 +42,11 @@ def report(
     explained = "Ratios are geometric means over paired cells, with 95% intervals."
     sentences.insert(0, explained if lines else "No cell could be compared.")
     if markdown:
-        table = to_markdown(_HEADINGS, lines) + "\n" if lines else ""
+        table = to_markdown(headings, lines) + "\n" if lines else ""
         sys.stdout.write(table + "".join(f"- {markdown_text(line)}\n" for line in sentences))
     else:
         if lines:
-            print_table(_HEADINGS, lines)
+            print_table(headings, lines)
         sys.stdout.write("".join(f"{printable(line)}\n" for line in sentences))
     return FAILED if result.failed or (strict and result.changed_circuits) else 0
 

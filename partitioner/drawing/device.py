@@ -33,6 +33,7 @@ _LEAST_FONT = 3.8  # points; smaller words are left out
 _LEAST_NUMBERED = 30  # points between neighbours, for their numbers on the chip to fit
 _MOST_IDLE_COUPLERS = 4  # for each qubit; more would hide the busy ones
 _GATES_PER_SWAP = 3
+_DEAD: dict[str, Any] = {"marker": "x", "ls": "", "color": INK}
 
 _Place = tuple[int, int]  # a QPU, and a qubit's number on its chip
 _Edge = tuple[_Place, _Place]
@@ -62,7 +63,7 @@ class _Board(NamedTuple):
 
     def write(self, point: Any, words: object, size: float, **style: Any) -> None:
         if size >= _LEAST_FONT:
-            style = {"ha": "center", "va": "center_baseline", "zorder": 6} | style
+            style = {"ha": "center", "va": "center_baseline", "zorder": 6, **style}
             self.axes.text(point[0], point[1], str(words), size=size, in_layout=False, **style)
 
 
@@ -92,9 +93,11 @@ def draw_device(distributed: DistributedCircuit, network: Network) -> Figure:
     scale = _draw_couplers(board, network, traffic.couplers)
     _draw_links(board, network, traffic.links)
     strays = [board.at(*edge) for edge in sorted(traffic.strays)]
-    board.lines([_arc(*ends, 0.15) for ends in strays], 0.05, "strays", colors=PURPLE, zorder=3)
+    board.lines([_arc(ends, 0.15) for ends in strays], 0.05, "strays", colors=PURPLE, zorder=3)
     _draw_qubits(board, network, {places[qubit]: i for qubit, i in inputs.items()})
-    _explain(figure, scale, bool(traffic.strays))
+    dead = [(qpu, qubit) for qpu, chip in enumerate(network.chips) for qubit in chip.dead]
+    board.axes.plot(*board.at(*dead).T, **_DEAD, ms=_RADIUS * board.unit, zorder=7, gid="dead")
+    _explain(figure, scale, bool(traffic.strays), bool(dead))
     return figure
 
 
@@ -169,7 +172,7 @@ def _draw_links(board: _Board, network: Network, pairs: Counter[_Edge]) -> None:
     most, qubits = max(pairs.values(), default=1), np.vstack(board.plan)
     labels = np.empty((0, 2))
     for link in _links_of(network):
-        path, count = _clear_path(*board.at(*link), qubits), pairs[link]
+        path, count = _clear_path(board.at(*link), qubits), pairs[link]
         width = 0.04 + 0.18 * count / most if count else 0.025
         look = {"colors": VERMILION, "linestyles": "-" if count else "--", "zorder": 3}
         board.lines([path], width, "link", **look)
@@ -181,20 +184,20 @@ def _draw_links(board: _Board, network: Network, pairs: Counter[_Edge]) -> None:
             board.write(spot, f"{count:,}", size, color=INK, bbox=box, gid="pairs")
 
 
-def _arc(start: Array, end: Array, bend: float) -> Array:
+def _arc(ends: Array, bend: float) -> Array:
     """(33, 2) A parabola whose middle is `bend` times its length aside."""
-    t, step = np.linspace(0, 1, 33)[:, None], end - start
-    return start + t * step + 4 * bend * t * (1 - t) * step[::-1] * [-1, 1]
+    t, step = np.linspace(0, 1, 33)[:, None], ends[1] - ends[0]
+    return ends[0] + t * step + 4 * bend * t * (1 - t) * step[::-1] * [-1, 1]
 
 
 def _clearance(path: Array, obstacles: Array) -> Array:
     return np.linalg.norm(path[:, None] - obstacles, axis=2).min(axis=1, initial=np.inf)
 
 
-def _clear_path(start: Array, end: Array, qubits: Array) -> Array:
+def _clear_path(ends: Array, qubits: Array) -> Array:
     """The straightest arc that passes over fewest other qubits."""
-    others = qubits[(qubits != start).any(axis=1) & (qubits != end).any(axis=1)]
-    arcs = [_arc(start, end, bend) for bend in (0, 0.07, -0.07, 0.14, -0.14, 0.2, -0.2)]
+    others = qubits[_clearance(qubits, ends) > 0]
+    arcs = [_arc(ends, bend) for bend in (0, 0.07, -0.07, 0.14, -0.14, 0.2, -0.2)]
     return min(arcs, key=lambda arc: (_clearance(arc, others) < 1.4 * _RADIUS).sum())
 
 
@@ -232,7 +235,7 @@ def _draw_qubits(board: _Board, network: Network, inputs: dict[_Place, int]) -> 
             board.write(corner, place[1], min(7, 0.16 * board.unit), **style)
 
 
-def _explain(figure: Figure, scale: ScalarMappable, has_strays: bool) -> None:
+def _explain(figure: Figure, scale: ScalarMappable, has_strays: bool, has_dead: bool) -> None:
     disc: dict[str, Any] = {"marker": "o", "ls": "", "ms": 9, "mec": "#777777", "mfc": "w"}
     entries: dict[str, dict[str, Any]] = {
         "Input qubit, where it starts": disc | {"mfc": _HOLDING},
@@ -242,6 +245,8 @@ def _explain(figure: Figure, scale: ScalarMappable, has_strays: bool) -> None:
         "Unused link": {"color": VERMILION, "ls": "--", "lw": 1},
         "Unused coupler": {"color": GREY, "ls": ":"},
     }
+    if has_dead:
+        entries["Dead qubit"] = _DEAD
     if has_strays:
         entries["Gate on no coupler or link"] = {"color": PURPLE, "lw": 2}
     handles = [Line2D([], [], label=label, **look) for label, look in entries.items()]

@@ -48,11 +48,19 @@ def _has_positions(chip: Chip) -> bool:
 
 
 def _shape(chip: Chip) -> Array:
-    if _has_positions(chip):
-        points = np.array(chip.positions, float)
-    else:
-        points = graph_layout(chip.qubits, chip.couplers)
+    points = np.array(chip.positions, float) if _has_positions(chip) else _laid_out(chip)
     return (points - _middle(points)) / _spacing(points)
+
+
+def _laid_out(chip: Chip) -> Array:
+    """No coupler says where a dead qubit is, so those are in rows beneath the others."""
+    place = {qubit: i for i, qubit in enumerate(chip.working)}
+    working = graph_layout(len(place), [(place[a], place[b]) for a, b in chip.couplers])
+    row, column = np.divmod(np.arange(len(chip.dead)), int(np.ptp(working[:, 0])) + 1)
+    points = np.empty((chip.qubits, 2))
+    points[chip.working] = working
+    points[list(chip.dead)] = working.min(axis=0) + np.c_[column, -1 - row]
+    return points
 
 
 def _spacing(points: Array) -> float:

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ebitlab.analysis.cells import common, spread
 from ebitlab.analysis.checks import undecided_apart
+from ebitlab.analysis.chips import COSTS
 from ebitlab.analysis.figures.looks import Look, looks
 from ebitlab.analysis.figures.style import (
     height_for,
@@ -21,7 +22,7 @@ from ebitlab.analysis.figures.style import (
     wrapped,
 )
 from ebitlab.analysis.ranking import geometric_mean, over_best, profile
-from ebitlab.analysis.tables import naturally
+from ebitlab.analysis.tables import ROUTED, TIMED, naturally
 
 COMM_LABEL = "Peak communication qubits on a QPU"
 MOST_ROWS_DRAWN = 30
@@ -29,10 +30,13 @@ _LONGEST_NAME_INCHES = 4
 _WIDE_RANGE = 30  # beyond this ratio, a linear axis would hide the small counts
 
 
-def draw_profile(cells: pd.DataFrame, methods: Sequence[str]) -> Figure:
+def draw_profile(
+    cells: pd.DataFrame, methods: Sequence[str], value: tuple[str, str] = ("ebits", "E-bits")
+) -> Figure:
+    """Of a column, which comes with its label, and of time."""
     figure, grid = panels(1, 2, (4.8, 3.2), sharey=True)
     style = looks(methods)
-    for axes, column, what in zip(grid[0], ("ebits", "seconds"), ("E-bits", "Time"), strict=True):
+    for axes, (column, what) in zip(grid[0], (value, ("seconds", "Time")), strict=True):
         steps = profile(cells, methods, column)
         end = max(1.1, steps.ratio.max() * 1.05)
         for method in reversed(style):  # the first is on top
@@ -49,14 +53,23 @@ def draw_profile(cells: pd.DataFrame, methods: Sequence[str]) -> Figure:
 def draw_price(cells: pd.DataFrame, methods: Sequence[str], by: str = "circuit") -> Figure:
     """For each value of `by`, e-bits over the best beside communication qubits and time."""
     shared = common(cells, methods)
-    columns = {"ratio": "E-bits ÷ the best method's", "peak_comm_qubits": COMM_LABEL}
+    columns = {"ratio": "E-bits ÷ the best method's", **_prices(shared)}
     return _side_by_side(shared.assign(ratio=over_best(shared, "ebits")), by, columns)
 
 
-def draw_problems(cells: pd.DataFrame) -> Figure:
-    """Each problem on a line of its own, so the methods need have nothing in common."""
-    cells = _by_problem(cells)
-    return _side_by_side(cells, "problem", {"ebits": "E-bits", "peak_comm_qubits": COMM_LABEL})
+def draw_problems(cells: pd.DataFrame, value: tuple[str, str] = ("ebits", "E-bits")) -> Figure:
+    """Each problem on a line of its own, so the methods need have nothing in common.
+
+    The first panel is of `value`, a column with its label.
+    """
+    return _side_by_side(_by_problem(cells), "problem", dict([value]) | _prices(cells))
+
+
+def _prices(cells: pd.DataFrame) -> dict[str, str]:
+    """What few e-bits may cost: communication qubits, or on chips SWAPs and depth."""
+    on_chips = cells.chips.notna()
+    routed = {column: COSTS[column] for column in ROUTED} if on_chips.any() else {}
+    return ({} if on_chips.all() else {"peak_comm_qubits": COMM_LABEL}) | routed
 
 
 def draw_ebits(cells: pd.DataFrame) -> Figure:
@@ -64,7 +77,7 @@ def draw_ebits(cells: pd.DataFrame) -> Figure:
     cells = _by_problem(cells)
     points = spread(cells, ["problem", "method"], "ebits")
     figure, axes = _one_panel(points, "problem", list(cells.problem.unique()), "E-bits")
-    _scale_counts(axes, points, may_be_logarithmic=True)
+    scale_counts(axes, points, may_be_logarithmic=True)
     return figure
 
 
@@ -95,7 +108,7 @@ def _one_panel(points: pd.DataFrame, by: str, groups: list[str], label: str) -> 
     return figure, grid[0, 0]
 
 
-def _scale_counts(axes: Axes, points: pd.DataFrame, may_be_logarithmic: bool) -> None:
+def scale_counts(axes: Axes, points: pd.DataFrame, may_be_logarithmic: bool) -> None:
     if may_be_logarithmic and 0 < _WIDE_RANGE * points.low.min() < points.high.max():
         logarithmic(axes, "x")
     else:
@@ -107,17 +120,17 @@ def _side_by_side(cells: pd.DataFrame, by: str, columns: dict[str, str]) -> Figu
     groups, style = list(cells[by].unique()), looks(cells.method)
     height = 0.7 + len(groups) * (0.16 + 0.09 * len(style))
     names = min(_LONGEST_NAME_INCHES, 0.07 * max(len(str(group)) for group in groups))
-    figure, grid = panels(1, 3, (3.1 + names / 3, min(max(height, 1.6), 40)), sharey=True)
-    for axes, (column, label) in zip(
-        grid[0], (columns | {"seconds": "Time (s)"}).items(), strict=True
-    ):
+    columns = columns | {"seconds": "Time (s)"}
+    size = (3.1 + names / len(columns), min(max(height, 1.6), 40))
+    figure, grid = panels(1, len(columns), size, sharey=True)
+    for axes, (column, label) in zip(grid[0], columns.items(), strict=True):
         points = spread(cells, [by, "method"], column)
         dots(axes, points, by, groups, style)
         axes.set_xlabel(label)
         if column in ("ratio", "seconds"):
             logarithmic(axes, "x")
-        else:
-            _scale_counts(axes, points, may_be_logarithmic=column == "ebits")
+        elif column not in TIMED:
+            scale_counts(axes, points, may_be_logarithmic=column in COSTS)
     legend(figure, style)
     return figure
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ebitlab.analysis.cells import complete, setting, tidy
-from ebitlab.analysis.labels import SPELLING, TRIMMING, goal_words, network_settings
+from ebitlab.analysis.labels import SPELLING, TRIMMING, goal_words, has_chips, network_settings
 from ebitlab.analysis.tables import records
 
 _DATA = Path(__file__).parents[1]
@@ -43,6 +43,7 @@ _TERMS = {
     "algorithms": _Terms("qubits > 0", ("comm_qubits",), "native"),
     "spelling": _Terms("qubits > 0", (SPELLING,), "native"),
     "hardware": _Terms("qubits > 0", ("comm_qubits", "hardware", "minimise"), "native"),
+    "chips": _Terms("qubits > 0", ("chips", "network", "comm_qubits"), "native"),
 }
 _CIRCUITS = {
     **{"edge_probability": 0.5, "rounds": 1, "final_measurements": False, "iterations": 1},
@@ -51,6 +52,7 @@ _CIRCUITS = {
 }
 _FM = {"grouping": True, "passes": None, "max_moves": None, "explore": True, "skip_levels": 0}
 _COARSENING = {"fm": "none", "mlfm_w": "window", "mlfm_b": "block", "mlfm_r": "recursive"}
+_USUAL_SPARE = 2  # the qubits that a placement leaves free on each chip
 FM_METHODS = tuple(_COARSENING)
 
 
@@ -88,6 +90,8 @@ def _is_usual(row: dict[str, Any], terms: _Terms) -> bool:
     usual = _FM | {"coarsening": _COARSENING[row["method"]]} if row["method"] in FM_METHODS else {}
     return (
         row["lowering"] == terms.lowering
+        and ("chips" in varied) == has_chips(row)
+        and (not has_chips(row) or network_settings(row)["comm_qubits"] == _USUAL_SPARE)
         and ("minimise" in varied or not goal_words(row))
         and all(k in varied or circuit.get(k, value) == value for k, value in _CIRCUITS.items())
         and all(key in varied or method.get(key) == value for key, value in usual.items())

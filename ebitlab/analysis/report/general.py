@@ -26,6 +26,8 @@ _HEADINGS = {
     "ebits_std": "standard deviation",
     "own_ebits": "its own count",
     "peak_comm_qubits": "peak communication qubits",
+    "swaps": "SWAPs",
+    "two_qubit_depth": "two-qubit depth",
     "duration_seconds": "duration (s)",
 }
 _OWN_COUNTS = (
@@ -105,7 +107,8 @@ def own_rows(rows: pd.DataFrame, cells: pd.DataFrame) -> Section:
         if cells.hardware.nunique() > 1:
             blocks.append("These rows are from different hardware, so their times do not compare.")
     blocks = blocks or ["No cell got as far as building its circuit."]
-    title = "E-bits, communication qubits and time"
+    on_chips = len(cells) and cells.chips.notna().all()
+    title = f"E-bits, {'SWAPs, depth' if on_chips else 'communication qubits'} and time"
     return Section("rows", title, blocks, leader_of(cells), "Your rows")
 
 

@@ -13,7 +13,7 @@ from ebitlab.analysis.report.blocks import Block, Plot, Section, Table
 from ebitlab.analysis.report.general import outcomes
 from ebitlab.analysis.words import joined, times
 
-_PART = "Real machines"
+PART = "Real machines"
 _EXPERIMENTS = {
     "comm_qubits": ("comm_qubits", "E-bits against communication qubits", "With a limit of"),
     "topology": ("network", "E-bits by topology", "On a"),
@@ -58,7 +58,7 @@ def _section(name: str, cells: pd.DataFrame) -> Section:
     caption = "E-bits ÷ the fewest on an ideal network, where all of these finished"
     blocks, ratios = by_setting(name, cells, varied, _CAPTION, caption)
     gist = next(filter(None, (_hardest(table.set_index("method"), where) for table in ratios)), "")
-    return Section(name, title, blocks, gist, _PART)
+    return Section(name, title, blocks, gist, PART)
 
 
 def _hardest(table: pd.DataFrame, where: str) -> str:
@@ -83,7 +83,7 @@ def _hardware(cells: pd.DataFrame) -> Section:
             each = mean_ebits(timed, "comm_qubits", column)
             blocks.append(Table(f"{label}, circuit by circuit", each, folded=True))
         gist = _speed_up(timed)
-    return Section("hardware", "Duration and fidelity", blocks + outcomes(cells), gist, _PART)
+    return Section("hardware", "Duration and fidelity", blocks + outcomes(cells), gist, PART)
 
 
 def _speed_up(timed: pd.DataFrame) -> str:

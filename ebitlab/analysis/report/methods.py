@@ -24,6 +24,8 @@ _WHAT = {
     "pytket_esd": "pytket-dqc's embedding, Steiner trees and detached gates (ESD).",
     "disqco": "DISQCO, Burt et al.'s own code for multilevel FM.",
     "memq": "memQ's distributed quantum compiler, memq-dqc.",
+    "qiskit_sabre": "Qiskit's SABRE on all the chips as one, with telegates across links.",
+    "telesabre": "TeleSABRE, Russo et al.'s router for linked chips.",
     "naive": "Fills the QPUs in qubit order, and pays for every remote gate.",
 }
 

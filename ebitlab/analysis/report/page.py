@@ -16,7 +16,7 @@ from ebitlab.analysis.figures.looks import in_company
 from ebitlab.analysis.figures.style import compact_png, rendered
 from ebitlab.analysis.paper.experiments import split
 from ebitlab.analysis.paper.verdicts import Experiments
-from ebitlab.analysis.report import algorithms, general, machines, reproduction
+from ebitlab.analysis.report import algorithms, chips, general, machines, reproduction
 from ebitlab.analysis.report.blocks import Block, Heading, Plot, Section, Summary, Table, Verdicts
 from ebitlab.analysis.report.summary import summary
 from ebitlab.analysis.report.tables import columns_of, pieces
@@ -37,7 +37,7 @@ class Report(NamedTuple):
 
 
 def experiment_sections(experiments: Experiments) -> list[Section]:
-    parts = (algorithms, machines, reproduction)
+    parts = (algorithms, chips, machines, reproduction)
     return [section for part in parts for section in part.sections(experiments)]
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ebitlab.analysis.cells import common, fields, instances_in, proved
 from ebitlab.analysis.checks import COUNTED
+from ebitlab.analysis.chips import COSTS, mean_costs
 from ebitlab.analysis.figures.overview import draw_ebits, draw_ratios
 from ebitlab.analysis.labels import name_in
 from ebitlab.analysis.paper.verdicts import FEWEST_INSTANCES, Experiments
@@ -14,6 +15,7 @@ from ebitlab.analysis.ranking import geometric_mean, over, standings
 from ebitlab.analysis.report.blocks import Plot, Summary
 from ebitlab.analysis.report.methods import is_bundled, method_notes
 from ebitlab.analysis.report.subject import MOST_GROUPS, subject
+from ebitlab.analysis.tables import ROUTED
 from ebitlab.analysis.words import counted, duration, joined, times
 
 _MOST_NAMED = 4  # rivals in a sentence
@@ -47,12 +49,14 @@ def _scope(cells: pd.DataFrame) -> str:
     circuits = len({(name_in(c), n) for c, n in zip(cells.circuit, cells.qubits, strict=True)})
     qpus = sorted(set(cells.qpus))
     span = joined(qpus, "or") if len(qpus) < 4 else _span(qpus)
-    limited = cells.comm_qubits.notna()
+    on_chips = cells.chips.notna()
+    limited = cells.comm_qubits[~on_chips].notna()
     limits = f", with{' and without' * (not limited.all())} a limit on communication qubits"
+    chips = f", {'' if on_chips.all() else 'some of them '}chips with couplers and ports"
     return (
         f"{counted(cells.method.nunique(), 'method')} spread {counted(circuits, 'circuit')} of "
         f"{_span(cells.qubits)} qubits over {span} quantum processors (QPUs)"
-        f"{limits * bool(limited.any())}. "
+        f"{limits * bool(limited.any())}{chips * bool(on_chips.any())}. "
         "The cost is in e-bits, the entangled pairs that the QPUs must share, and fewer is better. "
         "An instance is one circuit, network and seed."
     )
@@ -71,7 +75,8 @@ def _findings(cells: pd.DataFrame, methods: list[str]) -> list[str]:
             f"{leads.idxmax()}, and {times(leads.min())} times on {leads.idxmin()}."
         )
     starts = [m for m in _STARTS.get(leader, ()) if m in methods and is_bundled(m, cells)]
-    if starts and is_bundled(leader, cells):
+    is_routed = shared.chips.notna().any()  # there, a method also weighs what routing adds
+    if starts and is_bundled(leader, cells) and not is_routed:
         found.append(
             f"{leader} starts from the answers of {joined(starts)} at their default settings, so "
             "it beats or ties those by construction."
@@ -83,7 +88,7 @@ def _findings(cells: pd.DataFrame, methods: list[str]) -> list[str]:
         f"The median time is {duration(seconds[leader])} for {leader}, and "
         f"{duration(seconds[rival])} for {rival}{', the fastest' * (rival == fastest)}."
     )
-    found += _on_hardware(shared)
+    found += [*_on_chips(shared, methods), *_on_hardware(shared)]
     if late := _latecomers(cells, leader, methods):
         words, is_better = late
         if is_better:  # the headline would mislead without it
@@ -91,6 +96,18 @@ def _findings(cells: pd.DataFrame, methods: list[str]) -> list[str]:
         else:
             found.append(words)
     return found
+
+
+def _on_chips(shared: pd.DataFrame, methods: list[str]) -> list[str]:
+    """Few e-bits are not few SWAPs, so where all were routed it says who has those."""
+    if shared.chips.isna().any():
+        return []
+    means = mean_costs(shared, methods).set_index("method")
+    swaps, depth = (
+        f"from {own.min():,.0f} with {own.idxmin()} to {own.max():,.0f} with {own.idxmax()}"
+        for own in (means[COSTS[column]] for column in ROUTED)
+    )
+    return [f"In geometric means, SWAPs are {swaps}, and the two-qubit depth is {depth}."]
 
 
 def _on_hardware(shared: pd.DataFrame) -> list[str]:

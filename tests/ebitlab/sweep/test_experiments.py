@@ -65,7 +65,7 @@ def test_groups_of_experiments():
     assert list(one_by_one(["experiment=glob(cp_*)"])) == ["cp_large", "cp_scaling"]
     ours = {*one_by_one(["experiment=all"])} - {*one_by_one(["experiment=paper"])}
     assert ours == {*one_by_one(["experiment=beyond_paper"])}
-    assert ours == {"algorithms", "spelling", "hardware", "comm_qubits", "topology"}
+    assert ours == {"algorithms", "spelling", "hardware", "chips", "comm_qubits", "topology"}
 
 
 def test_an_experiments_config_can_be_shown(capsys):
