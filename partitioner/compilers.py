@@ -26,6 +26,7 @@ from partitioner.errors import (
     SkipError,
     VerificationError,
     WrongCircuitError,
+    flag,
 )
 from partitioner.lowering.lower import CircuitLike
 from partitioner.networks.hardware import Hardware
@@ -91,11 +92,11 @@ class CompiledResult(Result):
     def physical_qubits(self) -> tuple[int, ...]:
         return _padded(self._distributed.physical_qubits, self.network)
 
-    def to_circuit(self, *, decompose: bool = True) -> QuantumCircuit:
-        return self._distributed.circuit.copy()
+    def to_circuit(self, *, decompose: bool = True, native: bool = False) -> QuantumCircuit:
+        return self._written(native).circuit.copy()
 
-    def to_qasm(self) -> str:
-        return self._distributed.to_qasm()
+    def to_qasm(self, *, native: bool = False) -> str:
+        return self._written(native).to_qasm()
 
     def verify(self, circuit: CircuitLike | None = None, *, seed: int = 0) -> Verification:
         found = self.check
@@ -106,6 +107,10 @@ class CompiledResult(Result):
         if found.ebits != self.ebits:
             raise VerificationError(f"The circuit has {found.ebits} e-bits, not {self.ebits}.")
         return Verification(simulated=found.checked_by == "simulation", check=found)
+
+    def _written(self, native: bool) -> DistributedCircuit:
+        whole = self._distributed
+        return whole.to_native(self.network) if flag("native", native) else whole
 
     def _like_ours(self, circuit: Any) -> DistributedCircuit:
         if isinstance(circuit, str | PathLike):

@@ -19,16 +19,18 @@ from partitioner.communication.schedule import Schedule
 from partitioner.communication.validation import spellings_of
 from partitioner.compiled import Array
 from partitioner.distributed.circuit import DistributedCircuit
-from partitioner.errors import InputError
+from partitioner.errors import InputError, flag
 from partitioner.extraction.distributed import ExtractedCircuit, extract
 from partitioner.extraction.export import to_qasm
 from partitioner.extraction.layout import Allocation, Layout, lay_out
 from partitioner.extraction.programs import programs_of
 from partitioner.lowering.lower import CircuitLike
+from partitioner.native.circuit import check_native
 from partitioner.networks.hardware import Hardware, HardwareLike
 from partitioner.networks.network import Network
 from partitioner.placement import Placement
 from partitioner.reading.files import content_of, read_distributed
+from partitioner.routing.native import in_native_gates
 from partitioner.routing.routed import Routed
 from partitioner.timing.figures import Timing, fidelity_of, timing_of
 from partitioner.timing.operations import table_on_one_qpu
@@ -147,16 +149,21 @@ class Result(ABC):
         return timing_of(timeline, undistributed=timing_of(whole))
 
     @abstractmethod
-    def to_circuit(self, *, decompose: bool = True) -> QuantumCircuit:
+    def to_circuit(self, *, decompose: bool = True, native: bool = False) -> QuantumCircuit:
         """The distributed circuit: `epr`, local gates, measurements and feed-forward.
 
         Without `decompose`, a placement's copies use blocks named `starting_process` and
         `ending_process`. Qiskit's transpiler panics on those, so call the circuit's `decompose` on
-        them first.
+        them first. A routed circuit has no such blocks.
+
+        With `native`, here and in the two below, it is in the native gates of each QPU's chip.
+
+        Raises:
+            InputError: Those are asked for, and are not known.
         """
 
     @abstractmethod
-    def to_qasm(self) -> str:
+    def to_qasm(self, *, native: bool = False) -> str:
         """The distributed circuit as OpenQASM 3, with no angle rounded.
 
         Raises:
@@ -171,7 +178,7 @@ class Result(ABC):
             VerificationError: It does not, or that cannot be shown.
         """
 
-    def to_programs(self) -> dict[str, str]:
+    def to_programs(self, *, native: bool = False) -> dict[str, str]:
         """The text of `qpu0.qasm`, `qpu1.qasm`, … and `timeline.json`, by those names.
 
         Without hardware, the timeline is in steps, of which each operation takes one.
@@ -260,18 +267,22 @@ class PlacedResult(Result):
             return self._routed.physical_qubits
         return tuple(map(add, self._unrouted.data_qubits, self.comm_qubits))
 
-    def to_circuit(self, *, decompose: bool = True) -> QuantumCircuit:
+    def to_circuit(self, *, decompose: bool = True, native: bool = False) -> QuantumCircuit:
         order = self._order if decompose else None
-        return extract(self._layout, decompose, order)
+        return extract(self._written(native), decompose, order)
 
-    def to_qasm(self) -> str:
-        return to_qasm(self._layout, self._order, self.kept_qubits)
+    def to_qasm(self, *, native: bool = False) -> str:
+        return to_qasm(self._written(native), self._order, self.kept_qubits)
 
-    def to_programs(self) -> dict[str, str]:
-        text = to_qasm(self._layout, None, self.kept_qubits)
-        timeline = self._timeline(None if self.hardware else _STEPS)
-        unit = "seconds" if self.hardware else "steps"
-        files = programs_of(text, self._layout, timeline, unit)
+    def to_programs(self, *, native: bool = False) -> dict[str, str]:
+        layout = self._written(native)
+        text = to_qasm(layout, None, self.kept_qubits)
+        if native:
+            timed = ExtractedCircuit(layout, None, self.input_circuit)
+            timeline = timed._timeline(self.hardware or _STEPS, self.network)
+        else:
+            timeline = self._timeline(None if self.hardware else _STEPS)
+        files = programs_of(text, layout, timeline, "seconds" if self.hardware else "steps")
         programs = [program for name, program in files.items() if name.endswith(".qasm")]
         whole = text if self._order is None else self.to_qasm()
         check_programs(whole, programs, self.circuit.clbits)
@@ -324,6 +335,13 @@ class PlacedResult(Result):
     def _order(self) -> Array | None:
         is_sorted = self.minimise != "ebits" and not self._routed  # a route has its own order
         return self._own_timeline.order if is_sorted else None
+
+    def _written(self, native: bool) -> Allocation:
+        if not flag("native", native):
+            return self._layout
+        check_native(self.network)
+        assert self._routed
+        return in_native_gates(self._routed, self.network)
 
     @property
     def _layout(self) -> Allocation:

@@ -93,7 +93,7 @@ def _routed_parts(layout: Routed, decompose: bool = True) -> Parts:
         if operation is None:
             written.append(CircuitInstruction(swap, on))
         elif operation.outcome < 0:
-            written.append(_within(operation.tests, operation.gate.replace(qubits=on)))
+            written.append(only_if(operation.tests, operation.gate.replace(qubits=on)))
         else:
             bit = link_bits[number_of[operation.outcome]]
             if (key := (id(operation.gate), places, bit)) not in known:  # an `if` is slow to build
@@ -154,15 +154,15 @@ def _with_bit(gate: CircuitInstruction, on: tuple[Qubit, ...], bit: Clbit) -> Ci
     return correction(gate.operation, on, bit)
 
 
-def _within(tests: CircuitInstruction | None, gate: CircuitInstruction) -> CircuitInstruction:
+def only_if(tests: CircuitInstruction | None, gate: CircuitInstruction) -> CircuitInstruction:
     """The gate under the conditions of another instruction."""
     if tests is None or tests.name != "if_else":
         return gate
     blocks = []
     for block in tests.operation.blocks:
         blocks.append(QuantumCircuit(list(gate.qubits), block.clbits, *block.cregs))
-        for inner in block.data:
-            blocks[-1]._append(_within(inner, gate))
+        if block.data:
+            blocks[-1]._append(only_if(block.data[0], gate))
     return CircuitInstruction(
         IfElseOp(tests.operation.condition, *blocks), gate.qubits, tests.clbits
     )

@@ -57,12 +57,14 @@ def check_first_resets(wiring: Wiring) -> None:
     """
     untouched = set(range(len(wiring.name))) - set(wiring.initial)
     resets_any, not_reset = False, list[int]()
-    for step in wiring.steps():
+    number = dict(zip(wiring.circuit.qubits, wiring.qubit_numbers, strict=True))
+    for instruction in wiring.circuit.data:
         if not untouched:
             break
-        if step.instruction.name != "barrier" and (first := untouched.intersection(step.qubits)):
+        first = untouched.intersection(map(number.__getitem__, instruction.qubits))
+        if first and instruction.name != "barrier":
             untouched -= first
-            if step.instruction.name == "reset":
+            if instruction.name == "reset":
                 resets_any = True
             else:
                 not_reset += first
