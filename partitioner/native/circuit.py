@@ -5,7 +5,7 @@ nothing of `epr` or of several chips.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -19,7 +19,15 @@ from partitioner.distributed.registers import chip_numbers
 from partitioner.errors import InputError
 from partitioner.lowering.definitions import expanded
 from partitioner.lowering.expansion import check_expansion, refusing_bad_definitions
-from partitioner.native.gates import Basis, Piece, Translation, angles_of, gate_of, translated
+from partitioner.native.gates import (
+    Basis,
+    Piece,
+    Translation,
+    angles_of,
+    gate_of,
+    is_bound,
+    translated,
+)
 from partitioner.native.runs import can_merge, merged
 from partitioner.networks.basis import ONE_QUBIT_GATES, TWO_QUBIT_GATES
 from partitioner.networks.network import Network
@@ -189,7 +197,8 @@ class _Translator:
         return found.pieces
 
     def _write(self, piece: Piece, qubits: Sequence[Any]) -> None:
-        self._out._append(CircuitInstruction(self._chips.gate(piece.name, piece.angles), qubits))
+        make = self._chips.gate if is_bound(piece) else gate_of  # Qiskit cannot hash every angle
+        self._out._append(CircuitInstruction(make(piece.name, piece.angles), qubits))
 
 
 def _named(places: Sequence[_Place]) -> str:
@@ -198,9 +207,8 @@ def _named(places: Sequence[_Place]) -> str:
 
 def _sum_of(phases: list[Any]) -> Any:
     """Unbound ones are added in pairs, as one long chain of sums would be slow to bind."""
-    counts = Counter(angles_of(phases))
-    unbound = [phase * count for phase, count in counts.items() if not isinstance(phase, float)]
-    terms = [math.fsum(x * count for x, count in counts.items() if isinstance(x, float)), *unbound]
+    terms = [math.fsum(x for x in phases if isinstance(x, float))]
+    terms += [x for x in phases if not isinstance(x, float)]
     while len(terms) > 1:
         terms = [sum(terms[i + 1 : i + 2], terms[i]) for i in range(0, len(terms), 2)]
     return terms[0]

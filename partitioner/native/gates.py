@@ -1,6 +1,6 @@
 """One standard gate in other gates, by Qiskit's equivalence library."""
 
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any, NamedTuple
 
 from qiskit import QuantumCircuit
@@ -15,7 +15,7 @@ Angles = tuple[Any, ...]  # floats, and expressions in unbound parameters
 
 _STANDARD = get_standard_gate_name_mapping()
 _SYMMETRIC = ("cz", "iswap", "swap", "cp", "cu1", "rxx", "ryy", "rzz")
-_ANGLES = [Parameter(f"angle {i} of a translation") for i in range(4)]  # no user has such a name
+_ANGLES = [Parameter(f"angle{i}") for i in range(4)]
 
 
 class Piece(NamedTuple):
@@ -38,35 +38,51 @@ class Basis(NamedTuple):
     backward: frozenset[str] = frozenset()
 
 
+class _Linear(NamedTuple):
+    """An angle in a translation: a constant, plus multiples of the angles of what is translated.
+
+    Binding Qiskit's own expression would be slower, and takes a value below 10⁻¹⁶ for 0.
+    """
+
+    constant: float
+    slopes: tuple[tuple[int, float], ...]
+
+    def at(self, angles: Angles) -> Any:
+        terms = [angles[i] if slope == 1 else slope * angles[i] for i, slope in self.slopes]
+        terms += [self.constant] if self.constant or not terms else []
+        return sum(terms[1:], terms[0])
+
+
 def gate_of(name: str, angles: Angles) -> Any:
     return _STANDARD[name].base_class(*angles) if angles else _STANDARD[name]
 
 
 def angles_of(values: Any) -> Angles:
-    return tuple(x if is_unbound(x) else float(x) for x in values)
+    return tuple(
+        x if isinstance(x, ParameterExpression) and x.parameters else float(x) for x in values
+    )
 
 
-def is_unbound(angle: Any) -> bool:
-    return isinstance(angle, ParameterExpression) and bool(angle.parameters)
+def is_bound(gate: Piece) -> bool:
+    return all(isinstance(angle, float) for angle in gate.angles)
 
 
-@lru_cache(1 << 14)
 def translated(name: str, angles: Angles, basis: Basis) -> Translation | None:
     """Exactly, or None if it cannot be. A gate on a coupler keeps any one-qubit gates."""
-    template = _template(name, basis)
-    if template is None or not angles:
-        return template
-    values = dict(zip(_ANGLES, angles, strict=False))
+    if (template := _template(name, basis)) is None:
+        return None
     pieces = [
-        Piece(own, tuple(_bound(angle, values) for angle in free), qubits)
-        for own, free, qubits in template.pieces
+        Piece(piece.name, tuple([angle.at(angles) for angle in piece.angles]), piece.qubits)
+        if piece.angles
+        else piece
+        for piece in template.pieces
     ]
-    return Translation(tuple(pieces), _bound(template.phase, values))
+    return Translation(tuple(pieces), template.phase.at(angles))
 
 
 @cache
 def _template(name: str, basis: Basis) -> Translation | None:
-    """With `_ANGLES` for the gate's own, so that no value is ever taken for 0."""
+    """For any values of the gate's angles: its own angles and its phase are `_Linear`."""
     gate = _STANDARD[name]
     circuit = QuantumCircuit(gate.num_qubits)
     circuit.append(gate_of(name, tuple(_ANGLES[: len(gate.params)])), circuit.qubits)
@@ -84,7 +100,16 @@ def _template(name: str, basis: Basis) -> Translation | None:
         turned = Translation((piece,)) if is_fine else _turned(piece)
         pieces += turned.pieces
         phase += turned.phase
-    return Translation(tuple(pieces), *angles_of([phase]))
+    pieces = [piece._replace(angles=tuple(map(_linear, piece.angles))) for piece in pieces]
+    return Translation(tuple(pieces), _linear(phase))
+
+
+def _linear(angle: Any) -> _Linear:
+    if not isinstance(angle, ParameterExpression):
+        return _Linear(float(angle), ())
+    slopes = [(i, float(angle.gradient(x))) for i, x in enumerate(_ANGLES) if x in angle.parameters]
+    constant = float(angle.bind(dict.fromkeys(angle.parameters, 0)))
+    return _Linear(constant, tuple((i, slope) for i, slope in slopes if slope))
 
 
 def _turned(piece: Piece) -> Translation:
@@ -103,13 +128,3 @@ def pieces_of(circuit: QuantumCircuit) -> tuple[Piece, ...]:
         Piece(each.name, angles_of(each.params), tuple(number[qubit] for qubit in each.qubits))
         for each in circuit.data
     )
-
-
-def _bound(angle: Any, values: dict[Parameter, Any]) -> Any:
-    if isinstance(angle, float):
-        return angle
-    if isinstance(angle, Parameter):
-        return values[angle]
-    for parameter in angle.parameters:
-        angle = angle.assign(parameter, values[parameter])
-    return angle if angle.parameters else float(angle)

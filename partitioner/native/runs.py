@@ -6,7 +6,15 @@ import numpy as np
 from qiskit.synthesis import OneQubitEulerDecomposer
 
 from partitioner.compiled import Array
-from partitioner.native.gates import Basis, Piece, Translation, gate_of, pieces_of, translated
+from partitioner.native.gates import (
+    Basis,
+    Piece,
+    Translation,
+    gate_of,
+    is_bound,
+    pieces_of,
+    translated,
+)
 
 # Qiskit's Euler bases, with those first that need the fewest pulses.
 _EULER_BASES = {
@@ -27,9 +35,7 @@ _SMALL = 1e-9  # a smaller rotation would lose most of its digits in such a prod
 
 def can_merge(gate: Piece) -> bool:
     """Not with an unbound angle, nor if all its angles are so small that it could get lost."""
-    if not all(isinstance(angle, float) for angle in gate.angles):
-        return False
-    return not 0 < max(map(abs, gate.angles), default=0) < _SMALL
+    return is_bound(gate) and not 0 < max(map(abs, gate.angles), default=0) < _SMALL
 
 
 @lru_cache(1 << 14)

@@ -67,8 +67,10 @@ class Chip:
         place = {qubit: i for i, qubit in enumerate(self.working)}
         edges = [(place[a], place[b]) for a, b in self.couplers] if self.dead else self.couplers
         if apart := cut_off(edges, list(map(str, place)))[0]:
+            is_from_one = self.couplers and self.couplers[0][0] == 1
             raise InputError(
                 f"The chip is disconnected: no couplers lead from qubit {min(place)} to {apart}."
+                + (" Its qubits count from 0." if is_from_one else "")
             )
 
     def __repr__(self) -> str:

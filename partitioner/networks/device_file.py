@@ -6,7 +6,7 @@ from typing import Any
 from yaml import MappingNode, Node
 
 from partitioner.errors import InputError, real_number, whole_number
-from partitioner.networks.checks import MAX_QPUS, check_connected
+from partitioner.networks.checks import MAX_QPUS, check_connected, cut_off
 from partitioner.networks.chip import Chip, Point, add_coupler, chip_size, chip_with
 from partitioner.networks.links import LinkFigures
 from partitioner.networks.ports import checked_spare, fewest_spare
@@ -47,15 +47,16 @@ def read_device(file: YamlFile, root: Node) -> tuple[list[Chip], list[dict[str, 
     chips, positions = [], _positions(file, device.get("node_positions"), qubits)
     for core, fewest in enumerate(fewest_spare(between, cores)):
         with file.at(device["intra_core_edges"]):
-            try:
-                chip = chip_with(couplers[core], size)
-            except InputError as error:
+            names = [str(core * size + qubit) for qubit in range(size)]
+            if apart := cut_off(list(couplers[core]), names)[0]:
                 raise InputError(
-                    f"In core {core}, whose qubits count from 0 here: {error}"
-                ) from None
+                    f"Core {core} is disconnected: no edges lead from qubit {names[0]} to {apart}."
+                )
         with file.at(device["num_qubits"]):
             checked_spare(str(core), size, None, fewest)
-        chips.append(replace(chip, positions=positions[core * size :][:size]))
+        chips.append(
+            replace(chip_with(couplers[core], size), positions=positions[core * size :][:size])
+        )
     return chips, links, device["num_qubits"].start_mark.line + 1
 
 

@@ -112,7 +112,9 @@ def _chips(
     for name, qpu, chip, least in zip(names, qpus, chips, fewest, strict=True):
         limit = qpu.get("comm_qubits")
         with file.at(limit or qpu.get("coupling") or qpu["qubits"]):
-            limits.append(checked_spare(name, chip.qubits, limit and number(limit), least))
+            wanted = limit and number(limit)
+            spare = checked_spare(name, chip.qubits, wanted, least)
+        limits.append(None if wanted is None else spare)
     return chips, links, limits
 
 

@@ -65,6 +65,8 @@ class Network:
     port_figures: tuple[LinkFigures, ...] = ()
     # The file that describes the chips, and the line on which they start.
     _origin: tuple[Path, int] | None = field(default=None, compare=False)
+    # The `comm_qubits` that were given for chips, and so are never lowered to make a circuit fit.
+    _asked: tuple[int | None, ...] = field(default=(), compare=False)
 
     def __init__(
         self, capacities: Iterable[int], links: Links = "all_to_all", comm_qubits: Limits = None
@@ -94,7 +96,8 @@ class Network:
             links: Each as in `{"between": (0, 1), "ports": (7, 0)}`, with any `seconds` and
                 `error`. A port may serve several links, and two QPUs may have several.
             comm_qubits: How many qubits of every chip, or of each, a placement must leave free for
-                pairs and copies. The rest are its capacity. The default is 2.
+                pairs and copies. The rest are its capacity. The default is 2, or 1 if a circuit
+                would not fit otherwise and the chip need not pass pairs on.
 
         >>> pair = Network.from_chips(["grid 2x3", 4], [{"between": (0, 1), "ports": (5, 0)}])
         >>> pair.capacities, pair.chips[0], pair.ports[0].qubits
@@ -198,7 +201,8 @@ def with_spare(network: Network, comm_qubits: Limits) -> Network:
     spare = tuple(map(checked_spare, map(str, range(network.qpus)), sizes, wanted, fewest))
     changed = copy(network)
     capacities = tuple(size - own for size, own in zip(sizes, spare, strict=True))
-    vars(changed).update(capacities=capacities, comm_qubits=spare)
+    asked = tuple(None if own is None else count for own, count in zip(wanted, spare, strict=True))
+    vars(changed).update(capacities=capacities, comm_qubits=spare, _asked=asked)
     return changed
 
 

@@ -76,7 +76,13 @@ def checked_spare(name: str, qubits: int, wanted: Any, fewest: int) -> int:
     """By default two, if that leaves a qubit for data and there is a link."""
     usual = max(fewest, min(2 * fewest, 2, qubits - 1))
     what = f"The number of communication qubits of QPU {name}"
-    spare = usual if wanted is None else whole_number(what, wanted, fewest)
+    spare = usual if wanted is None else whole_number(what, wanted, 0)
+    if spare < fewest:
+        why = "passes pairs on" if fewest > 1 else "has a link"
+        raise InputError(
+            f"QPU {name} has too few communication qubits, {spare}: as it {why}, "
+            f"the minimum is {fewest}."
+        )
     if spare >= qubits:
         raise InputError(
             f"QPU {name} has too little room: it needs {spare + 1} qubits, one for data and "

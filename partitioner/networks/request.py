@@ -69,9 +69,9 @@ def network_for(
 
 
 def _tightened(network: Network) -> Network:
-    """With one qubit set aside in place of the usual two, on each chip that can do with one."""
-    limits = zip(network.comm_qubits, fewest_spare(network.links, network.qpus), strict=True)
-    return with_spare(network, [fewest if own == 2 else own for own, fewest in limits])
+    """With one qubit set aside in place of the usual two, unless it needs or was given more."""
+    limits = zip(network._asked, fewest_spare(network.links, network.qpus), strict=True)
+    return with_spare(network, [fewest if asked is None else asked for asked, fewest in limits])
 
 
 def network_in_file(

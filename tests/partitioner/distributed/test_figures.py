@@ -12,7 +12,7 @@ from qiskit.quantum_info import Operator, random_unitary
 
 from partitioner import DistributedCircuit, Hardware, InputError, Network, lower, partition
 from partitioner.extraction.processes import epr
-from tests.samples import seeds
+from tests.samples import random_circuit, seeds
 from tests.telegates import HEAD, TELEGATE
 from tests.timed import SLOW_PAIRS, random_result
 
@@ -248,3 +248,31 @@ def phases(circuit):
                 found[value, ops.qubits[row, 0]] += ops.angles[row, 1:].sum()
     assert found.any(axis=0).all()
     return found
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_swaps_and_two_qubit_depth_are_qiskits(seed):
+    rng = np.random.default_rng(seed)
+    circuit = random_circuit(rng, qubits=6, size=60)
+    circuit.add_register(ClassicalRegister(1))
+    for a, b in rng.permuted(np.tile(range(6), (8, 1)), axis=1)[:, :2].tolist():
+        circuit.append(epr(), [a, b])
+        circuit.measure(a, 0)
+        with circuit.if_test((circuit.clbits[0], True)):
+            circuit.x(b - 1)
+    ours = halves(circuit)
+    assert ours.swaps == circuit.count_ops().get("swap", 0)
+    assert ours.two_qubit_depth == circuit.depth(
+        lambda each: len(each.qubits) > 1 and each.name != "barrier"
+    )
+
+
+def test_swaps_in_definitions_and_loops_count_and_a_gate_of_that_name_does_not():
+    twice, other = QuantumCircuit(2, name="twice"), QuantumCircuit(2, name="swap")
+    twice.swap([0, 1], [1, 0])
+    other.cx(0, 1)
+    circuit = QuantumCircuit(4)
+    with circuit.for_loop(range(3)):
+        circuit.append(twice.to_gate(), [0, 1])
+    circuit.append(other.to_gate(), [0, 1])
+    assert (halves(circuit).swaps, halves(circuit).two_qubit_depth) == (6, 7)

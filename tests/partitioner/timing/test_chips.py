@@ -179,3 +179,14 @@ def test_the_figures_are_those_of_a_slow_timer(seed):
     timing = timed(circuit, hardware, network)
     found = timing.duration_seconds, sum(timing.loss.values())
     assert found == pytest.approx(slow_timing(steps, hardware, network))
+
+
+def test_two_links_between_the_same_qpus_have_their_own_figures():
+    own = [{"seconds": 7}, {"error": 0.2}]
+    links = [{"between": (0, 1), "ports": (i, i), **own[i]} for i in (0, 1)]
+    network, hardware = Network.from_chips([3, 3], links), Hardware({"pair": 5}, {"pair": 0.1})
+    for port, wanted in enumerate([(7, 0.9), (5, 0.8)]):
+        circuit = empty_circuit(network)
+        circuit.append(EPR, [port, 3 + port])
+        timing = timed(circuit, hardware, network)
+        assert (timing.duration_seconds, timing.fidelity) == pytest.approx(wanted)
