@@ -6,5 +6,16 @@ from baselines.memq.adapter import MemqDqc
 from baselines.mt_kahypar import MtKaHyPar
 from baselines.naive import Naive
 from baselines.pytket.adapter import PytketDqc
+from baselines.sabre.method import QiskitSabre
+from baselines.telesabre.adapter import TeleSabre
 
-__all__ = ["Disqco", "FgpRoee", "MemqDqc", "MtKaHyPar", "Naive", "PytketDqc"]
+__all__ = [
+    "Disqco",
+    "FgpRoee",
+    "MemqDqc",
+    "MtKaHyPar",
+    "Naive",
+    "PytketDqc",
+    "QiskitSabre",
+    "TeleSabre",
+]

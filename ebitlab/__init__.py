@@ -10,7 +10,16 @@ from typing import TYPE_CHECKING, Any
 from ebitlab import clashes, forwarding
 
 if TYPE_CHECKING:
-    from baselines import Disqco, FgpRoee, MemqDqc, MtKaHyPar, Naive, PytketDqc
+    from baselines import (
+        Disqco,
+        FgpRoee,
+        MemqDqc,
+        MtKaHyPar,
+        Naive,
+        PytketDqc,
+        QiskitSabre,
+        TeleSabre,
+    )
     from ebitlab import families
     from ebitlab.library.history import plot_history
     from ebitlab.library.methods import partition
@@ -63,10 +72,12 @@ __all__ = [
     "Placement",
     "PlacementError",
     "PytketDqc",
+    "QiskitSabre",
     "Reproduction",
     "Result",
     "Resynth",
     "SkipError",
+    "TeleSabre",
     "Timing",
     "VerificationError",
     "__version__",
@@ -89,7 +100,17 @@ _HOMES = {
     "benchmark": "ebitlab.library.study",
     **dict.fromkeys(("plot", "read_results", "table"), "ebitlab.library.results"),
     **dict.fromkeys(
-        ("Disqco", "FgpRoee", "MemqDqc", "MtKaHyPar", "Naive", "PytketDqc"), "baselines"
+        (
+            "Disqco",
+            "FgpRoee",
+            "MemqDqc",
+            "MtKaHyPar",
+            "Naive",
+            "PytketDqc",
+            "QiskitSabre",
+            "TeleSabre",
+        ),
+        "baselines",
     ),
 }
 

@@ -59,8 +59,7 @@ class Peer(ABC):
     timeout: float | None = 600
 
     def __post_init__(self) -> None:
-        if self.timeout is not None and not (is_number(self.timeout) and self.timeout > 0):
-            raise InputError(f"timeout must be a positive number of seconds, not {self.timeout!r}.")
+        check_timeout(self.timeout)
 
     def compile(self, circuit: QuantumCircuit, network: Network, seed: int) -> DistributedCircuit:
         """Raises `SkipError`, `TimeoutError` or `ChildError` where there is no circuit."""
@@ -99,6 +98,10 @@ class Peer(ABC):
         self, qubits: int, gates: list[Gate], network: Network, seed: int, **more: Any
     ) -> dict[str, Any]:
         name = self.program.name
+        if network.chips:
+            raise SkipError(
+                f"{name} is run without couplers and ports, and this network has chips."
+            )
         if network.qpus == 1:
             raise SkipError(f"{name} needs at least two QPUs.")
         if all(len(operands) == 1 for operands, _ in gates):
@@ -139,6 +142,11 @@ _versions: dict[tuple[Program, str], dict[str, str]] = {}
 def interpreter(peer: Peer) -> str:
     named = peer.python or os.environ.get(peer.program.variable) or sys.executable
     return os.path.expanduser(str(named))  # noqa: PTH111 (it may be a bare command)
+
+
+def check_timeout(timeout: Any) -> None:
+    if timeout is not None and not (is_number(timeout) and timeout > 0):
+        raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}.")
 
 
 def is_number(value: Any) -> bool:

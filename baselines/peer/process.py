@@ -33,7 +33,7 @@ def ask(name: str, python: str, request: dict[str, Any], timeout: float | None) 
         if code or not answered.exists():
             lines = log.read_bytes()[-2000:].decode(errors="replace").strip().splitlines()
             said = f": {lines[-1].strip()}" if lines else ""
-            raise ChildError(f"{name} {_ending(code)} without an answer{said}")
+            raise ChildError(f"{name} {ending_of(code)} without an answer{said}")
         try:
             answer = json.loads(answered.read_bytes())
         except ValueError:
@@ -61,5 +61,5 @@ def _run(name: str, command: list[str], log: Path, timeout: float | None) -> int
             child.wait()
 
 
-def _ending(code: int) -> str:
+def ending_of(code: int) -> str:
     return f"was killed ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"

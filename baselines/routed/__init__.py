@@ -1,0 +1,1 @@
+"""What the routers for linked chips share: their input, their device, and their circuit."""

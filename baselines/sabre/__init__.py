@@ -1,0 +1,1 @@
+"""Qiskit's SABRE on linked chips."""

@@ -1,0 +1,1 @@
+"""The real TeleSABRE, run from its executable."""

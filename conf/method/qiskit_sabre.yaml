@@ -1,0 +1,2 @@
+_target_: baselines.QiskitSabre
+tries: 3
