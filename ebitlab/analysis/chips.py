@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ebitlab.analysis.cells import common, spread
-from ebitlab.analysis.labels import device_labels, name_in
+from ebitlab.analysis.labels import circuit_labels, device_labels, name_in
 from ebitlab.analysis.ranking import geometric_mean
 from ebitlab.analysis.tables import records
 
@@ -14,7 +14,9 @@ _LEAST = 0.5  # stands for 0 in a geometric mean
 def by_device(cells: pd.DataFrame) -> pd.DataFrame:
     """With `device`, and `workload`, the circuit with its size."""
     rows = records(cells)
-    workloads = [f"{name_in(row['circuit'])}, {row['qubits']}" for row in rows]
+    unwired = dict.fromkeys(("network", "links", "chips", "capacities", "comm_qubits"))
+    labels = circuit_labels([row | unwired | {"circuit": name_in(row["circuit"])} for row in rows])
+    workloads = [f"{label}, {row['qubits']}" for label, row in zip(labels, rows, strict=True)]
     return cells.assign(device=device_labels(rows), workload=workloads)
 
 
@@ -26,7 +28,7 @@ def mean_costs(cells: pd.DataFrame, methods: list[str]) -> pd.DataFrame:
 
 
 def each_cost(cells: pd.DataFrame, column: str) -> pd.DataFrame:
-    """Means over seeds, with a line for each device and workload and a column for each method."""
-    means = spread(cells, ["device", "workload", "method"], column)
-    table = means.pivot(index=["device", "workload"], columns="method", values="mean")
-    return table.rename_axis(columns=None).reset_index(allow_duplicates=True)
+    """One device's means over seeds, with a line for each workload and a column for each method."""
+    means = spread(cells, ["workload", "method"], column)
+    table = means.pivot(index="workload", columns="method", values="mean")
+    return table.rename_axis(columns=None).reset_index()

@@ -71,7 +71,8 @@ def summary_table(rows: Sequence[Row]) -> Table:
         )
     if routed:
         table.caption += (
-            "\nOn chips, physical is what the routed circuit uses, and depth is in two-qubit gates"
+            "\nOn chips, physical is what the circuit uses, and comm the part beyond its data"
+            "\ndepth: layers of two-qubit gates, with a SWAP or a pair as one"
         )
     if timed:
         table.caption += (

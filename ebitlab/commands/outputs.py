@@ -79,8 +79,7 @@ class Outputs:
         if self.programs is None:
             write_files(files)
             return []
-        folder = Path(self.programs)
-        programs = result.to_programs(native=True) if self.native else result.to_programs()
+        folder, programs = Path(self.programs), result.to_programs(native=self.native)
         with suppress(OSError):  # writing into it will fail too, and say why
             folder.mkdir(exist_ok=True)
         write_files(files | {folder / name: text.encode() for name, text in programs.items()})

@@ -117,9 +117,8 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
         partial(partition, circuit, network, method, seed, hardware=hardware, minimise=minimise)
     )
     files, warnings = {}, []
-    program = ""
-    if outputs.circuit or outputs.programs:
-        program = result.to_qasm(native=True) if outputs.native else result.to_qasm()
+    program = result.to_qasm(native=outputs.native) if outputs.circuit or outputs.programs else ""
+    if program:
         warnings = _renamings(result.circuit)
     if outputs.circuit:
         files[Path(outputs.circuit)] = program.encode()

@@ -129,7 +129,8 @@ def test_what_cannot_be_done_is_refused_before_a_circuit_is_read(line, cause):
 
 
 def test_a_sweep_tells_an_edited_device_from_the_old_one(capsys):
-    cells = "circuit=qft circuit.qubits=6 method=mlfm_r network=file network.path=lab.yaml".split()
+    line = "circuit=qft circuit.qubits=6 method=mlfm_r network=file network.path=lab.yaml"
+    cells = line.split()
     for text in (LAB, LAB.replace("[4, 0]", "[3, 0]"), LAB.replace("cz", "cx"), LAB):
         Path("lab.yaml").write_text(text)
         assert main(cells) == 0

@@ -35,8 +35,8 @@ _LOOKS = {
     "pytket_esd": Look("#666666", "d"),
     "disqco": Look("#44AA99", r"$\clubsuit$"),
     "memq": Look("#AA4499", r"$\bowtie$"),
-    "qiskit_sabre": Look("#88CCEE", r"$\spadesuit$"),
-    "telesabre": Look("#CC6677", r"$\heartsuit$"),
+    "qiskit_sabre": Look("#CC6677", r"$\spadesuit$"),
+    "telesabre": Look("#997700", r"$\heartsuit$"),
     "naive": Look("#AAAAAA", "p"),
     "exact": Look("#117733", "*"),
 }

@@ -2,6 +2,7 @@
 
 import json
 from functools import partial
+from itertools import product
 
 import pandas as pd
 
@@ -37,9 +38,9 @@ def _section(cells: pd.DataFrame) -> Section:
             for number, methods in enumerate(fields(own)):
                 caption = f"Geometric means for {name}, {shared_by(own, methods)}"
                 blocks.append(Table(caption, mean_costs(own, methods), folded=number > 0))
-        for column, label in COSTS.items():
-            caption = f"{label}, circuit by circuit"
-            blocks.append(Table(caption, each_cost(cells, column), folded=True, alike=True))
+        for (column, label), (name, own) in product(COSTS.items(), cells.groupby("device")):
+            caption = f"{label} on {name}, circuit by circuit"
+            blocks.append(Table(caption, each_cost(own, column), folded=True, alike=True))
     title = "E-bits, SWAPs and depth on linked chips"
     return Section("chips", title, blocks + outcomes(cells), _leaders(proved(cells)), PART)
 
@@ -54,11 +55,8 @@ def _leaders(cells: pd.DataFrame) -> str:
     if not (sets := fields(cells)):
         return ""
     means = mean_costs(cells, sets[0]).set_index("method")
-    least = {
-        label: joined(means.index[means[label] == means[label].min()]) for label in COSTS.values()
-    }
-    ebits, swaps, depth = least.values()
+    ebits, swaps, depth = (joined(means.index[own == own.min()]) for _, own in means.items())
     return (
-        f"Of {len(means)} methods, in geometric means: fewest e-bits {ebits}; "
-        f"fewest SWAPs {swaps}; least depth {depth}."
+        f"Of {len(means)} methods, the e-bits are fewest with {ebits}, the SWAPs with {swaps}, "
+        f"and the two-qubit layers with {depth}."
     )

@@ -52,7 +52,7 @@ def _scope(cells: pd.DataFrame) -> str:
     on_chips = cells.chips.notna()
     limited = cells.comm_qubits[~on_chips].notna()
     limits = f", with{' and without' * (not limited.all())} a limit on communication qubits"
-    chips = f", {'' if on_chips.all() else 'some of them '}chips with couplers and ports"
+    chips = f", {'' if on_chips.all() else 'some of '}which are chips with couplers and ports"
     return (
         f"{counted(cells.method.nunique(), 'method')} spread {counted(circuits, 'circuit')} of "
         f"{_span(cells.qubits)} qubits over {span} quantum processors (QPUs)"

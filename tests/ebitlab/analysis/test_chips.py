@@ -118,7 +118,7 @@ def test_the_report_names_who_has_least_of_each_cost():
     assert (len(experiments["chips"]), len(others)) == (9, 1)
     top, sections = contents(rows)
     (gist,) = (section.gist for section in sections if section.name == "chips")
-    assert "e-bits anneal; fewest SWAPs naive; least depth <b>mine" in gist
+    assert "with anneal, the SWAPs with naive, and the two-qubit layers with <b>mine" in gist
     assert any("SWAPs are from 30 with naive to 50 with <b>mine" in x for x in top.findings)
     page = report(rows[:9], "store").html
     assert "&lt;i&gt; has 2 chips of 4 qubits, and 1 link." in page and "<b>mine" not in page
