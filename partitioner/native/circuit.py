@@ -206,9 +206,9 @@ def _named(places: Sequence[_Place]) -> str:
 
 
 def _sum_of(phases: list[Any]) -> Any:
-    """Unbound ones are added in pairs, as one long chain of sums would be slow to bind."""
-    terms = [math.fsum(x for x in phases if isinstance(x, float))]
-    terms += [x for x in phases if not isinstance(x, float)]
-    while len(terms) > 1:
-        terms = [sum(terms[i + 1 : i + 2], terms[i]) for i in range(0, len(terms), 2)]
-    return terms[0]
+    """Those in the same parameters are added first: a sum takes time for each of its parameters."""
+    by_parameters: dict[frozenset[Any], Any] = defaultdict(float)
+    for phase in phases:
+        if not isinstance(phase, float):
+            by_parameters[frozenset(phase.parameters)] += phase
+    return sum(by_parameters.values(), math.fsum(x for x in phases if isinstance(x, float)))

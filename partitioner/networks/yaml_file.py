@@ -113,7 +113,9 @@ def advice(given: str, choices: Iterable[str]) -> str:
 def word(node: Node, what: str) -> str:
     if not isinstance(node, ScalarNode) or not node.value.strip():
         raise InputError(f"{what} must be a word or a number.")
-    text = unicodedata.normalize("NFC", node.value.strip())
+    # JSON escapes a character such as an emoji in two halves, which YAML does not join.
+    text = node.value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    text = unicodedata.normalize("NFC", text.strip())
     if any(unicodedata.category(character) in ("Cc", "Zl", "Zp") for character in text):
         raise InputError(f"{what} cannot hold a line break or a control character: {text!r}.")
     return text

@@ -74,6 +74,11 @@ def test_a_file_gives_the_network_that_python_does(read):
     assert len({read(LAB), AS_BUILT, pickle.loads(pickle.dumps(read(LAB)))}) == 1
 
 
+def test_a_name_that_json_escapes_in_two_halves_is_one_character(read):
+    text = json.dumps(yaml.safe_load(LAB.replace("left", "\U0001f527")))
+    assert read(text.replace("\\ud83d\\udd27", "\U0001f527", 1)) == AS_BUILT
+
+
 def test_ports_are_in_the_order_of_the_links_ends(read):
     assert read(LAB.replace("[left, right], ports: [7, 0]", "[right, left], ports: [0, 7]")) == (
         AS_BUILT
