@@ -21,42 +21,41 @@ class Coupling(NamedTuple):
     ports: dict[tuple[int, int], tuple[int, int]]
 
 
-def coupling_of(device: Device, hold_back: bool) -> Coupling:
-    """With `hold_back`, each chip lacks one qubit, so that it cannot be filled.
+def coupling_of(device: Device, held_back: int) -> Coupling:
+    """Without so many qubits of each chip, so that it cannot be filled. It keeps at least one.
 
-    A link whose port is that qubit ends beside it.
+    A link whose port is held back ends on the nearest qubit that is not.
     """
-    kept = set(range(len(device.qpu_of)))
-    if hold_back:
-        kept -= {_spare_qubit(device, qubits) for qubits in device.qubits_of}
+    kept = {qubit for chip in device.qubits_of for qubit in _kept(device, chip, held_back)}
     links: dict[tuple[int, int], tuple[int, int]] = {}
     for near, far in device.links:
-        a, b = (port if port in kept else device.neighbours[port][0] for port in (near, far))
+        a, b = (next(q for q in tree_from(device, [port]) if q in kept) for port in (near, far))
         links.setdefault((a, b), (near, far))
     edges = [(a, b) for a, b in device.couplers if a in kept and b in kept]
     backwards = {(b, a): (far, near) for (a, b), (near, far) in links.items()}
     return Coupling(sorted(kept), [*edges, *links], links | backwards)
 
 
-def by_distance(device: Device, roots: Iterable[int], within: Collection[int]) -> dict[int, int]:
+def tree_from(
+    device: Device, roots: Iterable[int], without: Collection[int] = ()
+) -> dict[int, int]:
     """The qubits that couplers lead to from the roots, nearest first, each with the one before."""
     before = {root: root for root in roots}
     queue = deque(before)
     while queue:
         qubit = queue.popleft()
         for other in device.neighbours[qubit]:
-            if other in within and other not in before:
+            if other not in before and other not in without:
                 before[other] = qubit
                 queue.append(other)
     return before
 
 
-def _spare_qubit(device: Device, chip: range) -> int:
-    """The nearest to a port of those without which the chip stays connected. Ports come last."""
+def _kept(device: Device, chip: range, held_back: int) -> set[int]:
+    """Those nearest to a port go first, if the rest stay connected. The ports go last."""
     ports = sorted({port for link in device.links for port in link if port in chip})
-    order = sorted(by_distance(device, ports, chip), key=ports.__contains__)
-    return next(qubit for qubit in order if _is_connected(device, set(chip) - {qubit}))
-
-
-def _is_connected(device: Device, qubits: set[int]) -> bool:
-    return len(by_distance(device, [min(qubits)], qubits)) == len(qubits)
+    order, kept = sorted(tree_from(device, ports), key=ports.__contains__), set(chip)
+    for _ in range(min(held_back, len(chip) - 1)):
+        rests = (kept - {qubit} for qubit in order if qubit in kept)
+        kept = next(r for r in rests if len(tree_from(device, [min(r)], set(chip) - r)) == len(r))
+    return kept

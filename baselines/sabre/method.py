@@ -11,7 +11,7 @@ from baselines.routed.gates import gates_for
 from baselines.routed.moves import Kind, Move, circuit_of
 from baselines.sabre.coupling import coupling_of
 from baselines.sabre.ports import FullChipError, on_ports
-from baselines.sabre.routing import routed
+from baselines.sabre.routing import Routing, routed
 from partitioner import DistributedCircuit, Network, SkipError
 from partitioner.errors import whole_number
 
@@ -23,8 +23,8 @@ _EBITS = {Kind.TELEGATE: 1, Kind.TELEPORT: 1, Kind.REMOTE_SWAP: 3}
 class QiskitSabre:
     """Qiskit's `SabreLayout` on all the chips as one, with real telegates on their links.
 
-    SABRE may fill a chip, which then has no qubit for a pair. So it also runs with one qubit
-    of each chip held back. The answer with the fewest e-bits, and then SWAPs, is kept.
+    SABRE may fill a chip, which then has no qubit for a pair. So it also runs with one qubit of
+    each chip held back, and with two. The answer with the fewest e-bits, and then SWAPs, is kept.
 
     Attributes:
         tries: How many seeds are drawn for it.
@@ -38,28 +38,31 @@ class QiskitSabre:
     def compile(self, circuit: QuantumCircuit, network: Network, seed: int) -> DistributedCircuit:
         device, gates = Device(_NAME, network), gates_for(_NAME, circuit)
         seeds = np.random.default_rng(seed).integers(2**31, size=self.tries).tolist()
-        whole = coupling_of(device, hold_back=False)
-        smaller = [coupling_of(device, hold_back=True)] if device.links else []
-        routings = [
-            routed(gates, coupling, each)
-            for coupling in (whole, *smaller)
-            if circuit.num_qubits <= len(coupling.qubits)
-            for each in seeds
-        ]
-        answers = []
-        for routing in routings:
-            with suppress(FullChipError):
-                answers.append((on_ports(routing, device), routing))
+        whole = coupling_of(device, held_back=0)
+        on_whole = [routed(gates, whole, each) for each in seeds]
+        answers = _made_real(on_whole, device)
+        for held_back in (1, 2) if device.links else ():
+            smaller = coupling_of(device, held_back)
+            if circuit.num_qubits <= len(smaller.qubits):
+                answers += _made_real([routed(gates, smaller, each) for each in seeds], device)
         if not answers:
             raise SkipError(f"{_NAME} has too little room: no qubit is left for a pair.")
         moves, routing = min(answers, key=lambda answer: _cost(answer[0]))
-        on_whole = [each.counts() for each in routings if each.coupling is whole]
+        counts = [each.counts() for each in on_whole]
         details = {
             **{f"own_{key}": count for key, count in routing.counts().items()},
             "held_back": len(whole.qubits) - len(routing.coupling.qubits),
-            "on_all_qubits": min(on_whole, key=lambda counts: (counts["ebits"], counts["swaps"])),
+            "on_all_qubits": min(counts, key=lambda own: (own["ebits"], own["swaps"])),
         }
         return circuit_of(gates, device, routing.starts, moves, details=details)
+
+
+def _made_real(routings: list[Routing], device: Device) -> list[tuple[list[Move], Routing]]:
+    answers = []
+    for routing in routings:
+        with suppress(FullChipError):
+            answers.append((on_ports(routing, device), routing))
+    return answers
 
 
 def _cost(moves: list[Move]) -> tuple[int, int]:

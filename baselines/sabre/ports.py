@@ -5,7 +5,7 @@ from itertools import pairwise
 from baselines.routed.device import Device
 from baselines.routed.gates import Gate
 from baselines.routed.moves import Kind, Move, exchange
-from baselines.sabre.coupling import by_distance
+from baselines.sabre.coupling import tree_from
 from baselines.sabre.routing import Routing
 
 
@@ -114,16 +114,13 @@ class _Chips:
         return len(self._path(empty[1], port)) - 1 if len(empty) > 1 else 0
 
     def _empty_qubits(self, port: int) -> list[int]:
-        return [qubit for qubit in self._tree(port) if not self._holds(qubit)]
+        return [qubit for qubit in tree_from(self._device, [port]) if not self._holds(qubit)]
 
     def _path(self, start: int, end: int) -> list[int]:
-        before, path = self._tree(end), [start]
+        before, path = tree_from(self._device, [end]), [start]
         while path[-1] != end:
             path.append(before[path[-1]])
         return path
-
-    def _tree(self, root: int) -> dict[int, int]:
-        return by_distance(self._device, [root], self._device.qubits_of[self._device.qpu_of[root]])
 
     def _holds(self, qubit: int) -> bool:
         return self._slot_on[qubit] in self._states

@@ -44,7 +44,7 @@ def made_real(circuit, starts, steps, size=4):
         else:
             moves.append(Move(Kind.SWAP, step))
             at = [sum(step) - qubit if qubit in step else qubit for qubit in at]
-    routing = Routing(coupling_of(device, hold_back=False), starts, moves)
+    routing = Routing(coupling_of(device, held_back=0), starts, moves)
     distributed = circuit_of(gates, device, starts, on_ports(routing, device))
     assert check(circuit, distributed, network).verdict == "proved"
     return distributed
@@ -55,15 +55,15 @@ def test_every_routing_on_random_chips_is_proved_even_with_one_empty_qubit_each(
     rng = np.random.default_rng(seed)
     network = random_chips(rng)
     device = Device("", network)
-    qubits = max(len(device.qpu_of) - network.qpus - seed % 3 * 2, 2)
+    qubits = max(len(device.qpu_of) - network.qpus - seed % 3 * 3, 2)
     circuit = random_gates(qubits, 25, seed)
     gates = gates_for("", circuit)
-    for hold_back in (True, False):
-        routing = routed(gates, coupling_of(device, hold_back), seed)
+    for held_back in range(2 + (qubits <= len(device.qpu_of) - 2 * network.qpus)):
+        routing = routed(gates, coupling_of(device, held_back), seed)
         try:
             moves = on_ports(routing, device)
         except FullChipError:
-            assert not hold_back
+            assert not held_back
             continue
         found = check(circuit, circuit_of(gates, device, routing.starts, moves), network)
         assert found.verdict == "proved", found.reason
@@ -101,7 +101,7 @@ def test_a_full_chip_has_no_pair():
 
 
 def test_its_own_counts_take_a_swap_on_a_link_as_two_ebits():
-    coupling = coupling_of(Device("", two_lines(2)), hold_back=False)
+    coupling = coupling_of(Device("", two_lines(2)), held_back=0)
     steps = [(Kind.SWAP, (2, 1)), (Kind.SWAP, (0, 1)), (Kind.GATE, (2, 3)), (Kind.GATE, (1, 2))]
     counts = Routing(coupling, [], [Move(*step) for step in steps]).counts()
     assert counts == {"ebits": 3, "swaps": 1, "two_qubit_depth": 3}
