@@ -206,9 +206,27 @@ def _named(places: Sequence[_Place]) -> str:
 
 
 def _sum_of(phases: list[Any]) -> Any:
-    """Those in the same parameters are added first: a sum takes time for each of its parameters."""
-    by_parameters: dict[frozenset[Any], Any] = defaultdict(float)
+    """Linear ones are added slope by slope, as Qiskit takes minutes to add thousands of terms."""
+    constants, others = list[float](), []
+    slopes: dict[Any, float] = defaultdict(float)
     for phase in phases:
-        if not isinstance(phase, float):
-            by_parameters[frozenset(phase.parameters)] += phase
-    return sum(by_parameters.values(), math.fsum(x for x in phases if isinstance(x, float)))
+        if isinstance(phase, float):
+            constants.append(phase)
+        elif (own := _slopes_of(phase)) is None:
+            others.append(phase)
+        else:
+            constants.append(float(phase.bind(dict.fromkeys(own, 0))))
+            for parameter, slope in own.items():
+                slopes[parameter] += slope
+    return sum([*(slope * x for x, slope in slopes.items()), *others], math.fsum(constants))
+
+
+def _slopes_of(phase: Any) -> dict[Any, float] | None:
+    """None unless it is linear in its parameters."""
+    parameters = sorted(phase.parameters, key=str)
+    try:
+        slopes = angles_of(map(phase.gradient, parameters))
+    except RuntimeError:  # Qiskit has no derivative of `sign`
+        return None
+    is_linear = all(isinstance(slope, float) for slope in slopes)
+    return dict(zip(parameters, slopes, strict=True)) if is_linear else None

@@ -1,3 +1,4 @@
+from itertools import product
 from math import pi
 
 import numpy as np
@@ -139,8 +140,8 @@ def test_every_standard_gate_keeps_its_matrix_and_phase_in_either_direction(basi
 def test_unbound_angles_keep_the_matrix_and_its_phase(basis):
     a, b = Parameter("a"), Parameter("b")
     circuit = QuantumCircuit(2, global_phase=a / 3)
-    for gate in GATES * 2:
-        angles = [a + b, 2 * b, 0.4, a][: len(gate.params)]
+    for gate, first in product(GATES, [a - b + 1, a.sin() * b, abs(b), b.sign()]):
+        angles = [first, 2 * b, 0.4, a][: len(gate.params)]
         circuit.append(gate.base_class(*angles), range(gate.num_qubits))
     native = on_one_chip(circuit, {"qubits": 2, "basis": basis.split()})
     assert set(native.count_ops()) <= set(basis.split())
