@@ -25,8 +25,8 @@ def lower_bound(circuit: LayeredCircuit, network: Network) -> int:
 
 
 def bound_on(circuit: LayeredCircuit, network: Network) -> int:
-    """The bound to report. Any qubit of a chip may hold data, whatever our placements leave free."""
-    sizes = [chip.qubits for chip in network.chips]
+    """The bound to report. Any qubit of a chip may hold data, whatever we leave free."""
+    sizes = [len(chip.working) for chip in network.chips]
     return lower_bound(circuit, Network(sizes) if sizes else network)
 
 

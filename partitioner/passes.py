@@ -63,14 +63,14 @@ def place(job: Compilation) -> None:
     circuit, network, seed = job.circuit, placing_network(job.network), job.seed
     other = job.goal and second_network(job.goal)
     if job.network.chips:
-        several = _member(job.method, "candidates")
+        several = _member(job.method, "place_several")
         found = (
             several(circuit, network, seed)
             if several
             else [job.method.place(circuit, network, seed)]
         )
         if not isinstance(found, Sequence) or not found:
-            raise PlacementError("`candidates` must return a list of one placement or more.")
+            raise PlacementError("`place_several` must return a list of one placement or more.")
         job.placement, *job.others = found
     elif other and (both := _member(job.method, "place_and_refit")):
         job.placement, job.second = both(circuit, network, other, seed)
@@ -111,6 +111,7 @@ def route(job: Compilation) -> None:
     """On chips, choose among the placements by routing them, for whatever is minimised."""
     if job.network.chips:
         placements, effort = [job.placement, *job.others], getattr(job.method, "effort", 1)
+        effort = min(max(effort, 0), 10_000) if isinstance(effort, int | float) else 1
         request = Request(job.circuit, job.network, job.goal, job.hardware, job.seed, effort)
         job.placement, job.routed = best_routed(request, placements, job.second)
         job.placed, job.schedule = job.routed.unrouted.circuit, job.routed.schedule

@@ -85,8 +85,8 @@ class Method(Protocol):
       if the method is to meet a network that lacks links or has limits.
     - `place_and_refit(circuit, network, second, seed)` returns a placement for each network, the
       first being that of `place`. To minimise time or error, it stands in for two calls of that.
-    - `candidates(circuit, network, seed)` returns a list of placements. On chips it stands in for
-      `place`, and the one that is best after routing is taken.
+    - `place_several(circuit, network, seed)` returns a list of placements. On chips it stands in
+      for `place`, and the one that is best after routing is taken.
     """
 
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement: ...

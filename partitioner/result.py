@@ -43,7 +43,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 NO_PROGRAMS = "Each QPU's program is made from a placement, and this method compiles a circuit."
-NO_PLACEMENT = "This method compiles a circuit, so there is no placement to draw, only a timeline."
+NO_PLACEMENT = "This method compiles a circuit, so there is no placement to draw."
 _STEPS = Hardware(dict.fromkeys(("one_qubit", "two_qubit", "measure", "reset", "pair"), 1))
 
 

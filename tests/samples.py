@@ -94,7 +94,9 @@ class Fixed:
         return self.placement
 
 
-PEERS = ("pytket_p", "pytket_pe", "pytket_esd", "disqco", "memq")  # each is installed separately
+# Each is installed separately.
+PEERS = ("pytket_p", "pytket_pe", "pytket_esd", "disqco", "memq", "telesabre")
+NOT_EVERYWHERE = (*PEERS, "qiskit_sabre")  # which runs only on chips
 OWN_METHOD_PAGE = (Path(__file__).parents[1] / "docs" / "own-method.md").read_text("utf-8")
 
 

@@ -8,7 +8,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 ABOVE = {"ebitlab", "baselines", "benchmarks", "hydra", "omegaconf", "pandas"}
 PLACING = ("rewriting", "multilevel", "anneal", "exact", "static")
-OURS = ("placement", "communication", "scheduling", "extraction", "passes")
+OURS = ("placement", "communication", "scheduling", "extraction", "routing", "passes")
 RUNNING = ("cells", "sweep", "library", "tracking", "commands")
 
 
@@ -35,11 +35,16 @@ def stages(*names):
         ("partitioner/circuit", stages("lowering", *PLACING, *OURS)),
         ("partitioner/lowering", stages(*PLACING, *OURS)),
         ("partitioner/scheduling", stages("rewriting", "exact", "anneal.method", "passes")),
+        (
+            "partitioner/routing",
+            stages("rewriting", "exact", "anneal.method", "passes", "checking"),
+        ),
+        ("partitioner/native", stages(*PLACING, *OURS, "checking", "verification")),
         ("partitioner/multilevel", stages("anneal", "communication", "extraction")),
-        ("partitioner/anneal", stages("rewriting", "extraction")),
-        ("partitioner/rewriting", stages("extraction")),
+        ("partitioner/anneal", stages("rewriting", "extraction", "routing")),
+        ("partitioner/rewriting", stages("extraction", "routing")),
         ("partitioner/communication", stages(*PLACING, "scheduling", "extraction")),
-        ("partitioner/extraction", stages(*PLACING, "scheduling")),
+        ("partitioner/extraction", stages(*PLACING, "scheduling", "routing")),
         ("partitioner/timing", stages(*PLACING, "communication", "scheduling", "extraction")),
         ("partitioner/distributed", stages(*PLACING, *OURS, "checking", "verification")),
         ("partitioner/checking", stages(*PLACING, *OURS, "verification")),

@@ -10,7 +10,7 @@ from ebitlab.configs import bundled
 from partitioner import Exact, Network, SkipError, lower, partition
 from partitioner.compilers import is_compiler
 from tests.samples import (
-    PEERS,
+    NOT_EVERYWHERE,
     random_circuit,
     random_network,
     with_random_limits,
@@ -18,7 +18,9 @@ from tests.samples import (
 )
 
 
-@pytest.fixture(params=[*(m for m in bundled("method") if m not in PEERS), "dealer", "textbook"])
+@pytest.fixture(
+    params=[*(m for m in bundled("method") if m not in NOT_EVERYWHERE), "dealer", "textbook"]
+)
 def method(request, tmp_path):
     if request.param == "exact":  # cut short at once, since only then does a large answer repeat
         return Exact(time_limit=0)

@@ -23,6 +23,8 @@ class Device:
     def __init__(self, name: str, network: Network) -> None:
         if not network.chips:
             raise SkipError(f"{name} routes on couplers and ports, and this network has no chips.")
+        if any(chip.dead for chip in network.chips):
+            raise SkipError(f"{name} is not told of dead qubits here, and these chips have some.")
         first = [0, *accumulate(chip.qubits for chip in network.chips)]
         self.qubits_of = [range(first[qpu], first[qpu + 1]) for qpu in range(network.qpus)]
         self.qpu_of = [qpu for qpu, qubits in enumerate(self.qubits_of) for _ in qubits]

@@ -19,11 +19,12 @@ from partitioner.anneal.state import problem_of, state_of
 from partitioner.anneal.tuning import NETWORK, SEARCH
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.communication.insertion import schedule_of
 from partitioner.communication.reductions import reduction
 from partitioner.communication.validation import validated
 from partitioner.compiled.parallel import compiled_in_parallel
 from partitioner.errors import real_number, whole_number
-from partitioner.networks.network import Network
+from partitioner.networks.network import Network, with_room_left
 from partitioner.placement import Assignment, Placement, warm_up_circuit
 
 
@@ -82,6 +83,29 @@ class Anneal:
         best = fit.improve(start, starts).placement(placed)
         details = {key: value for key, value in first.details.items() if key != "guests"}
         return first, replace(best, circuit=first.circuit, steps=first.steps, details=details)
+
+    def place_several(
+        self, circuit: LayeredCircuit, network: Network, seed: int
+    ) -> list[Placement]:
+        return [self._with_room_used(circuit, network, seed, self.place(circuit, network, seed))]
+
+    def _with_room_used(
+        self, circuit: LayeredCircuit, network: Network, seed: int, first: Placement
+    ) -> Placement:
+        """A second search, in which copies have all the room that `first` leaves on the chips."""
+        placed = first.circuit or circuit
+        roomier = with_room_left(network, first.home) if network.chips else network
+        if roomier == network or not self.effort:
+            return first
+        ebits = schedule_of(placed, roomier, first).ebits
+        if ebits <= lower_bound(placed, network):
+            return first
+        found = annealed(self, placed, roomier, seed, validated(placed, roomier, first)).placement
+        if schedule_of(placed, roomier, found).ebits >= ebits:
+            return first
+        details = {key: value for key, value in first.details.items() if key != "guests"}
+        details |= {"guests": True} if "guests" in found.details else {}
+        return replace(found, circuit=first.circuit, steps=first.steps, details=details)
 
     def _solve(self, circuit: LayeredCircuit, network: Network, seed: int) -> Annealed:
         return annealed(self, circuit, network, seed)

@@ -70,6 +70,8 @@ class ChipRules:
             return f"{self._name(qubit)}, and the network has {len(chips)} QPUs"
         if self._number[qubit] >= chips[qpu].qubits:
             return f"{self._name(qubit)}, and the chip of QPU {qpu} has {chips[qpu].qubits} qubits"
+        if self._number[qubit] in chips[qpu].dead:
+            return f"{self._name(qubit)}, which does not work"
         return None
 
     def _not_a_link(self, qpu: int, other: int) -> str:

@@ -7,8 +7,8 @@ of communication qubits, it ends the copy that is needed furthest ahead (Belady'
 that copy is made again from the nearest one left.
 
 Two communication qubits always suffice. A QPU never has to keep more than one qubit that is passing
-through, or waiting for a data slot or for its partner, beside one other or half a pair. One is enough
-for a chip that is on no shortest path, once `pinning.py` has ruled out the rest.
+through, or waiting for a data slot or for its partner, beside one other or half a pair. One is
+enough for a chip that is on no shortest path, if the placement is from `routing/pinning.py`.
 """
 
 from typing import NamedTuple

@@ -206,6 +206,13 @@ def with_spare(network: Network, comm_qubits: Limits) -> Network:
     return changed
 
 
+def with_room_left(network: Network, home: Array) -> Network:
+    """The same chips, with all that a placement's homes leave empty in every layer set aside."""
+    loads = [max(1, (home == qpu).sum(axis=1).max()) for qpu in range(network.qpus)]
+    sizes = [len(chip.working) for chip in network.chips]
+    return with_spare(network, np.subtract(sizes, loads).tolist())
+
+
 def _limits(limits: Any, qpus: int) -> tuple[int | None, ...]:
     if not is_list(limits):
         return (checked_limit(limits, "Each QPU", qpus),) * qpus

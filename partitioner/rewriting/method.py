@@ -28,14 +28,17 @@ class Resynth(Anneal):
         compile_rewriting()
         super().warm_up()
 
-    def candidates(self, circuit: LayeredCircuit, network: Network, seed: int) -> list[Placement]:
+    def place_several(
+        self, circuit: LayeredCircuit, network: Network, seed: int
+    ) -> list[Placement]:
         """Those that may turn out best once they are routed, and the circuit as it is written."""
         portfolio = self._portfolio(circuit, network, seed)
         most = PORTFOLIO.worth_routing * portfolio.ebits()
         names = _ranked(portfolio)
         near = [name for name in names if portfolio.ebits(name) <= most][: PORTFOLIO.most_routed]
         names = [name for name in names if name in near or name == "as_written"]
-        return [answer.placement for answer in _proved(portfolio, names)]
+        found = (answer.placement for answer in _proved(portfolio, names))
+        return [self._with_room_used(circuit, network, seed, placement) for placement in found]
 
     def _solve(self, circuit: LayeredCircuit, network: Network, seed: int) -> Annealed:
         portfolio = self._portfolio(circuit, network, seed)

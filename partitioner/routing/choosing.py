@@ -1,25 +1,25 @@
 """From a method's placements to the one that is best once it is routed."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.communication.allocation import allocated
 from partitioner.communication.insertion import schedule_of
-from partitioner.communication.pinning import pinned
 from partitioner.communication.validation import spellings_of, validated
 from partitioner.extraction.distributed import parts_of
 from partitioner.extraction.layout import Layout, lay_out
 from partitioner.networks.hardware import Hardware
-from partitioner.networks.network import Network, with_limits, with_spare
+from partitioner.networks.network import Network, with_limits, with_room_left
 from partitioner.placement import Placement
 from partitioner.routing.costs import costs_for, unit_costs
 from partitioner.routing.device import Device, device_of
+from partitioner.routing.pinning import pinned
 from partitioner.routing.routed import Routed, routed
 from partitioner.routing.search import Route, Router
 from partitioner.routing.tasks import Tasks, tasks_of
@@ -32,14 +32,14 @@ from partitioner.timing.timeline import timeline_of
 
 
 class Request(NamedTuple):
-    """`effort` scales the search, if it is a number."""
+    """`effort` scales the search for a route."""
 
     circuit: LayeredCircuit
     network: Network
     goal: Goal | None
     hardware: Hardware | None
     seed: int
-    effort: object
+    effort: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,8 @@ def best_routed(
     """For a goal, the answer is never worse than that for e-bits, as measured on the circuit."""
     circuit, network, goal = request.circuit, request.network, request.goal
     if _is_tight(network):
-        placements = [pinned(circuit, network, placement) for placement in placements]
+        rng = np.random.default_rng([request.seed, 7])
+        placements = [pinned(circuit, network, placement, rng) for placement in placements]
     options = [_option(request, placement) for placement in placements]
     found = [_for_ebits(request, options)]
     if goal is None:
@@ -92,40 +93,52 @@ def _option(request: Request, placement: Placement) -> _Option:
     """Copies may also have whatever room the placement leaves empty in every layer."""
     network, placed = request.network, spellings_of(request.circuit, placement)[-1]
     schedule = schedule_of(placed, network, placement)
-    if network.qpus > 1:
-        home = validated(placed, network, placement).home
-        loads = [max(1, (home == qpu).sum(axis=1).max()) for qpu in range(network.qpus)]
-        spare = [chip.qubits - load for chip, load in zip(network.chips, loads, strict=True)]
-        roomier = schedule_of(placed, with_spare(network, spare), placement)
-        schedule = min(schedule, roomier, key=lambda option: option.ebits)
+    roomier = with_room_left(network, validated(placed, network, placement).home)
+    schedule = min(schedule, schedule_of(placed, roomier, placement), key=lambda one: one.ebits)
     return _Option(placement, lay_out(placed, allocated(schedule)))
 
 
 def _for_ebits(request: Request, options: list[_Option]) -> tuple[Placement, Routed]:
-    """A few more e-bits may buy many fewer gates, but never more than the input as written needs."""
+    """A few more e-bits may buy a much smaller circuit, up to those of the input itself."""
     device = device_of(request.network, unit_costs(request.network))
     most = min(option.ebits for option in options) * CHOOSING.most_ebits
     most = min([most, *(one.ebits for one in options if one.layout.circuit is request.circuit)])
-    routers = {one: _router(request, device, one) for one in options if one.ebits <= most}
 
-    def rank(option: _Option) -> tuple[float, float]:
-        gates = np.count_nonzero(option.tasks.kind == TWO_QUBIT) + 3 * routers[option].quick.cost
-        return option.ebits * gates**CHOOSING.gates_exponent, gates
+    def rank(option: _Option, route: Route) -> tuple[float, float]:
+        gates = np.count_nonzero(option.tasks.kind == TWO_QUBIT) + 3 * route.cost
+        size = math.sqrt(gates * route.duration)
+        return option.ebits * size**CHOOSING.size_exponent, size
 
-    best = min(routers, key=rank)
-    return _written(best, device, routers[best].best())
+    return _best(request, device, [option for option in options if option.ebits <= most], rank)
 
 
 def _for_goal(request: Request, goal: Goal, options: list[_Option]) -> tuple[Placement, Routed]:
     assert request.hardware
     device = device_of(request.network, costs_for(goal, request.hardware))
-    routers = {option: _router(request, device, option) for option in options}
 
-    def rank(option: _Option) -> Score:
-        return _measured(routed(option.virtual, device, routers[option].quick), goal)
+    def rank(option: _Option, route: Route) -> Score:
+        return _measured(routed(option.virtual, device, route), goal)
 
-    best = min(options, key=rank) if options[1:] else options[0]
-    return _written(best, device, routers[best].best())
+    return _best(request, device, options, rank)
+
+
+def _best(
+    request: Request,
+    device: Device,
+    options: list[_Option],
+    rank: Callable[[_Option, Route], Any],
+) -> tuple[Placement, Routed]:
+    """If there are several, a short search for each decides which gets the full one."""
+
+    def route(option: _Option, share: float) -> Route:
+        rng = np.random.default_rng([request.seed, 6])
+        return Router(device, option.tasks, rng).best(share * request.effort)
+
+    def trial(option: _Option) -> Any:
+        return rank(option, route(option, CHOOSING.trial))
+
+    best = min(options, key=trial) if options[1:] else options[0]
+    return best.placement, routed(best.virtual, device, route(best, 1))
 
 
 def _on_better_links(
@@ -136,15 +149,6 @@ def _on_better_links(
     for placed, placement, schedule in options_for(request.circuit, first, second, goal, rng):
         if schedule is not first.schedule:
             yield _Option(placement, lay_out(placed, allocated(schedule)))
-
-
-def _router(request: Request, device: Device, option: _Option) -> Router:
-    effort = float(request.effort) if isinstance(request.effort, Real) else 1.0
-    return Router(device, option.tasks, np.random.default_rng([request.seed, 6]), effort)
-
-
-def _written(option: _Option, device: Device, route: Route) -> tuple[Placement, Routed]:
-    return option.placement, routed(option.virtual, device, route)
 
 
 def _measured(layout: Routed, goal: Goal) -> Score:

@@ -43,7 +43,7 @@ def unit_costs(network: Network) -> Costs:
 
 
 def costs_for(goal: Goal, hardware: Hardware) -> Costs:
-    """A coupler costs its loss if that is minimised, and else its time, so slow ones are avoided."""
+    """A coupler costs its loss if that is minimised, and else its time."""
     network, prices = goal.network, goal.prices
     seconds, loss = np.hstack([coupler_prices(hardware, chip) for chip in network.chips])
     qubits = [figures for chip in network.chips for figures in chip.qubit_figures]
@@ -56,6 +56,8 @@ def costs_for(goal: Goal, hardware: Hardware) -> Costs:
     for kind, name in ((ONE_QUBIT, "one_qubit"), (MEASURE, "measure"), (RESET, "reset")):
         kinds[kind] = usual(f"{name}_seconds", prices.seconds[kind])
     links = np.array([prices.pair_seconds[link.between] for link in network.ports], float)
+    for i, own in enumerate(network.port_figures):
+        links[i] = hardware.seconds.pair if own.seconds is None else own.seconds
     unit = 3 * _median(seconds) or goal.unit
     is_by_loss = goal.weighs_loss and loss.any()
     price = loss if is_by_loss else seconds

@@ -12,11 +12,13 @@ from partitioner.routing.costs import Costs
 
 
 class Device(NamedTuple):
-    """The physical qubits are numbered chip after chip, and so are the couplers.
+    """The working qubits are numbered chip after chip, and so are the couplers.
 
     Attributes:
         first_qubit, first_coupler: (chips + 1,) those of each chip.
-        chip, number: (qubits,) the chip of each, and its number there.
+        chip, number: (qubits,) the chip of each, and its rank among that chip's.
+        slot: (qubits,) its place among all the qubits, the dead ones too.
+        chip_qubits: (chips,) how many each has, likewise.
         ends: (couplers, 2) their qubits.
         first_neighbour: (qubits + 1,) where each one's `neighbour` and `coupler` start.
         distance: (qubits, largest chip) the least cost of moving a state from a qubit to another
@@ -40,11 +42,16 @@ class Device(NamedTuple):
     direct: Array
     ports: Array
     first_link: Array
+    slot: Array
+    chip_qubits: Array
     costs: Costs
 
 
 def device_of(network: Network, costs: Costs) -> Device:
-    chips = network.chips
+    chip_qubits = np.array([chip.qubits for chip in network.chips], np.int32)
+    firsts = np.cumsum(chip_qubits) - chip_qubits
+    slot = np.concatenate([firsts[i] + chip.working for i, chip in enumerate(network.chips)])
+    chips = list(map(_working_part, network.chips))
     sizes = np.array([chip.qubits for chip in chips])
     first_qubit = np.append(0, np.cumsum(sizes))
     first_coupler = np.cumsum([0, *(len(chip.couplers) for chip in chips)])
@@ -62,27 +69,41 @@ def device_of(network: Network, costs: Costs) -> Device:
         distance[block], gate_distance[block] = known[key]
         is_best = gate <= gate_distance[block][a, b] + 1e-9
         direct[block][a, b] = direct[block][b, a] = np.where(is_best, couplers, -1)
-    ports = [first_qubit[list(between)] + qubits for between, qubits in network.ports]
+    ports = [np.searchsorted(slot, firsts[list(ends)] + own) for ends, own in network.ports]
     first_link = np.zeros((len(chips),) * 2, np.int32)
     for link, ((a, b), _) in reversed(list(enumerate(network.ports))):
         first_link[a, b] = first_link[b, a] = link
     chip_of = np.repeat(np.arange(len(chips)), sizes)
-    numbers = (
-        *(
-            first_qubit,
-            first_coupler,
-            chip_of,
-            np.arange(len(chip_of)) - first_qubit[chip_of],
-            ends,
-        ),
-        np.searchsorted(ends.ravel()[order], np.arange(len(chip_of) + 1)),
-        *(ends[:, ::-1].ravel()[order], order // 2),
-    )
     return Device(
-        *(np.array(array, np.int32, order="C") for array in numbers),
-        *(distance, gate_distance, direct, np.array(ports, np.int32).reshape(-1, 2)),
-        *(first_link, costs),
+        first_qubit=_small(first_qubit),
+        first_coupler=_small(first_coupler),
+        chip=_small(chip_of),
+        number=_small(np.arange(len(chip_of)) - first_qubit[chip_of]),
+        ends=_small(ends),
+        first_neighbour=_small(np.searchsorted(ends.ravel()[order], np.arange(len(chip_of) + 1))),
+        neighbour=_small(ends[:, ::-1].ravel()[order]),
+        coupler=_small(order // 2),
+        distance=distance,
+        gate_distance=gate_distance,
+        direct=direct,
+        ports=_small(ports).reshape(-1, 2),
+        first_link=first_link,
+        slot=_small(slot),
+        chip_qubits=chip_qubits,
+        costs=costs,
     )
+
+
+def _small(numbers: object) -> Array:
+    return np.array(numbers, np.int32, order="C")
+
+
+def _working_part(chip: Chip) -> Chip:
+    """Its couplers keep their order."""
+    if not chip.dead:
+        return chip
+    rank = {qubit: i for i, qubit in enumerate(chip.working)}
+    return Chip(len(rank), tuple((rank[a], rank[b]) for a, b in chip.couplers))
 
 
 def _distances(chip: Chip, swap: Array, gate: Array) -> tuple[Array, Array]:

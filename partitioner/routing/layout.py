@@ -1,7 +1,7 @@
 """A chip's first layout, as a quadratic assignment problem that is solved by simulated annealing.
 
-Qubits that share a gate attract each other, and the more the earlier it comes. A qubit is drawn to
-a port by its gates with the halves of pairs that start there, and so is an empty qubit by the pairs.
+Qubits that share a gate attract each other, and the more the earlier it comes. A port attracts a
+qubit by its gates with the halves of pairs that start there, and an empty qubit by the first pair.
 """
 
 from typing import NamedTuple
@@ -11,12 +11,17 @@ import numpy as np
 from partitioner.anneal.primitives import uniform
 from partitioner.compiled import Array, rare_step, step
 from partitioner.routing.device import Device
+from partitioner.routing.sabre import Scratch
 from partitioner.routing.tasks import Tasks
 from partitioner.timing.operations import TWO_QUBIT
 
+_MOVE_WORK, _ENTRY_WORK = 3, 0.5
+_FAINT = 0.01  # a weight that is left out
+_COOLING = 0.08  # the last temperature, as a share of the first, which is the strongest weight
+
 
 class Attractions(NamedTuple):
-    """Among a chip's *items*: its input qubits, its empty qubits, and then its qubits as fixed points.
+    """Among a chip's *items*: its input qubits, its empty qubits, and each qubit as a fixed point.
 
     Attributes:
         inputs: (its input qubits,) their numbers as virtual qubits.
@@ -52,7 +57,7 @@ def attractions_on(device: Device, tasks: Tasks, ports: Array, chip: int, most: 
 
 
 def annealed_layout(
-    device: Device, chip: int, pulls: Attractions, span: float, moves: int, random: Array
+    device: Device, chip: int, pulls: Attractions, span: float, moves: int, scratch: Scratch
 ) -> Array:
     """The physical qubits of `pulls.inputs`. A gate's weight falls by e over `span` gates."""
     first, size = device.first_qubit[chip], len(pulls.first) - 1
@@ -63,11 +68,12 @@ def annealed_layout(
     )
     pairs, which = np.unique(owner * 2 * size + pulls.other[:entries], return_inverse=True)
     weight = np.bincount(which, weight, len(pairs))
-    pairs, weight = pairs[weight > 1e-2], weight[weight > 1e-2]
+    pairs, weight = pairs[weight > _FAINT], weight[weight > _FAINT]
     starts = np.searchsorted(pairs // (2 * size), np.arange(size + 1))
     place = np.tile(np.arange(size), 2)
     graph = _Graph(starts, pairs % (2 * size), weight, len(pulls.inputs))
-    _anneal(device, first, graph, place, moves, float(weight.max(initial=1)), random)
+    _anneal(device, first, graph, place, moves, float(weight.max(initial=1)), scratch.random)
+    scratch.work[0] += moves * (_MOVE_WORK + _ENTRY_WORK * len(pairs) / size)
     return first + place[: len(pulls.inputs)]
 
 
@@ -83,7 +89,7 @@ def _anneal(
     device: Device, first: int, graph: _Graph, place: Array, moves: int, heat: float, random: Array
 ) -> None:
     """`place` has each item's number on the chip, whose first qubit is `first`."""
-    size, cooling = len(graph.first) - 1, 0.08 ** (1 / moves)
+    size, cooling = len(graph.first) - 1, _COOLING ** (1 / moves)
     for _ in range(moves):
         a, b, change = int(uniform(random) * size), int(uniform(random) * size), 0.0
         for sign in (-1, 1):

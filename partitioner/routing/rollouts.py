@@ -23,12 +23,13 @@ class Objective(NamedTuple):
     Attributes:
         per_gate: The usual objective of one gate, with which unequal progress is made up for.
         per_height: The usual time that a unit of height takes.
+        spread: The weight of the qubits' mean time against the latest, until the route is done.
     """
 
     per_time: float
-    per_gate: float = 0.0
-    per_height: float = 0.0
-    spread: float = 0.0
+    per_gate: float
+    per_height: float
+    spread: float
 
 
 class Horizon(NamedTuple):
@@ -38,6 +39,7 @@ class Horizon(NamedTuple):
     length: int
     kept: int
     variety: float
+    objective: Objective
 
 
 @rare_step
@@ -47,14 +49,16 @@ def roll_out(
     state: State,
     scratch: Scratch,
     tuning: Heuristic,
-    objective: Objective,
     horizon: Horizon,
     saved: Checkpoint,
     best: Array,
     known: int,
     progress: int,
 ) -> int:
-    """Up to `progress`. Takes and returns how many of `state.steps` are known."""
+    """Up to `progress`. Takes and returns how many of `state.steps` are known.
+
+    `saved` and `best` are scratch space. A last attempt at each stretch plays the best one again.
+    """
     counts = state.now.counts
     while counts[FRONT] and counts[PROGRESS] < progress:
         copy_into(saved, state.now)
@@ -70,13 +74,13 @@ def roll_out(
                 tasks,
                 state,
                 scratch,
-                varied(tuning, horizon.variety, scratch.random),
+                _varied(tuning, horizon.variety, scratch.random),
                 given,
                 ahead,
             )
             if is_last:
                 break
-            score = estimate(tasks, state, objective)
+            score = estimate(tasks, state, horizon.objective)
             if score < least:
                 least, length = score, counts[STEPS] - first
                 for i in range(length):
@@ -92,7 +96,7 @@ def _factor(variety: float, random: Array) -> float:
 
 
 @step
-def varied(tuning: Heuristic, variety: float, random: Array) -> Heuristic:
+def _varied(tuning: Heuristic, variety: float, random: Array) -> Heuristic:
     """No one setting suits every stretch of every circuit."""
     return Heuristic(
         tuning.ahead * _factor(variety, random),

@@ -59,13 +59,12 @@ class Routed(Allocation):
 
 def routed(circuit: VirtualCircuit, device: Device, route: Route) -> Routed:
     unrouted = circuit.layout
-    slots = tuple(
-        map(Slot, device.chip.tolist(), [None] * len(device.chip), device.number.tolist())
-    )
-    initial = tuple(slots[qubit] for qubit in route.first[: unrouted.circuit.qubits])
-    final = tuple(slots[qubit] for qubit in route.last[circuit.final])
+    sizes, slot = enumerate(device.chip_qubits.tolist()), device.slot
+    slots = tuple(Slot(chip, None, number) for chip, size in sizes for number in range(size))
+    initial = tuple(slots[qubit] for qubit in slot[route.first[: unrouted.circuit.qubits]])
+    final = tuple(slots[qubit] for qubit in slot[route.last[circuit.final]])
     places = (unrouted.circuit, unrouted.schedule, initial, final, slots)
-    return Routed(*places, unrouted, route.steps, device.ends, route.first)
+    return Routed(*places, unrouted, route.steps, slot[device.ends], slot[route.first])
 
 
 @parts_of.register(Routed)

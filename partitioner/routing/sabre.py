@@ -1,7 +1,7 @@
 """Choosing the next step, after SABRE (Li, Ding and Xie, arXiv:1809.02573).
 
-Whatever can run does, the earliest first. Otherwise the chip that has waited longest gets the SWAP
-with the best score, among those that help a ready task:
+Whatever can run does, the earliest first, unless a SWAP is overdue. Otherwise the chip that has
+waited longest gets the SWAP with the best score, among those that help a ready task:
 
     Σ weight × (fall in a gate's pull) + Σ weight × (fall in a port's distance from an empty qubit)
     − the SWAP's cost − how late it would end + noise.
@@ -37,18 +37,25 @@ from partitioner.routing.tuning import Heuristic
 from partitioner.timing.operations import PAIR
 
 _SMALL = 1e-9
+_STEP_WORK, _TASK_WORK, _PULL_WORK = 8, 0.5, 0.7  # a step, a look at a task, and at a neighbour
 
 
 class Scratch(NamedTuple):
-    """(couplers,) the score of each SWAP, and the most that it helps a ready task; and the seed."""
+    """What choosing a step writes to.
+
+    Attributes:
+        gain, help: (couplers,) what each SWAP does for all the tasks, and at most for a ready one.
+        random, work: (1,) the state of the random numbers, and the work so far.
+    """
 
     gain: Array
     help: Array
     random: Array
+    work: Array
 
 
 def scratch_for(device: Device, random: Array) -> Scratch:
-    return Scratch(np.zeros(len(device.ends)), np.zeros(len(device.ends)), random)
+    return Scratch(np.zeros(len(device.ends)), np.zeros(len(device.ends)), random, np.zeros(1))
 
 
 @rare_step
@@ -72,6 +79,7 @@ def advance(
         else:
             action = _next_step(device, tasks, state, scratch, tuning)
         apply(device, tasks, state, action)
+        scratch.work[0] += _STEP_WORK
 
 
 @step
@@ -98,6 +106,7 @@ def _next_step(
         time = task if is_forced else time
         if not can_run and time < longest:
             blocked, longest, chip = task, time, device.chip[a]
+    scratch.work[0] += _TASK_WORK * now.counts[FRONT]
     if runnable >= 0 and (is_forced or soonest <= longest + tuning.margin):
         return runnable
     return -1 - _best_swap(device, tasks, state, scratch, tuning, chip, blocked, is_forced)
@@ -117,6 +126,7 @@ def _best_swap(
     now, couplers = state.now, range(device.first_coupler[chip], device.first_coupler[chip + 1])
     for coupler in couplers:
         scratch.gain[coupler] = scratch.help[coupler] = 0.0
+    scratch.work[0] += _TASK_WORK * 4 * len(couplers)
     only = blocked if is_forced else -1
     _score_gates(device, tasks, state, scratch, tuning, chip, blocked, only)
     _score_ports(device, tasks, state, scratch, tuning, chip, only)
@@ -185,7 +195,9 @@ def _score_gates(
             target, helps = state.position[other], is_ready and (only < 0 or only == task)
             old = device.gate_distance[target, device.number[qubit]]
             pull = _pull(tuning, old)
-            for i in range(device.first_neighbour[qubit], device.first_neighbour[qubit + 1]):
+            neighbours = range(device.first_neighbour[qubit], device.first_neighbour[qubit + 1])
+            scratch.work[0] += _PULL_WORK * len(neighbours)
+            for i in neighbours:
                 to, coupler = device.neighbour[i], device.coupler[i]
                 if now.holder[to] != other:
                     new = device.gate_distance[target, device.number[to]]

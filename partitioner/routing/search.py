@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.anneal.primitives import random_state
+from partitioner.communication.allocation import first_slots
 from partitioner.compiled import Array
 from partitioner.routing.device import Device
 from partitioner.routing.layout import annealed_layout, attractions_on
@@ -30,123 +31,119 @@ class Route(NamedTuple):
 
 
 class Router:
+    """A *layout* has the physical qubit of each input qubit. Work is counted, and never timed."""
+
     def __init__(
         self,
         device: Device,
         tasks: Tasks,
         rng: np.random.Generator,
-        effort: float = 1.0,
         heuristic: Heuristic = HEURISTIC,
         tuning: Search = SEARCH,
     ) -> None:
         self._device, self._tasks, self._rng = device, tasks, rng
         self._heuristic, self._tuning = heuristic, tuning
         self._scratch = scratch_for(device, random_state(rng))
-        self._sizes = np.diff(device.first_qubit)
-        self.size = int(np.isin(tasks.kind, (TWO_QUBIT, PAIR)).sum())
+        self._sizes = np.diff(device.first_qubit).tolist()
+        self._gates = int(np.isin(tasks.kind, (TWO_QUBIT, PAIR)).sum())
         inputs = tasks.qpu[tasks.pair < 0]
-        rank = np.array([np.count_nonzero(inputs[:i] == qpu) for i, qpu in enumerate(inputs)])
-        self._layout = device.first_qubit[inputs] + rank
+        self._layout = device.first_qubit[inputs] + first_slots(inputs)
         ports = self._start(self._layout).position
         self._pulls = {
-            chip: attractions_on(device, tasks, ports, chip, 30 * self._sizes[chip])
+            chip: attractions_on(device, tasks, ports, chip, tuning.seen * self._sizes[chip])
             for chip in np.unique(inputs).tolist()
         }
         for chip in self._pulls:
-            self._layout = self._annealed(self._layout, chip, 2.0)
+            self._layout = self._annealed(self._layout, chip, tuning.first_span)
+        self._scratch.work[0] = 0
 
     @cached_property
     def quick(self) -> Route:
-        return self._route(self._layout, self._rolled(self._start(self._layout), None, 0))
+        """One pass of the heuristic, from one layout."""
+        return self._route(self._layout, self._finished(self._start(self._layout)))
 
-    def best(self) -> Route:
-        tuning, first, costs = self._tuning, self.quick, self._device.costs
-        per_time = costs.per_time + costs.time_share * max(first.cost, 1) / max(first.duration, 1)
-        self._objective = objective = Objective(
-            per_time,
-            tuning.per_gate * first.cost / max(self.size, 1),
-            tuning.per_height * first.duration / float(self._tasks.height.max(initial=1)),
-            tuning.spread,
-        )
-        layout, state = self._layout, self._tried(self._layout)
-        least, chips = estimate(self._tasks, state, objective), list(self._pulls)
-        for trial in range(tuning.layouts):
-            span = float(np.exp(self._rng.uniform(-1.2, 2.5)))
+    def best(self, effort: float) -> Route:
+        """Never worse than `quick`."""
+        tuning, costs, quick = self._tuning, self._device.costs, self.quick
+        if not (effort and quick.cost):
+            return quick
+        per_time = costs.per_time + costs.time_share * max(quick.cost, 1) / max(quick.duration, 1)
+        per_height = tuning.per_height * quick.duration / float(self._tasks.height.max())
+        objective = Objective(per_time, quick.cost / self._gates, per_height, tuning.spread)
+        work = effort * min(max(tuning.work, tuning.work_per_gate * self._gates), tuning.most_work)
+        passes = work / self._scratch.work[0] * tuning.kept / tuning.length
+        attempts = int(min(max(passes, tuning.attempts[0]), max(effort * tuning.attempts[1], 1)))
+        layout, tried = self._best_layout(objective, effort, tuning.for_layouts * work)
+        routes = [quick] if tried.now.counts[FRONT] else [quick, self._route(layout, tried)]
+        if routes[-1].cost:
+            horizon = Horizon(attempts, tuning.length, tuning.kept, tuning.variety, objective)
+            known = tried.steps[: tried.now.counts[STEPS]]
+            routes.append(self._route(layout, self._finished(self._start(layout), horizon, known)))
+        return min(routes, key=lambda route: route.cost + per_time * route.duration)
+
+    def _best_layout(self, objective: Objective, effort: float, work: float) -> tuple[Array, State]:
+        """One chip at a time gets a new one. With it comes its route of the circuit's start."""
+        layout, state, chips = self._layout, self._tried(self._layout), list(self._pulls)
+        least, limit = estimate(self._tasks, state, objective), self._scratch.work[0] + work
+        for trial in range(int(effort * self._tuning.layouts)):
+            if self._scratch.work[0] > limit or not state.now.cost[0]:
+                break
+            span = float(np.exp(self._rng.uniform(*np.log(self._tuning.spans))))
             other = self._annealed(layout, chips[trial % len(chips)], span)
             tried = self._tried(other)
             if (score := estimate(self._tasks, tried, objective)) <= least:
                 layout, state, least = other, tried, score
-        routes = [first] if state.now.counts[FRONT] else [first, self._route(layout, state)]
-        horizon = Horizon(tuning.attempts, tuning.length, tuning.kept, tuning.variety)
-        known = state.steps[: state.now.counts[STEPS]]
-        routes.append(
-            self._route(layout, self._rolled(self._start(layout, known), horizon, len(known)))
-        )
-        return min(routes, key=lambda route: route.cost + per_time * route.duration)
+        return layout, state
 
     def _annealed(self, layout: Array, chip: int, span: float) -> Array:
-        size, pulls, layout = int(self._sizes[chip]), self._pulls[chip], layout.copy()
-        moves = self._tuning.moves * size * min(size, 60)
+        size, pulls, layout = self._sizes[chip], self._pulls[chip], layout.copy()
+        moves = self._tuning.moves * size * min(size, self._tuning.most_partners)
         layout[pulls.inputs] = annealed_layout(
-            self._device, chip, pulls, span * size, moves, self._scratch.random
+            self._device, chip, pulls, span * size, moves, self._scratch
         )
         return layout
 
-    def _room(self, progress: int) -> int:
-        """The most steps that so many gates and pairs can take, with all the other tasks."""
-        return len(self._tasks.kind) + progress * (self._heuristic.patience + 2 * self._sizes.max())
-
-    def _start(self, layout: Array, steps: Array | None = None) -> State:
-        known = 0 if steps is None else len(steps)
-        state = state_at(self._device, self._tasks, layout, known + self._room(self._tuning.prefix))
-        state.steps[:known] = steps if known else 0
+    def _start(self, layout: Array) -> State:
+        state = state_at(self._device, self._tasks, layout, self._most_steps(self._tuning.start))
         self._advance(state, 0)
+        return state
+
+    def _tried(self, layout: Array) -> State:
+        state = self._start(layout)
+        self._advance(state, self._tuning.start)
         return state
 
     def _advance(self, state: State, progress: int) -> None:
         advance(self._device, self._tasks, state, self._scratch, self._heuristic, 0, progress)
 
-    def _tried(self, layout: Array) -> State:
-        state = self._start(layout)
-        self._advance(state, self._tuning.prefix)
-        return state
-
-    def _rolled(self, state: State, horizon: Horizon | None, known: int) -> State:
-        room, counts = self._room(_BATCH + 2 * self._tuning.length), state.now.counts
-        saved, best = Checkpoint(*map(np.copy, state.now)), np.empty(room, np.int32)
+    def _finished(
+        self, state: State, horizon: Horizon | None = None, given: Array | None = None
+    ) -> State:
+        """With a horizon, by rollouts, of which the first follows the steps that are `given`."""
+        room, counts = self._most_steps(_BATCH + 2 * self._tuning.length), state.now.counts
+        saved, best, known = Checkpoint(*map(np.copy, state.now)), np.empty(room, np.int32), 0
+        if given is not None:
+            state.steps[: (known := len(given))] = given
         while counts[FRONT]:
             if len(state.steps) < (needed := max(counts[STEPS], known) + room):
                 state = state._replace(steps=np.resize(state.steps, 2 * needed))
-            goal = counts[PROGRESS] + _BATCH
-            if horizon is None:
-                self._advance(state, goal)
-                continue
-            known = roll_out(
-                self._device,
-                self._tasks,
-                state,
-                self._scratch,
-                self._heuristic,
-                self._objective,
-                horizon,
-                saved,
-                best,
-                known,
-                goal,
-            )
+            progress = int(counts[PROGRESS]) + _BATCH
+            if horizon:
+                problem = (self._device, self._tasks, state, self._scratch, self._heuristic)
+                known = roll_out(*problem, horizon, saved, best, known, progress)
+            else:
+                self._advance(state, progress)
         return state
 
+    def _most_steps(self, progress: int) -> int:
+        """That so many gates and pairs can take, beside all the other tasks."""
+        return len(self._tasks.kind) + progress * (self._heuristic.patience + 2 * max(self._sizes))
+
     def _route(self, layout: Array, state: State) -> Route:
-        now = state.now
+        now, tasks, device = state.now, self._tasks, self._device
         steps = state.steps[: now.counts[STEPS]].copy()
-        assert np.count_nonzero(steps >= 0) == len(self._tasks.kind)
-        tasks, (halves,) = self._tasks, np.nonzero(self._tasks.pair >= 0)
-        ports = self._device.ports[state.link[tasks.pair[halves]]]
-        own = np.where(self._device.chip[ports[:, 0]] == tasks.qpu[halves], *ports.T)
-        return Route(
-            np.append(layout, own),
-            state.position,
-            steps,
-            float(now.cost[0]),
-            float(now.free_at.max()),
-        )
+        assert np.count_nonzero(steps >= 0) == len(tasks.kind)
+        ports = device.ports[state.link[tasks.pair[len(layout) :]]]
+        own = np.where(device.chip[ports[:, 0]] == tasks.qpu[len(layout) :], *ports.T)
+        figures = float(now.cost[0]), float(now.free_at.max())
+        return Route(np.append(layout, own), state.position, steps, *figures)

@@ -37,13 +37,15 @@ class Checkpoint(NamedTuple):
 
 
 class State(NamedTuple):
-    """Attributes:
-    position: (virtual qubits,) the physical qubit of each. Before its start, that is its port.
-    link, status, finish: (tasks,) the link of a pair, how far each is, and when it ends.
-    used: (wires,) their uses that are done.
-    gates_done, next_gate: (virtual qubits,) how many of its gates are done, and the first of
-        them in `tasks.gates` that is not.
-    instant: The ready tasks that need no SWAP.
+    """All that is known so far.
+
+    Attributes:
+        position: (virtual qubits,) the physical qubit of each. Before its start, that is its port.
+        link, status, finish: (tasks,) the link of a pair, how far each is, and when it ends.
+        used: (wires,) their uses that are done.
+        gates_done, next_gate: (virtual qubits,) how many of its gates are done, and the first of
+            them in `tasks.gates` that is not.
+        instant: The ready tasks that need no SWAP.
     """
 
     now: Checkpoint
@@ -199,6 +201,7 @@ def _choose_link(device: Device, tasks: Tasks, state: State, task: int) -> None:
         cost = device.gate_distance[source, device.number[port]]
         cost += (now.holder[a] != EMPTY) + (now.holder[b] != EMPTY)
         cost += max(now.free_at[a], now.free_at[b], now.free_at[source]) / 2
+        cost += device.costs.link_time[link]
         if cost < least:
             best, least = link, cost
     _take_link(device, tasks, state, task, best)

@@ -83,8 +83,8 @@ def tasks_of(circuit: VirtualCircuit) -> Tasks:
         if kind == PAIR:
             uses += [2 * (first_chip + qpu[qubit]) for qubit in qubits]
             uses += [2 * qubit + 1 for qubit in circuit.sources[task]]
-        elif outcome >= 0 or tests or kind == MEASURE:
-            clbits = (tests or gate).clbits
+        elif outcome >= 0 or tests is not None or kind == MEASURE:
+            clbits = (gate if tests is None else tests).clbits
             for wire in [first_outcome + outcome] if outcome >= 0 else [wire_of[b] for b in clbits]:
                 reads = kind != MEASURE and (kind != RESET or outcome < 0)
                 uses.append(2 * wire + reads)
@@ -92,23 +92,30 @@ def tasks_of(circuit: VirtualCircuit) -> Tasks:
                 if kind == MEASURE:
                     measured_by[wire] = task
         rows += kind, kind == RESET and outcome >= 0, cause, len(qubits), len(uses)
-    kind, frees, cause, width, end = np.array(rows, np.int32).reshape(-1, 5).T.copy()
-    start, (wire, commutes) = np.append(np.int32(0), end), np.divmod(np.array(uses, np.int32), 2)
+    wires = first_outcome + circuit.outcomes + len(wire_of)
+    columns = np.array(rows, np.int32).reshape(-1, 5).T.copy()
+    return _tasks(columns, np.array(uses, np.int32), np.array(qpu, np.int32), wires)
+
+
+def _tasks(columns: Array, uses: Array, qpu: Array, wires: int) -> Tasks:
+    (kind, frees, cause, width, end), virtual = columns, len(qpu)
+    start, (wire, commutes) = np.append(np.int32(0), end), np.divmod(uses, 2)
     task_of = np.repeat(np.arange(len(kind), dtype=np.int32), np.diff(start))
     order = np.argsort(wire, kind="stable")
-    wires, own = first_outcome + circuit.outcomes + len(wire_of), wire[order]
+    own = wire[order]
     follows = commutes[order] & np.roll(commutes[order], 1) & (own == np.roll(own, 1))
     group = np.cumsum(1 - follows)
     every, before = _uses(own, task_of[order], group, wires), np.empty_like(wire)
     before[order] = every.before
     side = (np.arange(len(wire)) - start[task_of])[order]
     (of_gates,) = np.nonzero((kind[every.task] == TWO_QUBIT) & (side < 2))
-    gates = _uses(own[of_gates], every.task[of_gates], group[of_gates], first_chip)
-    place, pair = np.zeros((len(kind), 2), np.int32), np.full(first_chip, -1, np.int32)
+    gates = _uses(own[of_gates], every.task[of_gates], group[of_gates], virtual)
+    place, pair = np.zeros((len(kind), 2), np.int32), np.full(virtual, -1, np.int32)
     place[gates.task, side[of_gates]] = np.arange(len(of_gates))
-    pair[circuit.layout.circuit.qubits :] = np.repeat(np.flatnonzero(kind == PAIR), 2)
-    columns = (kind, frees, cause, width, start, wire, before, every, gates, place)
-    tasks = Tasks(*columns, np.zeros(len(kind)), np.array(qpu, np.int32), pair)
+    halves = np.repeat(np.flatnonzero(kind == PAIR), 2)
+    pair[virtual - len(halves) :] = halves
+    fields = (kind, frees, cause, width, start, wire, before, every, gates, place)
+    tasks = Tasks(*fields, np.zeros(len(kind)), qpu, pair)
     _find_heights(tasks, np.zeros(wires))
     return tasks
 

@@ -21,7 +21,7 @@ from ebitlab.provenance.identity import code_version_with, forget_plug_ins
 from ebitlab.store.schema import SCHEMA
 from ebitlab.sweep.main import main
 from tests.rows import frame_of, row
-from tests.samples import PEERS
+from tests.samples import NOT_EVERYWHERE
 
 SMALL = families.qft(6)
 NOTEBOOK = """
@@ -360,6 +360,6 @@ def test_wrong_arguments_are_refused_before_anything_runs(arguments, cause):
     assert not Path("s").exists()
 
 
-@pytest.mark.parametrize("name", [name for name in bundled("method") if name not in PEERS])
+@pytest.mark.parametrize("name", [name for name in bundled("method") if name not in NOT_EVERYWHERE])
 def test_partition_takes_every_bundled_name(name):
     assert ebitlab.partition(families.qft(4), 2, name).verify().simulated

@@ -1,0 +1,102 @@
+"""The proof that a routed circuit is the unrouted one."""
+
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from qiskit.circuit import CircuitInstruction
+from qiskit.circuit.library import PhaseGate, SwapGate
+
+from benchmarks.checking.judge import RIGHT, WRONG, Case, settle
+from ebitlab import families
+from partitioner import Network, VerificationError, check, partition
+from partitioner.extraction.distributed import extract
+from partitioner.verification.routing import check_routing
+from partitioner.verification.wiring import Claims, Wiring
+from tests.linked_chips import THREE_IN_LINE, routed_at_random
+from tests.samples import random_circuit, with_data
+from tests.wide import wide_circuit
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*barrier")
+
+
+def prove(result, circuit):
+    before, layouts = result._unrouted, (result.initial_layout, result.final_layout)
+    claims = Claims(result.network, result.ebits, result.comm_qubits, *layouts)
+    plain = Network([99] * result.network.qpus)
+    its = Claims(
+        plain, 0, [99] * plain.qpus, *([*map(str, x)] for x in (before.initial, before.final))
+    )
+    wirings = (
+        Wiring(circuit, result.circuit, claims),
+        Wiring(extract(before, True), result.circuit, its),
+    )
+    check_routing(*wirings, result.circuit.clbits, result.network)
+
+
+def mutant(rng, circuit):
+    data = list(circuit.data)
+    i, j = rng.integers(len(data), size=2)
+    kind = rng.integers(5)
+    if kind == 0:
+        del data[i]
+    elif kind == 1:
+        data.insert(min(i + rng.integers(1, 9), len(data)), data.pop(i))
+    elif kind == 2:
+        data[i] = data[i].replace(qubits=data[i].qubits[::-1])
+    elif kind == 3:
+        data.insert(j, data[i])
+    elif len(on := data[i].qubits) == 2:
+        data.insert(j, CircuitInstruction(SwapGate(), on))
+    else:
+        data.insert(j, CircuitInstruction(PhaseGate(0.1), on[:1]))
+    return with_data(circuit, data)
+
+
+def test_every_route_is_proved_and_no_wrong_mutant_is():
+    caught = passed = 0
+    for seed in range(24):
+        rng = np.random.default_rng(seed)
+        original = wide_circuit(rng, 3) if seed % 3 == 0 else random_circuit(rng, 3, 14, seed % 2)
+        result = routed_at_random(rng, original)
+        prove(result, circuit := result.to_circuit())
+        for _ in range(12 if result.ebits < 12 else 0):
+            changed, caught = mutant(rng, circuit), caught + 1
+            with suppress(VerificationError):
+                prove(result, changed)
+                truth = settle(Case(original, result.distributed).changed(changed)).truth
+                assert truth != WRONG
+                caught, passed = caught - 1, passed + (truth == RIGHT)
+    assert caught > 60
+    assert passed > 20
+
+
+@pytest.fixture(scope="module")
+def grover():
+    links = [{"between": (i, i + 1), "ports": (11, 0)} for i in range(2)]
+    return partition(families.grover(28), Network.from_chips(["grid 3x4"] * 3, links))
+
+
+def test_function_copies_are_proved_where_the_check_cannot(grover):
+    assert check(families.grover(28), grover.distributed, grover.network).verdict == "undecided"
+    found = grover.verify(grover.to_qasm()).check
+    assert (found.verdict, found.checked_by) == ("proved", "replay")
+
+
+@pytest.mark.parametrize("name", ["swap", "if_else"])
+def test_a_missing_instruction_is_found_there(grover, name):
+    circuit = grover.to_circuit()
+    places = [i for i, each in enumerate(circuit.data) if each.name == name]
+    del circuit.data[places[len(places) // 2]]
+    with pytest.raises(VerificationError):
+        grover.verify(circuit)
+
+
+def test_a_right_circuit_on_the_wrong_couplers_fails():
+    result = partition(families.qft(8), THREE_IN_LINE, "mlfm_r")
+    circuit = result.to_circuit()
+    circuit.swap([6, 6], [11, 11])
+    with pytest.raises(VerificationError, match="no coupler"):
+        result.verify(circuit)
+    with pytest.raises(VerificationError, match="no coupler"):
+        prove(result, circuit)
