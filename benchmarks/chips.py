@@ -1,6 +1,6 @@
 """Routing on linked chips: `python -m benchmarks.chips FOLDER`, or `--scale` for a large QFT.
 
-The folder has TeleSABRE's `circuits/` and `devices/`, and a `peers.csv` that says which go together.
+The folder has TeleSABRE's `circuits/` and `devices/`, and `peers.csv` says which go together.
 """
 
 import argparse

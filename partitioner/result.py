@@ -36,7 +36,7 @@ from partitioner.timing.figures import Timing, fidelity_of, timing_of
 from partitioner.timing.operations import table_on_one_qpu
 from partitioner.timing.timeline import Timeline, timeline_of
 from partitioner.verification.programs import check_programs
-from partitioner.verification.verify import Unrouted, Verification, verify, verify_routed
+from partitioner.verification.verify import Stages, Verification, verify, verify_routed
 from partitioner.verification.wiring import Claims
 
 if TYPE_CHECKING:
@@ -315,8 +315,8 @@ class PlacedResult(Result):
         layouts = ([*map(str, before.initial)], [*map(str, before.final)])
         ideal = Network([max(size, 1) for size in before.data_qubits], self.network.links)
         its_claims = Claims(ideal, self.ebits, self._schedule.comm_qubits, *layouts)
-        unrouted = Unrouted(partial(extract, before, True), its_claims)
-        return verify_routed(distributed, unrouted, spellings, claims, seed)
+        stages = Stages(partial(extract, before, True), self.to_circuit, its_claims)
+        return verify_routed(distributed, stages, spellings, claims, seed)
 
     def draw(self) -> "Figure":
         from partitioner.drawing.placement import draw_placement  # Matplotlib is slow to import

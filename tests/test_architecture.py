@@ -37,7 +37,7 @@ def stages(*names):
         ("partitioner/scheduling", stages("rewriting", "exact", "anneal.method", "passes")),
         (
             "partitioner/routing",
-            stages("rewriting", "exact", "anneal.method", "passes", "checking"),
+            stages("rewriting", "anneal.method", "passes", "checking"),
         ),
         ("partitioner/native", stages(*PLACING, *OURS, "checking", "verification")),
         ("partitioner/multilevel", stages("anneal", "communication", "extraction")),

@@ -34,6 +34,7 @@ from partitioner.verification.replay import check_first_resets, replay
 from partitioner.verification.routing import check_routing
 from partitioner.verification.simulation import simulate
 from partitioner.verification.state import TooLargeError
+from partitioner.verification.translation import check_translation
 from partitioner.verification.wiring import Claims, Wiring
 
 _BY_REPLAY = "Replay proves that it does what the lowered input does, and the lowering"
@@ -47,10 +48,11 @@ class Verification:
     check: Check | None = field(default=None, repr=False, compare=False)
 
 
-class Unrouted(NamedTuple):
-    """What builds the circuit as it was before routing, and what is said about that."""
+class Stages(NamedTuple):
+    """What builds our circuit before and after routing, and what is said about the first."""
 
-    circuit: Callable[[], QuantumCircuit]
+    unrouted: Callable[[], QuantumCircuit]
+    routed: Callable[[], QuantumCircuit]
     claims: Claims
 
 
@@ -86,7 +88,7 @@ def verify(
 
 def verify_routed(
     circuit: QuantumCircuit,
-    unrouted: Unrouted,
+    stages: Stages,
     spellings: Sequence[LayeredCircuit],
     claims: Claims,
     seed: int,
@@ -100,29 +102,38 @@ def verify_routed(
     if found.ebits != claims.ebits:
         raise VerificationError(f"The circuit uses {found.ebits} e-bits, not {claims.ebits}.")
     check_first_resets(wiring)
-    # A decomposed correction has a phase of its own, which depends on the outcome.
-    simulated = _simulate(
-        wiring, given, replace(placed, exact_phase=False) if len(placed.wide.rows) else placed, seed
-    )
+    # A correction that is decomposed, or in native gates, gives its branch a phase of its own.
+    simulated = _simulate(wiring, given, replace(placed, exact_phase=False), seed)
     if found.verdict == PROVED:
         return Verification(simulated, found)
-    before = unrouted.circuit()
+    before = stages.unrouted()
     try:
-        check_routing(
-            wiring, Wiring(before, placed, unrouted.claims), placed.clbits, claims.network
-        )
+        _check_stages(wiring, Wiring(before, placed, stages.claims), stages, placed, claims)
     except VerificationError as error:
+        found = found if found.passed else judged(Mode.USUAL, _layouts(wiring), claims.network)
         if not found.passed:
-            found = judged(Mode.USUAL, _layouts(wiring), claims.network)
-        if found.passed:  # as one in native gates may be
-            return Verification(simulated, found)
-        raise VerificationError(f"The circuit is {found.verdict}. {found.reason} {error}") from None
-    check = verify(before, spellings, unrouted.claims, seed).check
+            cause = f"The circuit is {found.verdict}. {found.reason} {error}"
+            raise VerificationError(cause) from None
+        return Verification(simulated, found)
+    check = verify(before, spellings, stages.claims, seed).check
     assert check is not None
-    reason = (
-        f"It differs from the unrouted circuit only by SWAPs and by what commutes. {check.reason}"
-    )
+    reason = f"It does what the circuit did before routing. {check.reason}"
     return Verification(simulated, replace(check, reason=reason, final_layout=found.final_layout))
+
+
+def _check_stages(
+    wiring: Wiring, before: Wiring, stages: Stages, placed: LayeredCircuit, claims: Claims
+) -> None:
+    """It is a routing of the circuit `before`, or else a translation of our own routing."""
+    try:
+        check_routing(wiring, before, placed.clbits, claims.network)
+    except VerificationError as error:
+        ours = Wiring(stages.routed(), placed, claims)
+        try:
+            check_translation(wiring, ours)
+        except VerificationError as other:
+            raise VerificationError(f"As a routing: {error} As a translation: {other}") from None
+        check_routing(ours, before, placed.clbits, claims.network)
 
 
 def _judged(

@@ -3,7 +3,9 @@ from math import pi
 import numpy as np
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm3
+from qiskit.circuit.library import PermutationGate
 from qiskit.providers.fake_provider import GenericBackendV2
+from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap, PassManager
 from qiskit.transpiler.passes import CheckGateDirection, CheckMap, GatesInBasis
 from qiskit_aer import AerSimulator
@@ -318,3 +320,17 @@ def test_native_circuits_and_programs_suit_each_backend():
     assert result.verify(result.to_qasm(native=True)).check.verdict == "proved"
     programs = result.to_programs(native=True)
     assert ("ecr qpu0" in programs["qpu0.qasm"], "swap" in programs["qpu1.qasm"]) == (True, False)
+
+
+def test_the_global_phase_survives_a_decomposed_gate():
+    circuit = QuantumCircuit(4, global_phase=0.3)
+    circuit.h(range(4))
+    circuit.mcp(0.7, [0, 1, 2], 3)
+    result = partition(circuit, Network.from_chips(["line 4"]))
+    first, last = result.distributed.initial_layout, result.distributed.final_layout
+    whole = QuantumCircuit(4)
+    whole.append(PermutationGate(np.argsort(first)), range(4))
+    whole.compose(result.to_circuit(), inplace=True)
+    whole.append(PermutationGate(last), range(4))
+    assert result.swaps
+    assert Operator(whole) == Operator(circuit)

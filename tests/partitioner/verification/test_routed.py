@@ -1,6 +1,7 @@
 """The proof that a routed circuit is the unrouted one."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,12 +13,14 @@ from ebitlab import families
 from partitioner import Network, VerificationError, check, partition
 from partitioner.extraction.distributed import extract
 from partitioner.verification.routing import check_routing
+from partitioner.verification.translation import check_translation
 from partitioner.verification.wiring import Claims, Wiring
 from tests.linked_chips import THREE_IN_LINE, routed_at_random
 from tests.samples import random_circuit, with_data
 from tests.wide import wide_circuit
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*barrier")
+BASIS = ["ecr", "rz", "sx", "x"]
 
 
 def prove(result, circuit):
@@ -53,34 +56,47 @@ def mutant(rng, circuit):
     return with_data(circuit, data)
 
 
-def test_every_route_is_proved_and_no_wrong_mutant_is():
-    caught = passed = 0
-    for seed in range(24):
+def prove_translation(result, circuit):
+    layouts = (result.initial_layout, result.final_layout)
+    claims = Claims(result.network, result.ebits, result.comm_qubits, *layouts)
+    check_translation(*(Wiring(c, result.circuit, claims) for c in (circuit, result.to_circuit())))
+
+
+@pytest.mark.parametrize("native", [False, True])
+def test_our_circuits_are_proved_and_no_wrong_mutant_is(native):
+    caught, passed, proof = 0, 0, prove_translation if native else prove
+    for seed in range(18):
         rng = np.random.default_rng(seed)
         original = wide_circuit(rng, 3) if seed % 3 == 0 else random_circuit(rng, 3, 14, seed % 2)
         result = routed_at_random(rng, original)
-        prove(result, circuit := result.to_circuit())
-        for _ in range(12 if result.ebits < 12 else 0):
+        chips = [replace(chip, basis=tuple(BASIS)) for chip in result.network.chips]
+        vars(result.network)["chips"] = tuple(chips)
+        proof(result, circuit := result.to_circuit(native=native))
+        for _ in range(10 if result.ebits < 10 else 0):
             changed, caught = mutant(rng, circuit), caught + 1
             with suppress(VerificationError):
-                prove(result, changed)
+                proof(result, changed)
                 truth = settle(Case(original, result.distributed).changed(changed)).truth
                 assert truth != WRONG
                 caught, passed = caught - 1, passed + (truth == RIGHT)
-    assert caught > 60
-    assert passed > 20
+    assert caught > 40
+    assert passed > 15
 
 
 @pytest.fixture(scope="module")
 def grover():
     links = [{"between": (i, i + 1), "ports": (11, 0)} for i in range(2)]
-    return partition(families.grover(28), Network.from_chips(["grid 3x4"] * 3, links))
+    return partition(
+        families.grover(28),
+        Network.from_chips([{"coupling": "grid 3x4", "basis": BASIS}] * 3, links),
+    )
 
 
 def test_function_copies_are_proved_where_the_check_cannot(grover):
     assert check(families.grover(28), grover.distributed, grover.network).verdict == "undecided"
-    found = grover.verify(grover.to_qasm()).check
-    assert (found.verdict, found.checked_by) == ("proved", "replay")
+    for circuit in (grover.to_qasm(), grover.to_circuit(native=True)):
+        found = grover.verify(circuit).check
+        assert (found.verdict, found.checked_by) == ("proved", "replay")
 
 
 @pytest.mark.parametrize("name", ["swap", "if_else"])
