@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
+from qiskit.circuit.library import QFTGate
+
 from partitioner.anneal.method import Anneal
 from partitioner.bounds import bound_on
 from partitioner.circuit.layered import LayeredCircuit
@@ -20,6 +22,7 @@ from partitioner.passes import Compilation, run_passes
 from partitioner.placement import Method, warm_up_circuit
 from partitioner.result import PlacedResult, Result
 from partitioner.rewriting.method import Resynth
+from partitioner.routing.choosing import is_tight
 from partitioner.scheduling.goal import Goal, checked_goal
 from partitioner.timing.prices import prices_of
 
@@ -153,15 +156,17 @@ def warm_up(method: object, network: Network, minimise: str = "ebits") -> None:
     if hasattr(method, "warm_up_for_limits") and not (network.ideal and minimise == "ebits"):
         method.warm_up_for_limits()
     if network.chips and not is_compiler(method):
-        _compile_routing()
+        _compile_routing(is_tight(network))
     elif minimise != "ebits" and not is_compiler(method):
         _compile_scheduling()
 
 
 @cache
-def _compile_routing() -> None:
-    chips = Network.from_chips(["line 4"] * 2, [{"between": (0, 1), "ports": (0, 0)}])
-    solved(warm_up_circuit(), chips, MultilevelFM(), 0, Hardware(), "time")
+def _compile_routing(tight: bool) -> None:
+    """Every two qubits of a QFT share a gate, so this takes SWAPs as well as pairs."""
+    links, spare = [{"between": (0, 1), "ports": (0, 0)}], 1 if tight else 2
+    chips = Network.from_chips([f"line {4 + spare}"] * 2, links, spare)
+    solved(as_layered(QFTGate(6).definition), chips, MultilevelFM(), 0, Hardware(), "time")
 
 
 @cache

@@ -63,15 +63,7 @@ def place(job: Compilation) -> None:
     circuit, network, seed = job.circuit, placing_network(job.network), job.seed
     other = job.goal and second_network(job.goal)
     if job.network.chips:
-        several = _member(job.method, "place_several")
-        found = (
-            several(circuit, network, seed)
-            if several
-            else [job.method.place(circuit, network, seed)]
-        )
-        if not isinstance(found, Sequence) or not found:
-            raise PlacementError("`place_several` must return a list of one placement or more.")
-        job.placement, *job.others = found
+        job.placement, *job.others = _placements(job.method, circuit, network, seed)
     elif other and (both := _member(job.method, "place_and_refit")):
         job.placement, job.second = both(circuit, network, other, seed)
         return
@@ -80,6 +72,14 @@ def place(job: Compilation) -> None:
     if other and (other.links, other.comm_qubits) != (network.links, network.comm_qubits):
         with suppress(SkipError):
             job.second = job.method.place(circuit, other, seed)
+
+
+def _placements(method: Method, *request: Any) -> Sequence[Placement]:
+    several = _member(method, "place_several")
+    found = several(*request) if several else [method.place(*request)]
+    if not isinstance(found, Sequence) or not found:
+        raise PlacementError("`place_several` must return a list of one placement or more.")
+    return found
 
 
 def _member(method: Any, name: str) -> Any:

@@ -62,7 +62,7 @@ class _Option:
 
 def placing_network(network: Network) -> Network:
     """What a method is given. None needs to know of chips that have a single qubit to spare."""
-    if not _is_tight(network):
+    if not is_tight(network):
         return network
     return with_limits(network, [max(spare or 0, 2) for spare in network.comm_qubits])
 
@@ -72,20 +72,21 @@ def best_routed(
 ) -> tuple[Placement, Routed]:
     """For a goal, the answer is never worse than that for e-bits, as measured on the circuit."""
     circuit, network, goal = request.circuit, request.network, request.goal
-    if _is_tight(network):
+    if is_tight(network):
         rng = np.random.default_rng([request.seed, 7])
         placements = [pinned(circuit, network, placement, rng) for placement in placements]
     options = [_option(request, placement) for placement in placements]
     found = [_for_ebits(request, options)]
     if goal is None:
         return found[0]
-    if not _is_tight(network):
+    if not is_tight(network):
         options += _on_better_links(request, goal, options[0], second)
     found.append(_for_goal(request, goal, options))
     return min(found, key=lambda pair: _measured(pair[1], goal))
 
 
-def _is_tight(network: Network) -> bool:
+def is_tight(network: Network) -> bool:
+    """Whether any chip has a single qubit to spare."""
     return bool(network.chips) and 1 in network.comm_qubits
 
 

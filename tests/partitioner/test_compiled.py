@@ -151,4 +151,10 @@ def signatures_added():
     for shape, limit in (("line", None), ("all_to_all", 2), ("ring", 2)):
         api.warm_up(Anneal(), network := Network([3] * 4, shape, limit))
         partition(families.cp_fraction(11, 0.9), network, Watched(Anneal(effort=0.1)))
+    for spare in (2, 1):
+        chips = Network.from_chips(["grid 2x3"] * 2, [{"between": (0, 1), "ports": (5, 0)}], spare)
+        partition(families.qft(2), chips, "mlfm_r")
+        before = signatures()
+        partition(families.qv(8), chips, "mlfm_r")
+        added.append(signatures() - before)
     return sum(added)
