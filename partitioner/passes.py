@@ -14,11 +14,11 @@ from partitioner.communication.allocation import allocated
 from partitioner.communication.insertion import schedule_of
 from partitioner.communication.schedule import Schedule
 from partitioner.communication.validation import spellings_of
-from partitioner.errors import PlacementError, SkipError
+from partitioner.errors import PlacementError, SkipError, real_number
 from partitioner.networks.hardware import Hardware
 from partitioner.networks.network import Network
 from partitioner.placement import Method, Placement
-from partitioner.routing.choosing import Request, best_routed, placing_network
+from partitioner.routing.choosing import Request, best_routed, is_tight, placing_network
 from partitioner.routing.routed import Routed
 from partitioner.scheduling.goal import Goal
 from partitioner.scheduling.minimising import Scheduled, minimised, second_network
@@ -61,7 +61,7 @@ Pass = Callable[[Compilation], None]
 def place(job: Compilation) -> None:
     """Ask the method, which may rewrite the circuit. For a goal, ask about a second network too."""
     circuit, network, seed = job.circuit, placing_network(job.network), job.seed
-    other = job.goal and second_network(job.goal)
+    other = job.goal and not is_tight(job.network) and second_network(job.goal)
     if job.network.chips:
         job.placement, *job.others = _placements(job.method, circuit, network, seed)
     elif other and (both := _member(job.method, "place_and_refit")):
@@ -110,8 +110,8 @@ def allocate_qubits(job: Compilation) -> None:
 def route(job: Compilation) -> None:
     """On chips, choose among the placements by routing them, for whatever is minimised."""
     if job.network.chips:
-        placements, effort = [job.placement, *job.others], getattr(job.method, "effort", 1)
-        effort = min(max(effort, 0), 10_000) if isinstance(effort, int | float) else 1
+        effort = real_number("routing_effort", getattr(job.method, "routing_effort", 1), 0, 10_000)
+        placements = [job.placement, *job.others]
         request = Request(job.circuit, job.network, job.goal, job.hardware, job.seed, effort)
         job.placement, job.routed = best_routed(request, placements, job.second)
         job.placed, job.schedule = job.routed.unrouted.circuit, job.routed.schedule

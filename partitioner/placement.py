@@ -87,6 +87,7 @@ class Method(Protocol):
       first being that of `place`. To minimise time or error, it stands in for two calls of that.
     - `place_several(circuit, network, seed)` returns a list of placements. On chips it stands in
       for `place`, and the one that is best after routing is taken.
+    - `routing_effort` scales the work of routing its placement on chips. The default is 1.
     """
 
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement: ...

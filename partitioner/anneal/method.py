@@ -54,6 +54,10 @@ class Anneal:
         real_number("effort", self.effort, 0, 10_000)
         whole_number("workers", self.workers, 1, 1024)
 
+    @property
+    def routing_effort(self) -> float:
+        return self.effort
+
     def warm_up(self) -> None:
         _compile_kernels()
 

@@ -10,7 +10,7 @@ from partitioner.networks.network import Network
 from partitioner.routing.tuning import CHOOSING
 from partitioner.scheduling.goal import Goal
 from partitioner.timing.operations import KINDS, MEASURE, ONE_QUBIT, RESET
-from partitioner.timing.prices import coupler_prices
+from partitioner.timing.prices import coupler_prices, link_prices
 
 _WIDEST = 1e4  # times the usual SWAP's: enough to go round, and no sum loses its small terms
 
@@ -21,7 +21,7 @@ class Costs(NamedTuple):
     Attributes:
         swap, gate, swap_time, gate_time: (couplers,) chip after chip. The cheapest gate costs 0.
         kind_time: (kinds,) that of an operation that needs no coupler and no link.
-        link_time: (links,) that of a pair, in the order of `network.ports`.
+        link, link_time: (links,) the cost and the time of a pair, in the order of `network.ports`.
         per_time: The part of that weight that is known.
         time_share: The rest, as the multiple of a route's cost that its duration is to count.
     """
@@ -31,6 +31,7 @@ class Costs(NamedTuple):
     swap_time: Array
     gate_time: Array
     kind_time: Array
+    link: Array
     link_time: Array
     per_time: float
     time_share: float
@@ -39,7 +40,17 @@ class Costs(NamedTuple):
 def unit_costs(network: Network) -> Costs:
     """The cost is the number of SWAPs, and the time is the two-qubit depth."""
     ones, links = np.ones(sum(len(c.couplers) for c in network.chips)), np.ones(len(network.ports))
-    return Costs(ones, 0 * ones, ones, ones, np.zeros(len(KINDS)), links, 0.0, CHOOSING.depth_share)
+    return Costs(
+        ones,
+        0 * ones,
+        ones,
+        ones,
+        np.zeros(len(KINDS)),
+        0 * links,
+        links,
+        0.0,
+        CHOOSING.depth_share,
+    )
 
 
 def costs_for(goal: Goal, hardware: Hardware) -> Costs:
@@ -55,19 +66,19 @@ def costs_for(goal: Goal, hardware: Hardware) -> Costs:
     kinds = np.zeros(len(KINDS))
     for kind, name in ((ONE_QUBIT, "one_qubit"), (MEASURE, "measure"), (RESET, "reset")):
         kinds[kind] = usual(f"{name}_seconds", prices.seconds[kind])
-    links = np.array([prices.pair_seconds[link.between] for link in network.ports], float)
-    for i, own in enumerate(network.port_figures):
-        links[i] = hardware.seconds.pair if own.seconds is None else own.seconds
+    link_seconds, link_loss = link_prices(hardware, network)
     unit = 3 * _median(seconds) or goal.unit
-    is_by_loss = goal.weighs_loss and loss.any()
+    is_by_loss = goal.weighs_loss and (loss.any() or link_loss.any())
     price = loss if is_by_loss else seconds
     swap = np.clip(price / _median(price), 1 / _WIDEST, _WIDEST) if price.any() else 1 + price
-    times = (3 * seconds / unit, seconds / unit, kinds / unit, links / unit)
     gate = (swap - swap.min(initial=np.inf)) / 3
+    within = (swap, gate, 3 * seconds / unit, seconds / unit, kinds / unit)
     if not is_by_loss:
-        return Costs(swap, gate, *times, 0.0, CHOOSING.time_share)
+        return Costs(*within, 0 * link_loss, link_seconds / unit, 0.0, CHOOSING.time_share)
+    swap_loss = 3 * _median(loss) or _median(link_loss) / _WIDEST
+    link = (link_loss - link_loss.min(initial=np.inf)) / swap_loss
     idling = goal.qubits / usual("coherence", prices.coherence)
-    return Costs(swap, gate, *times, idling * unit / (3 * _median(loss)), 0.0)
+    return Costs(*within, link, link_seconds / unit, idling * unit / swap_loss, 0.0)
 
 
 def _median(values: Array) -> float:

@@ -109,8 +109,8 @@ def _working_part(chip: Chip) -> Chip:
 def _distances(chip: Chip, swap: Array, gate: Array) -> tuple[Array, Array]:
     """A gate's is that of a path through two copies of the chip, which only the gate joins."""
     (a, b), size = np.array(chip.couplers, int).reshape(-1, 2).T, chip.qubits
-    if chip.all_to_all and (swap == 1).all():  # where the search would be slow
-        return 1 - np.eye(size), np.eye(size)
+    if chip.all_to_all and len(set(zip(swap, gate, strict=True))) == 1:  # where a search is slow
+        return swap[0] * (1 - np.eye(size)), swap[0] * np.eye(size) + gate[0]
     swaps, gates = (
         coo_array((np.tile(cost, 2), (np.append(a, b), np.append(b, a))), (size, size))
         for cost in (swap, gate + 1)  # SciPy would take a cost of 0 for no edge

@@ -78,6 +78,8 @@ def advance(
             action = state.steps[counts[STEPS]]
         else:
             action = _next_step(device, tasks, state, scratch, tuning)
+        if counts[STEPS] == len(state.steps):
+            raise AssertionError("The router has taken more steps than it can need.")
         apply(device, tasks, state, action)
         scratch.work[0] += _STEP_WORK
 
@@ -109,6 +111,8 @@ def _next_step(
     scratch.work[0] += _TASK_WORK * now.counts[FRONT]
     if runnable >= 0 and (is_forced or soonest <= longest + tuning.margin):
         return runnable
+    if blocked < 0:
+        raise AssertionError("No chip has room for a pair that is due.")
     return -1 - _best_swap(device, tasks, state, scratch, tuning, chip, blocked, is_forced)
 
 
@@ -145,6 +149,8 @@ def _best_swap(
             score -= 1e9  # it is off the shortest path
         if score > most:
             best, most = coupler, score
+    if best < 0:
+        raise AssertionError("The router is stuck.")
     return best
 
 

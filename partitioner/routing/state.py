@@ -124,6 +124,7 @@ def _run(device: Device, tasks: Tasks, state: State, task: int) -> None:
         now.cost[0] += device.costs.gate[coupler]
     elif kind == PAIR:
         time = device.costs.link_time[state.link[task]]
+        now.cost[0] += device.costs.link[state.link[task]]
     elif tasks.frees[task]:
         now.holder[here] = EMPTY
         now.room[device.chip[here]] += 1
@@ -186,7 +187,7 @@ def _open_group(device: Device, tasks: Tasks, state: State, wire: int) -> None:
 
 @step
 def _choose_link(device: Device, tasks: Tasks, state: State, task: int) -> None:
-    """Of several between two chips, that whose ports are free, and near what is to be copied."""
+    """Of several between two chips, a good one whose ports are free and near what is copied."""
     now, half = state.now, tasks.wire[tasks.start[task]]
     source = state.position[tasks.wire[tasks.start[task + 1] - 1]]
     chips = tasks.qpu[half] + tasks.qpu[half + 1]
@@ -201,7 +202,7 @@ def _choose_link(device: Device, tasks: Tasks, state: State, task: int) -> None:
         cost = device.gate_distance[source, device.number[port]]
         cost += (now.holder[a] != EMPTY) + (now.holder[b] != EMPTY)
         cost += max(now.free_at[a], now.free_at[b], now.free_at[source]) / 2
-        cost += device.costs.link_time[link]
+        cost += device.costs.link[link] + device.costs.link_time[link]
         if cost < least:
             best, least = link, cost
     _take_link(device, tasks, state, task, best)

@@ -49,7 +49,7 @@ def prices_of(hardware: Hardware, network: Network) -> Prices:
         for table, figure in zip((pair_seconds, pair_error), own, strict=True):
             if figure is not None:
                 table[a, b] = table[b, a] = figure
-    rows = sorted(_own_rows(hardware, network, pair_seconds, pair_error))
+    rows = sorted(_own_rows(hardware, network))
     widest = max((chip.qubits for chip in network.chips), default=0)
     coherence = np.full((network.qpus, widest), s.coherence)
     for qpu, chip in enumerate(network.chips):
@@ -82,6 +82,16 @@ def coupler_prices(hardware: Hardware, chip: Chip) -> tuple[Array, Array]:
     return seconds.copy(), _loss(error)
 
 
+def link_prices(hardware: Hardware, network: Network) -> tuple[Array, Array]:
+    """The seconds and the loss of one pair, in the order of `network.ports`."""
+    shared = {link.between: link for link in network.link_figures}
+    own = network.port_figures or [shared.get(ports.between) for ports in network.ports]
+    usual = hardware.seconds.pair, hardware.error.pair
+    found = [list(map(_or, link[1:], usual)) if link else usual for link in own]
+    seconds, error = np.array(found, np.float64).reshape(-1, 2).T
+    return seconds.copy(), _loss(error)
+
+
 def own_rows_of(table: Table, prices: Prices) -> Array:
     """(operations,) the row of each in `prices.own`, or −1."""
     if not len(prices.own):
@@ -102,16 +112,10 @@ def coherence_of(table: Table, prices: Prices) -> Array:
     return coherence
 
 
-def _own_rows(
-    hardware: Hardware, network: Network, pair_seconds: Array, pair_error: Array
-) -> Iterator[tuple[float, float, float]]:
+def _own_rows(hardware: Hardware, network: Network) -> Iterator[tuple[float, float, float]]:
     s, error = hardware.seconds, hardware.error
-    for i, (between, qubits) in enumerate(network.ports):
-        pair = pair_seconds[between], pair_error[between]
-        if network.port_figures:
-            link = network.port_figures[i]
-            pair = _or(link.seconds, s.pair), _or(link.error, error.pair)
-        yield _key(PAIR, *zip(between, qubits, strict=True)), pair[0], _loss(pair[1])
+    for ports, *price in zip(network.ports, *link_prices(hardware, network), strict=True):
+        yield _key(PAIR, *zip(*ports, strict=True)), price[0], price[1]
     for qpu, chip in enumerate(network.chips):
         for (a, b), seconds, lost in chip.coupler_figures:
             seconds, lost = _or(seconds, s.two_qubit), _loss(_or(lost, error.two_qubit))

@@ -20,6 +20,7 @@ from partitioner.verification.instructions import Genuine
 from partitioner.verification.wiring import Step, Wiring
 
 _IDENTITY = np.eye(2, dtype=complex)
+_NOTHING = 1e-14  # the rounding in a short product
 _NO_GATES = ("epr", "measure", "reset")
 
 _Runs = list[tuple[Any, Array]]  # a qubit's gates, as their product under each condition in turn
@@ -37,8 +38,10 @@ class _Stage(NamedTuple):
 
 @without_collecting()
 def check_translation(translated: Wiring, routed: Wiring) -> None:
-    if translated.circuit.parameters or translated.name != routed.name:
-        raise VerificationError("Only circuits without parameters, on the same qubits, compare.")
+    if translated.circuit.parameters:
+        raise VerificationError("Bind its parameters first: it cannot be compared without values.")
+    if translated.name != routed.name:
+        raise VerificationError("It has other qubits than the routed circuit.")
     found, wanted = _stages(translated), _stages(routed)
     remainder: dict[int, Array] = defaultdict(lambda: _IDENTITY)
     error = 0.0
@@ -70,6 +73,8 @@ def _stages(wiring: Wiring) -> list[_Stage]:
 
     def extend(qubit: int, test: Any, matrix: Array = _IDENTITY) -> _Runs:
         runs = waiting[qubit]
+        if runs[1:] and runs[-1][0] != test and _distance_from_identity(runs[-1][1]) < _NOTHING:
+            runs.pop()  # a translation may have no gates for it
         if runs[-1][0] == test:
             matrix = matrix @ runs.pop()[1]
         runs.append((test, matrix))

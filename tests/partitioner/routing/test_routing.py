@@ -334,3 +334,50 @@ def test_the_global_phase_survives_a_decomposed_gate():
     whole.append(PermutationGate(last), range(4))
     assert result.swaps
     assert Operator(whole) == Operator(circuit)
+
+
+@pytest.mark.parametrize("minimise", ["time", "error"])
+def test_couplers_and_links_with_random_figures(minimise):
+    """Among them are all-to-all chips that are dearer than another's best coupler."""
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        plain = random_chips(rng, 8, fewest=seed % 2)
+
+        def figures(rng=rng):
+            scale = rng.choice([0, 0.01, 100])
+            return {"seconds": 4e-8 * scale, "error": 3e-3 * scale} if rng.random() < 0.3 else {}
+
+        chips = [
+            [{"between": pair, **(figures() if i % 2 else {})} for pair in chip.couplers]
+            for i, chip in enumerate(plain.chips)
+        ]
+        links = {
+            ports: {"between": ports[0], "ports": ports[1], **figures()} for ports in plain.ports
+        }
+        network = Network.from_chips(chips, list(links.values()))
+        settings = {"hardware": "superconducting", "minimise": minimise}
+        assert_is_right(partition(families.qft(8), network, QUICK, **settings), simulated=False)
+
+
+def test_a_trap_beside_a_better_coupler_and_tight_chips_beside_a_bad_link():
+    better = [(0, 1), (1, 2), {"between": (2, 3), "error": 1e-4}]
+    mixed = Network.from_chips([better, 6], [{"between": (0, 1), "ports": (0, 0)}])
+    links = [{"between": pair, "ports": (0, 0)} for pair in ((0, 1), (0, 2), (1, 2))]
+    tight = Network.from_chips([3] * 3, [links[0] | {"error": 0.2}, *links[1:]])
+    for network in (mixed, tight):
+        settings = {"hardware": "superconducting", "minimise": "error"}
+        assert assert_is_right(partition(families.qft(6), network, QUICK, **settings))
+
+
+def test_the_better_of_two_links_is_taken():
+    links = [
+        {"between": (0, 1), "ports": (port, port), "error": error}
+        for port, error in ((2, 0.4), (0, 0.001))
+    ]
+    network = Network.from_chips(["line 6"] * 2, links)
+    result = partition(
+        families.qft(8), network, QUICK, hardware="superconducting", minimise="error"
+    )
+    circuit = result.to_circuit()
+    pairs = [each for each in circuit.data if each.name == "epr"]
+    assert {circuit.find_bit(pair.qubits[0]).index % 6 for pair in pairs} == {0}

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from qiskit import QuantumCircuit
 from qiskit.circuit import CircuitInstruction
 from qiskit.circuit.library import PhaseGate, SwapGate
 
@@ -116,3 +117,16 @@ def test_a_right_circuit_on_the_wrong_couplers_fails():
         result.verify(circuit)
     with pytest.raises(VerificationError, match="no coupler"):
         prove(result, circuit)
+
+
+def test_a_conditional_gate_that_does_nothing_may_vanish_in_translation():
+    circuit = QuantumCircuit(2, 1)
+    circuit.h(0)
+    circuit.measure(0, 0)
+    with circuit.if_test((0, 1)):
+        circuit.rz(0, 1)
+    circuit.cx(0, 1)
+    result = partition(circuit, Network.from_chips([{"qubits": 2, "basis": BASIS}]), "mlfm_r")
+    native = result.to_circuit(native=True)
+    assert "if_else" in result.to_circuit().count_ops().keys() - native.count_ops().keys()
+    prove_translation(result, native)
