@@ -1,4 +1,5 @@
 import os
+import signal
 import socket
 import sys
 from pathlib import Path
@@ -54,6 +55,14 @@ def pytest_sessionstart():
     """Compile once, before the processes fan out, and before a test reads standard error."""
     partition(families.qft(2), method="resynth", comm_qubits=2)
     FgpRoee().warm_up()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def interruptible():
+    """A shell's background job ignores Ctrl-C, and so would the processes that tests interrupt."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.fixture(autouse=True)

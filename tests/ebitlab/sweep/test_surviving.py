@@ -22,12 +22,7 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signa
 def start(overrides):
     command = [EBITLAB, "run", *f"{write_puppet()} {overrides}".split()]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    # A shell's background job ignores Ctrl-C, and its children would too.
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        return subprocess.Popen(command, **pipes, text=True, start_new_session=True)
-    finally:
-        signal.signal(signal.SIGINT, before)
+    return subprocess.Popen(command, **pipes, text=True, start_new_session=True)
 
 
 def wait_until(condition):
