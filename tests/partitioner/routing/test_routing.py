@@ -1,4 +1,5 @@
 from math import pi
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -266,6 +267,29 @@ def test_no_candidates_is_the_methods_fault():
     method.place_several = lambda *_: []
     with pytest.raises(PlacementError, match="one placement or more"):
         partition(QuantumCircuit(3), TWO_GRIDS, method)
+
+
+def plain_method(**members):
+    return SimpleNamespace(place=MultilevelFM().place, **members)
+
+
+@pytest.mark.parametrize("effort", [0, 50, "high"])
+def test_a_users_own_effort_does_not_reach_the_router(effort):
+    plain, own = (
+        partition(families.qft(12), THREE_IN_LINE, plain_method(**members)).to_qasm()
+        for members in ({}, {"effort": effort})
+    )
+    assert own == plain
+
+
+def test_routing_effort_reaches_the_router():
+    least, usual = (
+        partition(families.qft(12), THREE_IN_LINE, plain_method(**members))
+        for members in ({"routing_effort": 0}, {})
+    )
+    assert least.swaps * least.two_qubit_depth > usual.swaps * usual.two_qubit_depth
+    with pytest.raises(InputError, match="routing_effort must be a number"):
+        partition(families.qft(12), THREE_IN_LINE, plain_method(routing_effort="high"))
 
 
 def test_resynth_has_no_more_ebits_than_anneal():
