@@ -67,6 +67,7 @@ def costs_for(goal: Goal, hardware: Hardware) -> Costs:
     for kind, name in ((ONE_QUBIT, "one_qubit"), (MEASURE, "measure"), (RESET, "reset")):
         kinds[kind] = usual(f"{name}_seconds", prices.seconds[kind])
     link_seconds, link_loss = link_prices(hardware, network)
+    loss, link_loss = rounded(loss), rounded(link_loss)
     unit = 3 * _median(seconds) or goal.unit
     is_by_loss = goal.weighs_loss and (loss.any() or link_loss.any())
     price = loss if is_by_loss else seconds
@@ -79,6 +80,13 @@ def costs_for(goal: Goal, hardware: Hardware) -> Costs:
     link = (link_loss - link_loss.min(initial=np.inf)) / swap_loss
     idling = goal.qubits / usual("coherence", prices.coherence)
     return Costs(*within, link, link_seconds / unit, idling * unit / swap_loss, 0.0)
+
+
+def rounded(values: Array) -> Array:
+    """To 24 bits. The last bits of NumPy's `exp` and `log1p` differ between processors (as with
+    AVX-512), and would break ties, and so choose routes, in other ways."""
+    fraction, exponent = np.frexp(values)
+    return np.ldexp(np.round(fraction * 2**24), exponent - 24)
 
 
 def _median(values: Array) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 
 from partitioner.anneal.primitives import uniform
 from partitioner.compiled import Array, rare_step, step
+from partitioner.routing.costs import rounded
 from partitioner.routing.device import Device
 from partitioner.routing.sabre import Scratch
 from partitioner.routing.tasks import Tasks
@@ -63,7 +64,7 @@ def annealed_layout(
     first, size = device.first_qubit[chip], len(pulls.first) - 1
     entries = pulls.first[-1]
     weight, owner = (
-        np.exp(-pulls.rank[:entries] / span),
+        rounded(np.exp(-pulls.rank[:entries] / span)),
         np.repeat(range(size), np.diff(pulls.first)),
     )
     pairs, which = np.unique(owner * 2 * size + pulls.other[:entries], return_inverse=True)

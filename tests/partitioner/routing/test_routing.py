@@ -28,6 +28,8 @@ from partitioner import (
     partition,
 )
 from partitioner.networks.chip import Chip
+from partitioner.routing import choosing
+from partitioner.routing.costs import costs_for
 from tests.linked_chips import (
     THREE_IN_LINE,
     TWO_GRIDS,
@@ -290,6 +292,57 @@ def test_routing_effort_reaches_the_router():
     assert least.swaps * least.two_qubit_depth > usual.swaps * usual.two_qubit_depth
     with pytest.raises(InputError, match="routing_effort must be a number"):
         partition(families.qft(12), THREE_IN_LINE, plain_method(routing_effort="high"))
+
+
+def rounded_otherwise(function):
+    """As another processor might compute it: half of its real values move by their last bit."""
+
+    def other(x):
+        y = np.asarray(function(x))
+        if y.dtype != float:
+            return y[()]
+        return np.where(y.view(np.int64) & 2, np.nextafter(y, np.inf), y)[()]
+
+    return other
+
+
+@pytest.mark.parametrize("minimise", ["ebits", "error"])
+def test_a_route_does_not_depend_on_the_processor(minimise, monkeypatch):
+    couplers = [
+        {"between": pair, "error": 0.004 * (1 + place % 3)}
+        for place, pair in enumerate(CouplingMap.from_grid(4, 4, bidirectional=False).get_edges())
+    ]
+    network = Network.from_chips([couplers] * 2, [{"between": (0, 1), "ports": (7, 4)}])
+    method = SimpleNamespace(place=QUICK.place, routing_effort=0.3)
+    asked = {"hardware": "superconducting", "minimise": minimise}
+
+    def circuits():
+        return [
+            partition(families.qv(16, 6), network, method, seed, **asked).to_qasm()
+            for seed in range(4)
+        ]
+
+    here = circuits()
+    for name in ("exp", "log1p"):
+        monkeypatch.setattr(np, name, rounded_otherwise(getattr(np, name)))
+    assert circuits() == here
+
+
+def test_the_routers_costs_do_not_depend_on_the_processor(monkeypatch):
+    couplers = [{"between": (q, q + 1), "error": 0.001 * (q + 1)} for q in range(7)]
+    network = Network.from_chips([couplers] * 2, [{"between": (0, 1), "ports": (7, 0)}])
+    seen = []
+
+    def recorded(*given):
+        seen.append(costs_for(*given))
+        return seen[-1]
+
+    monkeypatch.setattr(choosing, "costs_for", recorded)
+    for function in (np.log1p, rounded_otherwise(np.log1p)):
+        monkeypatch.setattr(np, "log1p", function)
+        partition(families.qft(8), network, QUICK, hardware="superconducting", minimise="error")
+    here, elsewhere = seen
+    np.testing.assert_equal(tuple(elsewhere), tuple(here))
 
 
 def test_resynth_has_no_more_ebits_than_anneal():
