@@ -9,7 +9,7 @@ import pytest
 import partitioner
 from baselines import FgpRoee, MtKaHyPar
 from ebitlab import families
-from partitioner import Anneal, Network, api, partition
+from partitioner import Anneal, Exact, Network, api, partition
 from partitioner.anneal import cooling, method
 from partitioner.compiled.dispatchers import Kernel
 
@@ -145,7 +145,8 @@ def signatures_added():
             added.append(signatures() - before)
             return placement
 
-    for placer in (*api._METHODS.values(), FgpRoee(), MtKaHyPar()):
+    methods = api._METHODS | {"exact": Exact(time_limit=5)}  # its solver runs no kernel of ours
+    for placer in (*methods.values(), FgpRoee(), MtKaHyPar()):
         for circuit in (families.qft(1), families.qft(2), families.qv(6), families.uccsd(6)):
             partition(circuit, 2, Watched(placer))
     for shape, limit in (("line", None), ("all_to_all", 2), ("ring", 2)):
