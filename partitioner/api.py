@@ -49,6 +49,9 @@ def partition(
     capacity: int | Iterable[int] | None = None,
     network: str | None = None,
     comm_qubits: Limits = None,
+    qpu_qubits: int | Iterable[int] | None = None,
+    gates_per_copy: int | None = None,
+    channels: int | None = None,
     hardware: HardwareLike | None = None,
     minimise: str = "ebits",
     drop_idle: bool = False,
@@ -68,6 +71,10 @@ def partition(
         network: How that many QPUs are linked: "all_to_all" (the default), "line", "ring", "grid"
             or "star".
         comm_qubits: Communication qubits on each QPU, likewise. The default is no limit.
+        qpu_qubits: In place of `capacity` and `comm_qubits`, each QPU's qubits in all, likewise.
+            Any of them may hold data or a copy at any time.
+        gates_per_copy: The most two-qubit gates that one copy may serve. The default is no limit.
+        channels: The pairs that every link can make at once. The default is the network's, or 1.
         hardware: "trapped_ions", "neutral_atoms", "superconducting", a file's path, or a
             `Hardware`. With it, the result has a duration and a fidelity.
         minimise: "ebits", or with hardware "time" or "error". For those, the method may be asked
@@ -92,8 +99,14 @@ def partition(
     checked_goal(minimise, figures is not None)
     layered = as_layered(circuit, drop_idle=drop_idle, ignore_barriers=ignore_barriers)
     idle = idle_count(layered)
-    machine = network_for(layered.qubits, qpus, capacity, network, comm_qubits, idle=idle)
-    if capacity is None and not isinstance(qpus, Network):
+    machine = network_for(
+        *(layered.qubits, qpus, capacity, network, comm_qubits),
+        qpu_qubits=qpu_qubits,
+        gates_per_copy=gates_per_copy,
+        channels=channels,
+        idle=idle,
+    )
+    if capacity is None and qpu_qubits is None and not isinstance(qpus, Network):
         warn_of_idle_qubits(layered, machine.qpus)
     warn_of_barriers(layered, machine.qpus)
     warm_up(placer, machine, minimise)

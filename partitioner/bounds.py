@@ -5,7 +5,7 @@ from scipy.sparse import coo_array, csgraph
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.compiled import Array
-from partitioner.networks.network import Network
+from partitioner.networks.network import Network, sizes_of
 
 
 def lower_bound(circuit: LayeredCircuit, network: Network) -> int:
@@ -25,8 +25,8 @@ def lower_bound(circuit: LayeredCircuit, network: Network) -> int:
 
 
 def bound_on(circuit: LayeredCircuit, network: Network) -> int:
-    """The bound to report. Any qubit of a chip may hold data, whatever we leave free."""
-    sizes = [len(chip.working) for chip in network.chips]
+    """The bound to report. Where any qubit may hold data, that is so whatever we leave free."""
+    sizes = sizes_of(network)
     return lower_bound(circuit, Network(sizes) if sizes else network)
 
 

@@ -71,7 +71,7 @@ def checked_chip_links(links: Iterable[Any], chips: Sequence[Chip]) -> dict[Port
     for link in links:
         given = link if isinstance(link, Mapping) else {"between": link}
         given = {known_key(key, LINK_KEYS, value): value for key, value in given.items()}
-        (figures,) = checked_links([without_ports(link)], len(chips))
+        (figures,), _ = checked_links([without_ports(link)], len(chips))
         check_channels(given.get("channels", 1))
         ports = checked_ports(list(given["between"]), given.get("ports"), chips, names)
         add_ports(found, ports, figures)

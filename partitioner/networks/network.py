@@ -39,13 +39,17 @@ class Network:
     Args:
         capacities: The data qubits of each QPU.
         links: "all_to_all", "line", "ring", "grid", "star", or pairs of QPUs, numbered from 0.
-            A pair with figures of its own is `{"between": (0, 1), "seconds": 0.01, "error": 0.03}`.
+            A pair with figures of its own is `{"between": (0, 1), "seconds": 0.01, "error": 0.03}`,
+            and with `"channels": 2` it makes two pairs at once.
         comm_qubits: The communication qubits of every QPU, or of each. None is no limit.
 
     Attributes:
         links: Every linked pair, in order, with the lower QPU first.
         comm_qubits: One entry for each QPU.
         link_figures: The links that have a time or an error of their own.
+        channels: The pairs that each of `links` makes at once. It is empty if all make one.
+        qpu_qubits: Each QPU's qubits in all, if the network is `from_sizes`, and else None.
+        gates_per_copy: The most two-qubit gates that a copy may serve, as `partition` was told.
         chips: Each QPU's physical qubits and couplers, if the network is `from_chips`.
         ports: The qubits on which each link of such a network ends.
         port_figures: Those of each of `ports`, if two QPUs have links that differ, and else none.
@@ -60,6 +64,9 @@ class Network:
     links: tuple[Link, ...]
     comm_qubits: tuple[int | None, ...]
     link_figures: tuple[LinkFigures, ...] = ()
+    channels: tuple[int, ...] = ()
+    qpu_qubits: tuple[int, ...] | None = None
+    gates_per_copy: int | None = None
     chips: tuple[Chip, ...] = ()
     ports: tuple[Ports, ...] = ()
     port_figures: tuple[LinkFigures, ...] = ()
@@ -74,12 +81,25 @@ class Network:
         checked = tuple(whole_number("A QPU's capacity", c, 1, MAX_CAPACITY) for c in capacities)
         qpus = whole_number("The number of QPUs", len(checked), 1, MAX_QPUS)
         object.__setattr__(self, "capacities", checked)
-        found = checked_links(links, qpus)
+        found, channels = checked_links(links, qpus)
         own = tuple(link for link in found if link != LinkFigures(link.between))
         object.__setattr__(self, "links", tuple(link.between for link in found))
         object.__setattr__(self, "link_figures", own)
+        object.__setattr__(self, "channels", channels if set(channels) - {1} else ())
         object.__setattr__(self, "comm_qubits", _limits(comm_qubits, qpus))
         check_connected(self.links, [str(qpu) for qpu in range(qpus)])
+
+    @staticmethod
+    def from_sizes(qpu_qubits: Iterable[int], links: Links = "all_to_all") -> "Network":
+        """QPUs with so many qubits in all, of which any may hold data or a copy at any time.
+
+        `capacities` and `comm_qubits` are then one split of those that is always safe.
+
+        >>> Network.from_sizes([7, 7, 5]).capacities
+        (5, 5, 3)
+        """
+        sizes = tuple(whole_number("qpu_qubits", n, 1, MAX_CAPACITY) for n in qpu_qubits)
+        return with_sizes(Network(sizes, links), sizes)
 
     @staticmethod
     def from_chips(
@@ -151,8 +171,11 @@ class Network:
             return f"<Network: chips of {sizes} qubits, {len(self.ports)} links>"
         links = "" if self.all_to_all else f", links={self.links}"
         limits = f", comm_qubits={self.comm_qubits}" if self.limited else ""
-        figures = f", link_figures={self.link_figures}" if self.link_figures else ""
-        return f"Network(capacities={self.capacities}{links}{limits}{figures})"
+        names = ("link_figures", "channels", "gates_per_copy")
+        rest = "".join(f", {name}={own}" for name in names if (own := getattr(self, name)))
+        if self.qpu_qubits:
+            return f"Network(qpu_qubits={self.qpu_qubits}{links}{rest})"
+        return f"Network(capacities={self.capacities}{links}{limits}{rest})"
 
     @property
     def qpus(self) -> int:
@@ -170,8 +193,8 @@ class Network:
 
     @property
     def ideal(self) -> bool:
-        """Whether it is all to all, and without limits on communication qubits."""
-        return self.all_to_all and not self.limited
+        """Whether it is all to all, and without limits on communication qubits or on copies."""
+        return self.all_to_all and not self.limited and not self.gates_per_copy
 
     @property
     def has_figures(self) -> bool:
@@ -187,30 +210,47 @@ class Network:
         return distances
 
 
+def changed(network: Network, **fields: Any) -> Network:
+    """A copy with other values, which are known to be valid."""
+    new = copy(network)
+    vars(new).update(fields)
+    if "links" in fields:
+        vars(new).pop("distances", None)
+    return new
+
+
+def sizes_of(network: Network) -> tuple[int, ...]:
+    """Each QPU's qubits in all. It is empty if they are split into data and communication."""
+    return network.qpu_qubits or tuple(len(chip.working) for chip in network.chips)
+
+
 def with_limits(network: Network, comm_qubits: Limits) -> Network:
-    """The same capacities and links, without any chips."""
-    own = {figures.between: figures._asdict() for figures in network.link_figures}
-    return Network(network.capacities, [own.get(link, link) for link in network.links], comm_qubits)
+    """The same capacities and links, without any chips or sizes."""
+    unwired = dict.fromkeys(("chips", "ports", "port_figures", "_asked"), ())
+    limits = _limits(comm_qubits, network.qpus)
+    return changed(network, comm_qubits=limits, qpu_qubits=None, _origin=None, **unwired)
+
+
+def with_sizes(network: Network, qpu_qubits: Sequence[int]) -> Network:
+    """The same links, between QPUs with so many qubits in all."""
+    return with_spare(changed(with_limits(network, None), qpu_qubits=tuple(qpu_qubits)), None)
 
 
 def with_spare(network: Network, comm_qubits: Limits) -> Network:
-    """The same chips, with so many qubits of each set aside, and the rest as its capacity."""
-    sizes = [len(chip.working) for chip in network.chips]
+    """The same sizes, with so many qubits of each QPU set aside, and the rest as its capacity."""
+    sizes = sizes_of(network)
     fewest = fewest_spare(network.links, network.qpus)
     wanted = _per_qpu(comm_qubits, network.qpus)
     spare = tuple(map(checked_spare, map(str, range(network.qpus)), sizes, wanted, fewest))
-    changed = copy(network)
     capacities = tuple(size - own for size, own in zip(sizes, spare, strict=True))
     asked = tuple(None if own is None else count for own, count in zip(wanted, spare, strict=True))
-    vars(changed).update(capacities=capacities, comm_qubits=spare, _asked=asked)
-    return changed
+    return changed(network, capacities=capacities, comm_qubits=spare, _asked=asked)
 
 
 def with_room_left(network: Network, home: Array) -> Network:
-    """The same chips, with all that a placement's homes leave empty in every layer set aside."""
+    """The same sizes, with all that a placement's homes leave empty in every layer set aside."""
     loads = [max(1, (home == qpu).sum(axis=1).max()) for qpu in range(network.qpus)]
-    sizes = [len(chip.working) for chip in network.chips]
-    return with_spare(network, np.subtract(sizes, loads).tolist())
+    return with_spare(network, np.subtract(sizes_of(network), loads).tolist())
 
 
 def _limits(limits: Any, qpus: int) -> tuple[int | None, ...]:
