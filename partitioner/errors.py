@@ -21,6 +21,10 @@ class PlacementError(ValueError):
     """A method returned a placement that no circuit can realise, or no answer of the right kind."""
 
 
+class NoRoomError(PlacementError):
+    """A placement keeps to the capacities, but leaves a QPU too few qubits for its pairs."""
+
+
 class VerificationError(ValueError):
     """A distributed circuit is not the original circuit, or breaks the network's limits."""
 

@@ -14,9 +14,9 @@ from partitioner.checking.verdict import Check
 from partitioner.circuit.counting import two_qubit_gates
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.communication.allocation import allocated
-from partitioner.communication.insertion import schedule_of
+from partitioner.communication.insertion import with_roles
 from partitioner.communication.schedule import Schedule
-from partitioner.communication.validation import spellings_of
+from partitioner.communication.validation import spellings_of, validated
 from partitioner.compiled import Array
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.errors import InputError, flag
@@ -27,7 +27,7 @@ from partitioner.extraction.programs import programs_of
 from partitioner.lowering.lower import CircuitLike
 from partitioner.native.circuit import check_native
 from partitioner.networks.hardware import Hardware, HardwareLike
-from partitioner.networks.network import Network
+from partitioner.networks.network import Network, changed
 from partitioner.placement import Placement
 from partitioner.reading.files import content_of, read_distributed
 from partitioner.routing.native import in_native_gates
@@ -56,8 +56,8 @@ class Result(ABC):
         lower_bound: No placement of `circuit` or `input_circuit` has fewer. Another spelling of
             the circuit may.
         peak_comm_qubits: The most communication qubits that any one QPU holds at once.
-        comm_qubits: The most that each QPU holds at once. On a chip, where no qubit has a lasting
-            role, the qubits that are used beyond the input qubits that it starts or ends with.
+        comm_qubits: The most that each QPU holds at once. Where no qubit has a lasting role, on a
+            chip or with `qpu_qubits`, those used beyond the input qubits it starts or ends with.
         teleportations: How often a qubit changes its home. None if the method compiled.
         seconds: The time from the lowered circuit to the placement, and to its schedule if time or
             error was minimised. Or the time that compiling took.
@@ -314,6 +314,7 @@ class PlacedResult(Result):
         before = self._unrouted
         layouts = ([*map(str, before.initial)], [*map(str, before.final)])
         ideal = Network([max(size, 1) for size in before.data_qubits], self.network.links)
+        ideal = changed(ideal, gates_per_copy=self.network.gates_per_copy)
         its_claims = Claims(ideal, self.ebits, self._schedule.comm_qubits, *layouts)
         stages = Stages(partial(extract, before, True), self.to_circuit, its_claims)
         return verify_routed(distributed, stages, spellings, claims, seed)
@@ -323,7 +324,8 @@ class PlacedResult(Result):
 
         if self._routed:
             return draw_placement(self.placement, self._unrouted)
-        schedule = allocated(schedule_of(self.circuit, self.network, self.placement))
+        given = validated(self.circuit, self.network, self.placement)
+        schedule = allocated(with_roles(self.circuit, self.network, given))
         return draw_placement(self.placement, lay_out(self.circuit, schedule))
 
     @property

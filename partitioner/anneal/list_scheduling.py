@@ -2,7 +2,7 @@
 
 As-soon-as-possible layers advance the whole circuit as one front, and so hold every copy that the
 front touches. Here a copy, once made, serves all the gates that it can before another is made. The
-next is the one whose last use comes first, as in Jackson's rule (1955).
+next is the one whose last use comes first, as in Jackson's rule (1955). Diagonal gates commute.
 """
 
 from typing import NamedTuple
@@ -12,8 +12,9 @@ import numpy as np
 from partitioner.anneal.tuning import NETWORK
 from partitioner.bits import lowest_bit
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.layering import neighbours_of, uses_of, wires_of
+from partitioner.circuit.layering import claims_of, precedence_of, wires_of
 from partitioner.circuit.segments import Segments
+from partitioner.communication.sited import room_for_copies
 from partitioner.compiled import Array, kernel, step
 from partitioner.networks.checks import MAX_QPUS
 from partitioner.networks.network import Network
@@ -28,6 +29,7 @@ class _Tasks(NamedTuple):
         waits: (tasks,) how many of its predecessors have not run.
         copy_start, copies: Likewise, the copies that a gate needs.
         qpus: (tasks,) the QPUs on which it may need a communication qubit, as a bit mask.
+        qubit_start, qubits: As for the successors, the qubits of each operation.
         layer: (tasks,) the earliest layer so far, and in the end its layer.
         operations: How many of the tasks are operations.
     """
@@ -38,6 +40,8 @@ class _Tasks(NamedTuple):
     copy_start: Array
     copies: Array
     qpus: Array
+    qubit_start: Array
+    qubits: Array
     layer: Array
     operations: int
 
@@ -88,12 +92,12 @@ def reordered(
     if residence is not None:
         deadline[residence[segments.qubit[copied]] == qpu] = 0
     # In half of the orders, a copy waits while others that fit are made.
-    waits_for_room = rng.random() < 0.5
-    room = [limit - 1 if limit and waits_for_room else len(key) for limit in network.comm_qubits]
+    room = room_for_copies(network, home).min(axis=0) - 1 + len(key) * (rng.random() >= 0.5)
     uses = np.bincount(copy, minlength=len(key))
     waits = np.bincount(successor, minlength=len(qpus))
-    tasks = _Tasks(start, successor, waits, copy_start, copy, qpus, np.zeros_like(qpus), operations)
-    _schedule(tasks, _Copies(qpu, deadline, uses, np.zeros(len(key), bool), np.array(room)))
+    on, layer = (circuit.operations.start, circuit.operations.qubit), np.zeros_like(qpus)
+    tasks = _Tasks(start, successor, waits, copy_start, copy, qpus, *on, layer, operations)
+    _schedule(tasks, _Copies(qpu, deadline, uses, np.zeros(len(key), bool), room), circuit.qubits)
 
     layer, moved_at = tasks.layer[:operations], tasks.layer[operations:]
     moves_done = np.searchsorted(moved_at, np.arange(layer.max(initial=0) + 1), side="right")
@@ -110,22 +114,23 @@ def _operands_away(circuit: LayeredCircuit, segments: Segments, given: Assignmen
 def _precedence(
     circuit: LayeredCircuit, move_layer: Array, move: Array, mover: Array
 ) -> tuple[Array, Array]:
-    """Tasks that share a wire keep their order. So do all changes of home, which share slots."""
+    """Changes of home keep their place on the qubit's wire, and their order, as they share slots."""
     wires = wires_of(circuit.operations, circuit.qubits, circuit.clbits)
     operations, moves = len(circuit.layer), np.arange(len(move_layer))
-    on_own_wire = (operations + moves, np.full(len(moves), wires.wire_count))
-    pins = (uses_of(wires), (operations + move, mover), on_own_wire)
-    task, wire = (np.concatenate(column).astype(np.int64) for column in zip(*pins, strict=True))
+    task, wire, is_exclusive = claims_of(wires, circuit.qubits, circuit.diagonal)
+    task = np.concatenate([task, operations + move, operations + moves])
+    wire = np.concatenate([wire, mover, np.full(len(moves), wires.wire_count)])
+    is_exclusive = np.append(is_exclusive, np.ones(len(move) + len(moves), bool))
     time = np.append(2 * circuit.layer.astype(np.int64) + 1, 2 * move_layer)
-    earlier, later, _ = neighbours_of(task, wire, time[task])
+    earlier, later = precedence_of(task, wire, is_exclusive, time[task])
     start = np.append(0, np.cumsum(np.bincount(earlier, minlength=len(time))))
     return start, later[np.argsort(earlier, kind="stable")]
 
 
 @kernel
-def _schedule(tasks: _Tasks, copies: _Copies) -> None:
+def _schedule(tasks: _Tasks, copies: _Copies, qubits: int) -> None:
     ready, blocked = np.empty(len(tasks.waits), np.int64), np.empty(len(tasks.waits), np.int64)
-    busy_until = np.zeros(len(copies.room), np.int64)
+    busy_until, free_from = np.zeros(len(copies.room), np.int64), np.zeros(qubits, np.int64)
     readies = blockeds = 0
     for task in range(len(tasks.waits)):
         ready[readies] = task
@@ -139,14 +144,29 @@ def _schedule(tasks: _Tasks, copies: _Copies) -> None:
                 blockeds += 1
                 continue
         else:
-            chosen, least = 0, np.inf
+            chosen, least, kept = 0, np.inf, 0
             for i in range(blockeds):
                 urgency = _urgency(tasks, copies, blocked[i])
+                if urgency < 0:
+                    ready[readies] = blocked[i]
+                    readies += 1
+                    continue
                 if urgency < least:
-                    chosen, least = i, urgency
+                    chosen, least = kept, urgency
+                blocked[kept] = blocked[i]
+                kept += 1
+            blockeds = kept
+            if readies:
+                continue
             blockeds -= 1
             task, blocked[chosen] = blocked[chosen], blocked[blockeds]
+        first, end = min(task, tasks.operations), min(task + 1, tasks.operations)
+        on = tasks.qubits[tasks.qubit_start[first] : tasks.qubit_start[end]]
+        for qubit in on:
+            tasks.layer[task] = max(tasks.layer[task], free_from[qubit])
         _run(tasks, copies, task, busy_until)
+        for qubit in on:
+            free_from[qubit] = tasks.layer[task] + 1
         for later in tasks.successor[tasks.start[task] : tasks.start[task + 1]]:
             after = tasks.layer[task] + (task < tasks.operations)
             tasks.layer[later] = max(tasks.layer[later], after)

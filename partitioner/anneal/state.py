@@ -59,7 +59,7 @@ class State(NamedTuple):
 
 
 def problem_of(circuit: LayeredCircuit, network: Network) -> Problem:
-    segments = segments_of(circuit)
+    segments = segments_of(circuit, network.gates_per_copy)
     own, operands = segments.of_operand, circuit.operands
     other = -1 - np.arange(len(own))
     other[~operands.is_wide] = own[~operands.is_wide].reshape(-1, 2)[:, ::-1].ravel()

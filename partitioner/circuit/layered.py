@@ -108,6 +108,12 @@ class LayeredCircuit:
         one_qubit = np.isin(self.operations.kind, (U, MEASURE, RESET))
         return one_qubit & ~self._unconditional_u_without(np.sin) & ~self.anti_diagonal
 
+    @cached_property
+    def diagonal(self) -> Array:
+        """(operations,) whether each commutes, on its qubits, with all others that do."""
+        ops = self.operations
+        return ops.is_cp | ops.is_wide | self._unconditional_u_without(np.sin)
+
     def _unconditional_u_without(self, entry: np.ufunc) -> Array:
         ops = self.operations
         vanishes = np.abs(entry(ops.angles[:, 0] / 2)) < TOLERANCE  # false for a symbolic θ

@@ -54,12 +54,33 @@ def uses_of(wires: Wires) -> tuple[Array, Array]:
     return np.append(writer, reader), np.concatenate([wires.written, *reads]).astype(np.int64)
 
 
+def claims_of(wires: Wires, qubits: int, diagonal: Array) -> tuple[Array, Array, Array]:
+    """`uses_of`, and whether each is exclusive: not a diagonal gate's, nor the test of a bit."""
+    task, wire = uses_of(wires)
+    is_write = np.arange(len(task)) < len(wires.written)
+    return task, wire, is_write & ~(diagonal[task] & (wire < qubits))
+
+
 def neighbours_of(task: Array, wire: Array, *time: Array) -> Neighbours:
     """From the task and the wire of each use, in the order of their `time` or else of the tasks."""
     order = np.lexsort((task, *time, wire))
     task, wire = task[order], wire[order]
     follows = (wire[1:] == wire[:-1]) & (task[1:] != task[:-1])
     return Neighbours(task[:-1][follows], task[1:][follows], wire[1:][follows])
+
+
+def precedence_of(task: Array, wire: Array, is_exclusive: Array, *time: Array) -> tuple[Array, Array]:
+    """Pairs of tasks. Each use follows the last exclusive one on its wire, and precedes the next."""
+    order = np.lexsort((task, *time, wire))
+    task, wire, place = task[order], wire[order], np.arange(len(order))
+    marks = np.flatnonzero(is_exclusive[order])
+    around = np.concatenate([[-1], marks, [-1]])
+    first = np.append(around[np.searchsorted(marks, place)], place)
+    second = np.append(place, around[np.searchsorted(marks, place, side="right") + 1])
+    kept = (first >= 0) & (second >= 0) & (wire[first] == wire[second])
+    kept &= task[first] != task[second]
+    size = task.max(initial=0) + 1
+    return np.divmod(np.unique(task[first[kept]] * size + task[second[kept]]), size)
 
 
 def in_layers(operations: Operations, qubits: int, clbits: int) -> tuple[Array, Array]:

@@ -26,14 +26,20 @@ class Segments(NamedTuple):
     of_operand: Array
 
 
-def segments_of(circuit: LayeredCircuit) -> Segments:
+def segments_of(circuit: LayeredCircuit, most_gates: int | None = None) -> Segments:
+    """With `most_gates`, a segment also closes at a gate, as at an anchor, once it has so many."""
     # A segment is named by the node that closes it, with one more layer for the circuit's end.
     stride = np.int64(circuit.depth + 1)
     anchors = circuit.operations.qubits[circuit.anchor, 0] * stride + circuit.layer[circuit.anchor]
     closers = np.sort(np.append(anchors, np.arange(circuit.qubits) * stride + circuit.depth))
+    nodes = circuit.operands.qubit * stride + circuit.layer[circuit.operands.row]
+    if most_gates:
+        gates = np.sort(nodes)
+        own = np.searchsorted(closers, gates)
+        is_full = (np.arange(len(gates)) + 1 - np.searchsorted(own, own)) % most_gates == 0
+        closers = np.union1d(closers, gates[is_full & (own == np.append(own[1:], -1))])
     qubit, closed = np.divmod(closers, stride)
     start = np.searchsorted(qubit, np.arange(circuit.qubits + 1))
     opened = np.roll(closed, 1)
     opened[start[:-1]] = -1
-    nodes = circuit.operands.qubit * stride + circuit.layer[circuit.operands.row]
     return Segments(start, qubit, opened, closed, np.searchsorted(closers, nodes))

@@ -8,7 +8,11 @@ that copy is made again from the nearest one left.
 
 Two communication qubits always suffice. A QPU never has to keep more than one qubit that is passing
 through, or waiting for a data slot or for its partner, beside one other or half a pair. One is
-enough for a chip that is on no shortest path, if the placement is from `routing/pinning.py`.
+enough for a QPU that is on no shortest path, as `ideal` lets no qubit wait there, and `sited` sends
+no gate there that needs two. With `qpu_qubits`, they are whatever the homes leave at that moment.
+
+With `gates_per_copy`, a copy that has served so many gates is ended, and made again if need be. One
+that has become the home cannot be, so the qubit's other copies are ended instead.
 """
 
 from typing import NamedTuple
@@ -19,7 +23,7 @@ from partitioner.bits import lowest_bit
 from partitioner.communication.copies import Copies, at_first_homes, record
 from partitioner.communication.demands import Demands, demands_of, find_path
 from partitioner.communication.schedule import END, LEAVE, RUN, START, TO_COMM, TO_DATA
-from partitioner.communication.sited import Sited
+from partitioner.communication.sited import Sited, room_for_copies
 from partitioner.compiled import Array, kernel, rare_step, step
 from partitioner.networks.network import Network
 from partitioner.networks.trees import Graph, graph_of
@@ -39,6 +43,10 @@ class _Cache(NamedTuple):
         due: (qubits, QPUs) the next demand that uses a copy, if that is not behind `cursor`.
         hops: (QPUs,) scratch space for a path.
         relays: The QPUs that have room to pass a copy on, or −1 if all do.
+        shares_qubits: Whether a qubit that no home takes is a communication qubit.
+        most_gates: Those that a copy may serve, or 0 for no limit.
+        served: (qubits, QPUs) those that each has.
+        origin: (qubits,) the QPU that last held it alone, or −1 once that is no longer its home.
     """
 
     pinned: Array
@@ -49,6 +57,10 @@ class _Cache(NamedTuple):
     due: Array
     hops: Array
     relays: int
+    shares_qubits: bool
+    most_gates: int
+    served: Array
+    origin: Array
 
 
 def constrained_steps(ideal: Array, gates: Sited, given: Assignment, network: Network) -> Array:
@@ -58,12 +70,16 @@ def constrained_steps(ideal: Array, gates: Sited, given: Assignment, network: Ne
         cache = _Cache(
             pinned=np.full(qubits, -1),
             cursor=np.full(qubits, -1),
-            limit=np.array([most or _NEVER for most in network.comm_qubits], np.int64),
+            limit=room_for_copies(network, given.home[:1])[0].astype(np.int64),
             load=np.zeros(qpus, np.int64),
             holders=np.empty((qpus, qubits), np.int32),
             due=np.full((qubits, qpus), -1, np.int32),
             hops=np.empty(qpus, np.int64),
             relays=int(~np.sum(1 << np.flatnonzero([most == 1 for most in network.comm_qubits]))),
+            shares_qubits=bool(network.qpu_qubits),
+            most_gates=network.gates_per_copy or 0,
+            served=np.zeros((qubits, qpus), np.int32),
+            origin=given.home[0].astype(np.int64),
         )
         copies = at_first_homes(given.home[0], qpus, room)
         _meet_demands(ideal, gates, graph, demands, cache, copies)
@@ -83,6 +99,9 @@ def _meet_demands(
         while end < len(demands.step) and demands.step[end] == i:
             cache.cursor[demands.qubit[end]] = end
             end += 1
+        if action == RUN and cache.most_gates:
+            for j in range(gates.start[row], gates.start[row + 1]):
+                _end_if_used_up(cache, copies, gates.qubit[j], gates.site[j])
         for demand in range(first, end):
             _bring(graph, demands, cache, copies, demand)
             cache.pinned[demands.qubit[demand]] = demands.qpu[demand]
@@ -91,11 +110,18 @@ def _meet_demands(
                 wanted = gates.needs[gates.reduction[row], other]
                 _make_room(demands, cache, copies, other, -1, wanted)
             record(copies, RUN, -1, qpu, -1, row)
+            for j in range(gates.start[row], gates.start[row + 1] if cache.most_gates else 0):
+                cache.served[gates.qubit[j], gates.site[j]] += 1
         elif action == TO_DATA:
             _vacate(cache, qubit, qpu)
+            cache.limit[qpu] -= cache.shares_qubits
             record(copies, TO_DATA, qubit, qpu, -1, -1)
         for demand in range(first, end):
             _finish(demands, cache, copies, demand, action != RUN)
+            later, site = demands.following[demand], demands.qpu[demand]
+            moves_in = demands.qpu[later] == site and ideal[demands.step[later], 0] != RUN
+            if action == RUN and cache.most_gates and later >= 0 and not moves_in:
+                _end_if_used_up(cache, copies, demands.qubit[demand], site)
         first = end
 
 
@@ -104,6 +130,8 @@ def _bring(graph: Graph, demands: Demands, cache: _Cache, copies: Copies, demand
     """Copy the qubit hop by hop: along its path, unless the start of that was evicted."""
     qubit, path, hops = demands.qubit[demand], demands.uses[demand], cache.hops
     held, kept = copies.held[qubit], 1 << copies.home[qubit] | demands.later[demand]
+    if held == 1 << copies.home[qubit]:
+        cache.origin[qubit] = copies.home[qubit]
     held &= cache.relays | 1 << copies.home[qubit] | 1 << demands.qpu[demand]
     within = path if path & held and cache.relays == -1 else -1
     for i in range(find_path(graph, held, demands.qpu[demand], within, kept, hops), 0, -1):
@@ -111,6 +139,7 @@ def _bring(graph: Graph, demands: Demands, cache: _Cache, copies: Copies, demand
         _make_room(demands, cache, copies, sender, qubit, 1)  # for its half of the pair
         _make_room(demands, cache, copies, receiver, qubit, 1)
         _occupy(cache, qubit, receiver)
+        cache.served[qubit, receiver] = 0
         record(copies, START, qubit, receiver, sender, -1)
         if not kept >> sender & 1:
             _end(cache, copies, qubit, sender)
@@ -123,6 +152,9 @@ def _finish(demands: Demands, cache: _Cache, copies: Copies, demand: int, is_mov
     cache.cursor[qubit], cache.pinned[qubit] = demands.following[demand], -1
     if is_move:
         old = copies.home[qubit]
+        cache.limit[old] += cache.shares_qubits
+        if cache.origin[qubit] == old:  # it is a copy from here on
+            cache.origin[qubit], cache.served[qubit, old] = -1, 0
         is_full = cache.load[old] >= cache.limit[old]
         rival = _victim(demands, cache, copies, old, qubit) if is_full else -1
         keeps_copy = later >> old & 1 == 1 and (
@@ -133,7 +165,18 @@ def _finish(demands: Demands, cache: _Cache, copies: Copies, demand: int, is_mov
                 _end(cache, copies, rival, old)
             _occupy(cache, qubit, old)
         record(copies, TO_COMM if keeps_copy else LEAVE, qubit, old, demands.qpu[demand], -1)
-    spent = copies.held[qubit] & ~later & ~(1 << copies.home[qubit])
+    _end_all(cache, copies, qubit, ~later)
+
+
+@rare_step
+def _end_if_used_up(cache: _Cache, copies: Copies, qubit: int, qpu: int) -> None:
+    if cache.served[qubit, qpu] >= cache.most_gates and cache.origin[qubit] != qpu:
+        _end_all(cache, copies, qubit, -1 if qpu == copies.home[qubit] else 1 << qpu)
+
+
+@step
+def _end_all(cache: _Cache, copies: Copies, qubit: int, qpus: int) -> None:
+    spent = copies.held[qubit] & qpus & ~(1 << copies.home[qubit])
     while spent:
         _end(cache, copies, qubit, lowest_bit(spent))
         spent &= spent - 1

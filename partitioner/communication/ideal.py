@@ -14,6 +14,7 @@ from partitioner.communication.copies import Copies, at_first_homes, holds, reco
 from partitioner.communication.schedule import END, LEAVE, RUN, START, TO_COMM, TO_DATA
 from partitioner.communication.sited import Sited
 from partitioner.compiled import Array, kernel, step
+from partitioner.errors import NoRoomError
 from partitioner.networks.network import Network
 from partitioner.placement import Assignment
 
@@ -24,6 +25,8 @@ class _Layers(NamedTuple):
     Attributes:
         needed: (layers + 1, qubits) the QPUs on which a live copy has a use from that layer on.
         free: (QPUs,) the empty data slots now.
+        is_tight: (QPUs,) whether it has but one more qubit, so that no arrival can wait for a slot.
+        distance: (QPUs, QPUs) the links between each two.
     """
 
     home: Array
@@ -31,6 +34,8 @@ class _Layers(NamedTuple):
     start: Array
     needed: Array
     free: Array
+    is_tight: Array
+    distance: Array
 
 
 def ideal_steps(gates: Sited, given: Assignment, network: Network) -> Array:
@@ -41,12 +46,15 @@ def ideal_steps(gates: Sited, given: Assignment, network: Network) -> Array:
         start=np.searchsorted(given.layer[order], np.arange(len(home) + 1)),
         needed=np.zeros((len(home) + 1, home.shape[1]), np.int64),
         free=np.array(network.capacities) - np.bincount(home[0], minlength=network.qpus),
+        is_tight=np.array([most == 1 for most in network.comm_qubits]),
+        distance=network.distances,
     )
-    moves = int(np.count_nonzero(home[1:] != home[:-1]))
+    moves = int(np.count_nonzero(home[1:] != home[:-1]) * (1 + layers.is_tight.any()))
     copies = at_first_homes(home[0], network.qpus, len(order) + 2 * gates.remote + 3 * moves)
     if given.shares_copies:
         _look_ahead(gates, layers)
-    _write_steps(gates, layers, copies, network.limited)
+    if not _write_steps(gates, layers, copies, network.limited):
+        raise NoRoomError("The placement moves qubits between QPUs that have no qubit to spare.")
     return copies.steps[: copies.length[0]]
 
 
@@ -65,27 +73,66 @@ def _look_ahead(gates: Sited, layers: _Layers) -> None:
 
 
 @kernel
-def _write_steps(gates: Sited, layers: _Layers, copies: Copies, is_limited: bool) -> None:
+def _write_steps(gates: Sited, layers: _Layers, copies: Copies, is_limited: bool) -> bool:
     """Under a limit, qubits whose new home has room go first, so that fewer have to wait."""
     leaving, at = np.full(len(layers.free), -1, np.int32), copies.home
     behind = np.empty(len(at), np.int32)
     for t in range(len(layers.home)):
-        only_into_room, more = is_limited, True
-        while more:
-            moved = copies.length[0]
-            # The qubits that leave each QPU, as a list through `behind`.
-            for qubit in range(len(at)):
-                target = layers.home[t, qubit]
-                if target != at[qubit] and (layers.free[target] or not only_into_room):
-                    behind[qubit], leaving[at[qubit]] = leaving[at[qubit]], qubit
-                    if only_into_room:
-                        break
-            for qpu in range(len(leaving)):
-                while leaving[qpu] >= 0:
-                    _move_chain(layers, copies, t, qpu, leaving, behind)
-            more, only_into_room = only_into_room, copies.length[0] > moved
+        while is_limited:
+            qubit, target = _next_move(layers, at, t)
+            if qubit < 0:
+                break
+            if target < 0:
+                return False
+            layers.free[at[qubit]] += 1
+            _leave(layers, copies, t, qubit, target)
+            layers.free[target] -= 1
+            record(copies, TO_DATA, qubit, target, -1, -1)
+        # The qubits that leave each QPU, as a list through `behind`.
+        for qubit in range(len(at)):
+            if layers.home[t, qubit] != at[qubit]:
+                behind[qubit], leaving[at[qubit]] = leaving[at[qubit]], qubit
+        for qpu in range(len(leaving)):
+            while leaving[qpu] >= 0:
+                _move_chain(layers, copies, t, qpu, leaving, behind)
         for op in layers.order[layers.start[t] : layers.start[t + 1]]:
             _run(gates, layers, copies, t, op)
+    return True
+
+
+@step
+def _next_move(layers: _Layers, at: Array, t: int) -> tuple[int, int]:
+    """A qubit, or −1, and a QPU with room for it. If only tight QPUs could take it, a detour.
+
+    The target is −1 if no QPU has room for that. So that detours are few, a qubit that makes room
+    on a tight QPU for another goes first.
+    """
+    awaited, blocked, chosen = 0, -1, -1
+    for qubit in range(len(at)):
+        target = layers.home[t, qubit]
+        if target != at[qubit] and layers.is_tight[target] and not layers.free[target]:
+            awaited, blocked = awaited | 1 << target, qubit
+    for qubit in range(len(at)):
+        target = layers.home[t, qubit]
+        if target != at[qubit] and layers.free[target]:
+            if not awaited or awaited >> at[qubit] & 1:
+                return qubit, target
+            chosen = qubit
+    if chosen >= 0 or blocked < 0:
+        return chosen, layers.home[t, chosen]
+    via, shortest = -1, 2**30
+    for qpu in range(len(layers.free)):
+        length = layers.distance[at[blocked], qpu] + layers.distance[qpu, layers.home[t, blocked]]
+        if layers.free[qpu] and qpu != at[blocked] and length < shortest:
+            via, shortest = qpu, length
+    return blocked, via
+
+
+@step
+def _leave(layers: _Layers, copies: Copies, t: int, qubit: int, target: int) -> None:
+    qpu = copies.home[qubit]
+    _ensure_copy(copies, qubit, target)
+    record(copies, TO_COMM if layers.needed[t, qubit] >> qpu & 1 else LEAVE, qubit, qpu, target, -1)
 
 
 @step
@@ -102,9 +149,7 @@ def _move_chain(
         qubit = leaving[qpu]
         leaving[qpu] = behind[qubit]
         target = layers.home[t, qubit]
-        _ensure_copy(copies, qubit, target)
-        action = TO_COMM if layers.needed[t, qubit] >> qpu & 1 else LEAVE
-        record(copies, action, qubit, qpu, target, -1)
+        _leave(layers, copies, t, qubit, target)
         if waiting >= 0:
             record(copies, TO_DATA, waiting, qpu, -1, -1)
         else:

@@ -17,12 +17,22 @@ from partitioner.placement import Assignment, Placement
 
 
 def schedule_of(circuit: LayeredCircuit, network: Network, placement: Placement) -> Schedule:
-    """Check a method's placement, and realise it."""
+    """Check a method's placement, and realise it.
+
+    Raises:
+        NoRoomError: Only if a QPU may have a single qubit to spare, or copies serve few gates.
+    """
     return realised(circuit, network, validated(circuit, network, placement))
 
 
 def realised(circuit: LayeredCircuit, network: Network, given: Assignment) -> Schedule:
     """The same for one that is known to be valid."""
+    schedule = with_roles(circuit, network, given)
+    return schedule.in_one_pool() if network.qpu_qubits else schedule
+
+
+def with_roles(circuit: LayeredCircuit, network: Network, given: Assignment) -> Schedule:
+    """The same again, with homes and copies in pools of their own, whatever the network."""
     given = given._replace(home=np.array(given.home, np.int8, order="C"))
     site, gates, reductions = sited(circuit, network, given)
     steps = ideal_steps(gates, given, network)

@@ -1,6 +1,6 @@
 """A distributed circuit as a list of steps, and the figures that are read off it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,6 +40,8 @@ class Schedule:
         site: (operands,) the QPU on which each of `circuit.operands` is read.
         slots: (steps, 2) the number in its pool of the qubit that each step takes on `qpu`, and of
             a START's half of the pair on `other`, or −1. None until qubits are allocated.
+        shared_moves: None, unless each QPU has one pool for data and copies alike, its `COMM`. A
+            change of home is then only a START and an END, and this counts those changes.
     """
 
     steps: Array
@@ -47,6 +49,17 @@ class Schedule:
     qpus: int
     site: Array
     slots: Array | None = None
+    shared_moves: int | None = None
+
+    @property
+    def has_one_pool(self) -> bool:
+        return self.shared_moves is not None
+
+    def in_one_pool(self) -> "Schedule":
+        """For QPUs whose qubits have no lasting role, and so need no SWAPs between roles."""
+        steps = self.steps[~np.isin(self.steps[:, ACTION], SWAPS)]
+        steps[steps[:, ACTION] == LEAVE, ACTION] = END
+        return replace(self, steps=steps, shared_moves=self.teleportations)
 
     @property
     def ebits(self) -> int:
@@ -62,12 +75,22 @@ class Schedule:
     @property
     def teleportations(self) -> int:
         """How often a qubit changes its home."""
-        return int(np.count_nonzero(self.steps[:, ACTION] == TO_DATA))
+        return self.shared_moves or int(np.count_nonzero(self.steps[:, ACTION] == TO_DATA))
 
     @property
     def comm_qubits(self) -> tuple[int, ...]:
-        """The most communication qubits that each QPU holds at once."""
-        return tuple(self.pool_sizes[COMM::2].tolist())
+        """The most that each QPU holds at once. In one pool, those beyond its `data_qubits`."""
+        sizes = self.pool_sizes[COMM::2]
+        return tuple((sizes - self.data_qubits if self.has_one_pool else sizes).tolist())
+
+    @property
+    def data_qubits(self) -> tuple[int, ...]:
+        """Each QPU's data pool. In one pool, the input qubits that it starts or ends with."""
+        if not self.has_one_pool:
+            return tuple(self.pool_sizes[DATA::2].tolist())
+        action, qpu = self.steps[:, ACTION], self.steps[:, QPU]
+        made, ended = (np.bincount(qpu[action == a], minlength=self.qpus) for a in (START, END))
+        return tuple((self.first_use()[COMM::2] + np.maximum(made - ended, 0)).tolist())
 
     @cached_property
     def pool_sizes(self) -> Array:
@@ -86,7 +109,8 @@ class Schedule:
 
     def first_use(self) -> Array:
         """(pools,) the qubits of each that are taken at the start."""
-        return np.bincount(2 * self.first_home.astype(np.int64) + DATA, minlength=2 * self.qpus)
+        pool = 2 * self.first_home.astype(np.int64) + (COMM if self.has_one_pool else DATA)
+        return np.bincount(pool, minlength=2 * self.qpus)
 
     def peak_use(self, order: Array | slice = slice(None)) -> Array:
         """(pools,) the most qubits of each that are taken at once, if the steps run in `order`."""

@@ -12,6 +12,7 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.communication.reductions import Reduction, reduction
 from partitioner.communication.schedule import ACTION, ROW, RUN, VALUE
 from partitioner.compiled import Array
+from partitioner.errors import NoRoomError
 from partitioner.networks.checks import MAX_QPUS
 from partitioner.networks.network import Network
 from partitioner.placement import Assignment, homes_of_operands
@@ -45,13 +46,21 @@ def sited(
     """First come the sites in the circuit's order of operands, as the limits may change some."""
     operands, first = circuit.operands, circuit.operations.qubits[:, 0]
     site, home = given.site.astype(np.int8), homes_of_operands(circuit, given.home, given.layer)
+    room = room_for_copies(network, given.home)
+    if 1 in network.comm_qubits:  # a gate at a third QPU needs two
+        at = np.flatnonzero(~operands.is_wide).reshape(-1, 2)
+        is_short = room[given.layer[circuit.gates], site[at[:, 0]]] < 2
+        at = at[is_short & (site != home)[at].all(axis=1)]
+        site[at] = home[at[:, 1:]]
     root = np.where(first < 0, np.int8(-1), given.home[given.layer, first])
     root[operands.row] = site
     numbers, order = np.zeros(len(root), np.int32), np.arange(len(site))
     reductions = [Reduction(np.full((1, 5), RUN, np.int32), np.zeros(network.qpus, np.int64))]
     if len(rows := circuit.wide.rows):
-        wide = operands.is_wide
-        fitted = _fitted(circuit, network, site[wide], home[wide], reductions)
+        if network.gates_per_copy:
+            raise NoRoomError("Under `gates_per_copy`, a placed circuit cannot have wide gates.")
+        wide, limit = operands.is_wide, room[given.layer[rows]]
+        fitted = _fitted(circuit, network, site[wide], home[wide], limit, reductions)
         site[wide], root[rows], numbers[rows] = fitted
         order = np.lexsort((site == root[operands.row], operands.row))
     gates = Sited(
@@ -65,6 +74,15 @@ def sited(
         needs=np.array([one.needs for one in reductions]),
     )
     return site, gates, reductions
+
+
+def room_for_copies(network: Network, home: Array) -> Array:
+    """(layers, QPUs) the qubits that may hold a copy or half a pair."""
+    if network.qpu_qubits:
+        loads = [np.count_nonzero(home == qpu, axis=1) for qpu in range(network.qpus)]
+        return np.array(network.qpu_qubits) - np.column_stack(loads)
+    limits = np.array([most or 2**30 for most in network.comm_qubits])
+    return np.broadcast_to(limits, (len(home), network.qpus))
 
 
 def with_function_copies(
@@ -84,28 +102,33 @@ def with_function_copies(
 
 
 def _fitted(
-    circuit: LayeredCircuit, network: Network, site: Array, home: Array, reductions: list[Reduction]
+    circuit: LayeredCircuit,
+    network: Network,
+    site: Array,
+    home: Array,
+    limit: Array,
+    reductions: list[Reduction],
 ) -> tuple[Array, Array, Array]:
     """The wide gates' sites, roots and reductions. Where copies cannot all be held, homes serve.
 
     First the root keeps all the copies that leave it one communication qubit, and then none.
+    `limit` has the room for copies, by gate and QPU.
     """
     first, gate = circuit.wide.start[circuit.wide.rows], circuit.wide.gate
-    limit = np.array([min(most or 2**30, 2**30) for most in network.comm_qubits])
     for attempt in range(3):
         held = np.zeros((len(first), network.qpus), np.int64)
         if network.limited:
             np.add.at(held, (gate, site), site != home)
         root = _roots(circuit, site, held)
         qpus = np.bitwise_or.reduceat(1 << site.astype(np.int64), first)
-        found = _numbers(network, qpus, root, np.minimum(limit - held, MAX_QPUS), reductions)
+        found = _numbers(network, qpus, root, limit, held, reductions)
         if found.min() >= 0:
-            break
+            return site, root, found
         on_root = (site != home) & (site == root[gate])
         before = np.cumsum(on_root) - on_root
-        kept = on_root & (before - before[first][gate] < limit[site] - 1) & (attempt == 0)
+        kept = on_root & (before - before[first][gate] < limit[gate, site] - 1) & (attempt == 0)
         site = np.where((found[gate] >= 0) | kept, site, home)
-    return site, root, found
+    raise NoRoomError("The placement leaves too few qubits for the copies of a wide gate.")
 
 
 def _roots(circuit: LayeredCircuit, site: Array, held: Array) -> Array:
@@ -117,14 +140,16 @@ def _roots(circuit: LayeredCircuit, site: Array, held: Array) -> Array:
 
 
 def _numbers(
-    network: Network, qpus: Array, root: Array, spare: Array, reductions: list[Reduction]
+    network: Network, qpus: Array, root: Array, limit: Array, held: Array, reductions: list[Reduction]
 ) -> Array:
     """Each gate's place in `reductions`, which grows, or −1 if its copies leave too little room.
 
-    Copies are brought one by one, the root's last. So any other QPU must still be able to relay.
+    Copies are brought one by one, the root's last. So any other QPU must still be able to relay,
+    if it ever could.
     """
     is_root = np.arange(network.qpus) == root[:, None]
-    fits = (spare >= np.where(is_root, 0, 2)).all(axis=1)
+    spare = np.minimum(limit - held, MAX_QPUS)
+    fits = (spare >= np.where(is_root, 0, np.minimum(limit, 2))).all(axis=1)
     numbers, (apart,) = np.where(fits, 0, -1), np.nonzero(fits & (np.bitwise_count(qpus) > 1))
     known: dict[tuple[int, ...], int] = {}
     keys = map(tuple, np.column_stack([qpus, root, spare])[apart].tolist())

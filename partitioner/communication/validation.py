@@ -6,7 +6,13 @@ from operator import length_hint
 import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.layering import earliest_layers, wires_of
+from partitioner.circuit.layering import (
+    claims_of,
+    earliest_layers,
+    neighbours_of,
+    precedence_of,
+    wires_of,
+)
 from partitioner.compiled import Array
 from partitioner.errors import PlacementError
 from partitioner.networks.network import Network
@@ -72,17 +78,26 @@ def _integers(name: str, values: object, shape: tuple[int, ...], end: int, dtype
 
 
 def _check_order(circuit: LayeredCircuit, layer: Array) -> None:
-    earliest = earliest_layers(wires_of(circuit.operations, circuit.qubits, circuit.clbits), layer)
-    early = np.flatnonzero(earliest != layer)
-    if len(early):
-        op = early[0]
+    """Diagonal gates may change places, but a qubit has one operation in a layer."""
+    wires = wires_of(circuit.operations, circuit.qubits, circuit.clbits)
+    if np.array_equal(earliest_layers(wires, layer), layer):
+        return
+    task, wire, is_exclusive = claims_of(wires, circuit.qubits, circuit.diagonal)
+    task_on, qubit = task[wire < circuit.qubits], wire[wire < circuit.qubits]
+    by_layer = neighbours_of(task_on, qubit, layer[task_on])[:2]
+    earlier, later = np.hstack([precedence_of(task, wire, is_exclusive), by_layer])
+    if len(early := np.flatnonzero(layer[earlier] >= layer[later])):
+        first = early[later[early].argmin()]
         raise PlacementError(
-            f"The placement puts operation {op} in layer {layer[op]}, "
-            f"but it depends on an operation in layer {earliest[op] - 1}."
+            f"The placement puts operation {later[first]} in layer {layer[later[first]]}, "
+            f"but it depends on an operation in layer {layer[earlier[first]]}."
         )
 
 
 def _check_capacity(home: Array, network: Network) -> None:
+    """A QPU that holds the whole circuit all the time needs no qubit for pairs."""
+    if network.qpu_qubits and home.size and home.min() == home.max():
+        network = Network(network.qpu_qubits)
     for qpu, capacity in enumerate(network.capacities):
         load = np.count_nonzero(home == qpu, axis=1)
         layer = int(load.argmax())

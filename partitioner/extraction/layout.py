@@ -2,20 +2,20 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.communication.allocation import first_slots
-from partitioner.communication.schedule import ACTION, DATA, ROW, RUN, SWAPS, TO_DATA, Schedule
+from partitioner.communication.schedule import ACTION, COMM, DATA, ROW, RUN, SWAPS, TO_DATA, Schedule
 
 
 class Slot(NamedTuple):
     """A physical qubit. Its text is its name in the distributed circuit.
 
-    `comm` is None on a chip, whose qubits have no lasting role.
+    `comm` is None where qubits have no lasting role: on a chip, or with `qpu_qubits`.
     """
 
     qpu: int
@@ -34,6 +34,10 @@ class Slot(NamedTuple):
         return f"{self.register}[{self.number}]"
 
 
+def _slot(has_one_pool: bool, qpu: int, comm: bool, number: int) -> Slot:
+    return Slot(qpu, None if has_one_pool else comm, number)
+
+
 class Slots:
     """The caller plays each step but a RUN. `copies` has each qubit's slot on each QPU."""
 
@@ -41,9 +45,10 @@ class Slots:
         assert schedule.slots is not None
         self._circuit, self._site = circuit, schedule.site
         self._steps = np.column_stack([schedule.steps[:, :ROW], schedule.slots])
-        self._slot, home = cache(Slot), schedule.first_home  # finding is quicker than making
+        self._slot = cache(partial(_slot, schedule.has_one_pool))  # finding is quicker than making
+        home = schedule.first_home
         firsts = zip(home.tolist(), first_slots(home).tolist(), strict=True)
-        self.copies = [{qpu: Slot(qpu, False, number)} for qpu, number in firsts]
+        self.copies = [{qpu: self._slot(qpu, False, number)} for qpu, number in firsts]
         self._functions: dict[int, dict[int, Slot]] = defaultdict(dict)
 
     def play(self, i: int) -> tuple[Slot | Any, Slot | Any]:
@@ -102,7 +107,7 @@ class Layout(Allocation):
     """On the qubits that the schedule names.
 
     Attributes:
-        data_qubits: The size of each QPU's data register.
+        data_qubits: As the schedule has them.
         last_measured: For each slot that a starting or ending process measures, its last such step.
     """
 
@@ -118,12 +123,12 @@ def lay_out(circuit: LayeredCircuit, schedule: Schedule) -> Layout:
         emptied, _ = slots.play(i)
         if own not in SWAPS:
             last_measured[emptied] = i
-    at_end, data_qubits = slots.layout(), tuple(schedule.pool_sizes[DATA::2].tolist())
+    at_end, data_qubits = slots.layout(), schedule.data_qubits
     final = tuple(at_end[qubit] for qubit in circuit.output_qubit)
     everything = tuple(
-        Slot(qpu, comm, number)
-        for qpu, sizes in enumerate(zip(data_qubits, schedule.comm_qubits, strict=True))
-        for comm, size in zip((False, True), sizes, strict=True)
-        for number in range(size)
+        _slot(schedule.has_one_pool, qpu, pool == COMM, number)
+        for qpu in range(schedule.qpus)
+        for pool in (DATA, COMM)
+        for number in range(schedule.pool_sizes[2 * qpu + pool])
     )
     return Layout(circuit, schedule, tuple(initial), final, everything, data_qubits, last_measured)

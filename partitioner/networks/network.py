@@ -30,6 +30,7 @@ from partitioner.networks.ports import Ports, checked_spare, fewest_spare
 from partitioner.networks.shapes import Link
 
 Limits = int | Iterable[int | None] | None
+_UNWIRED: dict[str, Any] = {"chips": (), "ports": (), "port_figures": (), "_asked": (), "_origin": None}
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -93,10 +94,11 @@ class Network:
     def from_sizes(qpu_qubits: Iterable[int], links: Links = "all_to_all") -> "Network":
         """QPUs with so many qubits in all, of which any may hold data or a copy at any time.
 
-        `capacities` and `comm_qubits` are then one split of those that is always safe.
+        `capacities` are then the most that can be homes. The rest, in `comm_qubits`, is one qubit
+        for a pair, and a second on a QPU that must pass pairs on.
 
-        >>> Network.from_sizes([7, 7, 5]).capacities
-        (5, 5, 3)
+        >>> Network.from_sizes([7, 7, 5], links="line").capacities
+        (6, 5, 4)
         """
         sizes = tuple(whole_number("qpu_qubits", n, 1, MAX_CAPACITY) for n in qpu_qubits)
         return with_sizes(Network(sizes, links), sizes)
@@ -226,14 +228,20 @@ def sizes_of(network: Network) -> tuple[int, ...]:
 
 def with_limits(network: Network, comm_qubits: Limits) -> Network:
     """The same capacities and links, without any chips or sizes."""
-    unwired = dict.fromkeys(("chips", "ports", "port_figures", "_asked"), ())
     limits = _limits(comm_qubits, network.qpus)
-    return changed(network, comm_qubits=limits, qpu_qubits=None, _origin=None, **unwired)
+    return changed(network, comm_qubits=limits, qpu_qubits=None, **_UNWIRED)
 
 
 def with_sizes(network: Network, qpu_qubits: Sequence[int]) -> Network:
     """The same links, between QPUs with so many qubits in all."""
-    return with_spare(changed(with_limits(network, None), qpu_qubits=tuple(qpu_qubits)), None)
+    sized = changed(with_limits(network, None), qpu_qubits=tuple(qpu_qubits))
+    return with_spare(sized, fewest_spare(network.links, network.qpus))
+
+
+def with_links(network: Network, links: Iterable[Link]) -> Network:
+    """The same QPUs, without any chips, on links that are all alike."""
+    new = changed(network, links=tuple(links), link_figures=(), channels=())
+    return with_sizes(new, new.qpu_qubits) if new.qpu_qubits else changed(new, **_UNWIRED)
 
 
 def with_spare(network: Network, comm_qubits: Limits) -> Network:
@@ -248,7 +256,7 @@ def with_spare(network: Network, comm_qubits: Limits) -> Network:
 
 
 def with_room_left(network: Network, home: Array) -> Network:
-    """The same sizes, with all that a placement's homes leave empty in every layer set aside."""
+    """The same chips, with all that a placement's homes leave empty in every layer set aside."""
     loads = [max(1, (home == qpu).sum(axis=1).max()) for qpu in range(network.qpus)]
     return with_spare(network, np.subtract(sizes_of(network), loads).tolist())
 

@@ -65,7 +65,8 @@ def network_for(
     if gates_per_copy is not None:
         most = whole_number("gates_per_copy", gates_per_copy, 1, MAX_CAPACITY)
         network = changed(network, gates_per_copy=most)
-    network = fitted(network, qubits)
+    if network.chips and sum(network.capacities) < qubits:
+        network = _tightened(network)
     if (room := sum(network.capacities)) >= qubits:
         return network
     dropping = f"leave out the {idle} idle ones with {DROP_IDLE}, " * (0 < qubits - idle <= room)
@@ -86,12 +87,6 @@ def network_for(
         f"beside the {spare} for pairs and copies; {dropping}use larger chips or more."
     )
     raise located(*network._origin, cause) if network._origin else InputError(cause)
-
-
-def fitted(network: Network, qubits: int) -> Network:
-    """With fewer qubits set aside, if the circuit needs that."""
-    is_short = sizes_of(network) and sum(network.capacities) < qubits
-    return _tightened(network) if is_short else network
 
 
 def smallest_size(network: Network, qubits: int) -> int:

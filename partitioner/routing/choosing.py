@@ -46,6 +46,7 @@ class Request(NamedTuple):
 class _Option:
     placement: Placement
     layout: Layout
+    network: Network
 
     @property
     def ebits(self) -> int:
@@ -57,7 +58,7 @@ class _Option:
 
     @cached_property
     def tasks(self) -> Tasks:
-        return tasks_of(self.virtual)
+        return tasks_of(self.virtual, bool(self.network.gates_per_copy))
 
 
 def placing_network(network: Network) -> Network:
@@ -96,7 +97,7 @@ def _option(request: Request, placement: Placement) -> _Option:
     schedule = schedule_of(placed, network, placement)
     roomier = with_room_left(network, validated(placed, network, placement).home)
     schedule = min(schedule, schedule_of(placed, roomier, placement), key=lambda one: one.ebits)
-    return _Option(placement, lay_out(placed, allocated(schedule)))
+    return _Option(placement, lay_out(placed, allocated(schedule)), network)
 
 
 def _for_ebits(request: Request, options: list[_Option]) -> tuple[Placement, Routed]:
@@ -149,7 +150,7 @@ def _on_better_links(
     rng = np.random.default_rng([request.seed, 5])
     for placed, placement, schedule in options_for(request.circuit, first, second, goal, rng):
         if schedule is not first.schedule:
-            yield _Option(placement, lay_out(placed, allocated(schedule)))
+            yield _Option(placement, lay_out(placed, allocated(schedule)), request.network)
 
 
 def _measured(layout: Routed, goal: Goal) -> Score:

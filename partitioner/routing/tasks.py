@@ -69,7 +69,8 @@ class Tasks(NamedTuple):
 
 
 @without_collecting()
-def tasks_of(circuit: VirtualCircuit) -> Tasks:
+def tasks_of(circuit: VirtualCircuit, counts_gates: bool = False) -> Tasks:
+    """If a copy `counts_gates`, none of its gates passes a process that makes or ends another."""
     first_chip, qpu = len(circuit.qpu), circuit.qpu
     first_outcome = first_chip + circuit.layout.schedule.qpus
     bits = enumerate(circuit.extracted.clbits, first_outcome + circuit.outcomes)
@@ -79,6 +80,8 @@ def tasks_of(circuit: VirtualCircuit) -> Tasks:
     for task, (gate, qubits, outcome, tests) in enumerate(circuit.operations):
         kind = _KINDS.get(name := gate.name, TWO_QUBIT if len(qubits) == 2 else ONE_QUBIT)
         diagonal, cause = _is_phase(gate) if name == "u" else _DIAGONAL.get(name, 0), -1
+        if counts_gates and (name == "cx" or outcome >= 0):
+            diagonal = 0
         uses += [2 * qubit + (i < diagonal) for i, qubit in enumerate(qubits)]
         if kind == PAIR:
             uses += [2 * (first_chip + qpu[qubit]) for qubit in qubits]

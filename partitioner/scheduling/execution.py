@@ -25,7 +25,7 @@ class Execution(NamedTuple):
     Attributes:
         congestion: (QPUs, QPUs) the delay that is as bad as a pair on that link, or infinity.
         when: (cells,) when each is free.
-        link_free: (QPUs, QPUs) when each link is.
+        link_free: (QPUs, QPUs, channels) when each channel of each link is, the earliest first.
         label, arrival, via: (QPUs,) scratch space for a path.
         slots: Those of the schedule so far, whose steps are in `copies`.
         relays: (1,) how many that still has room for.
@@ -51,14 +51,14 @@ def execution_of(
 ) -> Execution:
     """`size` has the qubits of each pool."""
     qpus, relays = given.qpus, given.qpus + SCHEDULING.relays_per_ebit * given.ebits
-    room = len(tasks.steps) + 2 * relays
+    room, channels = len(tasks.steps) + 2 * relays, min(prices.channels.max(), 1 + given.ebits)
     return Execution(
         prices=prices,
         congestion=congestion,
         copies=at_first_homes(given.first_home, qpus, room),
         pools=pools_of(given, size),
         when=np.zeros(tasks.cells),
-        link_free=np.zeros((qpus, qpus)),
+        link_free=np.where(np.arange(channels) < prices.channels[..., None], 0, np.inf),
         label=np.zeros(qpus),
         arrival=np.zeros(qpus),
         via=np.zeros(qpus, np.int64),
@@ -92,7 +92,7 @@ def start_time(tasks: Tasks, state: Execution, task: int) -> float:
 @step
 def _pair_start(state: Execution, sender: int, receiver: int, skipped: int) -> float:
     ends = max(earliest(state.pools, 2 * sender, skipped), earliest(state.pools, 2 * receiver, 0))
-    return max(ends, state.link_free[sender, receiver])
+    return max(ends, state.link_free[min(sender, receiver), max(sender, receiver), 0])
 
 
 @rare_step
@@ -183,7 +183,10 @@ def _hop(state: Execution, cell: int, sender: int, row: int, ready: float, gate:
     prices, value, receiver = state.prices, cell // len(state.via), cell % len(state.via)
     begun = _pair_start(state, sender, receiver, 0)
     made = begun + prices.pair_seconds[sender, receiver]
-    state.link_free[sender, receiver] = state.link_free[receiver, sender] = made
+    free, i = state.link_free[min(sender, receiver), max(sender, receiver)], 1
+    while i < len(free) and free[i] < made:
+        free[i - 1], i = free[i], i + 1
+    free[i - 1] = made
     copy, half = take(state.pools, 2 * receiver, begun), take(state.pools, 2 * sender, begun)
     sent = max(ready, made) + gate
     measured = sent + prices.seconds[MEASURE]

@@ -43,10 +43,10 @@ class LocalSearch:
 
     def __init__(self, circuit: LayeredCircuit, schedule: Schedule, goal: Goal) -> None:
         self._given, self._goal, network = schedule, goal, goal.network
-        self._tasks = tasks_of(circuit, schedule, goal.prices)
+        self._tasks = tasks_of(circuit, schedule, goal.prices, bool(network.gates_per_copy))
         self._order = np.arange(len(schedule.steps))
         self._needs = schedule.peak_use()
-        limits = [limit or 2**40 for limit in network.comm_qubits]
+        limits = network.qpu_qubits or [limit or 2**40 for limit in network.comm_qubits]
         self._most = np.column_stack([limits, network.capacities]).ravel()
         self._starts = np.flatnonzero(schedule.steps[:, ACTION] == START)
         counts = (np.count_nonzero(circuit.operations.kind == U), two_qubit_gates(circuit))
@@ -66,7 +66,7 @@ class LocalSearch:
 
     def shrink_pools(self, trials: int) -> None:
         """Fewer qubits may do as well, and pairs that are made later wait less."""
-        used = max(np.subtract(self.best.schedule.comm_qubits, self.best.settings.needs[COMM::2]))
+        used = max((self.best.schedule.pool_sizes - self.best.settings.needs)[COMM::2])
         spares = [spare for spare in SCHEDULING.spares if spare < used]
         for spare in spares[:: -(-len(spares) // trials) or 1]:
             self._try(self.best.settings._replace(spare=spare))
@@ -81,7 +81,7 @@ class LocalSearch:
         priorities, congestion = settings.priorities, settings.congestion
         new_reference, new_bias, new_weights = (choice < x for x in SCHEDULING.moves)
         bias = unit * SCHEDULING.most_bias * rng.random() ** 3
-        if new_reference and np.any(self._most[COMM::2] == self.best.schedule.comm_qubits):
+        if new_reference and np.any((self._most == self.best.schedule.pool_sizes)[COMM::2]):
             # Under a limit, the reference decides which steps may run ahead of their turn.
             order = self.best.order
             priorities = Priorities(order, bias, np.zeros(len(order)))
@@ -89,7 +89,8 @@ class LocalSearch:
         if new_bias:
             return settings._replace(priorities=priorities._replace(bias=bias))
         if new_weights:  # the busier a link, the higher its cost
-            load = self.best.schedule.traffic * self._goal.prices.pair_seconds + unit
+            prices = self._goal.prices
+            load = self.best.schedule.traffic * prices.pair_seconds / prices.channels + unit
             noise = rng.normal(0, SCHEDULING.weight_noise, congestion.shape)
             power = rng.uniform(0, SCHEDULING.most_feedback)
             pull = (load / load[np.isfinite(congestion)].mean()) ** power

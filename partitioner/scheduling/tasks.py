@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
-from partitioner.circuit.layering import uses_of, wires_of
+from partitioner.circuit.layering import precedence_of, uses_of, wires_of
 from partitioner.circuit.operations import BARRIER, MEASURE, PARITY, PHASE, RESET
-from partitioner.communication.schedule import LEAVE, RUN, START, SWAPS, TO_COMM, TO_DATA, Schedule
+from partitioner.communication.schedule import END, LEAVE, RUN, START, SWAPS, TO_COMM, TO_DATA, Schedule
 from partitioner.compiled import Array
 from partitioner.scheduling.tuning import SCHEDULING
 from partitioner.timing import operations as timed
@@ -45,13 +45,20 @@ class Tasks(NamedTuple):
     cells: int
 
 
-def tasks_of(circuit: LayeredCircuit, schedule: Schedule, prices: Prices) -> Tasks:
+def tasks_of(
+    circuit: LayeredCircuit, schedule: Schedule, prices: Prices, counts_gates: bool = False
+) -> Tasks:
+    """If a copy `counts_gates`, none of its gates passes a process that makes or ends another."""
     steps, qpus = schedule.steps.astype(np.int64), schedule.qpus
     action, value, qpu, *_ = steps.T
     cell, is_home = value * qpus + qpu, (action == LEAVE) | (action == TO_COMM)
     takes, gives = np.ascontiguousarray(schedule.pools())
     acts = _acts(circuit, schedule, cell)
-    earlier, later = _edges(*_claims(circuit, schedule, cell, is_home, acts))
+    task, wire, is_exclusive = _claims(circuit, schedule, cell, is_home, acts)
+    is_exclusive |= counts_gates & (action[task] != RUN) & (wire < circuit.qubits * qpus)
+    earlier, later = precedence_of(task, wire, is_exclusive)
+    if schedule.has_one_pool:  # where a change of home is a START, and then the END of its source
+        is_home = (action == END) & (np.roll(action, 1) == START) & (np.roll(value, 1) == value)
     earlier, later = _with_lazy_starts(earlier, later, action, is_home)
     by_earlier, bounds = np.argsort(earlier, kind="stable"), np.arange(len(steps) + 1)
     return Tasks(
@@ -137,25 +144,12 @@ def _claims(
     return task, wire, exclusive
 
 
-def _edges(task: Array, wire: Array, is_exclusive: Array) -> tuple[Array, Array]:
-    """Each claim follows the last exclusive one on its wire, and comes before the next."""
-    order = np.lexsort((task, wire))
-    task, wire, place = task[order], wire[order], np.arange(len(order))
-    marks = np.flatnonzero(is_exclusive[order])
-    around = np.concatenate([[-1], marks, [-1]])
-    first = np.append(around[np.searchsorted(marks, place)], place)
-    second = np.append(place, around[np.searchsorted(marks, place, side="right") + 1])
-    kept = (first >= 0) & (second >= 0) & (wire[first] == wire[second])
-    kept &= task[first] != task[second]
-    size = task.max(initial=0) + 1
-    return np.divmod(np.unique(task[first[kept]] * size + task[second[kept]]), size)
-
-
 def _with_lazy_starts(
     earlier: Array, later: Array, action: Array, is_home: Array
 ) -> tuple[Array, Array]:
     """A START also waits for what its first use waits for, or its copy would only be in the way."""
     starts, uses = np.flatnonzero(action == START), np.flatnonzero((action == RUN) | is_home)
+    starts = starts[starts < uses.max(initial=0)]
     use, by_later = uses[np.searchsorted(uses, starts)], np.argsort(later, kind="stable")
     low, high = (np.searchsorted(later[by_later], use, side) for side in ("left", "right"))
     own = np.repeat(np.arange(len(starts)), high - low)

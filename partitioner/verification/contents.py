@@ -36,8 +36,11 @@ class Coin:
 
 @dataclass
 class Copy:
+    """`served` counts its gates since it came from a pair. It is None once it has been alone."""
+
     qubit: int
     flips: set[int] = field(default_factory=set)
+    served: int | None = field(default=None, compare=False)
 
 
 @dataclass

@@ -35,7 +35,7 @@ _Kind = TypeVar("_Kind", Zero, Half, Coin, Copy)
 
 
 def replay(wiring: Wiring, lowered: LayeredCircuit, claims: Claims) -> None:
-    machine = _Machine(wiring, lowered)
+    machine = _Machine(wiring, lowered, claims.network.gates_per_copy)
     for step in wiring.steps():
         try:
             machine.apply(step)
@@ -73,8 +73,8 @@ def check_first_resets(wiring: Wiring) -> None:
 
 
 class _Machine:
-    def __init__(self, wiring: Wiring, lowered: LayeredCircuit) -> None:
-        self.wiring = wiring
+    def __init__(self, wiring: Wiring, lowered: LayeredCircuit, most_gates: int | None) -> None:
+        self.wiring, self.most_gates = wiring, most_gates
         self.pending = Pending(lowered, wiring.parameter_names)
         self.users_bits = lowered.clbits
         self.content: list[Content] = [Zero()] * len(wiring.name)
@@ -150,7 +150,7 @@ class _Machine:
 
     def _pair(self, a: int, b: int) -> None:
         wiring = self.wiring
-        if not (wiring.is_comm[a] and wiring.is_comm[b]) or wiring.qpu[a] == wiring.qpu[b]:
+        if wiring.is_data[a] or wiring.is_data[b] or wiring.qpu[a] == wiring.qpu[b]:
             raise VerificationError("it must join communication qubits of two QPUs")
         low, high = sorted((wiring.qpu[a], wiring.qpu[b]))
         if (low, high) not in wiring.links:
@@ -166,7 +166,7 @@ class _Machine:
         partner, coin = self._holding(target, Half).partner, self._toss()
         self.content[target] = Coin(coin, partner)
         if isinstance(source, Copy) and not more:
-            self._hold(partner, Copy(source.qubit, source.flips | {coin}))
+            self._hold(partner, Copy(source.qubit, source.flips | {coin}, served=0))
         else:
             is_parity = isinstance(source, Function) and source.is_parity and not more
             self._hold(partner, Function(members_of([source, *more], is_parity), is_parity, {coin}))
@@ -194,6 +194,8 @@ class _Machine:
         if isinstance(value, Copy) and len(self.copies[value.qubit]) == 1:
             raise VerificationError(f"it ends the only copy of qubit {value.qubit}")
         self._forget(value)
+        if isinstance(value, Copy) and len(left := self.copies[value.qubit]) == 1:
+            left[0].served = None
         self.content[position] = Coin(coin)
         self._sign([value], {coin})
 
@@ -266,6 +268,13 @@ class _Machine:
         added = self.added.get(step.qubits[-1], Members())
         is_parity = bool(added) or (isinstance(first, Function) and first.is_parity and not more)
         self.pending.accept(step, sorted(members_of(used, is_parity) ^ added), is_parity)
+        for copy in used if more and self.most_gates else ():
+            if isinstance(copy, Copy) and copy.served is not None:
+                copy.served += 1
+                if copy.served > (self.most_gates or 0):
+                    raise VerificationError(
+                        f"a copy of qubit {copy.qubit} serves more gates than {self.most_gates}"
+                    )
 
     def _run_single(self, step: Step) -> None:
         copy = self._true_copy(step.qubits[0])

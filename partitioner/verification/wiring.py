@@ -47,6 +47,7 @@ class Wiring:
         name: For each qubit, its name.
         qpu: For each qubit, its QPU.
         is_comm: For each qubit, whether it is a communication qubit.
+        is_data: Likewise a data qubit. One of a register `qpuN` is neither, and may do both jobs.
         initial: For each qubit of the original, the qubit that it is said to start on.
         final: Likewise, the one that it is said to end on.
     """
@@ -58,6 +59,7 @@ class Wiring:
         self.name: list[str] = []
         self.qpu: list[int] = []
         self.is_comm: list[bool] = []
+        self.is_data: list[bool] = []
         self._qubit: dict[Any, int] = {}
         for register in circuit.qregs:
             self._add_register(register, claims)
@@ -71,12 +73,12 @@ class Wiring:
 
     def _add_register(self, register: Any, claims: Claims) -> None:
         match = _REGISTER.fullmatch(register.name)
-        chips = claims.network.chips
-        if not match or int(match[1]) >= claims.network.qpus or bool(chips) == bool(match[2]):
+        sizes = claims.network.qpu_qubits or [chip.qubits for chip in claims.network.chips]
+        if not match or int(match[1]) >= claims.network.qpus or bool(sizes) == bool(match[2]):
             raise VerificationError(f"The register {register.name} belongs to no QPU.")
         qpu, is_comm = int(match[1]), match[2] == "comm"
         limit = claims.comm_qubits[qpu] if is_comm else claims.network.capacities[qpu]
-        limit = chips[qpu].qubits if chips else limit
+        limit = sizes[qpu] if sizes else limit
         if is_comm and (most := claims.network.comm_qubits[qpu]) is not None:
             limit = min(limit, most)
         if len(register) > limit:
@@ -88,6 +90,7 @@ class Wiring:
             self.name.append(f"{register.name}[{i}]")
             self.qpu.append(qpu)
             self.is_comm.append(is_comm)
+            self.is_data.append(match[2] == "data")
 
     def _layout(self, names: Sequence[str], count: int) -> list[int]:
         data = {name: i for i, name in enumerate(self.name) if not self.is_comm[i]}
