@@ -18,6 +18,8 @@ class Check:
         final_layout: As it was given or worked out, or None if it could not be. A qubit that ends
             in a measurement need not have a place.
         checked_by: "rules", "algebra", "simulation" or "replay"; None if it is undecided.
+        most_gates_per_copy: The most gates on several qubits that any one copy served. It is 0
+            without copies, and None if that cannot be told or the circuit did not pass.
     """
 
     verdict: str
@@ -25,6 +27,7 @@ class Check:
     ebits: int
     final_layout: tuple[int | None, ...] | None = None
     checked_by: str | None = None
+    most_gates_per_copy: int | None = None
 
     @property
     def passed(self) -> bool:

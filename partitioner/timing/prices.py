@@ -22,6 +22,7 @@ class Prices(NamedTuple):
     Attributes:
         seconds: (kinds,) the hardware's, and likewise `loss`.
         pair_seconds: (QPUs, QPUs) those of each link, and likewise `pair_loss`.
+        channels: (QPUs, QPUs) the pairs that each link makes at once.
         own: (rows, 3) the `KEY`, `SECONDS` and `LOSS` of each operation that has a price of its own
             on certain qubits, in the order of the keys. Every pair of ports has a row.
         own_coherence: (QPUs, qubits of the largest chip) that of each. Without chips it is empty.
@@ -31,6 +32,7 @@ class Prices(NamedTuple):
     loss: Array
     pair_seconds: Array
     pair_loss: Array
+    channels: Array
     classical: float
     coherence: float
     own: Array
@@ -49,6 +51,9 @@ def prices_of(hardware: Hardware, network: Network) -> Prices:
         for table, figure in zip((pair_seconds, pair_error), own, strict=True):
             if figure is not None:
                 table[a, b] = table[b, a] = figure
+    channels = np.ones((network.qpus,) * 2, np.int64)
+    for (a, b), count in zip(network.links, network.channels, strict=False):
+        channels[a, b] = channels[b, a] = count
     rows = sorted(_own_rows(hardware, network))
     widest = max((chip.qubits for chip in network.chips), default=0)
     coherence = np.full((network.qpus, widest), s.coherence)
@@ -60,6 +65,7 @@ def prices_of(hardware: Hardware, network: Network) -> Prices:
         loss=np.array([one, two, 3 * two, measure, 0, 0, 0]),
         pair_seconds=pair_seconds,
         pair_loss=-np.log1p(-pair_error),
+        channels=channels,
         classical=s.classical,
         coherence=s.coherence,
         own=np.array(rows, np.float64).reshape(-1, 3),
