@@ -16,6 +16,7 @@ from ebitlab.store.verdict import verdict_columns
 from partitioner import Result
 from partitioner.api import solved
 from partitioner.errors import WrongCircuitError
+from partitioner.networks.network import sizes_of
 
 
 def figures(cell: Cell) -> Row:
@@ -54,7 +55,7 @@ def figures(cell: Cell) -> Row:
 
 def _circuit_columns(result: Result, request: Request) -> Row:
     """A compiled circuit has been checked already. A placement's is built only on request."""
-    is_physical = result.check or result.network.chips
+    is_physical = result.check or sizes_of(result.network)
     used = {"qubits_used": list(result.physical_qubits)} if is_physical else {}
     if result.check:
         depth = result.distributed.depth if request.extract else None

@@ -21,6 +21,7 @@ _ADDED: dict[int, dict[str, object]] = {
     },
     5: dict.fromkeys(("qubits_used", "verdict", "checked_by", "reason")),
     6: dict.fromkeys(("chips", "ports", "swaps", "two_qubit_depth")),
+    7: dict.fromkeys(("qpu_qubits", "gates_per_copy", "channels", "most_gates_per_copy")),
 }
 # Before version 5, a verified circuit was not compared with the input itself, so it has no verdict.
 _IF_VERIFIED = {

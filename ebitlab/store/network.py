@@ -10,19 +10,23 @@ from partitioner.networks.chip import Chip
 from partitioner.networks.shapes import Link
 
 _AS_JSON = ("chips", "ports")
+_IF_SET = ("qpu_qubits", "gates_per_copy", "channels")
 
 
 def network_columns(network: Network) -> dict[str, Any]:
-    """`links` is None if all are there, and `comm_qubits` if none is limited.
+    """`links` is None if all are there, and `comm_qubits` if none is limited or set aside.
 
-    Only a network of chips has `chips` and `ports`, so that no other's identity depends on them.
+    The other keys are there only if the network has them, so that no other's identity depends on
+    them.
     """
+    is_split = network.limited and not network.qpu_qubits
     columns = {
         "qpus": network.qpus,
         "capacities": list(network.capacities),
         "links": None if network.all_to_all else list(map(list, network.links)),
-        "comm_qubits": list(network.comm_qubits) if network.limited else None,
+        "comm_qubits": list(network.comm_qubits) if is_split else None,
     }
+    columns |= {key: plain(own) for key in _IF_SET if (own := getattr(network, key))}
     if network.chips:
         columns |= {"chips": list(map(_chip, network.chips)), "ports": _ports(network)}
     return columns

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 Row = dict[str, Any]
 
-SCHEMA_VERSION = 6
+SCHEMA_VERSION = 7
 # Every file has these types, even where a value is missing, so that any mix of rows reads back.
 SCHEMA = pa.schema(
     {
@@ -29,6 +29,9 @@ SCHEMA = pa.schema(
         "network": pa.string(),
         "links": pa.list_(pa.list_(pa.int64())),
         "comm_qubits": pa.list_(pa.int64()),
+        "qpu_qubits": pa.list_(pa.int64()),
+        "gates_per_copy": pa.int64(),
+        "channels": pa.list_(pa.int64()),
         "chips": pa.string(),
         "ports": pa.string(),
         "qpu_hardware": pa.string(),
@@ -46,6 +49,7 @@ SCHEMA = pa.schema(
         "peak_comm_qubits": pa.int64(),
         "comm_qubits_used": pa.list_(pa.int64()),
         "qubits_used": pa.list_(pa.int64()),
+        "most_gates_per_copy": pa.int64(),
         "teleportations": pa.int64(),
         "distributed_depth": pa.int64(),
         "swaps": pa.int64(),

@@ -12,4 +12,5 @@ def verdict_columns(check: Check) -> dict[str, Any]:
         "verdict": check.verdict,
         "checked_by": check.checked_by,
         "reason": check.reason.encode(errors="backslashreplace").decode(),
+        "most_gates_per_copy": check.most_gates_per_copy,
     }

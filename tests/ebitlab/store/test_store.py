@@ -27,7 +27,7 @@ def test_rows_with_missing_values_read_back_together(tmp_path):
     store_of(tmp_path / "a" / "b", [row(0, status="failed", ebits=None, capacities=None), row(1)])
     rows = read_rows(tmp_path / "a" / "b")
     assert list(rows.status) == ["failed", "ok"]
-    assert (rows.ebits[1], set(rows.schema_version)) == (100, {6})
+    assert (rows.ebits[1], set(rows.schema_version)) == (100, {7})
 
 
 @PACKED
@@ -145,7 +145,7 @@ def test_a_damaged_file_is_named_and_kept(tmp_path, spoil):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda rows: rows.assign(schema_version=7, more=1), "a later ebitlab"),
+        (lambda rows: rows.assign(schema_version=8, more=1), "a later ebitlab"),
         (lambda rows: rows.assign(my_note="x"), "columns of a store"),
         (lambda rows: rows[["ebits"]], "columns of a store"),
     ],
@@ -166,6 +166,7 @@ def test_a_file_with_other_columns_is_never_rewritten(tmp_path, change, cause):
         (3, ["ok"] * 3),
         (4, [*["ok"] * 3, *["skipped"] * 2]),
         (5, ["ok"] * 3),
+        (6, ["ok"] * 2),
     ],
 )
 def test_the_sample_of_each_version_opens_whole(version, statuses):
@@ -179,6 +180,19 @@ def test_the_sample_of_each_version_opens_whole(version, statuses):
 
 
 @pytest.mark.parametrize("version", range(1, SCHEMA_VERSION))
+def test_earlier_rows_have_no_sizes_and_share_a_store_with_rows_that_do(tmp_path, version):
+    shutil.copytree(ROOT / "runs" / "samples" / f"v{version}", store := tmp_path / "store")
+    added = {"qpu_qubits": [7, 5], "gates_per_copy": 3, "channels": [2], "most_gates_per_copy": 2}
+    before = read_whole(store).to_pylist()
+    assert {old[key] for old in before for key in added} == {None}
+    store_of(store, [row(**added)])
+    *kept, new = read_whole(store).to_pylist()
+    assert kept == before and added.items() <= new.items()
+    rows = pd.read_parquet(store)
+    assert (list(rows), rows.gates_per_copy.sum()) == (SCHEMA.names, 3)
+
+
+@pytest.mark.parametrize("version", range(1, 6))
 def test_earlier_rows_have_no_chips_and_share_a_store_with_rows_that_do(tmp_path, version):
     shutil.copytree(ROOT / "runs" / "samples" / f"v{version}", store := tmp_path / "store")
     before = read_whole(store).to_pylist()
@@ -195,7 +209,7 @@ def test_earlier_rows_have_no_verdict_and_say_what_their_verification_trusted(tm
     before = read_whole(store).to_pylist()
     assert any(old["verified"] for old in before)
     for old in before:
-        assert (old["verdict"], old["qubits_used"], old["schema_version"]) == (None, None, 6)
+        assert (old["verdict"], old["qubits_used"], old["schema_version"]) == (None, None, 7)
         assert old["checked_by"] == ("replay" if old["verified"] else None)
         assert "on trust" in old["reason"] if old["verified"] else old["reason"] is None
     store_of(store, [row(verified=True, verdict="proved", checked_by="algebra")])
