@@ -158,7 +158,9 @@ class Network:
     @staticmethod
     def from_file(path: str | os.PathLike[str]) -> "Network":
         """The network that a YAML or JSON file describes, or one of TeleSABRE's device files."""
-        qpus, links, limits, line = read_network(path)
+        qpus, links, limits, line, is_sized = read_network(path)
+        if is_sized:
+            return Network.from_sizes(qpus, links)
         if not isinstance(qpus[0], Chip):
             return Network(qpus, links, limits)
         network = Network.from_chips(qpus, links, limits)
