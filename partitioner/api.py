@@ -1,6 +1,8 @@
 """`partition`: lower, and then run the passes, or compile and check."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from copy import copy
+from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -18,7 +20,7 @@ from partitioner.multilevel.methods import MultilevelFM
 from partitioner.networks.hardware import Hardware, HardwareLike, hardware_of
 from partitioner.networks.network import Limits, Network
 from partitioner.networks.request import network_for
-from partitioner.passes import Compilation, run_passes
+from partitioner.passes import Compilation, finish, machines_solved, run_passes
 from partitioner.placement import Method, warm_up_circuit
 from partitioner.result import PlacedResult, Result
 from partitioner.rewriting.method import Resynth
@@ -124,11 +126,42 @@ def solved(
     """The rest of `partition`, once all is checked and the method is warm."""
     if is_compiler(method):
         return compiled(layered, machine, method, seed, figures, minimise)
+    job = _job(layered, machine, method, seed, figures, minimise)
+    return _result(job, run_passes(job), minimise)
+
+
+def solved_in_turn(
+    layered: LayeredCircuit,
+    machine: Network,
+    method: Method,
+    seed: int,
+    figures: Hardware | None,
+    minimise: str,
+) -> Iterator[Result]:
+    """What `solved` gives for each machine of the series up to this one, in the time of the last."""
+    job = _job(layered, machine, method, seed, figures, minimise)
+    for network in machines_solved(job):
+        own = replace(job, network=network, seconds=copy(job.seconds))
+        own.placed, own.placement, own.schedule = job.placed, job.placement, job.schedule
+        yield _result(own, finish(own), minimise)
+
+
+def _job(
+    layered: LayeredCircuit,
+    machine: Network,
+    method: Method,
+    seed: int,
+    figures: Hardware | None,
+    minimise: str,
+) -> Compilation:
     goal = None
     if figures and minimise != "ebits":
         goal = Goal(minimise == "error", prices_of(figures, machine), machine, layered.qubits)
-    job = Compilation(layered, machine, method, seed, goal, figures)
-    seconds = run_passes(job)
+    return Compilation(layered, machine, method, seed, goal, figures)
+
+
+def _result(job: Compilation, seconds: float, minimise: str) -> Result:
+    layered, machine = job.circuit, job.network
     comm_qubits = job.routed.comm_qubits if job.routed else job.schedule.comm_qubits
     return PlacedResult(
         ebits=job.schedule.ebits,
@@ -142,7 +175,7 @@ def solved(
         input_circuit=layered,
         network=machine,
         placement=job.placement,
-        hardware=figures,
+        hardware=job.hardware,
         minimise=minimise,
         _schedule=job.schedule,
         _routed=job.routed,

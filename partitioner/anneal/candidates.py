@@ -20,9 +20,12 @@ from partitioner.anneal.tuning import NETWORK, SEARCH, Cooling
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.communication.insertion import realised
 from partitioner.compiled import Array
+from partitioner.errors import NoRoomError
 from partitioner.multilevel.methods import mlfm_r_from
 from partitioner.networks.network import Network
 from partitioner.placement import Assignment, Placement, homes_of_operands
+
+_NEVER = 2**40
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,10 @@ def cheapest(candidates: Iterable[Candidate]) -> Candidate:
 
 def judged(layering: Layering, home: Array, site: Array) -> Candidate:
     circuit, is_reordered = layering.circuit, layering.rows is not None
-    schedule = realised(circuit, layering.network, Assignment(home, site, circuit.layer))
+    try:
+        schedule = realised(circuit, layering.network, Assignment(home, site, circuit.layer))
+    except NoRoomError:  # it may yet be a start for one that fits
+        return Candidate(Cost(_NEVER, 0, 0, is_reordered, 0), layering, home, site)
     comm = schedule.comm_qubits
     cost = Cost(schedule.ebits, max(comm), sum(comm), is_reordered, schedule.teleportations)
     return Candidate(cost, layering, home, schedule.site)
@@ -135,7 +141,7 @@ def by_blocks(slices: Sliced, network: Network, sweeps: int, rng: np.random.Gene
 
 
 def on(network: Network, candidate: Candidate) -> Candidate:
-    """The same placement, with its cost on another network of the same capacities."""
+    """The same placement, with its cost on another network whose capacities hold it."""
     return judged(replace(candidate.layering, network=network), candidate.home, candidate.site)
 
 

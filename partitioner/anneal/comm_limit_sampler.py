@@ -5,7 +5,9 @@ move draws both for all layers afresh, by forward filtering and backward samplin
 1994). Making a copy or moving costs the distance; dropping a copy, or trading places with it, is
 free. A CP gate costs the distance between its qubits' nearest copies, by a copy that ends at once,
 and a wide gate their cover. For such copies and for sending, each QPU keeps one communication qubit
-free. A copy beyond the rest pays a penalty.
+free. A copy beyond the rest pays a penalty. With `qpu_qubits`, homes and copies count together
+towards a QPU's size, which is kept as its capacity is. With `gates_per_copy`, a gate on a copy pays
+its share of the next copy.
 """
 
 import math
@@ -39,6 +41,8 @@ class Timeline(NamedTuple):
         home, copy: Where the qubit and its copy are. Without a copy, both are the home.
         free, spare: The empty data slots, and the communication qubits left for copies.
         sets: Scratch space for a cover.
+        shares_qubits: Whether a home takes one of `spare` too.
+        wear: What a gate costs for each of its qubits that it finds on a copy.
     """
 
     partner: Array
@@ -50,6 +54,8 @@ class Timeline(NamedTuple):
     graph: Graph
     wide: Operands
     sets: Array
+    shares_qubits: bool
+    wear: float
 
 
 class _Scratch(NamedTuple):
@@ -59,7 +65,7 @@ class _Scratch(NamedTuple):
         arriving, filtered: (layers, QPUs, QPUs) each state's, before and after the layer's costs.
         hop: (QPUs, QPUs) that of an e-bit for each link between two QPUs.
         homes, meets, holds: (QPUs,) each home's in all, the gate's there, and a copy's there.
-        penalty: (2,) that of an overfull QPU, and that of a copy too many.
+        penalty: (3,) that of an overfull QPU, of a copy too many, and of a gate on a copy.
     """
 
     arriving: Array
@@ -85,11 +91,15 @@ def timeline_of(circuit: LayeredCircuit, network: Network, home: Array) -> Timel
     rate = 1 / np.bincount(stretch)[stretch].reshape(busy.shape)
     rate[busy | np.roll(busy, 1, axis=1)] = 1
     load = np.stack([np.count_nonzero(home == qpu, axis=1) for qpu in range(network.qpus)], axis=1)
-    spare = [qubits if limit is None else limit - 1 for limit in network.comm_qubits]
+    limits = [limit or qubits + 1 for limit in network.qpu_qubits or network.comm_qubits]
+    shares_qubits, wear = bool(network.qpu_qubits), 1 / (network.gates_per_copy or math.inf)
     homes = np.array(home.T, np.int8, order="C")
-    room = (np.array(network.capacities) - load, np.tile(spare, (layers, 1)))
-    graph = graph_of(network)
-    return Timeline(partner, rate, homes, homes.copy(), *room, graph, wide, scratch_for(wide))
+    slots = np.array(network.capacities)
+    if shares_qubits:  # where the size is the tighter bound, only that is kept
+        slots[slots == np.array(limits) - 1] = qubits
+    room = (slots - load, np.array(limits) - 1 - shares_qubits * load)
+    rest = (graph_of(network), wide, scratch_for(wide), shares_qubits, wear)
+    return Timeline(partner, rate, homes, homes.copy(), *room, *rest)
 
 
 def sample(
@@ -104,7 +114,7 @@ def sample(
         homes=np.zeros(qpus),
         meets=np.empty(qpus),
         holds=np.empty(qpus),
-        penalty=np.empty(2),
+        penalty=np.empty(3),
         random=random_state(rng),
     )
     found = line._replace(home=line.home.copy(), copy=line.copy.copy())
@@ -135,14 +145,17 @@ def _sweeps(
     for sweep in range(len(batch.beta)):
         beta = batch.beta[sweep]
         scratch.penalty[0] = math.exp(-beta * penalty)
-        scratch.penalty[1] = math.exp(-beta * SAMPLING.over_limit)
+        scratch.penalty[1] = math.exp(
+            -beta * (penalty if line.shares_qubits else SAMPLING.over_limit)
+        )
+        scratch.penalty[2] = math.exp(-beta * line.wear)
         for a in range(qpus):
             for b in range(qpus):
                 scratch.hop[a, b] = max(math.exp(-beta * line.graph.distance[a, b]), _LEAST_WEIGHT)
         first = int(uniform(scratch.random) * qubits)
         for i in range(qubits):
             _resample(line, scratch, (first + i) % qubits)
-        excess = overflow(line.free)
+        excess = overflow(line.free) + line.shares_qubits * overflow(line.spare)
         penalty = adapted(penalty, excess, batch, sweep)
         now = energy(line) if excess == 0 else NO_ENERGY
         if now < best:
@@ -155,6 +168,7 @@ def _sweeps(
 @step
 def energy(line: Timeline) -> int:
     total, distance = SAMPLING.over_limit * overflow(line.spare), line.graph.distance
+    worn = 0
     for qubit in range(len(line.home)):
         was, had = line.home[qubit, 0], line.home[qubit, 0]
         for t in range(line.home.shape[1]):
@@ -164,11 +178,12 @@ def energy(line: Timeline) -> int:
             if other > qubit:
                 a, b = line.home[other, t], line.copy[other, t]
                 from_home = min(distance[home, a], distance[home, b])
-                total += min(from_home, distance[copy, a], distance[copy, b])
+                apart = min(from_home, distance[copy, a], distance[copy, b])
+                total, worn = total + apart, worn + (apart < distance[home, a])
             elif other <= _WIDE and line.wide.qubit[line.wide.start[_WIDE - other]] == qubit:
                 total += _cover(line, _WIDE - other, t, -1)[1]
             was, had = home, copy
-    return total
+    return total + int(line.wear * worn)
 
 
 @step
@@ -200,6 +215,7 @@ def _count(line: Timeline, qubit: int, t: int, change: int) -> None:
     home, copy = line.home[qubit, t], line.copy[qubit, t]
     line.free[t, home] += change
     line.spare[t, copy] += change * (copy != home)
+    line.spare[t, home] += change * line.shares_qubits
 
 
 @step
@@ -236,9 +252,11 @@ def _weigh(line: Timeline, scratch: _Scratch, qubit: int, t: int) -> None:
     """Apply the layer's costs. The weights are scaled by the last layer's total."""
     qpus, other, total = len(scratch.hop), line.partner[qubit, t], 0.0
     a, b = line.home[max(other, 0), t], line.copy[max(other, 0), t]
+    wear = scratch.penalty[2]
     for qpu in range(qpus):
         total += scratch.homes[qpu]
-        scratch.meets[qpu] = max(scratch.hop[a, qpu], scratch.hop[b, qpu]) if other >= 0 else 1.0
+        meets = max(scratch.hop[a, qpu], wear * scratch.hop[b, qpu])
+        scratch.meets[qpu] = meets if other >= 0 else 1.0
         held = 1.0 if line.spare[t, qpu] > 0 else scratch.penalty[1]
         scratch.holds[qpu] = 0.0 if other == _ANCHOR else held
     if other <= _WIDE:
@@ -251,9 +269,11 @@ def _weigh(line: Timeline, scratch: _Scratch, qubit: int, t: int) -> None:
     scale = 1 / total if t else 1.0
     for home in range(qpus):
         at_home, total = scale if line.free[t, home] > 0 else scale * scratch.penalty[0], 0.0
+        if line.shares_qubits and line.spare[t, home] <= 0:
+            at_home *= scratch.penalty[1]
         for copy in range(qpus):
             weight = at_home * scratch.arriving[t, home, copy] + _LEAST_WEIGHT
-            weight *= max(scratch.meets[home], scratch.meets[copy])
+            weight *= max(scratch.meets[home], wear * scratch.meets[copy])
             weight *= 1.0 if copy == home else scratch.holds[copy]
             scratch.filtered[t, home, copy] = weight
             total += weight

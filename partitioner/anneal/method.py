@@ -1,20 +1,17 @@
-"""The method `anneal`: its starts, the search for an ideal network, and that for the real one."""
+"""The method `anneal`: what it can be asked, and the loading of its kernels."""
 
-from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
-from operator import call
-from typing import NamedTuple
+from functools import cache
 
 import numpy as np
 
 from partitioner.anneal import candidates
+from partitioner.anneal.annealer import Annealed, Annealer, search_for
 from partitioner.anneal.cooling import cool, run_sweeps
 from partitioner.anneal.network_search import NetworkFit
-from partitioner.anneal.search import Job, Search
 from partitioner.anneal.slicing import sliced
-from partitioner.anneal.starts import Starts, starts_for
+from partitioner.anneal.starts import starts_for
 from partitioner.anneal.state import problem_of, state_of
 from partitioner.anneal.tuning import NETWORK, SEARCH
 from partitioner.bounds import lower_bound
@@ -25,12 +22,8 @@ from partitioner.communication.validation import validated
 from partitioner.compiled.parallel import compiled_in_parallel
 from partitioner.errors import real_number, whole_number
 from partitioner.networks.network import Network, with_room_left
-from partitioner.placement import Assignment, Placement, warm_up_circuit
-
-
-class Annealed(NamedTuple):
-    placement: Placement
-    has_resident_copies: bool
+from partitioner.networks.series import Step
+from partitioner.placement import Placement, warm_up_circuit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,28 +58,15 @@ class Anneal:
         _compile_network_search()
 
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement:
-        return self._solve(circuit, network, seed).placement
+        return next(self._solve(circuit, [Step(network)], seed)).placement
 
     def place_and_refit(
         self, circuit: LayeredCircuit, network: Network, second: Network, seed: int
     ) -> tuple[Placement, Placement]:
         """The second starts from the first. It has no resident copies, to leave room for pairs."""
-        first, has_resident_copies = self._solve(circuit, network, seed)
-        placed = first.circuit or circuit
-        own = candidates.Layering(placed, Network(network.capacities))
-        given = validated(placed, network, first)
-        starts = starts_for(own, seed)
-        if has_resident_copies:
-            start = candidates.cheapest(starts.all)
-        elif first.layer is None:
-            start = candidates.judged(own, given.home, given.site)
-        else:
-            start = candidates.relayered(own, given)
-        effort = self.effort * (NETWORK.refit if second.links == network.links else 1)
-        fit = NetworkFit(_search(placed, second, seed, self.workers), second, effort)
-        best = fit.improve(start, starts).placement(placed)
-        details = {key: value for key, value in first.details.items() if key != "guests"}
-        return first, replace(best, circuit=first.circuit, steps=first.steps, details=details)
+        step = Step(network, second=second)
+        (answer,) = self._solve(circuit, [step], seed)
+        return answer.placement, self._refitted(circuit, answer, step, seed)
 
     def place_several(
         self, circuit: LayeredCircuit, network: Network, seed: int
@@ -104,56 +84,48 @@ class Anneal:
         ebits = schedule_of(placed, roomier, first).ebits
         if ebits <= lower_bound(placed, network):
             return first
-        found = annealed(self, placed, roomier, seed, validated(placed, roomier, first)).placement
+        annealer = Annealer(placed, seed, self.workers, validated(placed, roomier, first))
+        found = annealer.solve(roomier, self.effort).placement
         if schedule_of(placed, roomier, found).ebits >= ebits:
             return first
         details = {key: value for key, value in first.details.items() if key != "guests"}
         details |= {"guests": True} if "guests" in found.details else {}
         return replace(found, circuit=first.circuit, steps=first.steps, details=details)
 
-    def _solve(self, circuit: LayeredCircuit, network: Network, seed: int) -> Annealed:
-        return annealed(self, circuit, network, seed)
+    def _place_in_turn(
+        self, circuit: LayeredCircuit, steps: Sequence[Step], seed: int
+    ) -> Iterator[tuple[Placement, Placement | None]]:
+        """For each step, its placement and any second one, for time or error."""
+        for step, answer in zip(steps, self._solve(circuit, steps, seed), strict=True):
+            second = self._refitted(circuit, answer, step, seed) if step.second else answer.plain
+            yield answer.placement, second
 
+    def _solve(
+        self, circuit: LayeredCircuit, steps: Sequence[Step], seed: int
+    ) -> Iterator[Annealed]:
+        annealer = Annealer(circuit, seed, self.workers)
+        return (annealer.solve(s.network, s.share * self.effort, s.afresh) for s in steps)
 
-def annealed(
-    settings: Anneal,
-    circuit: LayeredCircuit,
-    network: Network,
-    seed: int,
-    given: Assignment | None = None,
-    alone: bool = False,
-) -> Annealed:
-    """`given` is one more start, with layers of its own, or `alone` the only one."""
-    own, effort = candidates.Layering(circuit, Network(network.capacities)), settings.effort
-    plan = candidates.relayered(own, given) if given else None
-    if plan and alone:
-        starts, named = Starts(plan), dict[str, candidates.Candidate | None](plan=plan)
-    else:
-        starts = starts_for(own, seed, 0 if plan else effort)
-        starts = starts._replace(given=(plan,) if plan else ())
-        named = {"mlfm_r": starts.base, "plan": plan, "mtkahypar": starts.static}
-    details: dict[str, object] = {"starts": {n: x.cost.ebits for n, x in named.items() if x}}
-    search = _search(circuit, network, seed, settings.workers)
-    best = without_residents = search.improve(starts, effort)
-    if not network.ideal:
-        details["ideal"], fit = best.cost.ebits, NetworkFit(search, network, effort)
-        without_residents = fit.improve(best, starts)
-        best = fit.with_resident_copies(without_residents, starts.base, seed)
-    if has_resident_copies := best is not without_residents:
-        details["guests"] = True
-    return Annealed(replace(best.placement(circuit), details=details), has_resident_copies)
-
-
-def _search(circuit: LayeredCircuit, network: Network, seed: int, workers: int) -> Search:
-    rng = np.random.default_rng([seed, 3])
-    return Search(lower_bound(circuit, network), rng, partial(_run, workers))
-
-
-def _run(workers: int, jobs: Iterable[Job]) -> list[candidates.Candidate]:
-    if workers == 1:
-        return list(map(call, jobs))
-    with ThreadPoolExecutor(workers) as pool:
-        return list(pool.map(call, jobs))
+    def _refitted(
+        self, circuit: LayeredCircuit, answer: Annealed, step: Step, seed: int
+    ) -> Placement:
+        first, network, second = answer.placement, step.network, step.second
+        assert second
+        placed = first.circuit or circuit
+        own = candidates.Layering(placed, Network(second.capacities))
+        given = validated(placed, network, first)
+        starts = starts_for(own, seed)
+        if answer.plain or second.capacities != network.capacities:
+            start = candidates.cheapest(starts.all)
+        elif first.layer is None:
+            start = candidates.judged(own, given.home, given.site)
+        else:
+            start = candidates.relayered(own, given)
+        effort = step.share * self.effort * (NETWORK.refit if second.links == network.links else 1)
+        fit = NetworkFit(search_for(placed, second, seed, self.workers), second, effort)
+        best = fit.for_limits([fit.for_links(start, starts), start, *starts.all]).placement(placed)
+        details = {key: value for key, value in first.details.items() if key != "guests"}
+        return replace(best, circuit=first.circuit, steps=first.steps, details=details)
 
 
 @cache

@@ -1,10 +1,12 @@
 """From the answer for an ideal network to one for the real links and communication qubits.
 
-For the links, the whole search runs again with distances for costs. For the limits, list scheduling
+For the links, the whole search runs again with distances for costs, and with segments that close
+after as many gates as a copy may serve. For the limits, list scheduling
 and Gibbs sampling take turns, and placements with resident copies are built directly.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from heapq import nsmallest
@@ -36,27 +38,43 @@ class NetworkFit:
     network: Network
     effort: float
 
-    def improve(self, ideal: Candidate, starts: Starts) -> Candidate:
-        """`ideal` and the `starts` that it came from are placements for an ideal network."""
-        network, unlimited, others = self.network, ideal, starts.all
-        if self.effort and not network.all_to_all:
-            unlimited = self._for_links(starts._replace(given=(ideal, *starts.given)))
-            others = [ideal, *others]
-        limited = on(network, unlimited)
-        real = [limited, *(on(network, candidate) for candidate in others)]
-        if not (self.effort and network.limited) or limited.cost.ebits <= unlimited.cost.ebits:
+    def for_links(
+        self, ideal: Candidate, starts: Starts, earlier: Sequence[Candidate] = ()
+    ) -> Candidate:
+        """The best with any room for copies. `ideal` is that for all links and any gates a copy."""
+        network, rng = with_limits(self.network, None), self.search.rng
+        if network.ideal or not self.effort:
+            return on(network, ideal)
+        starts = starts._replace(given=(ideal, *starts.given, *earlier))
+        starts = starts.changed(lambda start: by_labels(on(network, start), rng))
+        return by_labels(self.search.improve(starts, self.effort), rng)
+
+    def for_limits(self, starts: list[Candidate]) -> Candidate:
+        """The first start is the answer of `for_links`."""
+        network, unlimited = self.network, starts[0]
+        distinct = {(id(start.home), start.site.tobytes()): start for start in starts}
+        real = [on(network, start) for start in distinct.values()]
+        is_free = real[0].cost.ebits <= unlimited.cost.ebits and not network.gates_per_copy
+        if not self.effort or is_free:
             return cheapest(real)
         share = NETWORK.work if network.all_to_all else NETWORK.sparse_work
-        return self._for_limits(real, self.effort * share * usual_work(starts.base.layering))
+        own = min((start.layering for start in real), key=lambda own: own.rows is not None)
+        return self._for_limits(real, self.effort * share * usual_work(own))
 
-    def with_resident_copies(self, best: Candidate, start: Candidate, seed: int) -> Candidate:
-        """`best`, unless a placement with those, in the layers of `start`, is better."""
+    def with_resident_copies(
+        self, best: Candidate, start: Candidate, seed: int, limits: int
+    ) -> Candidate:
+        """`best`, unless a placement with those, in the layers of `start`, is better.
+
+        It tries so many `limits`, from the network's down.
+        """
         network, circuit = self.network, start.layering.circuit
         if not (self.effort and network.limited):
             return best
         highest = min(circuit.qubits, max(n or 0 for n in network.comm_qubits))
-        for most in range(highest, 1, -1)[: NETWORK.smaller_limits]:
-            fewer = with_limits(network, [n and min(n, most) for n in network.comm_qubits])
+        for most in [0] if network.qpu_qubits else range(highest, 1, -1)[:limits]:
+            clipped = [n and min(n, most) for n in network.comm_qubits]
+            fewer = with_limits(network, clipped) if most else network
             rng = np.random.default_rng([seed, 6, most])
             if not (found := self._resident(start, fewer, best.cost.ebits, rng)):
                 break
@@ -84,11 +102,6 @@ class NetworkFit:
         work = self.effort * NETWORK.ordering * usual_work(layering)
         rngs = last.spawn(self._orders(unordered, work))
         return cheapest([ordered, *(by_order(unordered, own, residence) for own in rngs)])
-
-    def _for_links(self, starts: Starts) -> Candidate:
-        links, rng = Network(self.network.capacities, self.network.links), self.search.rng
-        starts = starts.changed(lambda start: by_labels(on(links, start), rng))
-        return by_labels(self.search.improve(starts, self.effort), rng)
 
     def _for_limits(self, starts: list[Candidate], work: float) -> Candidate:
         """Reordering suits long-lived copies, and sampling brief ones. Each helps the other."""

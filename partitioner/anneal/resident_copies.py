@@ -4,7 +4,7 @@ Each qubit has one *residence*, where its gates run. If that is not its home, it
 copy* there, which holds a communication qubit. The QPUs are ranked, and a gate runs at the higher
 of its qubits' residences, on a brief copy of the other. A dense circuit pays for each QPU that runs
 gates, so it gains once there are enough resident copies to leave one out: a step that no sampler
-takes qubit by qubit.
+takes qubit by qubit. With `qpu_qubits`, a residence can as well be the home.
 """
 
 from collections.abc import Iterator
@@ -37,11 +37,11 @@ def resident_placements(
     capacity, spare = capacity[ranked], spare[ranked]
     segment, operands = segments.of_operand, circuit.operands
     cost = np.bincount(segments.qubit[np.unique(segment)], minlength=circuit.qubits)
-    least = np.cumsum(np.sort(cost))  # what so many resident copies cost, at the least
+    least = np.cumsum([0, *np.sort(cost)])  # what so many resident copies cost, at the least
     orders = _orders(circuit, home)
-    for count in _copy_counts(circuit.qubits, capacity, spare):
+    for count in [0] * bool(network.qpu_qubits) + _copy_counts(circuit.qubits, capacity, spare):
         sizes = capacity + np.diff(np.minimum(np.cumsum(spare), count), prepend=0)
-        for order in orders if least[count - 1] < below else ():
+        for order in orders if least[count] < below else ():
             rank = np.searchsorted(np.cumsum(sizes), np.argsort(order), side="right")
             homes = ranked[_homes(rank, capacity, cost)]
             site = ranked[rank[operands.qubit]]

@@ -70,7 +70,8 @@ class NetworkSearch(NamedTuple):
     run: tuple[int, int] = (200, 4)  # as `path_run`
     cooling: Cooling = Cooling(4.5, 8.5, 0.4)  # warm, as its starts took no heed of the limit
     resident_trials: int = 6  # the cheapest placements with resident copies, as each needs an order
-    smaller_limits: int = 8  # tried for those too, so that a larger limit is no worse
+    smaller_limits: int = 8  # tried for those too, where no smaller machine has been solved
+    remembered: int = 3  # answers for smaller capacities, which leave more room for copies
     refit: float = 0.4  # the effort of fitting an answer to a lower limit, as it starts near
     tabu_steps: int = 25  # for each QPU: a step weighs every exchange, so few are needed
 

@@ -69,7 +69,9 @@ def neighbours_of(task: Array, wire: Array, *time: Array) -> Neighbours:
     return Neighbours(task[:-1][follows], task[1:][follows], wire[1:][follows])
 
 
-def precedence_of(task: Array, wire: Array, is_exclusive: Array, *time: Array) -> tuple[Array, Array]:
+def precedence_of(
+    task: Array, wire: Array, is_exclusive: Array, *time: Array
+) -> tuple[Array, Array]:
     """Pairs of tasks. Each use follows the last exclusive one on its wire, and precedes the next."""
     order = np.lexsort((task, *time, wire))
     task, wire, place = task[order], wire[order], np.arange(len(order))

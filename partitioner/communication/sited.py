@@ -140,7 +140,12 @@ def _roots(circuit: LayeredCircuit, site: Array, held: Array) -> Array:
 
 
 def _numbers(
-    network: Network, qpus: Array, root: Array, limit: Array, held: Array, reductions: list[Reduction]
+    network: Network,
+    qpus: Array,
+    root: Array,
+    limit: Array,
+    held: Array,
+    reductions: list[Reduction],
 ) -> Array:
     """Each gate's place in `reductions`, which grows, or −1 if its copies leave too little room.
 

@@ -9,7 +9,16 @@ import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.communication.allocation import first_slots
-from partitioner.communication.schedule import ACTION, COMM, DATA, ROW, RUN, SWAPS, TO_DATA, Schedule
+from partitioner.communication.schedule import (
+    ACTION,
+    COMM,
+    DATA,
+    ROW,
+    RUN,
+    SWAPS,
+    TO_DATA,
+    Schedule,
+)
 
 
 class Slot(NamedTuple):

@@ -30,7 +30,13 @@ from partitioner.networks.ports import Ports, checked_spare, fewest_spare
 from partitioner.networks.shapes import Link
 
 Limits = int | Iterable[int | None] | None
-_UNWIRED: dict[str, Any] = {"chips": (), "ports": (), "port_figures": (), "_asked": (), "_origin": None}
+_UNWIRED: dict[str, Any] = {
+    "chips": (),
+    "ports": (),
+    "port_figures": (),
+    "_asked": (),
+    "_origin": None,
+}
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -34,15 +34,17 @@ def candidates_for(portfolio: Portfolio) -> Iterator[Candidate]:
     circuit, network, ebits = portfolio.circuit, portfolio.network, portfolio.ebits
 
     # Controlled gates whole, with their ladders sorted if the starts show that to be better.
-    whole = wide_view(circuit)
-    wide = with_controlled_gates(circuit, whole)
+    keeps_whole = not network.gates_per_copy  # which counts two-qubit gates
+    whole = wide_view(circuit) if keeps_whole else None
+    wide = with_controlled_gates(circuit, whole) if keeps_whole else None
     ladders = wide and extended(wide, with_sorted_ladders)
     yield Candidate("wide", _as_it_is(wide), _NONE, when=ladders)
     yield Candidate("sorted_ladders", _as_it_is(ladders), _NONE)
     sorting_pays = ebits("sorted_ladders") < ebits("wide")
     name, wide = ("sorted_ladders", ladders) if sorting_pays else ("wide", wide)
     yield Candidate(name, _as_it_is(wide), _FULL)
-    if wide and wide[-1] is whole and 0 < ebits() <= lower_bound(circuit, network):
+    is_final = not network.qpu_qubits  # or else the bound falls as the QPUs grow
+    if is_final and wide and wide[-1] is whole and 0 < ebits() <= lower_bound(circuit, network):
         return  # it needs no proof, and no placement of the decomposition could beat it
 
     yield Candidate("as_written", Spelling((circuit,)), _FULL)
@@ -55,7 +57,7 @@ def candidates_for(portfolio: Portfolio) -> Iterator[Candidate]:
 
     # Pauli rotations whole as well.
     base, best = wide or (circuit,), ebits()
-    if best and len(base[-1].gates) <= PORTFOLIO.most_for_parities:
+    if best and keeps_whole and len(base[-1].gates) <= PORTFOLIO.most_for_parities:
         parities = _as_it_is(extended(base, with_parities))
         yield Candidate("parities", parities, _TRIAL)
         is_promising = ebits("parities") <= PORTFOLIO.promising * best
@@ -81,10 +83,14 @@ def _resynthesised(
     is_rival = goes_first and resynthesis.is_mostly_wide
     yield Candidate(respelt, shortened, _TRIAL if is_rival else full, goes_first, is_large)
 
-    reference, work = portfolio.reference(base, respelt), usual_work(Layering(circuit, network))
-    actions = portfolio.settings.effort * work / PLANNING.action_work
-    with_plans = resynthesis.planned(network, reference, actions)
-    yield Candidate(planned, with_plans, _POLISH, alone=is_large)
+    actions = usual_work(Layering(circuit, network)) / PLANNING.action_work
+
+    def with_plans() -> Spelling | None:
+        reference = portfolio.reference(base, respelt)
+        return resynthesis.planned(portfolio.network, reference, portfolio.effort * actions)
+
+    reference, portfolio.planners[planned] = portfolio.reference(base, respelt), with_plans
+    yield Candidate(planned, with_plans(), _POLISH, alone=is_large)
 
     if planned not in portfolio.entries and (is_rival or not goes_first):
         shortened = shortened._replace(reference=reference)

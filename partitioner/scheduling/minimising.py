@@ -1,6 +1,7 @@
 """From a method's placement to the schedule with the least time or error."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,9 +14,10 @@ from partitioner.communication.allocation import allocated
 from partitioner.communication.insertion import schedule_of
 from partitioner.communication.schedule import Schedule
 from partitioner.communication.validation import spellings_of, validated
+from partitioner.errors import InputError, PlacementError
 from partitioner.extraction.distributed import parts_of
 from partitioner.extraction.layout import lay_out
-from partitioner.networks.network import Network
+from partitioner.networks.network import Network, with_limits, with_links
 from partitioner.networks.shapes import Link
 from partitioner.placement import Placement
 from partitioner.scheduling.goal import Goal, Score
@@ -33,15 +35,37 @@ class Scheduled(NamedTuple):
     schedule: Schedule
 
 
+class Measured(NamedTuple):
+    """`score` is that of the circuit that `scheduled` gives, on any machine that can run it."""
+
+    score: Score
+    scheduled: Scheduled
+
+
 def minimised(
-    circuit: LayeredCircuit, own: Scheduled, second: Placement | None, goal: Goal, seed: int
+    circuit: LayeredCircuit,
+    own: Scheduled,
+    second: Placement | None,
+    goal: Goal,
+    seed: int,
+    share: float = 1.0,
+    earlier: Scheduled | None = None,
 ) -> Scheduled:
-    """Never worse than `own`, as measured on the circuit. `second` is for the `second_network`."""
+    """The best that a `share` of the usual work finds, by its estimate.
+
+    `second` is for the `second_network`, and `earlier` is the best on a smaller machine.
+    """
     rng = np.random.default_rng([seed, 5])
     options = list(options_for(circuit, own, second, goal, rng))
+    if earlier and all(earlier.placement is not option.placement for option in options):
+        with suppress(PlacementError):
+            again = schedule_of(earlier.circuit, goal.network, earlier.placement)
+            options.append(earlier._replace(schedule=again))
     searches = [LocalSearch(option.circuit, option.schedule, goal) for option in options]
     useful = SCHEDULING.trials_per_ebit * own.schedule.ebits
-    trials = max(int(min(SCHEDULING.work / searches[0].work, useful)), SCHEDULING.fewest_trials)
+    trials = max(
+        int(min(share * SCHEDULING.work / searches[0].work, useful)), SCHEDULING.fewest_trials
+    )
     for search in searches:
         search.try_openings(trials // (3 * len(searches)))
     option, search = min(zip(options, searches, strict=True), key=lambda pair: pair[1].best.score)
@@ -53,7 +77,7 @@ def minimised(
     if best.schedule.ebits > own.schedule.ebits:  # so `exact`'s claim no longer holds
         details = {key: x for key, x in option.placement.details.items() if key != "optimal"}
         best = best._replace(placement=replace(option.placement, details=details))
-    return min(best, own, key=lambda option: _measured(option, goal))
+    return best
 
 
 def options_for(
@@ -67,17 +91,20 @@ def options_for(
     network, other = goal.network, second_network(goal)
     options = [(own.placement, network)]
     if other.links != network.links:
-        good_links = Network(network.capacities, other.links, network.comm_qubits)
-        options.append((own.placement, good_links))
+        options.append((own.placement, with_links(network, other.links)))
     if second is not None:
         options.append((second, other))
     for placement, on in options:
         placed = spellings_of(circuit, placement)[-1]
         is_own = on is network and placement is own.placement
-        yield own if is_own else Scheduled(placed, placement, schedule_of(placed, on, placement))
-        if network.link_figures:
-            moved = _on_best_links(placed, placement, goal, rng)
-            yield Scheduled(placed, moved, schedule_of(placed, on, moved))
+        # With sizes, a QPU that has to relay has a lower capacity.
+        with suppress(*[PlacementError] * bool(network.qpu_qubits)):
+            yield (
+                own if is_own else Scheduled(placed, placement, schedule_of(placed, on, placement))
+            )
+            if network.link_figures:
+                moved = _on_best_links(placed, placement, goal, rng)
+                yield Scheduled(placed, moved, schedule_of(placed, on, moved))
 
 
 def second_network(goal: Goal) -> Network:
@@ -88,10 +115,15 @@ def second_network(goal: Goal) -> Network:
     """
     network, limits = goal.network, goal.network.comm_qubits
     links = _good_links(goal)
+    if network.qpu_qubits:
+        with suppress(InputError):  # a QPU is too small to relay
+            if sum((other := with_links(network, links)).capacities) >= goal.qubits:
+                return other
+        return network
     if len(links) == len(network.links):
         most = SCHEDULING.most_held
         limits = tuple(min(max(2, n - 1), most) if n else most for n in limits)
-    return Network(network.capacities, links, limits) if network.qpus > 1 else network
+    return with_limits(with_links(network, links), limits) if network.qpus > 1 else network
 
 
 def _good_links(goal: Goal) -> list[Link]:
@@ -113,7 +145,7 @@ def _on_best_links(
     return replace(placement, layer=new.layer, **new.fields(circuit))
 
 
-def _measured(option: Scheduled, goal: Goal) -> Score:
+def measured(option: Scheduled, goal: Goal) -> Measured:
     schedule = allocated(option.schedule)
     table = table_of(*parts_of(lay_out(option.circuit, schedule)))
-    return goal.measure(schedule, timeline_of(table, goal.prices))
+    return Measured(goal.measure(schedule, timeline_of(table, goal.prices)), option)

@@ -11,7 +11,16 @@ import numpy as np
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.circuit.layering import precedence_of, uses_of, wires_of
 from partitioner.circuit.operations import BARRIER, MEASURE, PARITY, PHASE, RESET
-from partitioner.communication.schedule import END, LEAVE, RUN, START, SWAPS, TO_COMM, TO_DATA, Schedule
+from partitioner.communication.schedule import (
+    END,
+    LEAVE,
+    RUN,
+    START,
+    SWAPS,
+    TO_COMM,
+    TO_DATA,
+    Schedule,
+)
 from partitioner.compiled import Array
 from partitioner.scheduling.tuning import SCHEDULING
 from partitioner.timing import operations as timed

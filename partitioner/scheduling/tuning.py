@@ -10,6 +10,7 @@ class Scheduling(NamedTuple):
     fewest_trials: int = 16  # however large the circuit, so that each stage gets a few
     trials_per_ebit: int = 4  # few e-bits leave few orders to try
     most_held: int = 6  # communication qubits of a second placement, to leave some for pairs
+    room_ahead: int = 4  # times the qubits: the most room on a QPU that is searched for a goal
     detour: float = 1.5  # a link is avoided if a way round it weighs less than this many times it
     per_ebit: float = 0.02  # hops added to an estimate, so that no relay is added for a trifle
     gates_per_control: int = 6  # about what a wide gate takes; the search needs only an estimate

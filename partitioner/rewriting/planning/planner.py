@@ -40,12 +40,14 @@ class Layout(NamedTuple):
         slots: (QPUs,) the data slots that other qubits leave.
         comm_qubits: (QPUs,) the limits.
         distances: (QPUs, QPUs) the links between each two.
+        shares_qubits: Whether the limits count the region's own qubits too.
     """
 
     home: Array
     slots: Array
     comm_qubits: Array
     distances: Array
+    shares_qubits: bool = False
 
 
 class Found(NamedTuple):
@@ -105,11 +107,12 @@ class Planner:
         return state.Problem(
             paulis=self.paulis,
             blockers=self._blockers,
-            qpus=np.column_stack(layout[1:]).astype(np.int64),
+            qpus=np.column_stack(layout[1:4]).astype(np.int64),
             work=np.zeros((state.PART_ROW + len(layout.slots), words), np.int64),
             pivots=np.zeros((state.MOST_COPIES, 3), np.int64),
             events=np.zeros((events, 3), np.int64),
             logged=np.zeros((events, words), np.int64),
+            shares_qubits=layout.shares_qubits,
         )
 
     def _beam(self, layout: Layout, plans: int) -> Beam:

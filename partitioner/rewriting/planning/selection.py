@@ -128,8 +128,10 @@ class RegionSelection:
         usual, network, qubits = self._usual_homes(region), self.network, region.qubits
         others = np.bincount(np.delete(usual, qubits), minlength=network.qpus)
         limits = np.array([limit or MOST_COPIES for limit in network.comm_qubits])
-        slots = np.array(network.capacities) - others
-        layout = Layout(usual[qubits] if home is None else home, slots, limits, network.distances)
+        if network.qpu_qubits:
+            limits = np.array(network.qpu_qubits) - others
+        slots, home = np.array(network.capacities) - others, usual[qubits] if home is None else home
+        layout = Layout(home, slots, limits, network.distances, bool(network.qpu_qubits))
         move_costs = MoveCosts(usual[qubits], self._first_use[qubits] < region.start)
         share *= (self._cost[region.end] - self._cost[region.start]) / self._cost[-1]
         rotations, frame = region.form

@@ -51,6 +51,7 @@ class Problem(NamedTuple):
         pivots: (MOST_COPIES, 3) of the echelon form: word, bit, and the copies that the row sums.
         events: (events + 1, 3) kind, subject and QPU. The last row counts them. Empty for no log.
         logged: (events, words) the Pauli of each event.
+        shares_qubits: Whether a QPU's own qubits take some of its communication qubits.
     """
 
     paulis: Array
@@ -60,6 +61,7 @@ class Problem(NamedTuple):
     pivots: Array
     events: Array
     logged: Array
+    shares_qubits: bool
 
 
 SLOTS, COMM, DISTANCE = range(3)
@@ -224,7 +226,7 @@ def make_room(p: Problem, m: State, qpu: int, rows: int) -> int:
                 least_recent < 0 or m.tags[row, USED] < m.tags[least_recent, USED]
             ):
                 least_recent = row
-        if not full and held < p.qpus[qpu, COMM]:
+        if not full and held < p.qpus[qpu, COMM] - p.shares_qubits * m.tags[QPU_ROW + qpu, LOAD]:
             return 0
         if not full and m.tags[least_recent, USED] == m.counts[DONE]:
             return 1

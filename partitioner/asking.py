@@ -1,0 +1,99 @@
+"""Asking a method for its placements on a series of machines, by the members that it has."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from partitioner.circuit.layered import LayeredCircuit
+from partitioner.errors import PlacementError, SkipError
+from partitioner.networks.series import Step
+from partitioner.placement import Method, Placement
+
+_CLAIMS = ("optimal", "lower_bound")  # details that hold for the capacities alone
+
+
+class Answer(NamedTuple):
+    """`second` is one more placement, which may suit time or error better."""
+
+    placements: Sequence[Placement]
+    second: Placement | None = None
+
+
+def answers(
+    method: Method,
+    circuit: LayeredCircuit,
+    steps: Sequence[Step],
+    last: Step,
+    seed: int,
+    is_routed: bool,
+) -> Iterator[Answer]:
+    """One for each step. `last` has the machine that the user asked for.
+
+    A method that cannot go from one step to the next is asked about that alone, unless the
+    capacities differ. It is then asked at each step that is afresh, and all its answers stay.
+    """
+    if is_routed:
+        found = _placements(method, circuit, last.network, seed)
+        yield Answer(found, _second(method, circuit, last, seed))
+    elif in_turn := _member(method, "_place_in_turn"):
+        yield from (Answer([first], second) for first, second in in_turn(circuit, steps, seed))
+    elif not last.network.qpu_qubits:
+        yield from [_answer(method, circuit, last, seed)] * len(steps)
+    else:
+        yield from _for_each_size(method, circuit, steps, seed)
+
+
+def _for_each_size(
+    method: Method, circuit: LayeredCircuit, steps: Sequence[Step], seed: int
+) -> Iterator[Answer]:
+    earlier, second = list[Placement](), None
+    for step in steps:
+        new: Sequence[Placement] = ()
+        try:
+            new, second = _answer(method, circuit, step, seed) if step.afresh else ((), second)
+        except SkipError:  # it may need more room
+            if step is steps[-1] and not earlier:
+                raise
+        if step is not steps[-1]:
+            new = list(map(_without_claims, new))
+        earlier = [*new, *earlier]
+        yield Answer(earlier, second)
+
+
+def _without_claims(placement: Placement) -> Placement:
+    if not isinstance(placement, Placement) or not isinstance(placement.details, dict):
+        return placement
+    details = {key: value for key, value in placement.details.items() if key not in _CLAIMS}
+    return replace(placement, details=details)
+
+
+def _answer(method: Method, circuit: LayeredCircuit, step: Step, seed: int) -> Answer:
+    if step.second and (both := _member(method, "place_and_refit")):
+        first, second = both(circuit, step.network, step.second, seed)
+        return Answer([first], second)
+    return Answer([method.place(circuit, step.network, seed)], _second(method, circuit, step, seed))
+
+
+def _second(method: Method, circuit: LayeredCircuit, step: Step, seed: int) -> Placement | None:
+    network, other = step.network, step.second
+    if other and (other.links, other.comm_qubits) != (network.links, network.comm_qubits):
+        with suppress(SkipError):
+            return method.place(circuit, other, seed)
+    return None
+
+
+def _placements(method: Method, *request: Any) -> Sequence[Placement]:
+    several = _member(method, "place_several")
+    found = several(*request) if several else [method.place(*request)]
+    if not isinstance(found, Sequence) or not found:
+        raise PlacementError("`place_several` must return a list of one placement or more.")
+    return found
+
+
+def _member(method: Any, name: str) -> Any:
+    """None if it has none, or if that would go round the `place` of a subclass or a wrapper."""
+    members = (getattr(owner, "__dict__", ()) for owner in (method, *type(method).__mro__))
+    nearest = next((own for own in members if "place" in own or name in own), ())
+    member = getattr(method, name) if name in nearest else None
+    return member if callable(member) else None
