@@ -63,10 +63,12 @@ class Annealer:
                 unlimited = fit.for_links(self._ideal, self._starts, self._unlimited[:1])
                 self._unlimited = [unlimited, *self._unlimited][: NETWORK.remembered]
             others = [self._ideal, *self._starts.all] if afresh else []
-            plain = fit.for_limits([*self._unlimited, *others, *self._best[-1:]])
+            starts = [*self._unlimited, *others, *self._best[-1:]]
+            lead = cheapest([on(network, one) for one in (starts[0], *self._best)])
             limits = 1 if before else NETWORK.smaller_limits
-            rivals = [plain, *(on(network, earlier) for earlier in self._best[:-1])]
-            best = fit.with_resident_copies(cheapest(rivals), self._starts.base, self.seed, limits)
+            built = fit.with_resident_copies(lead, self._starts.base, self.seed, limits)
+            plain = fit.for_limits(starts, built.cost.ebits)
+            best = cheapest([plain, built])
         self._solved, self._best = self._solved + 1, [best, plain][: 1 + (best is not plain)]
         details = self._details | (
             {"guests": True} if best is not plain and not network.qpu_qubits else {}

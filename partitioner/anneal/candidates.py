@@ -166,12 +166,14 @@ def by_order(
     return relayered(old, Assignment(start.home[old_layer], start.site, layer))
 
 
-def by_limit_sampler(start: Candidate, sweeps: int, rng: np.random.Generator) -> Candidate:
-    """What Gibbs sampling under the communication limit makes of `start`'s homes."""
+def by_limit_sampler(
+    start: Candidate, sweeps: int, rng: np.random.Generator, split: Network | None = None
+) -> Candidate:
+    """What Gibbs sampling under the limit makes of `start`'s homes, in a `split` of any sizes."""
     if not sweeps:
         return start
     circuit = start.layering.circuit
-    line = timeline_of(circuit, start.layering.network, start.home)
+    line = timeline_of(circuit, split or start.layering.network, start.home)
     found = sample(line, NETWORK.cooling, sweeps, start.cost.ebits, rng)
     if found is None:
         return start

@@ -5,8 +5,8 @@ move draws both for all layers afresh, by forward filtering and backward samplin
 1994). Making a copy or moving costs the distance; dropping a copy, or trading places with it, is
 free. A CP gate costs the distance between its qubits' nearest copies, by a copy that ends at once,
 and a wide gate their cover. For such copies and for sending, each QPU keeps one communication qubit
-free. A copy beyond the rest pays a penalty. With `qpu_qubits`, homes and copies count together
-towards a QPU's size, which is kept as its capacity is. With `gates_per_copy`, a gate on a copy pays
+free. A copy beyond the rest pays a penalty. With `qpu_qubits`, a copy may also
+take an empty data slot. With `gates_per_copy`, a gate on a copy pays
 its share of the next copy.
 """
 
@@ -41,7 +41,7 @@ class Timeline(NamedTuple):
         home, copy: Where the qubit and its copy are. Without a copy, both are the home.
         free, spare: The empty data slots, and the communication qubits left for copies.
         sets: Scratch space for a cover.
-        shares_qubits: Whether a home takes one of `spare` too.
+        shares_qubits: Whether those slots can hold copies too.
         wear: What a gate costs for each of its qubits that it finds on a copy.
     """
 
@@ -91,13 +91,10 @@ def timeline_of(circuit: LayeredCircuit, network: Network, home: Array) -> Timel
     rate = 1 / np.bincount(stretch)[stretch].reshape(busy.shape)
     rate[busy | np.roll(busy, 1, axis=1)] = 1
     load = np.stack([np.count_nonzero(home == qpu, axis=1) for qpu in range(network.qpus)], axis=1)
-    limits = [limit or qubits + 1 for limit in network.qpu_qubits or network.comm_qubits]
-    shares_qubits, wear = bool(network.qpu_qubits), 1 / (network.gates_per_copy or math.inf)
+    spare = [qubits if limit is None else limit - 1 for limit in network.comm_qubits]
     homes = np.array(home.T, np.int8, order="C")
-    slots = np.array(network.capacities)
-    if shares_qubits:  # where the size is the tighter bound, only that is kept
-        slots[slots == np.array(limits) - 1] = qubits
-    room = (slots - load, np.array(limits) - 1 - shares_qubits * load)
+    room = (np.array(network.capacities) - load, np.tile(spare, (layers, 1)))
+    shares_qubits, wear = bool(network.qpu_qubits), 1 / (network.gates_per_copy or math.inf)
     rest = (graph_of(network), wide, scratch_for(wide), shares_qubits, wear)
     return Timeline(partner, rate, homes, homes.copy(), *room, *rest)
 
@@ -145,9 +142,7 @@ def _sweeps(
     for sweep in range(len(batch.beta)):
         beta = batch.beta[sweep]
         scratch.penalty[0] = math.exp(-beta * penalty)
-        scratch.penalty[1] = math.exp(
-            -beta * (penalty if line.shares_qubits else SAMPLING.over_limit)
-        )
+        scratch.penalty[1] = math.exp(-beta * SAMPLING.over_limit)
         scratch.penalty[2] = math.exp(-beta * line.wear)
         for a in range(qpus):
             for b in range(qpus):
@@ -155,7 +150,7 @@ def _sweeps(
         first = int(uniform(scratch.random) * qubits)
         for i in range(qubits):
             _resample(line, scratch, (first + i) % qubits)
-        excess = overflow(line.free) + line.shares_qubits * overflow(line.spare)
+        excess = overflow(line.free)
         penalty = adapted(penalty, excess, batch, sweep)
         now = energy(line) if excess == 0 else NO_ENERGY
         if now < best:
@@ -167,8 +162,10 @@ def _sweeps(
 
 @step
 def energy(line: Timeline) -> int:
-    total, distance = SAMPLING.over_limit * overflow(line.spare), line.graph.distance
-    worn = 0
+    total, worn, distance = 0, 0, line.graph.distance
+    for t in range(len(line.free)):
+        for qpu in range(len(distance)):
+            total -= SAMPLING.over_limit * min(_room(line, t, qpu), 0)
     for qubit in range(len(line.home)):
         was, had = line.home[qubit, 0], line.home[qubit, 0]
         for t in range(line.home.shape[1]):
@@ -184,6 +181,12 @@ def energy(line: Timeline) -> int:
                 total += _cover(line, _WIDE - other, t, -1)[1]
             was, had = home, copy
     return total + int(line.wear * worn)
+
+
+@step
+def _room(line: Timeline, t: int, qpu: int) -> int:
+    """For copies. A home beyond the capacity has a penalty of its own, and takes none of this."""
+    return line.spare[t, qpu] + line.shares_qubits * max(line.free[t, qpu], 0)
 
 
 @step
@@ -215,7 +218,6 @@ def _count(line: Timeline, qubit: int, t: int, change: int) -> None:
     home, copy = line.home[qubit, t], line.copy[qubit, t]
     line.free[t, home] += change
     line.spare[t, copy] += change * (copy != home)
-    line.spare[t, home] += change * line.shares_qubits
 
 
 @step
@@ -257,7 +259,7 @@ def _weigh(line: Timeline, scratch: _Scratch, qubit: int, t: int) -> None:
         total += scratch.homes[qpu]
         meets = max(scratch.hop[a, qpu], wear * scratch.hop[b, qpu])
         scratch.meets[qpu] = meets if other >= 0 else 1.0
-        held = 1.0 if line.spare[t, qpu] > 0 else scratch.penalty[1]
+        held = 1.0 if _room(line, t, qpu) > 0 else scratch.penalty[1]
         scratch.holds[qpu] = 0.0 if other == _ANCHOR else held
     if other <= _WIDE:
         wanted = _cover(line, _WIDE - other, t, qubit)[2]
@@ -269,7 +271,7 @@ def _weigh(line: Timeline, scratch: _Scratch, qubit: int, t: int) -> None:
     scale = 1 / total if t else 1.0
     for home in range(qpus):
         at_home, total = scale if line.free[t, home] > 0 else scale * scratch.penalty[0], 0.0
-        if line.shares_qubits and line.spare[t, home] <= 0:
+        if line.shares_qubits and line.free[t, home] > 0 and _room(line, t, home) <= 0:
             at_home *= scratch.penalty[1]
         for copy in range(qpus):
             weight = at_home * scratch.arriving[t, home, copy] + _LEAST_WEIGHT

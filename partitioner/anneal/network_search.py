@@ -27,7 +27,7 @@ from partitioner.anneal.search import Search, run_length, usual_work
 from partitioner.anneal.starts import Starts
 from partitioner.anneal.tuning import NETWORK
 from partitioner.compiled import Array
-from partitioner.networks.network import Network, with_limits
+from partitioner.networks.network import Network, with_limits, with_spare
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ class NetworkFit:
         starts = starts.changed(lambda start: by_labels(on(network, start), rng))
         return by_labels(self.search.improve(starts, self.effort), rng)
 
-    def for_limits(self, starts: list[Candidate]) -> Candidate:
-        """The first start is the answer of `for_links`."""
+    def for_limits(self, starts: list[Candidate], rival: float = math.inf) -> Candidate:
+        """The first start is the answer of `for_links`. It gives up if far above `rival` e-bits."""
         network, unlimited = self.network, starts[0]
         distinct = {(id(start.home), start.site.tobytes()): start for start in starts}
         real = [on(network, start) for start in distinct.values()]
@@ -59,7 +59,7 @@ class NetworkFit:
             return cheapest(real)
         share = NETWORK.work if network.all_to_all else NETWORK.sparse_work
         own = min((start.layering for start in real), key=lambda own: own.rows is not None)
-        return self._for_limits(real, self.effort * share * usual_work(own))
+        return self._for_limits(real, self.effort * share * usual_work(own), rival)
 
     def with_resident_copies(
         self, best: Candidate, start: Candidate, seed: int, limits: int
@@ -103,22 +103,36 @@ class NetworkFit:
         rngs = last.spawn(self._orders(unordered, work))
         return cheapest([ordered, *(by_order(unordered, own, residence) for own in rngs)])
 
-    def _for_limits(self, starts: list[Candidate], work: float) -> Candidate:
+    def _for_limits(self, starts: list[Candidate], work: float, rival: float) -> Candidate:
         """Reordering suits long-lived copies, and sampling brief ones. Each helps the other."""
         for_orders, for_trial = NETWORK.ordering * work, NETWORK.trial * work
-        ordered = [self._ordered(start, for_orders) for start in starts]
-        best = cheapest([*starts, *ordered])
+        brief = [(self._ordered(start, 0), start) for start in starts]
+        ordered, start = min(brief, key=lambda pair: pair[0].cost)
+        ordered = cheapest([ordered, self._ordered(start, for_orders)])
+        best = cheapest([*starts, ordered])
         if best.cost.ebits == self.search.floor:
             return best
-        trials = self._sampled([cheapest(starts), cheapest(ordered)], for_trial)
-        trials += self._sampled([self._ordered(cheapest(trials), 0)], for_trial)
+        splits = self._splits(best.layering.circuit.qubits)
+        runs = [(cheapest(starts), split) for split in splits] + [(ordered, splits[-1])]
+        trials = self._sampled(runs, for_trial)
+        lead, (_, split) = min(zip(trials, runs, strict=True), key=lambda pair: pair[0].cost)
+        trials += self._sampled([(self._ordered(lead, 0), split)], for_trial)
         best, lead = cheapest([best, *trials]), cheapest(trials)
-        if lead.cost.ebits > NETWORK.promising * best.cost.ebits:
+        if lead.cost.ebits > NETWORK.promising * min(best.cost.ebits, rival):
             return best
-        left = work * (1 - NETWORK.ordering * (len(starts) + 1) - NETWORK.trial * len(trials))
-        runs = max(1, _sweeps(lead, left) // run_length(NETWORK.run, lead))
-        lead = cheapest(self._sampled([lead] * runs, left / runs))
+        left = work * (1 - 2 * NETWORK.ordering - NETWORK.trial * len(trials))
+        count = max(1, _sweeps(lead, left) // run_length(NETWORK.run, lead))
+        lead = cheapest(self._sampled([(lead, split)] * count, left / count))
         return cheapest([best, lead, self._ordered(lead, for_orders)])
+
+    def _splits(self, qubits: int) -> list[Network]:
+        """The sampler does not see what a QPU with one spare qubit pays to exchange qubits."""
+        network, sizes = self.network, self.network.qpu_qubits or ()
+        if 1 in network.comm_qubits and sizes:
+            spare = [max(own or 0, min(2, n - 1)) for own, n in zip(network.comm_qubits, sizes, strict=True)]
+            if sum((safe := with_spare(network, spare)).capacities) >= qubits:
+                return [network, safe]
+        return [network]
 
     def _ordered(self, start: Candidate, work: float) -> Candidate:
         rngs = self.search.rng.spawn(self._orders(start, work))
@@ -128,12 +142,12 @@ class NetworkFit:
         tries = math.ceil(work / (NETWORK.order_work * len(start.layering.circuit.layer)))
         return min(max(tries, 1), math.ceil(self.effort * NETWORK.most_orders))
 
-    def _sampled(self, starts: list[Candidate], work: float) -> list[Candidate]:
+    def _sampled(self, runs: list[tuple[Candidate, Network]], work: float) -> list[Candidate]:
         """A start stays as it is if its `work` would buy too few sweeps."""
         (fewest, most), jobs = NETWORK.sweeps, []
-        for start, rng in zip(starts, self.search.rng.spawn(len(starts)), strict=True):
+        for (start, split), rng in zip(runs, self.search.rng.spawn(len(runs)), strict=True):
             sweeps = min(_sweeps(start, work), math.ceil(self.effort * most))
-            jobs.append(partial(by_limit_sampler, start, sweeps * (sweeps >= fewest), rng))
+            jobs.append(partial(by_limit_sampler, start, sweeps * (sweeps >= fewest), rng, split))
         return self.search.run(jobs)
 
 
