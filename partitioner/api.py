@@ -138,7 +138,7 @@ def solved_in_turn(
     figures: Hardware | None,
     minimise: str,
 ) -> Iterator[Result]:
-    """What `solved` gives for each machine of the series up to this one, in the time of the last."""
+    """What `solved` gives for each machine of the series up to this one, in one search."""
     job = _job(layered, machine, method, seed, figures, minimise)
     for network in machines_solved(job):
         own = replace(job, network=network, seconds=copy(job.seconds))

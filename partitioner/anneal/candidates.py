@@ -22,7 +22,8 @@ from partitioner.communication.insertion import realised
 from partitioner.compiled import Array
 from partitioner.errors import NoRoomError
 from partitioner.multilevel.methods import mlfm_r_from
-from partitioner.networks.network import Network
+from partitioner.networks.checks import FEWEST_COMM_QUBITS
+from partitioner.networks.network import Network, with_spare
 from partitioner.placement import Assignment, Placement, homes_of_operands
 
 _NEVER = 2**40
@@ -166,15 +167,22 @@ def by_order(
     return relayered(old, Assignment(start.home[old_layer], start.site, layer))
 
 
-def by_limit_sampler(
-    start: Candidate, sweeps: int, rng: np.random.Generator, split: Network | None = None
-) -> Candidate:
-    """What Gibbs sampling under the limit makes of `start`'s homes, in a `split` of any sizes."""
+def by_limit_sampler(start: Candidate, sweeps: int, rng: np.random.Generator) -> Candidate:
+    """What Gibbs sampling under the communication limit makes of `start`'s homes."""
     if not sweeps:
         return start
     circuit = start.layering.circuit
-    line = timeline_of(circuit, split or start.layering.network, start.home)
+    line = timeline_of(circuit, _with_room_to_exchange(start.layering), start.home)
     found = sample(line, NETWORK.cooling, sweeps, start.cost.ebits, rng)
     if found is None:
         return start
     return judged(start.layering, found.home.T, sites_of(found, circuit))
+
+
+def _with_room_to_exchange(layering: Layering) -> Network:
+    """That sampler does not see the detours that a QPU with one spare qubit needs."""
+    network = layering.network
+    if not network.qpu_qubits or min(network.qpu_qubits) <= FEWEST_COMM_QUBITS:
+        return network
+    roomier = with_spare(network, FEWEST_COMM_QUBITS)
+    return roomier if sum(roomier.capacities) >= layering.circuit.qubits else network

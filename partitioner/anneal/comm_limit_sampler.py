@@ -254,13 +254,13 @@ def _weigh(line: Timeline, scratch: _Scratch, qubit: int, t: int) -> None:
     """Apply the layer's costs. The weights are scaled by the last layer's total."""
     qpus, other, total = len(scratch.hop), line.partner[qubit, t], 0.0
     a, b = line.home[max(other, 0), t], line.copy[max(other, 0), t]
-    wear = scratch.penalty[2]
+    wear, holding = scratch.penalty[2], 1 - SAMPLING.holding * line.rate[qubit, t]
     for qpu in range(qpus):
         total += scratch.homes[qpu]
         meets = max(scratch.hop[a, qpu], wear * scratch.hop[b, qpu])
         scratch.meets[qpu] = meets if other >= 0 else 1.0
         held = 1.0 if _room(line, t, qpu) > 0 else scratch.penalty[1]
-        scratch.holds[qpu] = 0.0 if other == _ANCHOR else held
+        scratch.holds[qpu] = 0.0 if other == _ANCHOR else held * holding
     if other <= _WIDE:
         wanted = _cover(line, _WIDE - other, t, qubit)[2]
         for qpu in range(qpus):

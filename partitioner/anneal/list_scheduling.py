@@ -114,7 +114,7 @@ def _operands_away(circuit: LayeredCircuit, segments: Segments, given: Assignmen
 def _precedence(
     circuit: LayeredCircuit, move_layer: Array, move: Array, mover: Array
 ) -> tuple[Array, Array]:
-    """Changes of home keep their place on the qubit's wire, and their order, as they share slots."""
+    """Changes of home keep their place on the qubit's wire, and their order: they share slots."""
     wires = wires_of(circuit.operations, circuit.qubits, circuit.clbits)
     operations, moves = len(circuit.layer), np.arange(len(move_layer))
     task, wire, is_exclusive = claims_of(wires, circuit.qubits, circuit.diagonal)

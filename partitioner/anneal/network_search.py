@@ -27,7 +27,7 @@ from partitioner.anneal.search import Search, run_length, usual_work
 from partitioner.anneal.starts import Starts
 from partitioner.anneal.tuning import NETWORK
 from partitioner.compiled import Array
-from partitioner.networks.network import Network, with_limits, with_spare
+from partitioner.networks.network import Network, with_limits
 
 
 @dataclass(frozen=True)
@@ -112,27 +112,16 @@ class NetworkFit:
         best = cheapest([*starts, ordered])
         if best.cost.ebits == self.search.floor:
             return best
-        splits = self._splits(best.layering.circuit.qubits)
-        runs = [(cheapest(starts), split) for split in splits] + [(ordered, splits[-1])]
-        trials = self._sampled(runs, for_trial)
-        lead, (_, split) = min(zip(trials, runs, strict=True), key=lambda pair: pair[0].cost)
-        trials += self._sampled([(self._ordered(lead, 0), split)], for_trial)
+        trials = self._sampled([cheapest(starts), ordered], for_trial)
+        trials += self._sampled([self._ordered(cheapest(trials), 0)], for_trial)
         best, lead = cheapest([best, *trials]), cheapest(trials)
         if lead.cost.ebits > NETWORK.promising * min(best.cost.ebits, rival):
             return best
         left = work * (1 - 2 * NETWORK.ordering - NETWORK.trial * len(trials))
+        left *= NETWORK.sized_work if self.network.qpu_qubits else 1
         count = max(1, _sweeps(lead, left) // run_length(NETWORK.run, lead))
-        lead = cheapest(self._sampled([(lead, split)] * count, left / count))
+        lead = cheapest(self._sampled([lead] * count, left / count))
         return cheapest([best, lead, self._ordered(lead, for_orders)])
-
-    def _splits(self, qubits: int) -> list[Network]:
-        """The sampler does not see what a QPU with one spare qubit pays to exchange qubits."""
-        network, sizes = self.network, self.network.qpu_qubits or ()
-        if 1 in network.comm_qubits and sizes:
-            spare = [max(own or 0, min(2, n - 1)) for own, n in zip(network.comm_qubits, sizes, strict=True)]
-            if sum((safe := with_spare(network, spare)).capacities) >= qubits:
-                return [network, safe]
-        return [network]
 
     def _ordered(self, start: Candidate, work: float) -> Candidate:
         rngs = self.search.rng.spawn(self._orders(start, work))
@@ -142,12 +131,12 @@ class NetworkFit:
         tries = math.ceil(work / (NETWORK.order_work * len(start.layering.circuit.layer)))
         return min(max(tries, 1), math.ceil(self.effort * NETWORK.most_orders))
 
-    def _sampled(self, runs: list[tuple[Candidate, Network]], work: float) -> list[Candidate]:
+    def _sampled(self, starts: list[Candidate], work: float) -> list[Candidate]:
         """A start stays as it is if its `work` would buy too few sweeps."""
         (fewest, most), jobs = NETWORK.sweeps, []
-        for (start, split), rng in zip(runs, self.search.rng.spawn(len(runs)), strict=True):
+        for start, rng in zip(starts, self.search.rng.spawn(len(starts)), strict=True):
             sweeps = min(_sweeps(start, work), math.ceil(self.effort * most))
-            jobs.append(partial(by_limit_sampler, start, sweeps * (sweeps >= fewest), rng, split))
+            jobs.append(partial(by_limit_sampler, start, sweeps * (sweeps >= fewest), rng))
         return self.search.run(jobs)
 
 

@@ -21,6 +21,7 @@ class Sampling(NamedTuple):
     grace: int = 4  # passes at the end that have the most penalty if there is still overflow
     relay: float = 0.25  # a copy that the tree makes anyway is free, but a useless one must go
     over_limit: int = 1  # for a copy too many in a layer: at worst, it is ended and made again
+    holding: float = 0.3  # of the weight, lost at each gate: or spare room fills with idle copies
     trade: float = 0.3  # a home trading places with its copy: a weight of 1 rewards idle copies
     block_betas: tuple[float, float] = (1.2, 4.0)  # lower, as one move shifts up to four qubits
     straying: float = 0.03  # offers of any QPU to a block, which keep every state in reach
@@ -66,9 +67,10 @@ class NetworkSearch(NamedTuple):
     order_noise: float = 0.1  # of the depth, added to the deadlines in half of the orders
     most_homes: int = 30_000_000  # layers × qubits of a new order, which bounds its memory
     promising: float = 1.15  # a trial must come within this factor of the best to get the rest
+    sized_work: float = 2.5  # times that rest, with sizes: a step has only a share of the effort
     sweeps: tuple[int, int] = (8, 3000)  # a shorter run cannot end within the capacities
     run: tuple[int, int] = (200, 4)  # as `path_run`
-    cooling: Cooling = Cooling(4.5, 8.5, 0.4)  # warm, as its starts took no heed of the limit
+    cooling: Cooling = Cooling(5, 9, 0.4)  # warm, as its starts took no heed of the limit
     resident_trials: int = 6  # the cheapest placements with resident copies, as each needs an order
     smaller_limits: int = 8  # tried for those too, where no smaller machine has been solved
     remembered: int = 3  # answers for smaller capacities, which leave more room for copies

@@ -72,7 +72,7 @@ def neighbours_of(task: Array, wire: Array, *time: Array) -> Neighbours:
 def precedence_of(
     task: Array, wire: Array, is_exclusive: Array, *time: Array
 ) -> tuple[Array, Array]:
-    """Pairs of tasks. Each use follows the last exclusive one on its wire, and precedes the next."""
+    """Task pairs. Each use follows the last exclusive one on its wire, and precedes the next."""
     order = np.lexsort((task, *time, wire))
     task, wire, place = task[order], wire[order], np.arange(len(order))
     marks = np.flatnonzero(is_exclusive[order])
