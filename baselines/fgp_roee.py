@@ -33,7 +33,10 @@ class FgpRoee:
         capacities = np.minimum(network.capacities, circuit.qubits)
         pairs_at_once = int(np.sum(capacities // 2))
         if len(circuit.gates) and not pairs_at_once:
-            raise SkipError("FGP-rOEE runs every gate locally, and no QPU holds two qubits.")
+            beside = " beside those that it keeps for pairs" if network.qpu_qubits else ""
+            raise SkipError(
+                f"FGP-rOEE runs every gate locally, and no QPU holds two qubits{beside}."
+            )
         layer = _split_layers(circuit, max(1, pairs_at_once))
         gate_layer, (a, b) = layer[circuit.gates], circuit.pairs.T
         # A slice is a layer with a gate. Qubits stay put through the layers between slices.

@@ -39,8 +39,9 @@ class Disqco(Peer):
 
     def _settings(self, network: Network) -> dict[str, Any]:
         if network.limited:
+            limit = "limit on a QPU's qubits in all" if network.qpu_qubits else "limit"
             raise SkipError(
-                "DISQCO adds communication qubits as it needs them, and takes no limit."
+                f"DISQCO adds communication qubits as it needs them, and takes no {limit}."
             )
         return {"group_gates": self.group_gates, "all_to_all": network.all_to_all}
 

@@ -45,9 +45,12 @@ class MemqDqc(Peer):
         for qpu, links in sorted(Counter(chain(*network.links)).items()):
             limit = network.comm_qubits[qpu]
             if limit is not None and limit < _CHANNELS * links:
+                has = f"the limit is {limit}"
+                if network.qpu_qubits:
+                    has = f"it is given {limit} of the {network.qpu_qubits[qpu]} qubits for that"
                 raise SkipError(
                     f"memq-dqc needs {_CHANNELS} communication qubits for each link, which makes "
-                    f"{_CHANNELS * links} on QPU {qpu}, where the limit is {limit}."
+                    f"{_CHANNELS * links} on QPU {qpu}, where {has}."
                 )
         return {"algo": self.algo, "channels": _CHANNELS}
 

@@ -102,6 +102,8 @@ class Peer(ABC):
             raise SkipError(
                 f"{name} is run without couplers and ports, and this network has chips."
             )
+        if network.gates_per_copy:
+            raise SkipError(f"{name} takes no limit on the gates that one copy serves.")
         if network.qpus == 1:
             raise SkipError(f"{name} needs at least two QPUs.")
         if all(len(operands) == 1 for operands, _ in gates):

@@ -70,9 +70,8 @@ class PytketDqc(Peer):
 
     def _settings(self, network: Network) -> dict[str, Any]:
         if network.limited:
-            raise SkipError(
-                "pytket-dqc's count takes no account of a limit on communication qubits."
-            )
+            limited = "a QPU's qubits in all" if network.qpu_qubits else "communication qubits"
+            raise SkipError(f"pytket-dqc's count takes no account of a limit on {limited}.")
         return {"distributor": _DISTRIBUTORS[self.workflow], "build": True}
 
     def _expand(self, steps: list[Step], assembly: Assembly) -> None:

@@ -1,0 +1,39 @@
+"""With `qpu_qubits` or `gates_per_copy`, a baseline keeps to them or says why it cannot."""
+
+import pytest
+
+from baselines import Disqco, FgpRoee, MemqDqc, MtKaHyPar, Naive, PytketDqc, QiskitSabre
+from ebitlab import families
+from partitioner import SkipError, partition
+
+QFT = families.qft(6)
+PEERS = [PytketDqc(workflow="p"), Disqco(), MemqDqc()]
+
+
+@pytest.mark.parametrize("method", [Naive(), FgpRoee(), MtKaHyPar()], ids=repr)
+@pytest.mark.parametrize("sizes", [[4, 4, 4], [6, 4, 3]], ids=str)
+def test_a_placement_keeps_to_the_sizes(method, sizes):
+    result = partition(QFT, 3, method, network="line", qpu_qubits=sizes)
+    assert all(used <= size for used, size in zip(result.physical_qubits, sizes, strict=True))
+    result.verify()
+
+
+@pytest.mark.parametrize(
+    ("method", "reason"),
+    [
+        (FgpRoee(), "no QPU holds two qubits beside those that it keeps for pairs"),
+        (PytketDqc(workflow="p"), "limit on a QPU's qubits in all"),
+        (Disqco(), "limit on a QPU's qubits in all"),
+        (MemqDqc(), "makes 4 on QPU 0, where it is given 2 of the 3 qubits"),
+        (QiskitSabre(), "has no chips"),
+    ],
+)
+def test_a_skip_for_sizes_speaks_of_no_limit_that_the_user_did_not_give(method, reason):
+    with pytest.raises(SkipError, match=reason):
+        partition(families.qft(3), 3, method, qpu_qubits=3)
+
+
+@pytest.mark.parametrize("peer", PEERS, ids=lambda peer: peer.program.name)
+def test_a_peer_is_not_run_under_a_limit_on_a_copy(peer):
+    with pytest.raises(SkipError, match="takes no limit on the gates that one copy serves"):
+        partition(QFT, 2, peer, gates_per_copy=3)
