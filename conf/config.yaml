@@ -10,6 +10,9 @@ defaults:
 qpus: 4
 capacity: null # data qubits per QPU: a number, a list, or null for qubits // qpus + 1
 comm_qubits: null # communication qubits per QPU: a number from 2, a list, or null for no limit
+qpu_qubits: null # in place of those two, each QPU's qubits in all: a number or a list
+gates_per_copy: null # the most two-qubit gates that one copy may serve, or null for no limit
+channels: null # the pairs that every link makes at once, or null for 1 or a network file's own
 hardware: null # trapped_ions, neutral_atoms, superconducting or a file: adds duration and fidelity
 # hardware.seconds.NAME and hardware.error.NAME each change one of its figures.
 minimise: ebits # with hardware, also time or error

@@ -44,7 +44,7 @@ _MARKS = {
 }
 _WRONG = "wrong: its circuit did not pass the check, so it has no figure."
 _UNRANKED = {"‡", "?", "§"}
-_LIMIT = "comm_qubits (--comm-qubits for `ebitlab partition`)"
+_LIMIT = "qpu_qubits (--qpu-qubits for `ebitlab partition`)"
 
 
 class _Figure(NamedTuple):

@@ -97,7 +97,7 @@ class Board:
         output, rows = plain_console(stderr=False), self.rows
         if table and (identified := [row for row in rows if "circuit_hash" in row]):
             output.print(summary_table(identified))
-            if crowded := crowding(identified, "comm_qubits=N"):
+            if crowded := crowding(identified, "qpu_qubits=N"):
                 output.print(crowded, soft_wrap=True)
         for line in _unfinished(rows) + self._tally():
             output.print(printable(line), soft_wrap=True)

@@ -74,7 +74,7 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     circuit = get_circuit(*source, request.lowering, request.folders)
     network = _network(request, circuit)
     is_sized = "path" in request.network or isinstance(request.qpus, Network)
-    if request.capacity is None and not is_sized:
+    if request.capacity is None and request.qpu_qubits is None and not is_sized:
         warn_of_idle_qubits(circuit, network.qpus, request.columns()["circuit"])
     warn_of_barriers(circuit, network.qpus, request.columns()["circuit"])
     versions = _versions(method)
@@ -136,18 +136,18 @@ def _versions(method: object) -> dict[str, str]:
 
 def _network(request: Request, circuit: LayeredCircuit) -> Network:
     spec, qpus, limits = request.network, request.qpus, request.comm_qubits
-    qubits, idle = circuit.qubits, idle_count(circuit)
+    qubits, options = circuit.qubits, request.network_options | {"idle": idle_count(circuit)}
     if isinstance(qpus, Network):
-        return network_for(qubits, qpus, idle=idle)
+        return network_for(qubits, qpus, **options)
     if "path" in spec:
         path = network_file(str(spec["path"]))
-        return network_in_file(qubits, path, qpus, request.capacity, limits, idle=idle)
-    return network_for(qubits, qpus, request.capacity, spec["shape"], limits, idle=idle)
+        return network_in_file(qubits, path, qpus, request.capacity, limits, **options)
+    return network_for(qubits, qpus, request.capacity, spec["shape"], limits, **options)
 
 
 def get_ready(method: Method | Compiler, network: Network, minimise: str = "ebits") -> None:
     limit = None if network.ideal and minimise == "ebits" else 2
-    partition(
-        warm_up_circuit(), Network([2, 2], comm_qubits=limit), Naive()
-    )  # loads the passes' kernels
+    small = Network.from_sizes([4, 4]) if network.qpu_qubits else Network([2, 2], comm_qubits=limit)
+    # This loads the kernels of the passes that such a network takes.
+    partition(warm_up_circuit(), small, Naive(), gates_per_copy=network.gates_per_copy)
     warm_up(method, network, minimise)

@@ -120,11 +120,12 @@ def _set_up_seconds(handling: Handling) -> float | None:
 
 def _network_asked(request: Request) -> Row:
     """As much of it as is known without the circuit, whose size gives the default capacity."""
-    qpus, capacity = request.qpus, request.capacity
+    qpus, capacity, options = request.qpus, request.capacity, request.network_options
     if isinstance(qpus, Network):
-        return stored_network(qpus)
+        return stored_network(network_for(0, qpus, **options))
+    shape = request.network.get("shape")
     try:
-        network = network_for(0, qpus, capacity, request.network.get("shape"), request.comm_qubits)
+        network = network_for(0, qpus, capacity, shape, request.comm_qubits, **options)
     except InputError:
         return {"qpus": qpus if type(qpus) is int and 0 < qpus <= MAX_QPUS else None}
     return stored_network(network) | ({"capacities": None} if capacity is None else {})

@@ -9,7 +9,7 @@ from ebitlab.analysis.labels import TRIMMING
 from ebitlab.cells.parcels import Parcel
 from ebitlab.output.plain import as_json
 from ebitlab.provenance.identity import digest
-from ebitlab.store.network import network_columns
+from ebitlab.store.network import NETWORK_OPTIONS, network_columns
 from ebitlab.store.schema import Row
 from ebitlab.store.timing import hardware_name
 from partitioner import Network
@@ -36,6 +36,9 @@ class Request:
     capacity: Any
     network: dict[str, Any]
     comm_qubits: Any
+    qpu_qubits: Any = None
+    gates_per_copy: Any = None
+    channels: Any = None
     hardware: Any = None
     minimise: str = "ebits"
     seed: int = 0
@@ -54,7 +57,13 @@ class Request:
         has_chips = isinstance(self.qpus, Network) and self.qpus.chips  # which its text leaves out
         qpus = network_columns(self.qpus) if has_chips else self.qpus
         machine = (qpus, self.capacity, self.network, self.comm_qubits, repr(self.hardware))
-        return digest(self.columns(), machine, self.extras, length=32)
+        options = sorted(self.network_options.items())
+        return digest(self.columns(), machine, self.extras, *options, length=32)
+
+    @property
+    def network_options(self) -> dict[str, Any]:
+        """Those of `network_for`'s keywords that are given."""
+        return {key: own for key in NETWORK_OPTIONS if (own := getattr(self, key)) is not None}
 
     @property
     def extras(self) -> tuple[bool, bool, int]:

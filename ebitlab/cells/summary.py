@@ -69,6 +69,8 @@ def summary_table(rows: Sequence[Row]) -> Table:
         table.caption += (
             "\nA method that returns a circuit may beat the bound, and physical is what it uses"
         )
+    if any(row.get("qpu_qubits") for row in rows):
+        table.caption += "\nWith qpu_qubits, physical is what the circuit uses"
     if routed:
         table.caption += (
             "\nOn chips, physical is what the circuit uses, and comm the part beyond its data"
@@ -131,7 +133,8 @@ def _bound(group: list[Row]) -> float:
 
 def _proved(row: Row) -> bool:
     details = json.loads(row.get("details") or "{}")
-    is_as_placed = not (is_compiled(row) or row.get("chips"))  # chips may do without spare qubits
+    # The proof is for the capacities, to which chips and `qpu_qubits` do not hold a circuit.
+    is_as_placed = not (is_compiled(row) or row.get("chips") or row.get("qpu_qubits"))
     return row["status"] == "ok" and is_as_placed and details.get("optimal") is True
 
 

@@ -24,6 +24,7 @@ from partitioner import DistributedCircuit, Hardware, InputError, Network, check
 from partitioner.api import hardware_for
 from partitioner.checking.verdict import PROVED, TESTED, UNDECIDED, WRONG
 from partitioner.networks.hardware import hardware_of
+from partitioner.networks.request import fitted, network_for
 from partitioner.reading.files import read_circuit
 
 if TYPE_CHECKING:
@@ -76,10 +77,11 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], bool]:
     found = check(original, distributed, network)
     final = distributed.final_layout or found.final_layout
     hardware = given if network is None else hardware_for(given, network)
-    timed = _timed(request, distributed, hardware, network) if hardware else {}
+    links = network or _all_links(machine, distributed)
+    timed = _timed(request, distributed, hardware, links) if hardware else {}
     figure = None
     if view == "timeline" and hardware and timed:
-        figure = distributed.draw_timeline(hardware, network)
+        figure = distributed.draw_timeline(hardware, links)
     elif view == "device" and network:
         figure = _device(distributed, network)
     if request.plot and figure:
@@ -92,6 +94,8 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], bool]:
         "qubits": original.num_qubits,
         "qpus": distributed.qpus,
         **(network_columns(network) if network else {}),
+        **({"channels": list(links.channels)} if links and links.channels else {}),
+        **_gates_per_copy(found.most_gates_per_copy, machine.gates_per_copy),
         "comm_qubits_used": distributed.comm_qubits,
         "physical_qubits": distributed.physical_qubits,
         **routing_columns(distributed, network),
@@ -119,11 +123,34 @@ def _network(machine: Machine, distributed: DistributedCircuit) -> Network | Non
     """The circuit gives what the options leave out: its QPUs, and the input qubits that it kept."""
     if not machine.has_network:
         return None
+    machine = replace(machine, gates_per_copy=None)  # it is reported, and is no rule
     if machine.device:  # a circuit may fill its chips, and the check says if it overfills one
         return machine.device
-    if machine.qpus is None and not machine.is_file:
+    if machine.given_qpus is None and not machine.is_file:
         machine = replace(machine, qpus=distributed.qpus)
-    return machine.sized_for(sum(qubit is not None for qubit in distributed.initial_layout))
+    qubits = sum(qubit is not None for qubit in distributed.initial_layout)
+    empty = machine.sized_for(qubits=0)
+    if empty.qpu_qubits:  # as on chips, the check says if a QPU is overfilled
+        return fitted(empty, qubits)
+    return machine.sized_for(qubits)
+
+
+def _all_links(machine: Machine, distributed: DistributedCircuit) -> Network | None:
+    """`--channels` alone changes the timing, and asks for no check of links or sizes."""
+    if machine.channels is None:
+        return None
+    return network_for(0, distributed.qpus, channels=machine.channels)
+
+
+def _gates_per_copy(most: int | None, limit: int | None) -> dict[str, Any]:
+    if limit is None:
+        return {"most_gates_per_copy": most}
+    is_within = None if most is None else most <= limit
+    return {
+        "gates_per_copy": limit,
+        "most_gates_per_copy": most,
+        "within_gates_per_copy": is_within,
+    }
 
 
 def _timed(

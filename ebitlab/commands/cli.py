@@ -59,6 +59,17 @@ _CommQubits = Annotated[
         show_default="no limit, or 2 on chips",
     ),
 ]
+_QpuQubits = Annotated[
+    str | None,
+    typer.Option(
+        help="Each QPU's qubits in all, for data and copies alike, in place of --capacity and "
+        "--comm-qubits: one number, or one per QPU as in 7,5,5."
+    ),
+]
+_Channels = Annotated[
+    int | None,
+    typer.Option(help="The pairs that every link makes at once.", show_default="1, or a file's"),
+]
 _Hardware = Annotated[
     str | None,
     typer.Option(
@@ -84,11 +95,20 @@ _NETWORKS = (
 def partition(
     file: Annotated[Path, typer.Argument(help="An OpenQASM 2, OpenQASM 3 or QPY file.")],
     qpus: Annotated[
-        int | None, typer.Option(help="The number of QPUs, from 1 to 64, unless a file gives them.")
+        int | None,
+        typer.Option(help="The number of QPUs, from 1 to 64, unless a file or a list gives them."),
     ] = None,
     capacity: _Capacity = None,
     network: Annotated[str, typer.Option(help=_NETWORKS)] = "all_to_all",
     comm_qubits: _CommQubits = None,
+    qpu_qubits: _QpuQubits = None,
+    gates_per_copy: Annotated[
+        int | None,
+        typer.Option(
+            help="The most two-qubit gates that one copy may serve.", show_default="no limit"
+        ),
+    ] = None,
+    channels: _Channels = None,
     hardware: _Hardware = None,
     minimise: Annotated[
         str, typer.Option(help="ebits, or with --hardware time or error.")
@@ -137,7 +157,9 @@ def partition(
     from ebitlab.commands.outputs import Outputs
     from ebitlab.commands.partition import Reading, Request, distribute
 
-    machine = Machine(qpus, capacity, network, comm_qubits, hardware)
+    machine = Machine(
+        qpus, capacity, network, comm_qubits, hardware, qpu_qubits, gates_per_copy, channels
+    )
     outputs = Outputs(output, plot, view, programs, native)
     reading = Reading(lowering, u_phase, drop_idle, ignore_barriers)
     request = Request(
@@ -159,6 +181,12 @@ def check(
     capacity: _Capacity = None,
     network: Annotated[str | None, typer.Option(help=_NETWORKS)] = None,
     comm_qubits: _CommQubits = None,
+    qpu_qubits: _QpuQubits = None,
+    gates_per_copy: Annotated[
+        int | None,
+        typer.Option(help="Say whether any copy serves more gates. The verdict stays as it is."),
+    ] = None,
+    channels: _Channels = None,
     hardware: _Hardware = None,
     plot: Annotated[str | None, typer.Option(help="Draw it into this PNG, SVG or PDF.")] = None,
     view: Annotated[
@@ -173,14 +201,16 @@ def check(
 ) -> None:
     """Judge whether DISTRIBUTED does what ORIGINAL does, and say what it costs.
 
-    Links and sizes are checked only if --qpus, --capacity, --network or --comm-qubits is given.
-    On chips, so are couplers and ports.
+    Links and sizes are checked only if --qpus, --capacity, --network, --comm-qubits or
+    --qpu-qubits is given. On chips, so are couplers and ports.
     Exit 0 if it is proved or tested, 1 if it is wrong, 2 for bad input, and 3 if it is undecided.
     """
     from ebitlab.commands.check import Request, judge
     from ebitlab.commands.machine import Machine
 
-    machine = Machine(qpus, capacity, network, comm_qubits, hardware)
+    machine = Machine(
+        qpus, capacity, network, comm_qubits, hardware, qpu_qubits, gates_per_copy, channels
+    )
     raise typer.Exit(judge(Request(original, distributed, machine, u_phase, plot, view, as_json)))
 
 

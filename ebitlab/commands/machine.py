@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from ebitlab.configs import DEVICES, network_file
 from partitioner import InputError, Network
@@ -20,6 +21,9 @@ class Machine:
     network: str | None
     comm_qubits: str | None
     hardware: str | None
+    qpu_qubits: str | None = None
+    gates_per_copy: int | None = None
+    channels: int | None = None
 
     @property
     def is_file(self) -> bool:
@@ -27,7 +31,19 @@ class Machine:
 
     @property
     def has_network(self) -> bool:
-        return (self.qpus, self.capacity, self.network, self.comm_qubits) != (None,) * 4
+        """Whether links or sizes are given."""
+        given = (self.qpus, self.capacity, self.network, self.comm_qubits, self.qpu_qubits)
+        return any(option is not None for option in given)
+
+    @property
+    def has_default_capacity(self) -> bool:
+        return self.capacity is None and self.qpu_qubits is None and not self.is_file
+
+    @property
+    def given_qpus(self) -> int | None:
+        """The number of QPUs, by `--qpus` or else by a list of their sizes."""
+        sizes = _numbers("--qpu-qubits", self.qpu_qubits) or _numbers("--capacity", self.capacity)
+        return len(sizes) if self.qpus is None and isinstance(sizes, list) else self.qpus
 
     @cached_property
     def device(self) -> Network | None:
@@ -42,14 +58,21 @@ class Machine:
 
     def check_options(self) -> None:
         """As far as that can be done if a circuit is yet to give the number of QPUs."""
-        if self.qpus is not None or self.is_file:
+        if self.given_qpus is not None or self.is_file:
             self.sized_for(qubits=0)
+        network_for(0, 1, gates_per_copy=self.gates_per_copy, channels=self.channels)
         _numbers("--capacity", self.capacity)
         _numbers("--comm-qubits", self.comm_qubits)
 
     def sized_for(self, qubits: int, idle: int = 0) -> Network:
         capacity = _numbers("--capacity", self.capacity)
         limits = _numbers("--comm-qubits", self.comm_qubits)
+        options: dict[str, Any] = {
+            "qpu_qubits": _numbers("--qpu-qubits", self.qpu_qubits),
+            "gates_per_copy": self.gates_per_copy,
+            "channels": self.channels,
+            "idle": idle,
+        }
         if self.network is not None and self.is_file:
             path = network_file(self.network)
             if not Path(path).suffix and not os.path.lexists(path):
@@ -57,10 +80,10 @@ class Machine:
                     f"Unknown network {path!r}: choose from {', '.join([*SHAPES, *DEVICES])}, "
                     "or name a YAML or JSON file."
                 )
-            return network_in_file(qubits, path, self.qpus, capacity, limits, idle=idle)
-        if self.qpus is None:
+            return network_in_file(qubits, path, self.qpus, capacity, limits, **options)
+        if self.given_qpus is None:
             raise InputError("Give --qpus, or a file as --network.")
-        return network_for(qubits, self.qpus, capacity, self.network, limits, idle=idle)
+        return network_for(qubits, self.given_qpus, capacity, self.network, limits, **options)
 
 
 def _numbers(option: str, text: str | None) -> int | list[int] | None:

@@ -48,6 +48,8 @@ from partitioner.networks.hardware import hardware_of
 from partitioner.scheduling.goal import checked_goal
 from partitioner.verification.verify import Verification
 
+_OF_A_CHECK = ("verdict", "checked_by", "reason", "most_gates_per_copy")
+
 
 class Reading(NamedTuple):
     """The options that are passed on to `lower`."""
@@ -89,7 +91,7 @@ def distribute(request: Request) -> int:
     except VerificationError as error:
         say(f"Verification failed, so nothing was written. {error}")
         return FAILED
-    for warning in filter(None, [*warnings, crowding([report], "--comm-qubits")]):
+    for warning in filter(None, [*warnings, crowding([report], "--qpu-qubits")]):
         say(f"Warning: {warning}")
     if request.as_json:
         sys.stdout.write(json.dumps(report) + "\n")
@@ -111,7 +113,7 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
         outputs.check_without_placement(machine)
     circuit = lower(request.file, **request.reading._asdict())
     network = machine.sized_for(circuit.qubits, idle_count(circuit))
-    if machine.capacity is None and not machine.is_file:
+    if machine.has_default_capacity:
         warn_of_idle_qubits(circuit, network.qpus)
     result = _contained(
         partial(partition, circuit, network, method, seed, hardware=hardware, minimise=minimise)
@@ -153,7 +155,7 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
         **({"routing_seconds": result.routing_seconds} if is_routed else {}),
         "verified": verification is not None,
         "simulated": verification is not None and verification.simulated,
-        **{key: getattr(found, key, None) for key in ("verdict", "checked_by", "reason")},
+        **{key: getattr(found, key, None) for key in _OF_A_CHECK},
         **({"kept_qubits": result.kept_qubits} if request.reading.drop_idle else {}),
         "initial_layout": result.initial_layout,
         "final_layout": result.final_layout,

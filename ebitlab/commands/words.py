@@ -12,8 +12,13 @@ from ebitlab.commands.outputs import Outputs
 _WAYS = {"replay": "symbolic replay"}
 
 
+def _is_sized(report: dict[str, Any]) -> bool:
+    """Whether any qubit of a QPU may hold data or a copy."""
+    return "chips" in report or "qpu_qubits" in report
+
+
 def _why_not_optimal(report: dict[str, Any]) -> str:
-    is_ideal = not report["links"] and not report["comm_qubits"]
+    is_ideal = not any(map(report.get, ("links", "comm_qubits", "gates_per_copy")))
     return "when time ran out" if is_ideal else "for a network without limits"
 
 
@@ -25,8 +30,8 @@ def _bound_in_words(report: dict[str, Any]) -> str:
         spelling = "as rewritten" if report["rewrite"] else "as written"
         verdict = "no placement has fewer e-bits" if "chips" in report else "this is optimal"
         return f"{bound}, so {verdict} for the circuit {spelling}"
-    # A method's own bound is for the capacities, to which chips do not hold a circuit.
-    if "chips" in report or not {"lower_bound", "optimal"} <= details.keys():
+    # A method's own bound is for the capacities, to which such QPUs do not hold a circuit.
+    if _is_sized(report) or not {"lower_bound", "optimal"} <= details.keys():
         return str(bound)
     verdict = "where this is optimal" if details["optimal"] else _why_not_optimal(report)
     return f"{bound}; {details['lower_bound']} in the circuit's own layers, {verdict}"
@@ -45,12 +50,33 @@ def _network_in_words(machine: Machine, report: dict[str, Any]) -> dict[str, str
         if report.get("teleportations") is not None:  # only a placement is held to them
             lines["Capacities"] = _listed(report["capacities"])
         return lines
-    lines = {"Capacities": _listed(report["capacities"])}
+    if "qpu_qubits" in report:
+        lines = {"Qubits of each QPU": _listed(report["qpu_qubits"])}
+    else:
+        lines = {"Capacities": _listed(report["capacities"])}
     if links := report["links"]:
         lines["Network"] = f"{machine.network}, {len(links)} links"
     if limits := report["comm_qubits"]:
         lines["Communication limit"] = ", ".join(str(limit or "none") for limit in limits)
     return lines
+
+
+def _channels_in_words(report: dict[str, Any]) -> str | None:
+    channels = report.get("channels")
+    if not channels:
+        return None
+    return f"{channels[0]} on each link" if len(set(channels)) == 1 else _listed(channels)
+
+
+def _gates_per_copy_in_words(report: dict[str, Any]) -> str | None:
+    most, limit = report["most_gates_per_copy"], report.get("gates_per_copy")
+    if limit is None:
+        return None if most is None else f"at most {most}"
+    if most is None:
+        return f"limit {limit}; the most that a copy served is not known"
+    if most > limit:
+        return f"up to {most}, which is above the limit of {limit}"
+    return f"at most {most}, within the limit of {limit}"
 
 
 def _routing_in_words(report: dict[str, Any]) -> dict[str, int]:
@@ -59,9 +85,8 @@ def _routing_in_words(report: dict[str, Any]) -> dict[str, int]:
 
 
 def _qubits_in_words(report: dict[str, Any]) -> dict[str, str]:
-    """No qubit of a chip is for communication alone."""
     comm = (
-        {} if "chips" in report else {"Communication qubits": _listed(report["comm_qubits_used"])}
+        {} if _is_sized(report) else {"Communication qubits": _listed(report["comm_qubits_used"])}
     )
     return comm | {"Physical qubits": _listed(report["physical_qubits"])}
 
@@ -118,9 +143,11 @@ def verdict_in_words(machine: Machine, plot: str | None, report: dict[str, Any])
             "Verdict": report["verdict"],
             "Reason": report["reason"],
             "E-bits": report["ebits"],
+            "Gates per copy": _gates_per_copy_in_words(report),
             **_routing_in_words(report),
             **_qubits_in_words(report),
             **network,
+            "Channels": _channels_in_words(report),
             **_timing_in_words(machine, report),
             "Written": plot,
         }
@@ -140,10 +167,12 @@ def in_words(file: Path, machine: Machine, outputs: Outputs, report: dict[str, A
         "CP gates": report["two_qubit_gates"],
         **_rewrite_in_words(report),
         **_network_in_words(machine, report),
+        "Channels": _channels_in_words(report),
         "Method": f"{report['method']}, seed {report['seed']}, {report['seconds']:.3f} s{share}",
         "E-bits": report["ebits"],
         "Lower bound": _bound_in_words(report),
         "State teleportations": report["teleportations"],
+        "Gates per copy": _gates_per_copy_in_words(report),
         **_routing_in_words(report),
         **_qubits_in_words(report),
         **_timing_in_words(machine, report),

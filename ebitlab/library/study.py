@@ -45,6 +45,9 @@ def benchmark(
     capacity: int | Iterable[int] | None = None,
     network: str | None = None,
     comm_qubits: Limits = None,
+    qpu_qubits: int | Iterable[int] | None = None,
+    gates_per_copy: int | None = None,
+    channels: int | None = None,
     hardware: HardwareLike | None = None,
     minimise: str = "ebits",
     drop_idle: bool = False,
@@ -70,8 +73,8 @@ def benchmark(
         qpus: A number of QPUs or a `Network`, or a list of those.
         seeds: A list of seeds, or how many to take from 0 on.
         store: A folder that keeps the rows. Cells that it has are not computed again.
-        capacity, network, comm_qubits, hardware, minimise, drop_idle, ignore_barriers: As for
-            `partition`.
+        capacity, network, comm_qubits, qpu_qubits, gates_per_copy, channels: As for `partition`.
+        hardware, minimise, drop_idle, ignore_barriers: Likewise.
         lowering, verify, timeout, memory_gb, rerun: As the keys of a sweep.
         progress: Whether to show how far it has come. Problems are shown either way.
 
@@ -81,12 +84,17 @@ def benchmark(
     check_lowering(lowering)
     if hardware is not None:
         hardware_of(hardware)
-    capacity, comm_qubits = (
-        _listed(x) if isinstance(x, Iterable) else x for x in (capacity, comm_qubits)
+    capacity, comm_qubits, qpu_qubits = (
+        _listed(x) if isinstance(x, Iterable) else x for x in (capacity, comm_qubits, qpu_qubits)
     )
+    options: dict[str, Any] = {
+        "qpu_qubits": qpu_qubits,
+        "gates_per_copy": gates_per_copy,
+        "channels": channels,
+    }
     axes: dict[str, list[Any]] = {
         "circuits": named_circuits(circuits),
-        "qpus": _machines(qpus, capacity, network, comm_qubits),
+        "qpus": _machines(qpus, capacity, network, comm_qubits, **options),
         "seeds": _seeds(seeds),
         "methods": entrants(methods),
     }
@@ -99,6 +107,7 @@ def benchmark(
         capacity=capacity,
         network={"shape": network or "all_to_all"},
         comm_qubits=comm_qubits,
+        **options,
         hardware=hardware,
         minimise=checked_goal(minimise, hardware is not None or has_figures),
         extract=flag("verify", verify),
@@ -159,8 +168,8 @@ def _listed(values: Any) -> list[Any]:
     )
 
 
-def _machines(qpus: object, *settings: Any) -> list[int | Network]:
-    checked = [(one, network_for(0, one, *settings).qpus) for one in _listed(qpus)]
+def _machines(qpus: object, *settings: Any, **options: Any) -> list[int | Network]:
+    checked = [(one, network_for(0, one, *settings, **options).qpus) for one in _listed(qpus)]
     return list(dict.fromkeys(one if isinstance(one, Network) else count for one, count in checked))
 
 

@@ -10,7 +10,8 @@ from partitioner.networks.chip import Chip
 from partitioner.networks.shapes import Link
 
 _AS_JSON = ("chips", "ports")
-_IF_SET = ("qpu_qubits", "gates_per_copy", "channels")
+# Each is a setting, an attribute of a `Network` and a column.
+NETWORK_OPTIONS = ("qpu_qubits", "gates_per_copy", "channels")
 
 
 def network_columns(network: Network) -> dict[str, Any]:
@@ -26,7 +27,7 @@ def network_columns(network: Network) -> dict[str, Any]:
         "links": None if network.all_to_all else list(map(list, network.links)),
         "comm_qubits": list(network.comm_qubits) if is_split else None,
     }
-    columns |= {key: plain(own) for key in _IF_SET if (own := getattr(network, key))}
+    columns |= {key: plain(own) for key in NETWORK_OPTIONS if (own := getattr(network, key))}
     if network.chips:
         columns |= {"chips": list(map(_chip, network.chips)), "ports": _ports(network)}
     return columns

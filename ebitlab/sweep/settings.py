@@ -9,13 +9,22 @@ from ebitlab.analysis.labels import SPELLING, TRIMMING
 from ebitlab.cells.request import Handling, Request, checked_handling, trimming_of
 from ebitlab.circuits.files import circuit_files, is_file_family, names_several
 from ebitlab.circuits.spelling import checked_spelling
+from ebitlab.store.network import NETWORK_OPTIONS
 from partitioner.api import checked_seed
 from partitioner.errors import InputError, flag, whole_number
 from partitioner.scheduling.goal import checked_goal
 
 _HANDLING = ("store", "rerun", "timeout", "memory_gb")
 _REQUIRED = ("qpus", "capacity", "seed", "lowering", "extract", "verify", "comm_qubits", "shots")
-_OPTIONAL = ("hardware", "minimise", "spelling", *TRIMMING, "quick", "suspended_seconds")
+_OPTIONAL = (
+    *NETWORK_OPTIONS,
+    "hardware",
+    "minimise",
+    "spelling",
+    *TRIMMING,
+    "quick",
+    "suspended_seconds",
+)
 GROUPS = ("circuit", "method", "network")
 KEYS = (*_REQUIRED, *_HANDLING, *_OPTIONAL)  # all else that a sweep reads, but for `quick_grid`
 
@@ -59,6 +68,7 @@ def read_config(
         capacity=config["capacity"],
         network=config["network"],
         comm_qubits=config["comm_qubits"],
+        **{key: config.get(key) for key in NETWORK_OPTIONS},
         hardware=hardware,
         minimise=checked_goal(config.get("minimise", "ebits"), may_be_timed),
         seed=checked_seed(config["seed"]),

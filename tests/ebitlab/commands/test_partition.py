@@ -38,7 +38,8 @@ def files():
 
 def test_json_describes_the_file_that_was_written():
     done = command("in.qasm --qpus 3 --capacity 3,2,2 --seed 2 -o out.qasm --json --verify")
-    assert (done.exit_code, done.stderr) == (0, "")
+    assert (done.exit_code, done.stderr.count("\n")) == (0, 1)
+    assert "the whole circuit has only 6" in done.stderr
     report, written = json.loads(done.stdout), qasm3.load("out.qasm")
     result = partition("in.qasm", 3, seed=2, capacity=[3, 2, 2])
     assert result.verify(written).simulated
@@ -287,7 +288,7 @@ def test_it_gives_the_physical_qubits_and_says_when_most_are_for_communication()
     for register in qasm3.load("out.qasm").qregs:
         sizes[int(register.name[3])] += len(register)
     assert json.loads(done.stdout)["physical_qubits"] == sizes
-    assert f"so {max(sizes)} physical qubits. Limit them with --comm-qubits" in done.stderr
+    assert f"so {max(sizes)} physical qubits. Give the QPUs' sizes with --qpu-qubits" in done.stderr
     limited = command("in.qasm --qpus 4 --comm-qubits 2 --method mlfm_r")
     assert ("Physical qubits       1" in limited.stdout, limited.stderr) == (True, "")
 

@@ -111,7 +111,8 @@ def test_idle_qubits_and_barriers_are_left_out_alike_by_every_way_in():
     line = "partition c.qasm --qpus 2 --drop-idle --ignore-barriers --verify --json -o out.qasm"
     done = CliRunner().invoke(app, line.split())
     report = json.loads(done.stdout)
-    assert (report["ebits"], report["kept_qubits"], done.stderr) == (1, [60, 61, 62, 63], "")
+    assert (report["ebits"], report["kept_qubits"]) == (1, [60, 61, 62, 63])
+    assert "idle" not in done.stderr and "barrier" not in done.stderr
     assert "barrier" not in Path("out.qasm").read_text()
 
 
