@@ -5,6 +5,7 @@ import pytest
 from baselines import Disqco, FgpRoee, MemqDqc, MtKaHyPar, Naive, PytketDqc, QiskitSabre
 from ebitlab import families
 from partitioner import SkipError, partition
+from tests.baselines.chips import two_lines
 
 QFT = families.qft(6)
 PEERS = [PytketDqc(workflow="p"), Disqco(), MemqDqc()]
@@ -31,6 +32,11 @@ def test_a_placement_keeps_to_the_sizes(method, sizes):
 def test_a_skip_for_sizes_speaks_of_no_limit_that_the_user_did_not_give(method, reason):
     with pytest.raises(SkipError, match=reason):
         partition(families.qft(3), 3, method, qpu_qubits=3)
+
+
+def test_a_router_keeps_to_any_limit_as_each_of_its_pairs_serves_one_gate():
+    result = partition(QFT, two_lines(5), QiskitSabre(tries=1), gates_per_copy=1)
+    assert result.ebits > 0 and result.check.most_gates_per_copy <= 1
 
 
 @pytest.mark.parametrize("peer", PEERS, ids=lambda peer: peer.program.name)
