@@ -48,6 +48,7 @@ class Compiler(Protocol):
 
     A compiler does not count its own e-bits, and is not taken on trust: its answer is checked
     against the input and the network, and then counted. A wrong one raises `VerificationError`.
+    One that is not shown to keep to the network's `gates_per_copy` raises `SkipError`.
 
     If it also has `warm_up()`, that is called before each timing. If it has `versions()`, that
     gives a dict of the outside software that it runs, which enters a stored row's identity.
@@ -156,6 +157,7 @@ def compiled(
     distributed, found = _checked(answer, layered, network)
     if found.verdict == WRONG:
         raise WrongCircuitError(found, distributed.details, seconds)
+    _skip_beyond(network.gates_per_copy, found.most_gates_per_copy)
     if not found.passed:
         message = f"The method's circuit could not be shown to be right. {found.reason}"
         warnings.warn(message, InputWarning, stacklevel=4)
@@ -173,6 +175,15 @@ def compiled(
         hardware=hardware,
         _distributed=distributed,
     )
+
+
+def _skip_beyond(limit: int | None, most: int | None) -> None:
+    if limit is not None and most is None:
+        raise SkipError(
+            f"gates_per_copy is {limit}, and the check cannot tell how many gates its copies serve."
+        )
+    if limit is not None and most is not None and most > limit:
+        raise SkipError(f"gates_per_copy is {limit}, and one of its copies serves {most} gates.")
 
 
 def circuit_to_compile(layered: LayeredCircuit) -> QuantumCircuit:

@@ -8,6 +8,7 @@ from qiskit import QuantumCircuit
 
 from partitioner.checking.bits import bit_name, matchings
 from partitioner.checking.comparing import Equal, Mode, compare
+from partitioner.checking.copies import most_gates_per_copy
 from partitioner.checking.flat.flattening import flatten
 from partitioner.checking.flat.program import Program
 from partitioner.checking.parameters import Points
@@ -88,6 +89,7 @@ class _Judge:
         self._distributed, self._network, self._mode = distributed, network, mode
         self._ebits: int | None = None
         self._ends_measured = False
+        self._bound: QuantumCircuit | None = None  # its angles have values, and it keeps the rules
 
     def of(self, original: QuantumCircuit) -> Check:
         distributed = self._distributed
@@ -138,7 +140,14 @@ class _Judge:
             ebits=self._distributed.ebits if self._ebits is None else self._ebits,
             final_layout=final or self._distributed.final_layout,
             checked_by=by,
+            most_gates_per_copy=None if verdict == WRONG else self._most_gates_per_copy(),
         )
+
+    def _most_gates_per_copy(self) -> int | None:
+        if self._bound is None:
+            return None
+        qpu_of, inputs = self._distributed.qpu_of, self._distributed.initial_layout
+        return most_gates_per_copy(self._bound, qpu_of, inputs) if self._ebits else 0
 
     def _located(self, error: WrongError | UndecidedError) -> str:
         text = str(error)
@@ -172,6 +181,7 @@ class _Judge:
                 yield pose(*programs(not is_wide), layouts, cells, *names)
 
         program = programs(is_wide)[0]
+        self._bound = circuit
         if (count := len(distributed.initial_layout)) > original.num_qubits:
             evidence = f"its layout has {count} qubits, and the input has {original.num_qubits}"
             raise WrongError(evidence, "rules")

@@ -35,14 +35,21 @@ def _check_sizes_and_links(distributed: DistributedCircuit, flat: Flat, network:
         if qpu >= network.qpus:
             raise WrongError(f"it uses QPU {qpu}, and the network has {network.qpus} QPUs", "rules")
         capacity, limit = network.capacities[qpu], network.comm_qubits[qpu]
-        if limit is not None and count > capacity + limit:
+        if network.qpu_qubits:
+            if count > (size := network.qpu_qubits[qpu]):
+                raise WrongError(f"it uses {count} qubits of QPU {qpu}, which has {size}", "rules")
+        elif limit is not None and count > capacity + limit:
             has = f"{capacity} data and {limit} communication qubits"
             raise WrongError(f"it uses {count} qubits of QPU {qpu}, which has {has}", "rules")
     for position, a, b in flat.pairs:
         if max(a, b) >= network.qpus or network.distances[a, b] > 1:
             raise WrongError(f"`epr` joins QPUs {a} and {b}, which have no link", "rules", position)
-    check_layout(distributed, "starts", distributed.initial_layout, network)
+    if not network.qpu_qubits:
+        check_layout(distributed, "starts", distributed.initial_layout, network)
+        _check_registers(distributed, used, network)
 
+
+def _check_registers(distributed: DistributedCircuit, used: set[int], network: Network) -> None:
     circuit, declared = distributed.circuit, Counter[tuple[int, str]]()
     for register in circuit.qregs:
         if match := _REGISTER.fullmatch(register.name):
@@ -62,6 +69,8 @@ def check_layout(
 ) -> None:
     if network.chips:  # any qubit may hold data
         ChipRules(distributed, network).check_layout(verb, layout)
+        return
+    if network.qpu_qubits:  # likewise, and the qubits that are used have been counted
         return
     loads = Counter(distributed.qpu_of[qubit] for qubit in layout if qubit is not None)
     for qpu, load in sorted(loads.items()):

@@ -19,7 +19,7 @@ class Check:
             in a measurement need not have a place.
         checked_by: "rules", "algebra", "simulation" or "replay"; None if it is undecided.
         most_gates_per_copy: The most gates on several qubits that any one copy served. It is 0
-            without copies, and None if that cannot be told or the circuit did not pass.
+            without copies, and None if that cannot be told or the circuit is wrong.
     """
 
     verdict: str

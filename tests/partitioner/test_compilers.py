@@ -18,7 +18,8 @@ from partitioner import (
     partition,
 )
 from partitioner.checking.verdict import Check
-from tests.telegates import Telegates
+from partitioner.networks.request import network_for
+from tests.telegates import TELEGATE, Telegates
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(barrier|idle)")
 
@@ -131,6 +132,26 @@ def test_an_undecided_circuit_is_returned_but_does_not_verify(monkeypatch):
     assert result.final_layout is None
     with pytest.raises(VerificationError, match="undecided"):
         result.verify()
+
+
+def test_a_right_circuit_beyond_gates_per_copy_is_skipped():
+    circuit = QuantumCircuit(2)
+    circuit.cx(0, 1)
+    twice = circuit.compose(circuit)
+    served = "cx qpu1[1], qpu1[0];\n"
+    shared = answering(DistributedCircuit.from_file(TELEGATE.replace(served, 2 * served)))
+    result = partition(twice, network_for(2, 2, gates_per_copy=2), shared)
+    assert result.verify().check.most_gates_per_copy == 2
+    limited = network_for(2, 2, gates_per_copy=1)
+    with pytest.raises(SkipError, match="gates_per_copy is 1, and one of its copies serves 2"):
+        partition(twice, limited, shared)
+    with pytest.raises(VerificationError):
+        partition(circuit, limited, shared)
+    native = TELEGATE.replace("cx qpu0[0], qpu0[1];", "h qpu0[1]; cz qpu0[0], qpu0[1]; h qpu0[1];")
+    unknown = answering(DistributedCircuit.from_file(native))
+    assert partition(circuit, 2, unknown).check.most_gates_per_copy is None
+    with pytest.raises(SkipError, match="cannot tell"):
+        partition(circuit, limited, unknown)
 
 
 def test_other_answers_and_other_goals_are_refused():
