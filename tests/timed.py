@@ -75,7 +75,7 @@ def slow_timing(circuit, hardware, network):
     qpu = {q: int(r.name[3:].split("_")[0]) for r in circuit.qregs for q in r}
     own = {figures.between: figures for figures in network.link_figures}
     free, arrival, loss, starts = defaultdict(float), {}, defaultdict(float), []
-    history = defaultdict(list)
+    history, channels = defaultdict(list), dict(zip(network.links, network.channels, strict=False))
     for instruction in circuit.data:
         is_tested = instruction.name == "if_else"
         starts.append([])
@@ -85,7 +85,9 @@ def slow_timing(circuit, hardware, network):
             key = key or ("one_qubit" if len(qubits) == 1 else "two_qubit")
             seconds, error = getattr(hardware.seconds, key), getattr(hardware.error, key, 0)
             if name == "epr":
-                wires.append(link := tuple(sorted(qpu[q] for q in qubits)))
+                link = tuple(sorted(qpu[q] for q in qubits))
+                lanes = [(link, channel) for channel in range(channels.get(link, 1))]
+                wires.append(min(lanes, key=lambda lane: free[lane]))
                 _, *figures = own.get(link, [None] * 3)
                 seconds, error = (
                     usual if x is None else x

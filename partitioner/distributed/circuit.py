@@ -26,7 +26,7 @@ from partitioner.reading.qpy_files import MAGIC
 from partitioner.reading.source import Source, load_source
 from partitioner.text_files import located
 from partitioner.timing.figures import Timing, timing_of
-from partitioner.timing.operations import table_of
+from partitioner.timing.operations import PAIR, table_of
 from partitioner.timing.prices import prices_of
 from partitioner.timing.timeline import Timeline, timeline_of
 
@@ -231,10 +231,14 @@ class DistributedCircuit:
     def _drawn(self, timeline: Timeline) -> "Figure":
         from partitioner.drawing.timeline import draw_timeline  # Matplotlib is slow to import
 
-        inputs = set(self.initial_layout)
+        inputs, roles, table = set(self.initial_layout), self._roles(), timeline.table
+        halves = table.wire[table.start[:-1][table.kind == PAIR, None] + [0, 1]].ravel().tolist()
+        keeps_roles = inputs.isdisjoint(halves) and inputs.issuperset(self.final_layout or ())
+        if not keeps_roles and {"data", "comm"}.isdisjoint(roles):
+            return draw_timeline(timeline, None)
         is_comm = [
             role == "comm" or (role != "data" and qubit not in inputs)
-            for qubit, role in enumerate(self._roles())
+            for qubit, role in enumerate(roles)
         ]
         return draw_timeline(timeline, is_comm)
 

@@ -7,6 +7,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from partitioner.compiled import Array
 from partitioner.drawing.canvas import (
     GREEN,
     INK,
@@ -30,26 +31,29 @@ _COLOURS = {
 _UNITS = ((1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns"))
 _MOST_COMM_HEIGHT = 4  # rows that a QPU's communication qubits may fill
 _MOST_CHIP_HEIGHT = 8  # and those of a chip
+_MOST_LINK_HEIGHT = 4  # and a link's channels
 
 _Bars = dict[str, set[tuple[float, float, float, float]]]  # start, end, top and height, by label
 
 
-def draw_timeline(timeline: Timeline, is_comm: list[bool]) -> Figure:
+def draw_timeline(timeline: Timeline, is_comm: list[bool] | None) -> Figure:
     """A QPU has a lane for all its data qubits, and one for each communication qubit in use.
 
-    No qubit of a chip has either role for good, so there each qubit in use has a lane.
+    On chips, or without `is_comm`, no qubit has either role for good, so each in use has a lane.
+    A link has a lane for each of the pairs that it makes at once.
     """
     table, ticks, top = timeline.table, {}, 0.0
-    on_chips = timeline.prices.on_chips
+    is_comm = None if timeline.prices.on_chips else is_comm
+    is_mixed = is_comm is None
     qpu_of = table.qpu
     is_work = np.repeat(table.kind != BARRIER, np.diff(table.start))
     used = set(np.unique(table.wire[is_work]).tolist())
     lanes: dict[int, tuple[float, float]] = {}
     for qpu in np.unique(qpu_of).tolist():
         own = np.flatnonzero(qpu_of == qpu).tolist()
-        apart = [qubit for qubit in own if (on_chips or is_comm[qubit]) and qubit in used]
-        height = min(0.6 * len(apart), _MOST_CHIP_HEIGHT if on_chips else _MOST_COMM_HEIGHT)
-        if not on_chips:
+        apart = [qubit for qubit in own if (is_comm is None or is_comm[qubit]) and qubit in used]
+        height = min(0.6 * len(apart), _MOST_CHIP_HEIGHT if is_mixed else _MOST_COMM_HEIGHT)
+        if not is_mixed:
             lanes |= dict.fromkeys(own, (top, 1.0))
             ticks[top + 0.5] = f"QPU {qpu}: data"
             top += 1
@@ -57,16 +61,29 @@ def draw_timeline(timeline: Timeline, is_comm: list[bool]) -> Figure:
             lanes[qubit] = (top + place * height / len(apart), height / len(apart))
         if apart:
             qubits = f"QPU {qpu}: {len(apart)} qubit{'s' * (len(apart) > 1)}"
-            ticks[top + height / 2] = qubits if on_chips else f"{len(apart)} comm"
+            ticks[top + height / 2] = qubits if is_mixed else f"{len(apart)} comm"
         top += 0.6 + height
-    bars, channel = _bars_of_qubits(timeline, lanes, is_comm), timeline.channel
-    for link in np.unique(channel[timeline.link >= 0]).tolist():
-        pairs = channel == link
-        spans = zip(timeline.start[pairs], timeline.end[pairs], strict=True)
-        bars["Making a pair"] |= {(start, end, top, 1.0) for start, end in spans}
-        ticks[top + 0.5] = f"Link {_ends(timeline, int(pairs.argmax()))} ({pairs.sum()})"
-        top += 1
+    bars, queue = _bars_of_qubits(timeline, lanes, is_comm), timeline.queue
+    for link in np.unique(queue[timeline.link >= 0]).tolist():
+        pairs = queue == link
+        packed = _packed(timeline.start[pairs], timeline.end[pairs])
+        height = min(max(1.0, 0.6 * len(packed)), _MOST_LINK_HEIGHT)
+        for place, spans in enumerate(packed):
+            lane = top + place * height / len(packed), height / len(packed)
+            bars["Making a pair"] |= {(*span, *lane) for span in spans}
+        ticks[top + height / 2] = f"Link {_ends(timeline, int(pairs.argmax()))} ({pairs.sum()})"
+        top += height + 0.4 * (len(packed) > 1)
     return _picture(bars, ticks, max(top, 1), timeline)
+
+
+def _packed(starts: Array, ends: Array) -> list[list[tuple[float, float]]]:
+    """The spans in the fewest lanes in which none overlap."""
+    lanes: list[list[tuple[float, float]]] = []
+    for start, end in sorted(zip(starts.tolist(), ends.tolist(), strict=True)):
+        if (lane := next((own for own in lanes if own[-1][1] <= start), None)) is None:
+            lanes.append(lane := [])
+        lane.append((start, end))
+    return lanes
 
 
 def _ends(timeline: Timeline, pair: int) -> str:
@@ -79,7 +96,7 @@ def _ends(timeline: Timeline, pair: int) -> str:
 
 
 def _bars_of_qubits(
-    timeline: Timeline, lanes: dict[int, tuple[float, float]], is_comm: list[bool]
+    timeline: Timeline, lanes: dict[int, tuple[float, float]], is_comm: list[bool] | None
 ) -> _Bars:
     bars: _Bars = defaultdict(set)
     holding: dict[int, tuple[str, float]] = {}
@@ -92,7 +109,7 @@ def _bars_of_qubits(
             if held := holding.pop(qubit, None):
                 bars[held[0]].add((held[1], start, *lanes[qubit]))
             is_emptied = kind in (MEASURE, RESET) or (kind == SWAP and qubit == qubits[0])
-            if (kind == PAIR) if on_chips else (is_comm[qubit] and not is_emptied):
+            if (kind == PAIR) if is_comm is None else (is_comm[qubit] and not is_emptied):
                 holding[qubit] = ("Pair waiting" if kind == PAIR else "Holding a copy", end)
     return bars
 

@@ -4,14 +4,16 @@ import numpy as np
 
 from partitioner.compiled import Array, kernel
 from partitioner.timing.operations import BARRIER, MEASURE, RESET, SWAP, Table
-from partitioner.timing.timeline import Timeline
+from partitioner.timing.timeline import Timeline, channels_of
 
 
 def shortest_duration(timeline: Timeline) -> float:
     """That of the busiest link, or of the longest chain of operations if that is longer."""
-    pairs = timeline.link >= 0
-    busiest = np.bincount(timeline.channel[pairs], timeline.seconds[pairs]).max(initial=0)
-    prices = timeline.prices
+    pairs, prices = timeline.link >= 0, timeline.prices
+    queue = timeline.queue[pairs]
+    counts, work = np.bincount(queue), np.bincount(queue, timeline.seconds[pairs])
+    rounds = -(-counts // channels_of(prices, len(counts)))  # a link's pairs are all alike
+    busiest = (work * (rounds / np.maximum(counts, 1))).max(initial=0)
     chain = _longest_chain(timeline.table, timeline.seconds, prices.classical, prices.on_chips)
     return min(max(float(busiest), chain), timeline.duration)  # sums in another order round apart
 

@@ -1,4 +1,4 @@
-"""When each operation runs: as soon as its qubits, its bits and its link are free."""
+"""When each operation runs: as soon as its qubits, its bits and a channel of its link are free."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -52,9 +52,9 @@ class Timeline:
         return float(self.end.max(initial=0))
 
     @property
-    def channel(self) -> Array:
+    def queue(self) -> Array:
         """As `link`, but each pair of ports has a number of its own."""
-        return _channels(self.link, self.own, self.prices)
+        return _queues(self.link, self.own, self.prices)
 
     @cached_property
     def idling_loss(self) -> float:
@@ -85,8 +85,8 @@ class Timeline:
 
     @cached_property
     def order(self) -> Array:
-        """(instructions,) by their starts. Each wire keeps its order, so no time changes."""
-        return np.argsort(_ranks(self.table, self.start), kind="stable")
+        """(instructions,) by their starts. Wires and links keep their order, so no time changes."""
+        return np.argsort(_ranks(self.table, self.queue, self.start), kind="stable")
 
 
 def timeline_of(table: Table, prices: Prices) -> Timeline:
@@ -97,23 +97,38 @@ def timeline_of(table: Table, prices: Prices) -> Timeline:
     seconds[pairs] = prices.pair_seconds.flat[link[pairs]]
     own = own_rows_of(table, prices)
     seconds[own >= 0] = prices.own[own[own >= 0], SECONDS]
-    played = _play(table, _channels(link, own, prices), seconds, prices)
+    queue = _queues(link, own, prices)
+    counts = np.bincount(queue[pairs])
+    first_channel = np.append(0, np.cumsum(np.minimum(channels_of(prices, len(counts)), counts)))
+    played = _play(table, queue, first_channel, seconds, prices.classical)
     return Timeline(table, prices, link, own, seconds, *played)
 
 
-def _channels(link: Array, own: Array, prices: Prices) -> Array:
+def channels_of(prices: Prices, queues: int) -> Array:
+    """(queues,) the pairs that each of the first so many makes at once. Two ports make one."""
+    return np.append(prices.channels, np.ones(len(prices.own), np.int64))[:queues]
+
+
+def _queues(link: Array, own: Array, prices: Prices) -> Array:
     return np.where((link >= 0) & (own >= 0), prices.pair_seconds.size + own, link)
 
 
 @kernel
-def _play(table: Table, link: Array, seconds: Array, prices: Prices) -> tuple[Array, Array]:
-    start, cause = np.zeros(len(link)), np.full(len(link), -1)
+def _play(
+    table: Table, queue: Array, first_channel: Array, seconds: Array, classical: float
+) -> tuple[Array, Array]:
+    """Queue q has the channels `first_channel[q]:first_channel[q + 1]`."""
+    start, cause = np.zeros(len(queue)), np.full(len(queue), -1)
     last, writer = np.full(table.wires, -1), np.full(table.wires, -1)
-    last_pair = np.full(prices.pair_seconds.size + len(prices.own), -1)
-    for i in range(len(link)):
-        if link[i] >= 0:
-            cause[i], last_pair[link[i]] = last_pair[link[i]], i
-            start[i] = start[cause[i]] + seconds[cause[i]] if cause[i] >= 0 else 0.0
+    last_pair, free = np.full(first_channel[-1], -1), np.zeros(first_channel[-1])
+    for i in range(len(queue)):
+        channel = -1
+        if queue[i] >= 0:
+            channel = first_channel[queue[i]]
+            for other in range(channel + 1, first_channel[queue[i] + 1]):
+                if free[other] < free[channel]:
+                    channel = other
+            start[i], cause[i] = free[channel], last_pair[channel]
         here = table.qpu[table.wire[table.start[i]]]
         for wire in table.wire[table.start[i] : table.start[i + 1]]:
             j, last[wire] = last[wire], i
@@ -121,11 +136,13 @@ def _play(table: Table, link: Array, seconds: Array, prices: Prices) -> tuple[Ar
                 start[i], cause[i] = start[j] + seconds[j], j
             j = writer[wire]
             if table.tests[i] and j >= 0 and table.qpu[table.wire[table.start[j]]] != here:
-                arrival = start[j] + seconds[j] + prices.classical
+                arrival = start[j] + seconds[j] + classical
                 if arrival > start[i]:
                     start[i], cause[i] = arrival, j
         if table.written[i] >= 0:
             writer[table.written[i]] = i
+        if channel >= 0:
+            free[channel], last_pair[channel] = start[i] + seconds[i], i
     return start, cause
 
 
@@ -164,13 +181,14 @@ def _idling(table: Table, start: Array, end: Array, rate: Array, routed: bool) -
 
 
 @kernel
-def _ranks(table: Table, start: Array) -> Array:
-    """(instructions,) the start of each, or the latest rank before it on one of its wires.
+def _ranks(table: Table, queue: Array, start: Array) -> Array:
+    """(instructions,) the start of each, or the latest rank before it on its wires or its link.
 
-    Only a wide gate makes those differ, as its first operations need not wait for all its qubits.
+    Those differ for a wide gate, whose first operations need not wait for all its qubits, and for a
+    pair that overtakes another on a second channel. Written first, it could get another channel.
     """
     rank = np.zeros(table.instruction[-1] + 1 if len(start) else 0)
-    last = np.full(table.wires, -1)
+    last, latest = np.full(table.wires, -1), np.zeros(queue.max() + 1 if len(queue) else 0)
     for i in range(len(start)):
         own = table.instruction[i]
         if i == 0 or own != table.instruction[i - 1]:
@@ -179,4 +197,6 @@ def _ranks(table: Table, start: Array) -> Array:
             if last[wire] >= 0:
                 rank[own] = max(rank[own], rank[last[wire]])
             last[wire] = own
+        if queue[i] >= 0:
+            rank[own] = latest[queue[i]] = max(rank[own], latest[queue[i]])
     return rank
