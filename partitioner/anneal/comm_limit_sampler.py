@@ -93,10 +93,19 @@ def timeline_of(circuit: LayeredCircuit, network: Network, home: Array) -> Timel
     load = np.stack([np.count_nonzero(home == qpu, axis=1) for qpu in range(network.qpus)], axis=1)
     spare = [qubits if limit is None else limit - 1 for limit in network.comm_qubits]
     homes = np.array(home.T, np.int8, order="C")
-    room = (np.array(network.capacities) - load, np.tile(spare, (layers, 1)))
-    shares_qubits, wear = bool(network.qpu_qubits), 1 / (network.gates_per_copy or math.inf)
-    rest = (graph_of(network), wide, scratch_for(wide), shares_qubits, wear)
-    return Timeline(partner, rate, homes, homes.copy(), *room, *rest)
+    return Timeline(
+        partner=partner,
+        rate=rate,
+        home=homes,
+        copy=homes.copy(),
+        free=np.array(network.capacities) - load,
+        spare=np.tile(spare, (layers, 1)),
+        graph=graph_of(network),
+        wide=wide,
+        sets=scratch_for(wide),
+        shares_qubits=bool(network.qpu_qubits),
+        wear=1 / (network.gates_per_copy or math.inf),
+    )
 
 
 def sample(

@@ -112,7 +112,9 @@ class NetworkFit:
         best = cheapest([*starts, ordered])
         if best.cost.ebits == self.search.floor:
             return best
-        trials = self._sampled([cheapest(starts), ordered], for_trial)
+        nodes = NETWORK.shallow * min(start.home.size for start in starts)
+        shallow = cheapest(start for start in starts if start.home.size <= nodes)
+        trials = self._sampled([shallow, ordered], for_trial)
         trials += self._sampled([self._ordered(cheapest(trials), 0)], for_trial)
         best, lead = cheapest([best, *trials]), cheapest(trials)
         if lead.cost.ebits > NETWORK.promising * min(best.cost.ebits, rival):

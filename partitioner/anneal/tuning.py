@@ -66,6 +66,7 @@ class NetworkSearch(NamedTuple):
     most_orders: int = 24  # at effort 1: they differ only by noise
     order_noise: float = 0.1  # of the depth, added to the deadlines in half of the orders
     most_homes: int = 30_000_000  # layers × qubits of a new order, which bounds its memory
+    shallow: float = 1.5  # times the fewest layers: one trial has no more, so as to get many sweeps
     promising: float = 1.15  # a trial must come within this factor of the best to get the rest
     sized_work: float = 2.5  # times that rest, with sizes: a step has only a share of the effort
     sweeps: tuple[int, int] = (8, 3000)  # a shorter run cannot end within the capacities

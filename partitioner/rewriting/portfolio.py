@@ -129,7 +129,8 @@ class Portfolio:
         answer = run.annealer.solve(network, effort * self.effort, afresh)
         if len(chain) > 1:
             rewrite: dict[str, Any] = {"circuit": chain[-1], "steps": list(chain[1:-1])}
-            answer = Annealed(*(one and replace(one, **rewrite) for one in answer))
+            plain = answer.plain and replace(answer.plain, **rewrite)
+            answer = Annealed(replace(answer.placement, **rewrite), plain)
         try:
             schedule = schedule_of(chain[-1], network, answer.placement)
             ebits: float = schedule.ebits
