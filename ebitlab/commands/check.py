@@ -24,7 +24,7 @@ from partitioner import DistributedCircuit, Hardware, InputError, Network, check
 from partitioner.api import hardware_for
 from partitioner.checking.verdict import PROVED, TESTED, UNDECIDED, WRONG
 from partitioner.networks.hardware import hardware_of
-from partitioner.networks.request import fitted, network_for
+from partitioner.networks.request import network_for
 from partitioner.reading.files import read_circuit
 
 if TYPE_CHECKING:
@@ -131,7 +131,7 @@ def _network(machine: Machine, distributed: DistributedCircuit) -> Network | Non
     qubits = sum(qubit is not None for qubit in distributed.initial_layout)
     empty = machine.sized_for(qubits=0)
     if empty.qpu_qubits:  # as on chips, the check says if a QPU is overfilled
-        return fitted(empty, qubits)
+        return empty
     return machine.sized_for(qubits)
 
 

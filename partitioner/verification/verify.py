@@ -101,6 +101,9 @@ def verify_routed(
         raise VerificationError(f"The circuit is wrong. {found.reason}")
     if found.ebits != claims.ebits:
         raise VerificationError(f"The circuit uses {found.ebits} e-bits, not {claims.ebits}.")
+    served, most = found.most_gates_per_copy, claims.network.gates_per_copy
+    if most and served and served > most:
+        raise VerificationError(f"A copy serves {served} gates, above the limit of {most}.")
     check_first_resets(wiring)
     # A correction that is decomposed, or in native gates, gives its branch a phase of its own.
     simulated = _simulate(wiring, given, replace(placed, exact_phase=False), seed)
@@ -118,7 +121,8 @@ def verify_routed(
     check = verify(before, spellings, stages.claims, seed).check
     assert check is not None
     reason = f"It does what the circuit did before routing. {check.reason}"
-    return Verification(simulated, replace(check, reason=reason, final_layout=found.final_layout))
+    check = replace(check, reason=reason, final_layout=found.final_layout)
+    return Verification(simulated, replace(check, most_gates_per_copy=found.most_gates_per_copy))
 
 
 def _check_stages(
