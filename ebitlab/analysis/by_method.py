@@ -8,32 +8,15 @@ from typing import Any, Literal, NamedTuple
 import pandas as pd
 
 from ebitlab.analysis.cells import by_last_use, effective, latest_code, samples
+from ebitlab.analysis.conditions import conditions, with_conditions
 from ebitlab.analysis.export import Best, Entry, Sheet
 from ebitlab.analysis.physical import crowding
-from ebitlab.analysis.tables import (
-    TIMED,
-    labelled,
-    naturally,
-    records,
-    with_physical,
-    without_repeats,
-)
+from ebitlab.analysis.tables import labelled, naturally, records, with_values, without_repeats
+from ebitlab.analysis.values import MODELLED, VALUES
 from ebitlab.analysis.versions import newest_code
 
 Versions = Literal["latest", "all", "mixed"]
 
-VALUES = {
-    "ebits": "E-bits",
-    "seconds": "Seconds",
-    "peak_comm_qubits": "Peak communication qubits on a QPU",
-    "physical_qubits": "Physical qubits on the QPU that needs most",
-    "teleportations": "State teleportations",
-    "distributed_depth": "Depth of the distributed circuit",
-    "swaps": "SWAPs",
-    "two_qubit_depth": "Two-qubit depth",
-    "duration_seconds": "Duration in seconds",
-    "fidelity": "Estimated fidelity",
-}
 _PROBLEM = ["circuit", "qubits", "qpus"]
 _MARKS = {
     "*": "* The method's own count, which no circuit of ours backs.",
@@ -66,6 +49,7 @@ class ByMethod:
     notes: list[str]
     warning: str | None
     value: str
+    cells: pd.DataFrame
 
     def sheet(self, warns: bool = False) -> Sheet:
         """The warning is for whoever ran the cells, and not for a paper."""
@@ -95,10 +79,14 @@ class ByMethod:
         frame = pd.DataFrame(lines, columns=[*_PROBLEM, *columns])
         return frame.astype({"qubits": "Int64", "qpus": "Int64"} | dict.fromkeys(columns, float))
 
+    def with_conditions(self) -> pd.DataFrame:
+        """The numbers, and then a column for each condition."""
+        return with_conditions(self.to_pandas(), self.cells, _PROBLEM)
+
     def _entry(self, figure: _Figure | None, best: float | None) -> Entry:
         if figure is None or math.isnan(figure.mean):
             return Entry((figure and figure.status) or "–")
-        if self.value in TIMED:
+        if self.value in MODELLED:
             form = ".4g"
         elif self.value == "seconds":
             form = f".{max(0, 2 - math.floor(math.log10(max(figure.mean, 1e-4))))}f"
@@ -135,21 +123,19 @@ def by_method(rows: pd.DataFrame, value: str, versions: Versions) -> ByMethod:
     marks = "".join(figure.marks for line in found.values() for figure in line.values())
     has_seeds = any(len(f.samples) > 1 for line in found.values() for f in line.values())
     what = VALUES[value] + ": mean ± standard deviation over seeds" * has_seeds
-    if value in TIMED and cells.qpu_hardware.nunique() == 1:  # or else the lines name theirs
-        what += f", on {cells.qpu_hardware.dropna().iloc[0]}"
-    notes = [f"{what}, with the best in bold.", which]
+    notes = [f"{what}, with the best in bold.", *filter(None, [conditions(cells)]), which]
     notes += [sentence for mark, sentence in _MARKS.items() if mark in marks]
     notes += [_WRONG] * bool((cells.status == "wrong").any())
     if value == "seconds" and cells.hardware.nunique() > 1:
-        notes.append("These times are from different hardware, so they do not compare.")
+        notes.append("These times are from different computers, so they do not compare.")
     names = cells.method.drop_duplicates()
     methods = list(names.sort_values(key=lambda column: naturally(column).str.casefold()))
-    return ByMethod(methods, found, notes, crowding(records(cells), _LIMIT), value)
+    return ByMethod(methods, found, notes, crowding(records(cells), _LIMIT), value, cells)
 
 
 def _cells(rows: pd.DataFrame, value: str, versions: Versions) -> pd.DataFrame:
     """Labelled, oldest first, and with one row for each sample: of repeats, a failure counts."""
-    rows = by_last_use(with_physical(rows)).reset_index(drop=True)
+    rows = by_last_use(with_values(rows)).reset_index(drop=True)
     if value != "seconds":
         rows = rows.assign(method_params=rows.method_params.map(effective))
     cells = labelled(rows, mix_versions=versions != "all")

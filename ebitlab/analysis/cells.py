@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ebitlab.analysis.checks import with_undecided_status
-from ebitlab.analysis.labels import UNPROVED, circuit_labels, method_labels, spelt_alike
-from ebitlab.analysis.tables import ROUTED, labelled, records, without_repeats
+from ebitlab.analysis.labels import OPTIONAL, UNPROVED, circuit_labels, method_labels, spelt_alike
+from ebitlab.analysis.tables import ROUTED, TIMED, labelled, records, with_values, without_repeats
 
 INSTANCE = ["problem", "sample"]
 _FIGURES = ["ebits", "peak_comm_qubits", "distributed_depth", "seconds", "two_qubit_gates"]
@@ -24,6 +24,7 @@ _LATER_COLUMNS = {
     **dict.fromkeys(["qpu_hardware", "qpu_figures", "duration_seconds", "fidelity", "timing"]),
     **dict.fromkeys(["qubits_used", "verdict", "checked_by", "reason"]),
     **dict.fromkeys(["chips", "ports", *ROUTED]),
+    **dict.fromkeys([*OPTIONAL, "most_gates_per_copy"]),
 }
 
 
@@ -35,26 +36,34 @@ def complete(rows: pd.DataFrame) -> pd.DataFrame:
 def tidy(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows, labelled, without repeats and without those of superseded code.
 
-    `circuit` and `method` gain the settings that tell their rows apart. `problem` is the circuit
-    with its size and network, and `sample` the seeds. Where several versions of the code ran a
-    method on a problem, the one that ran last is kept. A row that failed before its circuit was
-    built has no problem, and is left out. One whose check is undecided has that as its `status`.
+    `circuit` and `method` gain the settings that tell their rows apart, which `circuit_name` and
+    `method_name` lack. `problem` is the circuit with its size and network, and `sample` the seeds.
+
+    Where several versions of the code ran a method on a problem, the one that ran last is kept. A
+    row that failed before its circuit was built has no problem, and is left out. One whose check
+    is undecided has that as its `status`.
     """
     rows = complete(rows[rows.circuit_hash.notna()])
     rows = with_undecided_status(latest_code(rows)).sort_values("created", kind="stable")
     rows = rows.assign(method_params=rows.method_params.map(effective))
     plain = records(rows)
     circuits = circuit_labels(spelt_alike(plain))
-    cells = rows.assign(
-        circuit=circuits,
-        problem=[
-            f"{c}, {r['qubits']} qubits, {r['qpus']} QPUs"
-            for c, r in zip(circuits, plain, strict=True)
-        ],
-        method=method_labels(plain, mix_versions=True),
-        sample=samples(rows),
-        fraction=pd.to_numeric(setting(rows.circuit_params, "fraction"), errors="coerce"),
-    ).astype(dict.fromkeys([*_FIGURES, *ROUTED], float) | {"qubits": int, "qpus": int})
+    cells = (
+        with_values(rows)
+        .assign(
+            circuit_name=rows.circuit,
+            method_name=rows.method,
+            circuit=circuits,
+            problem=[
+                f"{c}, {r['qubits']} qubits, {r['qpus']} QPUs"
+                for c, r in zip(circuits, plain, strict=True)
+            ],
+            method=method_labels(plain, mix_versions=True, shared_goal=False),
+            sample=samples(rows),
+            fraction=pd.to_numeric(setting(rows.circuit_params, "fraction"), errors="coerce"),
+        )
+        .astype(dict.fromkeys([*_FIGURES, *ROUTED, *TIMED], float) | {"qubits": int, "qpus": int})
+    )
     cells[["verified", "self_reported"]] = cells[["verified", "self_reported"]].isin([True])
     # Of repeats, a failure counts most, since it may be one of verification.
     rank = cells.status.map(lambda status: _WEIGHTS.get(status, 0)).astype(int) + 2 * cells.verified

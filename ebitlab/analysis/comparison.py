@@ -11,19 +11,27 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ebitlab.analysis.labels import (
+    OPTIONAL,
     UNDECIDED,
     cell_names,
     device_labels,
     goal_words,
     has_chips,
     network_key,
+    network_settings,
     varied_keys,
 )
-from ebitlab.analysis.tables import records
+from ebitlab.analysis.tables import ROUTED, records
+from ebitlab.analysis.values import for_ratios, goal_in, with_loss
 
 _TOO_BRIEF = 0.01  # seconds; below this, a time is mostly noise
-_NO_COUNT = 0.5  # stands for 0 in a ratio
-_RISES = {"ebits": "more e-bits", "swaps": "more SWAPs", "two_qubit_depth": "deeper"}
+_RISES = {
+    "ebits": "more e-bits",
+    "swaps": "more SWAPs",
+    "two_qubit_depth": "deeper",
+    "duration_seconds": "longer duration",
+    "loss": "more loss",
+}
 
 Row = dict[str, Any]
 Cells = dict[tuple[Any, ...], list[Row]]
@@ -42,7 +50,10 @@ class Ratio(NamedTuple):
 
 
 class Group(NamedTuple):
-    """The paired cells of one circuit's name and one method, and on chips of one device."""
+    """The paired cells of one circuit's name, method and goal, and on chips of one device.
+
+    Cells that differ in `qpu_qubits`, `gates_per_copy` or `channels` are in different groups too.
+    """
 
     circuit: str
     method: str
@@ -52,6 +63,8 @@ class Group(NamedTuple):
     regressions: list[str]
     swaps: Ratio | None = None
     two_qubit_depth: Ratio | None = None
+    duration_seconds: Ratio | None = None
+    loss: Ratio | None = None
 
 
 @dataclass
@@ -76,11 +89,12 @@ def compare(
 ) -> Comparison:
     """Neither has `rival_versions`. With no `time_tolerance`, times are left out.
 
-    E-bits repeat exactly, so their mean decides, and SWAPs and depth are held to their tolerance.
-    Times do not, so the whole interval must be beyond the tolerance.
+    What was minimised is held to `ebits_tolerance`: the duration, the loss, or else the e-bits with
+    any SWAPs and depth. Those repeat exactly, so their mean decides. Run times do not, so the whole
+    interval must be beyond the tolerance.
     """
     result = Comparison()
-    matches, added = _matched(*_by_cell([records(base), records(new)]))
+    matches, added = _matched(*_by_cell([records(with_loss(rows)) for rows in (base, new)]))
     pairs = defaultdict(list)
     olds = [old for _, old, _ in matches]
     names = zip(matches, cell_names(olds), device_labels(olds), strict=True)
@@ -103,6 +117,8 @@ def compare(
             result.notes.append(f"Not comparable ({name}): the circuit has changed.")
         else:
             circuit = f"{old['circuit']} on {device}" if has_chips(old) else old["circuit"]
+            limits = network_settings(old)
+            circuit += "".join(f" {key}={limits[key]}" for key in OPTIONAL if limits[key])
             pairs[circuit, method + UNDECIDED * _is_undecided(old)].append((old, now))
     for row, name in zip(added, cell_names(added), strict=True):
         if row["status"] in ("failed", "timeout", "wrong"):
@@ -141,12 +157,14 @@ def _judged(
 ) -> Group:
     sides = list(zip(*pairs, strict=True))
     counts = {
-        column: ratio_of(*([row[column] or _NO_COUNT for row in side] for side in sides))
+        column: ratio_of(*(_figures(side, column) for side in sides))
         for column in _RISES
         if all(row.get(column) is not None for side in sides for row in side)
     }
     most = 1 + ebits_tolerance + 1e-12
-    regressions = [_RISES[column] for column, ratio in counts.items() if ratio.mean > most]
+    goal = goal_in(pairs[0][0]).column
+    judged = [goal] if goal != "ebits" and goal in counts else ["ebits", *ROUTED]
+    regressions = [_RISES[name] for name in judged if name in counts and counts[name].mean > most]
     timed = [
         (old["seconds"], now["seconds"])
         for old, now in pairs
@@ -158,6 +176,10 @@ def _judged(
         if seconds.low is not None and seconds.low > 1 + time_tolerance:
             regressions.append("slower")
     return Group(circuit, method, len(pairs), seconds=seconds, regressions=regressions, **counts)
+
+
+def _figures(rows: tuple[Row, ...], column: str) -> list[float]:
+    return for_ratios(pd.Series([row[column] for row in rows]), column).tolist()
 
 
 def _is_undecided(row: Row) -> bool:

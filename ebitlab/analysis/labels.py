@@ -11,6 +11,7 @@ from typing import Any
 
 Rows = Sequence[Mapping[str, Any]]
 
+OPTIONAL = ("qpu_qubits", "gates_per_copy", "channels")  # of a network, and mostly unset
 _ADDED = (
     "spelling",
     "drop_idle",
@@ -19,11 +20,13 @@ _ADDED = (
     "capacity",
     "network",
     "comm_qubits",
+    *OPTIONAL,
     "hardware",
     "content",
     "links",
     "chips",
 )
+_SPLIT = ("capacity", "comm_qubits")
 SPELLING = "_spelling_"  # a sweep's `spelling` in a circuit's config, beside `_target_`
 TRIMMING = {"drop_idle": "_drop_idle_", "ignore_barriers": "_ignore_barriers_"}  # likewise, if on
 UNPROVED, UNDECIDED = " (unproved)", " (undecided)"
@@ -31,29 +34,69 @@ _parsed = lru_cache(maxsize=4096)(json.loads)
 
 
 def circuit_labels(rows: Rows) -> list[str]:
-    """Tables have columns of their own for the numbers of qubits and of QPUs."""
-    contents, wirings, figures = defaultdict(set), defaultdict(set), defaultdict(set)
+    """Tables have columns of their own for the numbers of qubits and of QPUs.
+
+    What the rows do not all share about the machine is told even between different circuits.
+    """
+    machines = machine_settings(rows)
+    settings = [a | b for a, b in zip(circuit_settings(rows), machines, strict=True)]
+    return telling_apart([row["circuit"] for row in rows], settings, varied_keys(machines))
+
+
+def circuit_settings(rows: Rows) -> list[dict[str, Any]]:
+    """But for its qubits and seed. A file that has been edited has its `content`."""
+    contents = defaultdict(set)
     for row in rows:
-        figures[_machine(row)].add(row.get("qpu_figures"))
-        wirings[row.get("network"), row.get("qpus")].add(wiring_of(row))
         contents[_source(row)].add(row.get("circuit_hash"))
-    words = {machine: figure_settings(kinds) for machine, kinds in figures.items()}
     settings = []
     for row in rows:
-        added = {"lowering": row["lowering"], **network_settings(row)}
-        values = _circuit_settings(row["circuit_params"]) | added
+        values = _circuit_settings(row["circuit_params"]) | {"lowering": row["lowering"]}
         is_read = "path" in values or "name" in values
         if is_read and row.get("circuit_hash") and len(contents[_source(row)] - {None}) > 1:
-            values["content"] = row["circuit_hash"][:8]  # the file has been edited
-        if len(wirings[row.get("network"), row.get("qpus")]) > 1:  # likewise a network's
-            values |= _wiring_setting(row)
-        settings.append(values | words[_machine(row)].get(row.get("qpu_figures"), {}))
-    return _labels(rows, "circuit", settings)
+            values["content"] = row["circuit_hash"][:8]
+        settings.append(values)
+    return settings
+
+
+def machine_settings(rows: Rows) -> list[dict[str, Any]]:
+    """Each row's `network_settings`, and what tells apart networks or hardware of one name."""
+    wirings, figures, local = defaultdict(set), defaultdict(set), defaultdict(set)
+    places = [(row.get("network"), row.get("qpus")) for row in rows]
+    for row, place in zip(rows, places, strict=True):
+        wirings[place].add(wiring_of(row))
+        figures[row.get("qpu_hardware")].add(row.get("qpu_figures"))
+        local[row.get("qpu_hardware"), place].add(row.get("qpu_figures"))
+    words = {key: figure_settings(kinds) for key, kinds in (figures | local).items()}
+    settings = list(map(network_settings, rows))
+    # A capacity that is given can be the default of some sizes by chance.
+    capacities = list(map(_capacity, rows))
+    given = {repr(own["capacity"]) for own in settings} | {repr(None)}
+    is_given = given.issuperset(map(repr, capacities))
+    for row, place, capacity, values in zip(rows, places, capacities, settings, strict=True):
+        name, text = row.get("qpu_hardware"), row.get("qpu_figures")
+        values |= {"capacity": capacity} if is_given else {}
+        values |= _wiring_setting(row) if len(wirings[place]) > 1 else {}
+        values |= {k: x for k, x in words[name].get(text, {}).items() if k.startswith("hardware.")}
+        values |= words[name, place].get(text, {})  # links' figures differ between networks anyway
+    return settings
+
+
+def machine_of(row: Mapping[str, Any]) -> dict[str, Any]:
+    """Every setting of its network and hardware that applies to it. None is unset, or no limit."""
+    found = network_settings(row) | {"capacity": _capacity(row), "network": row.get("network")}
+    if found["capacity"] is None:
+        del found["capacity"]
+    if found["qpu_qubits"]:
+        del found["comm_qubits"]
+    elif found["comm_qubits"]:
+        del found["qpu_qubits"]
+    figures = row.get("qpu_figures")
+    return found | {"hardware": found.get("hardware")} | (_flattened(figures) if figures else {})
 
 
 def device_labels(rows: Rows) -> list[str]:
     """Each row's network by its name, and by a hash if different ones have that name."""
-    return _labels(rows, "network", list(map(_wiring_setting, rows)))
+    return telling_apart([row["network"] for row in rows], list(map(_wiring_setting, rows)))
 
 
 def _wiring_setting(row: Mapping[str, Any]) -> dict[str, str]:
@@ -78,6 +121,7 @@ def _rounded(values: set[float]) -> dict[float, float]:
     return short if len({*short.values()}) == len(values) else {value: value for value in values}
 
 
+@lru_cache(maxsize=4096)
 def _flattened(qpu_figures: str) -> dict[str, float]:
     """By the keys of a sweep. A link's own figures have none, and go by its QPUs."""
     figures = json.loads(qpu_figures)
@@ -92,15 +136,19 @@ def _flattened(qpu_figures: str) -> dict[str, float]:
     }
 
 
-def method_labels(rows: Rows, mix_versions: bool = False) -> list[str]:
-    """A method with any rewrite that was not proved says so, since its counts may mean nothing."""
+def method_labels(rows: Rows, mix_versions: bool = False, shared_goal: bool = True) -> list[str]:
+    """A method with any rewrite that was not proved says so, since its counts may mean nothing.
+
+    Without `shared_goal`, a goal that all the rows have is left to their conditions.
+    """
     settings = [
-        _method_settings(row["method_params"])
-        | ({} if mix_versions else {"code": row["code_version"][:8]})
+        method_settings(row) | ({} if mix_versions else {"code": row["code_version"][:8]})
         for row in rows
     ]
-    labels = _labels(rows, "method", settings)
-    labels = [" ".join([label, *goal_words(row)]) for label, row in zip(labels, rows, strict=True)]
+    labels = telling_apart([row["method"] for row in rows], settings)
+    goals = list(map(goal_words, rows))
+    if shared_goal or any(goal != goals[0] for goal in goals):
+        labels = [" ".join([label, *goal]) for label, goal in zip(labels, goals, strict=True)]
     unproved = {x for x, row in zip(labels, rows, strict=True) if row.get("rewrite") == "unproved"}
     return [label + UNPROVED if label in unproved else label for label in labels]
 
@@ -137,12 +185,12 @@ def spelt_alike(rows: Rows) -> Rows:
     return found
 
 
-def _machine(row: Mapping[str, Any]) -> tuple[Any, ...]:
-    return row.get("qpu_hardware"), row.get("network"), row.get("qpus")
-
-
 def _source(row: Mapping[str, Any]) -> tuple[str, str]:
     return repr(_circuit_config(row["circuit_params"])), row["lowering"]
+
+
+def method_settings(row: Mapping[str, Any]) -> dict[str, Any]:
+    return _method_settings(row["method_params"])
 
 
 @lru_cache(maxsize=4096)
@@ -170,18 +218,25 @@ def _circuit_config(params: str) -> dict[str, Any]:
 
 def network_settings(row: Mapping[str, Any]) -> dict[str, Any]:
     """As they would be given to a sweep, with None for each default."""
-    capacity, name = _per_qpu(row.get("capacities")), row.get("network")
-    hardware = row.get("qpu_hardware")
+    capacity, name, hardware = _capacity(row), row.get("network"), row.get("qpu_hardware")
     if capacity and row.get("qubits") and capacity == row["qubits"] // row["qpus"] + 1:
         capacity = None
-    if has_chips(row):  # their sizes and `comm_qubits` give it
-        capacity = None
+    most = row.get("gates_per_copy")
     return {
         "capacity": capacity,
         "network": None if name == "all_to_all" else name,
-        "comm_qubits": _per_qpu(row.get("comm_qubits")),
+        "comm_qubits": _for_each(row.get("comm_qubits")),
+        "qpu_qubits": _for_each(row.get("qpu_qubits")),
+        "gates_per_copy": None if most is None else int(most),
+        "channels": _for_each(row.get("channels")),
         **({"hardware": hardware} if isinstance(hardware, str) else {}),
     }
+
+
+def _capacity(row: Mapping[str, Any]) -> Any:
+    """None where it follows from the sizes of the QPUs or chips."""
+    is_sized = has_chips(row) or row.get("qpu_qubits") is not None
+    return None if is_sized else _for_each(row.get("capacities"))
 
 
 def goal_words(row: Mapping[str, Any]) -> list[str]:
@@ -221,33 +276,35 @@ def _apart(group: str, settings: Mapping[str, Any], taken: Sequence[str]) -> dic
     return {f"{group}.{key}" if key in taken else key: value for key, value in settings.items()}
 
 
-def _per_qpu(values: Sequence[Any] | None) -> Any:
-    """One number if all the QPUs have the same. pandas reads a missing entry as NaN."""
+def _for_each(values: Sequence[Any] | None) -> Any:
+    """One number if all the QPUs or links have the same. pandas reads a missing entry as NaN."""
     if values is None:
         return None
     numbers = [None if value is None or math.isnan(value) else int(value) for value in values]
     return numbers if len(set(numbers)) > 1 else numbers[0]
 
 
-def _labels(rows: Rows, column: str, settings: list[dict[str, Any]]) -> list[str]:
-    """Each row's name, with those settings that differ among the rows of that name."""
-    distinct: dict[str, dict[str, dict[str, Any]]] = defaultdict(dict)
+def telling_apart(names: Sequence[str], settings: Rows, always: Sequence[str] = ()) -> list[str]:
+    """Each name with the settings that differ under that name, and any of `always` that are set."""
+    distinct: dict[str, dict[str, Mapping[str, Any]]] = defaultdict(dict)
     texts = list(map(repr, settings))
-    for row, text, values in zip(rows, texts, settings, strict=True):
-        distinct[row[column]][text] = values
+    for name, text, values in zip(names, texts, settings, strict=True):
+        distinct[name][text] = values
     label = {}
     for name, variants in distinct.items():
         varied = varied_keys(list(variants.values()))
         for text, values in variants.items():
-            words = (f"{key}={_shown(key, values[key])}" for key in varied if key in values)
-            label[name, text] = " ".join([name, *words])
-    return [label[row[column], text] for row, text in zip(rows, texts, strict=True)]
+            keys = [k for k, x in values.items() if k in varied or (k in always and x is not None)]
+            if values.get("qpu_qubits"):  # it stands in for these
+                keys = [key for key in keys if values[key] or key not in _SPLIT]
+            label[name, text] = " ".join([name, *(f"{k}={_shown(k, values[k])}" for k in keys)])
+    return [label[pair] for pair in zip(names, texts, strict=True)]
 
 
 def _shown(key: str, value: object) -> object:
     """As a sweep is given it. A row cannot tell the default capacity from the same number."""
     return (
-        {"capacity": "default", "network": "all_to_all"}.get(key, "null")
+        {"capacity": "default", "network": "all_to_all", "channels": 1}.get(key, "null")
         if value is None
         else value
     )

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ebitlab.analysis.cells import INSTANCE, common, instances_in
 from ebitlab.analysis.checks import NOT_PASSED
+from ebitlab.analysis.values import for_ratios, goal_of
 
-_LEAST = {"ebits": 0.5, "seconds": 1e-6}  # what stands for 0 in a ratio, of any count or time
 STATUSES = {"ok": "finished", "timeout": "timed out"} | {
     status: status for status in ("skipped", "failed", *NOT_PASSED)
 }
@@ -19,21 +19,21 @@ def geometric_mean(values: Iterable[float]) -> float:
 
 
 def ebit_ratios(ebits: pd.Series, reference: pd.Series) -> pd.Series:
-    return ebits.clip(lower=_LEAST["ebits"]) / reference.clip(lower=_LEAST["ebits"])
+    return for_ratios(ebits, "ebits") / for_ratios(reference, "ebits")
 
 
 def over_best(shared: pd.DataFrame, column: str) -> pd.Series:
     """Each cell's figure over the least on its instance."""
-    values = shared[column].clip(lower=_LEAST["seconds" if "seconds" in column else "ebits"])
+    values = for_ratios(shared[column], column)
     return values / values.groupby([shared[key] for key in INSTANCE]).transform("min")
 
 
-def over(cells: pd.DataFrame, method: str, other: str) -> pd.DataFrame:
-    """The cells of `method` on instances that both finished, with the `ratio` of their e-bits."""
+def over(cells: pd.DataFrame, method: str, other: str, column: str = "ebits") -> pd.DataFrame:
+    """The cells of `method` on instances that both finished, with the `ratio` of their figures."""
     shared = common(cells, [method, other])
-    theirs = shared[shared.method == other].set_index(INSTANCE).ebits.rename("theirs")
+    theirs = shared[shared.method == other].set_index(INSTANCE)[column].rename("theirs")
     both = shared[shared.method == method].join(theirs, on=INSTANCE)
-    return both.assign(ratio=ebit_ratios(both.ebits, both.theirs))
+    return both.assign(ratio=for_ratios(both[column], column) / for_ratios(both.theirs, column))
 
 
 def by_family(cells: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
@@ -46,19 +46,19 @@ def by_family(cells: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
 
 
 def standings(cells: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
-    """A line for each method, the fewest e-bits first. Ties are wins for all."""
-    shared = common(cells, methods)
-    groups = shared.assign(ratio=over_best(shared, "ebits")).groupby("method")
+    """A line for each method, by what they all minimised, the best first. Ties win for all."""
+    shared, goal = common(cells, methods), goal_of(cells)
+    groups = shared.assign(ratio=over_best(shared, goal.column)).groupby("method")
     table = pd.DataFrame(
         {
             "instances": groups.size(),
-            "e-bits ÷ best": groups.ratio.agg(geometric_mean),
+            f"{goal.noun} ÷ best": groups.ratio.agg(geometric_mean),
             "best on (%)": groups.ratio.agg(lambda ratios: 100 * (ratios == 1).mean()),
             "mean peak communication qubits": groups.peak_comm_qubits.mean(),
             "median seconds": groups.seconds.median(),
         }
     )
-    return table.sort_values("e-bits ÷ best", kind="stable").reset_index()
+    return table.sort_values(f"{goal.noun} ÷ best", kind="stable").reset_index()
 
 
 def profile(cells: pd.DataFrame, methods: Iterable[str], column: str) -> pd.DataFrame:

@@ -5,14 +5,15 @@ from collections.abc import Iterable
 import pandas as pd
 
 from ebitlab.analysis.checks import NOT_PASSED, with_own_ebits
-from ebitlab.analysis.labels import circuit_labels, method_labels, spelt_alike
+from ebitlab.analysis.labels import OPTIONAL, circuit_labels, method_labels, spelt_alike
 from ebitlab.analysis.physical import physical_qubits
+from ebitlab.analysis.values import MODELLED, with_loss
 from ebitlab.output.plain import plain
 
 _LABELLED_BY = [
     *("circuit", "circuit_params", "circuit_hash", "lowering", "qubits", "qpus", "capacities"),
     *("network", "links", "comm_qubits", "method", "method_params", "code_version", "rewrite"),
-    *("qpu_hardware", "qpu_figures", "minimise", "chips", "ports"),
+    *("qpu_hardware", "qpu_figures", "minimise", "chips", "ports", *OPTIONAL),
 ]
 TIMED = ("duration_seconds", "fidelity")
 ROUTED = ("swaps", "two_qubit_depth")
@@ -45,27 +46,31 @@ def matching(rows: pd.DataFrame, column: str, values: Iterable[str]) -> pd.DataF
     return rows[cells.astype(str).isin(values)]
 
 
-def labelled(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
+def labelled(
+    rows: pd.DataFrame, mix_versions: bool = False, shared_goal: bool = True
+) -> pd.DataFrame:
     """With `circuit` and `method` extended by the settings that tell their rows apart."""
-    kinds, distinct = _distinct(rows.filter(_LABELLED_BY))
-    circuits = circuit_labels(spelt_alike(distinct))
-    methods = method_labels(distinct, mix_versions)
+    kinds, different = distinct(rows)
+    circuits = circuit_labels(spelt_alike(different))
+    methods = method_labels(different, mix_versions, shared_goal)
     return rows.assign(circuit=[circuits[i] for i in kinds], method=[methods[i] for i in kinds])
 
 
-def _distinct(rows: pd.DataFrame) -> tuple[list[int], list[dict]]:
-    """Each row's place among the different ones, which are few, and those as records."""
-    lists = rows.filter(["capacities", "links", "comm_qubits"])
+def distinct(rows: pd.DataFrame) -> tuple[list[int], list[dict]]:
+    """Each row's place among those of different settings, which are few, and those as records."""
+    rows = rows.filter(_LABELLED_BY)
+    lists = rows.filter(["capacities", "links", "comm_qubits", "qpu_qubits", "channels"])
     keys = rows.assign(**lists.map(lambda values: repr(plain(values)), na_action="ignore"))
     kinds = keys.groupby(list(keys), dropna=False, sort=False).ngroup()
     kinds, _ = pd.factorize(kinds)  # numbered as they first appear, missing values too
     return kinds.tolist(), records(rows[~pd.Index(kinds).duplicated()])
 
 
-def with_physical(rows: pd.DataFrame) -> pd.DataFrame:
+def with_values(rows: pd.DataFrame) -> pd.DataFrame:
+    """With those that no store has: `physical_qubits` and `loss`."""
     sizes = rows.filter(["capacities", "comm_qubits_used", "qubits_used"])
     counts = [physical_qubits(row) for row in sizes.to_dict("records")]
-    return rows.assign(physical_qubits=pd.array(counts, "Int64"))
+    return with_loss(rows).assign(physical_qubits=pd.array(counts, "Int64"))
 
 
 def without_repeats(rows: pd.DataFrame, keys: list[str], weight: pd.Series) -> pd.DataFrame:
@@ -73,21 +78,24 @@ def without_repeats(rows: pd.DataFrame, keys: list[str], weight: pd.Series) -> p
     return rows.iloc[weight.to_numpy(int).argsort(kind="stable")].drop_duplicates(keys, keep="last")
 
 
-def averaged(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
+def averaged(
+    rows: pd.DataFrame, mix_versions: bool = False, shared_goal: bool = True
+) -> pd.DataFrame:
     """One line per problem and method, with each code version apart unless `mix_versions`.
 
     A line with an unfinished cell has no figures, since the cells that happened to finish would
     not compare with another line's. Nor has one from several kinds of machine a time.
     Cells that are `wrong` or `undecided` are counted, if there are any.
     """
-    rows = labelled(with_physical(rows), mix_versions).assign(unfinished=rows.status != "ok")
+    rows = labelled(with_values(rows), mix_versions, shared_goal)
+    rows = rows.assign(unfinished=rows.status != "ok")
     # A cell that was run with and without verifying is one sample, and a failure of either counts.
     sample = ["circuit", "circuit_params", "qubits", "qpus", "method", "seed", "code_version"]
     rows = with_own_ebits(without_repeats(rows, sample, rows.unfinished))
     doubts = {name: rows.verdict.isin([name]) for name in NOT_PASSED}
     doubts = {name: found for name, found in doubts.items() if found.any()}
     rows, own = rows.assign(**doubts), ["own_ebits"] * ("own_ebits" in rows)
-    further = [name for name in (*ROUTED, *TIMED) if name in rows and rows[name].notna().any()]
+    further = [name for name in (*ROUTED, *MODELLED) if name in rows and rows[name].notna().any()]
     lines = rows.groupby(["circuit", "qubits", "qpus", "method"], dropna=False).agg(
         cells=("status", "size"),
         unfinished=("unfinished", "sum"),
@@ -106,4 +114,5 @@ def averaged(rows: pd.DataFrame, mix_versions: bool = False) -> pd.DataFrame:
     figures += further
     lines[figures] = lines[figures].astype(float).where(lines.unfinished == 0, axis=0)
     lines["seconds"] = lines.seconds.where(lines.pop("processors") <= 1)
-    return lines.reset_index()
+    order = ["circuit", "qubits", "qpus"]
+    return lines.reset_index().sort_values(order, key=naturally, kind="stable", ignore_index=True)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+_UNITS = {"s": 1, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
+
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
@@ -26,10 +28,10 @@ def times(ratio: float) -> str:
     return f"{ratio:,.{2 if ratio < 2 else 1 if ratio < 10 else 0}f}"
 
 
-def duration(seconds: float) -> str:
+def duration(seconds: float, digits: int = 2) -> str:
     """
-    >>> duration(0.0123), duration(2.84), duration(1234.5)
-    ('12 ms', '2.8 s', '1,200 s')
+    >>> duration(0.0123), duration(2.84), duration(1234.5), duration(1.25e-4, 3)
+    ('12 ms', '2.8 s', '1,200 s', '125 µs')
     """
-    number, unit = (seconds, "s") if seconds >= 1 else (1e3 * seconds, "ms")
-    return f"{float(f'{number:.2g}'):,g} {unit}"
+    unit = next((unit for unit, size in _UNITS.items() if seconds >= size), "ns")
+    return f"{float(f'{seconds / _UNITS[unit]:.{digits}g}'):,g} {unit}"

@@ -238,8 +238,8 @@ def results(
         str | None,
         typer.Option(
             help="What --by-method shows: ebits, seconds, peak_comm_qubits, physical_qubits, "
-            "teleportations, distributed_depth, swaps, two_qubit_depth, duration_seconds "
-            "or fidelity.",
+            "most_gates_per_copy, teleportations, distributed_depth, swaps, two_qubit_depth, "
+            "duration_seconds, fidelity or loss.",
             show_default="ebits",
         ),
     ] = None,
@@ -358,12 +358,16 @@ def compare(
     history: _History = _HISTORY,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print Markdown.")] = False,
     ebits_tolerance: Annotated[
-        float, typer.Option(help="The rise that still passes, in SWAPs and depth too.")
+        float,
+        typer.Option(help="The rise that still passes, also in SWAPs, depth, duration or loss."),
     ] = EBITS_TOLERANCE,
-    time_tolerance: Annotated[float, typer.Option(help="The same for time.")] = TIME_TOLERANCE,
+    time_tolerance: Annotated[float, typer.Option(help="The same for run time.")] = TIME_TOLERANCE,
     times: Annotated[bool, typer.Option(help="Compare times too.")] = True,
 ) -> None:
-    """Compare two sets of results. Exit 1 on a regression, or a failed or missing cell."""
+    """Compare two sets of results by what they minimised.
+
+    Exit 1 on a regression, or a failed or missing cell.
+    """
     from ebitlab.tracking.history import rows_named
     from ebitlab.tracking.verdict import report
 
@@ -383,7 +387,7 @@ def chart(
         str, typer.Option("--output", "-o", help="The PNG, SVG or PDF to write.")
     ] = "history.png",
 ) -> None:
-    """Draw e-bits and time over the tracked commits."""
+    """Draw what was minimised, and the run time, over the tracked commits."""
     from ebitlab.commands import chart
 
     _finish(lambda: chart.chart(history, machine, output))

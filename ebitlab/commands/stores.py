@@ -9,10 +9,12 @@ import pandas as pd
 
 from ebitlab.analysis.by_method import Versions, in_versions
 from ebitlab.analysis.checks import NOT_PASSED, with_own_ebits
+from ebitlab.analysis.conditions import condition_columns, conditions, with_conditions
 from ebitlab.analysis.export import Entry, Line, Sheet, printable, to_csv, to_markdown, to_text
 from ebitlab.analysis.labels import cell_names
 from ebitlab.analysis.latex import to_latex
 from ebitlab.analysis.tables import ROUTED, averaged, labelled, matching, records
+from ebitlab.analysis.values import MODELLED, with_loss
 from ebitlab.library.results import table_of_methods
 from ebitlab.output.files import write_files
 from ebitlab.output.terminal import FAILED, plain_console, print_table, say
@@ -34,10 +36,13 @@ _USUAL = [
     "own_ebits",
     *ROUTED,
     "peak_comm_qubits",
+    *MODELLED,
     "seconds",
     "self_reported",
 ]
-_IF_USED = ("verdict", "own_ebits", *ROUTED)
+_IF_USED = ("verdict", "own_ebits", *ROUTED, *MODELLED)
+_LINE = ["circuit", "qubits", "qpus", "method"]
+_FOR_EACH = ("comm_qubits", "qpu_qubits", "channels")  # lists, which a sweep is given as one number
 _MOST_REASONS = 10
 _MOST_LINES = 500  # in a terminal
 
@@ -75,15 +80,13 @@ def results(store: Path, view: View, form: str | None, output: Path | None) -> i
         raise InputError(f"Cannot write {output}: pandas could then no longer read the store.")
     table, damage = read_store(store)
     rows = with_own_ebits(as_dated_frame(table, store))
-    for condition in view.where:
-        column, equals, values = condition.partition("=")
-        if not equals:
-            raise InputError(f"--where takes column=value or column=a,b; not {condition!r}.")
-        rows = matching(rows, _known(column, rows), [values, *filter(None, values.split(","))])
+    rows = _chosen(with_loss(rows), view.where)
     if view.by_method:
         pivot = table_of_methods(rows, view.value or "ebits", view.versions)
-        numbers = Sheet(*_lines(pivot.to_pandas()), pivot.notes[1:])
-        _show(numbers if form == "csv" else pivot.sheet(), form, output)
+        if form == "csv":
+            _show(Sheet(*_lines(pivot.with_conditions()), pivot.notes[1:]), form, output)
+        else:
+            _show(pivot.sheet(), form, output)
         if pivot.warning:
             say(f"Warning: {pivot.warning}")
     else:
@@ -93,12 +96,43 @@ def results(store: Path, view: View, form: str | None, output: Path | None) -> i
     return FAILED if damage else 0
 
 
+def _chosen(rows: pd.DataFrame, where: Sequence[str]) -> pd.DataFrame:
+    """By a column, or by a setting of the machine as a sweep is given it."""
+    settings = condition_columns(rows) if where else pd.DataFrame()
+    for condition in where:
+        column, equals, given = condition.partition("=")
+        if not equals:
+            raise InputError(f"--where takes column=value or column=a,b; not {condition!r}.")
+        values = [given, *filter(None, given.split(","))]
+        if column in (*_FOR_EACH, "gates_per_copy") or column in settings.columns.difference(
+            rows.columns
+        ):
+            own = settings.reindex(index=rows.index, columns=[column])[column]
+            rows = rows[own.map(_as_setting).isin(list(map(_as_setting, values)))]
+        else:
+            rows = matching(rows, _known(column, rows), values)
+    return rows
+
+
+def _as_setting(value: object) -> str:
+    """
+    >>> [_as_setting(x) for x in ("1e-3", 0.001, "4", 4, "[2, 3]", None, "null")]
+    ['0.001', '0.001', '4.0', '4.0', '[2,3]', 'null', 'null']
+    """
+    try:
+        return "null" if pd.isna(value) else str(float(str(value)))
+    except ValueError:
+        return str(value).replace(" ", "")
+
+
 def _listing(rows: pd.DataFrame, view: View, form: str) -> Sheet:
-    notes = []
+    notes, chosen = [], rows
     if view.summary or view.mix_versions:
         chosen, note = in_versions(rows, view.versions)
         notes = [note] * (len(chosen) < len(rows) or form != "csv")
         rows = averaged(chosen, view.mix_versions)
+        if form == "csv" or view.columns:
+            rows = with_conditions(rows, labelled(chosen, view.mix_versions), _LINE)
     elif form != "csv" and not view.columns:
         notes = _reasons(rows)
         unused = [name for name in _IF_USED if name not in rows or not rows[name].notna().any()]
@@ -107,6 +141,8 @@ def _listing(rows: pd.DataFrame, view: View, form: str) -> Sheet:
     if view.columns:
         names = dict.fromkeys(view.columns.split(","))
         rows = rows[[_known(name.strip(), rows) for name in names]]
+    if form != "csv" or view.columns:  # or else they are columns
+        notes[:0] = filter(None, [conditions(chosen)])
     return Sheet(*_lines(rows), notes)
 
 

@@ -13,7 +13,7 @@ from partitioner.errors import InputError
 def plot_history(
     history: str | PathLike[str] = "runs/history", machine: str | None = None
 ) -> Figure:
-    """E-bits and time over the commits that `ebitlab track` has run: the figure of `ebitlab chart`.
+    """What was minimised, and the run time, over tracked commits: the figure of `ebitlab chart`.
 
     `machine` is the start of a machine's hash. The default is this one, or the only one.
     """

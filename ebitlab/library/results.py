@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ebitlab.analysis.by_method import VALUES, ByMethod, Versions, by_method
+from ebitlab.analysis.by_method import ByMethod, Versions, by_method
 from ebitlab.analysis.cells import complete, fields, tidy
+from ebitlab.analysis.conditions import conditions
+from ebitlab.analysis.curves import Curves, along, choices
 from ebitlab.analysis.export import to_html, to_markdown, to_text
 from ebitlab.analysis.latex import to_latex
-from ebitlab.analysis.tables import with_physical
+from ebitlab.analysis.values import VALUES
 from ebitlab.output.files import write_files
 from ebitlab.store.files import as_dated_frame, read_whole
 from ebitlab.store.schema import SCHEMA
@@ -18,6 +20,8 @@ from partitioner.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_MOST_PANELS, _MOST_DRAWN = 12, 48  # above which circuits are pooled, and nothing is drawn
 
 
 class Table:
@@ -34,9 +38,12 @@ class Table:
         """The same as Markdown."""
         return _written(to_markdown(*self._figures.sheet()), path)
 
-    def to_pandas(self) -> pd.DataFrame:
-        """The numbers: each method's mean under its name, and its deviation under `NAME_std`."""
-        return self._figures.to_pandas()
+    def to_pandas(self, *, conditions: bool = False) -> pd.DataFrame:
+        """The numbers: each method's mean under its name, and its deviation under `NAME_std`.
+
+        With `conditions`, each line's limits, hardware and goal follow, as in the command's CSV.
+        """
+        return self._figures.with_conditions() if conditions else self._figures.to_pandas()
 
     def __repr__(self) -> str:
         return to_text(*self._figures.sheet(warns=True)).rstrip("\n")
@@ -60,8 +67,9 @@ def table(rows: pd.DataFrame, value: str = "ebits", *, all_versions: bool = Fals
 
     Args:
         rows: From `benchmark` or `read_results`, or any selection of those.
-        value: "ebits", "seconds", "peak_comm_qubits", "physical_qubits", "teleportations",
-            "distributed_depth", "swaps", "two_qubit_depth", "duration_seconds" or "fidelity".
+        value: "ebits", "seconds", "peak_comm_qubits", "physical_qubits", "most_gates_per_copy",
+            "teleportations", "distributed_depth", "swaps", "two_qubit_depth", "duration_seconds",
+            "fidelity" or "loss", which is −ln fidelity. "seconds" is the optimiser's run time.
         all_versions: Give each version of a method's code a column, and not just the latest.
     """
     return Table(table_of_methods(rows, value, "all" if all_versions else "latest"))
@@ -77,32 +85,68 @@ def _check_value(value: str) -> None:
         raise InputError(f"Unknown value {value!r}: choose from {', '.join(VALUES)}.")
 
 
-def plot(rows: pd.DataFrame, value: str = "ebits") -> "Figure":
-    """A Matplotlib figure of each method's e-bits, communication qubits and time on each problem.
+def plot(rows: pd.DataFrame, value: str = "ebits", *, x: str | None = None) -> "Figure":
+    """A Matplotlib figure of a value: on each problem, or against the setting `x`.
 
     A dot is the mean over seeds of the method's latest code, and a bar their range. A wrong circuit
-    has none, and an undecided one is marked. On chips, SWAPs and two-qubit depth take the place of
+    has none, and an undecided one is marked. The conditions that all the rows share are written
+    beneath, and `savefig` gives a PDF TrueType fonts.
+
+    Without `x`, the value is beside the communication qubits, the optimiser's run time, and any
+    duration or loss that was minimised. On chips, SWAPs and two-qubit depth take the place of
     communication qubits. Above 30 problems, it is a performance profile of the methods instead.
+
+    With `x`, a line is a method and a panel is a circuit on a machine. Above 12 panels, a dot is
+    the geometric mean over the circuits instead.
 
     Args:
         rows: As for `table`.
-        value: What to show in place of e-bits: any that `table` takes.
+        value: Any that `table` takes.
+        x: A key of a sweep, such as "qubits", "qpus", "comm_qubits", "qpu_qubits", "network",
+            "hardware.error.pair", "minimise", "method.effort" or "circuit.fraction".
+
+    Raises:
+        InputError: The rows have no such value or setting. It lists those that they have.
     """
     # Matplotlib is slow to import.
+    from ebitlab.analysis.figures.curves import draw_curves
     from ebitlab.analysis.figures.overview import MOST_ROWS_DRAWN, draw_problems, draw_profile
+    from ebitlab.analysis.figures.style import state
 
     _check_value(value)
     rows = checked_rows(rows)
     if not (rows.status == "ok").any():
         raise InputError("No cell has finished, so there is nothing to draw: see `rows.message`.")
-    cells, shown = with_physical(tidy(rows)).astype({value: float}), (value, VALUES[value])
+    cells = tidy(rows).astype({value: float})
     known = cells[cells[value].notna()]
     if known.empty:
-        raise InputError(f"No cell has a figure for {value}, so there is nothing to draw.")
+        others = ", ".join(name for name in VALUES if cells[name].notna().any())
+        raise InputError(f"No cell has a figure for {value}: choose from {others}.")
+    if x is not None:
+        return draw_curves(_curves(cells, x, value), [value])
     is_cost = value != "fidelity"  # a profile is of ratios to the least
     if cells.problem.nunique() > MOST_ROWS_DRAWN and is_cost and (comparable := fields(known)):
-        return draw_profile(known, comparable[0], shown)
-    return draw_problems(cells, shown)
+        return state(draw_profile(known, comparable[0], value), conditions(known))
+    return state(draw_problems(cells, value), conditions(cells))
+
+
+def _curves(cells: pd.DataFrame, x: str, value: str) -> Curves:
+    known = choices(cells)
+    x = "qubits" if x == "circuit.qubits" else x
+    meant = [x] if x in known else [key for key in (f"circuit.{x}", f"method.{x}") if key in known]
+    if len(meant) != 1:
+        options = ", ".join(meant or known)
+        raise InputError(f"Cannot draw against x={x!r}: choose from {options}.")
+    curves = along(cells, meant[0], _MOST_PANELS)
+    if curves.cells[value].isna().all():
+        which = "circuit finished at every point" if curves.pooled else f"cell with {x} has {value}"
+        raise InputError(f"No {which}, so there is nothing to draw: select other rows.")
+    if len(curves.panels) > _MOST_DRAWN:
+        raise InputError(
+            f"The rows differ in so much besides {x} that there would be {len(curves.panels)} "
+            f"panels, such as {curves.panels[0]!r}: select fewer."
+        )
+    return curves
 
 
 def checked_rows(rows: pd.DataFrame) -> pd.DataFrame:

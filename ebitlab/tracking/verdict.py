@@ -4,13 +4,21 @@ import sys
 
 import pandas as pd
 
+from ebitlab.analysis.cells import complete
 from ebitlab.analysis.comparison import compare
+from ebitlab.analysis.conditions import conditions
 from ebitlab.analysis.export import markdown_text, printable, to_markdown
-from ebitlab.analysis.tables import ROUTED
 from ebitlab.output.terminal import FAILED, print_table
 from partitioner.errors import real_number
 
-_RATIOS = {"ebits": "e-bits", "swaps": "SWAPs", "two_qubit_depth": "depth", "seconds": "time"}
+_RATIOS = {
+    "ebits": "e-bits",
+    "swaps": "SWAPs",
+    "two_qubit_depth": "depth",
+    "duration_seconds": "duration",
+    "loss": "loss",
+    "seconds": "run time",
+}
 _MOST_SENTENCES = 20
 
 
@@ -26,8 +34,7 @@ def report(
     real_number("--ebits-tolerance", ebits_tolerance, 0, 1000)
     real_number("--time-tolerance", time_tolerance or 0, 0, 1000)
     result = compare(base, new, ebits_tolerance, time_tolerance)
-    is_routed = any(group.swaps for group in result.groups)
-    ratios = [name for name in _RATIOS if is_routed or name not in ROUTED]
+    ratios = [x for x in _RATIOS if x == "seconds" or any(getattr(g, x) for g in result.groups)]
     shown = (f"{_RATIOS[name]}, new ÷ base" for name in ratios)
     headings = ("circuit", "method", "cells", *shown, "regression")
     lines = [
@@ -40,7 +47,10 @@ def report(
     )
     sentences = [*_shortened(result.notes), *_shortened(result.faults), verdict]
     explained = "Ratios are geometric means over paired cells, with 95% intervals."
-    sentences.insert(0, explained if lines else "No cell could be compared.")
+    if "duration_seconds" in ratios:
+        explained += " Each line is judged by what it minimised. Loss is −ln fidelity."
+    shared = conditions(pd.concat([complete(base), complete(new)], ignore_index=True))
+    sentences[:0] = filter(None, [explained, shared] if lines else ["No cell could be compared."])
     if markdown:
         table = to_markdown(headings, lines) + "\n" if lines else ""
         sys.stdout.write(table + "".join(f"- {markdown_text(line)}\n" for line in sentences))

@@ -102,7 +102,7 @@ def test_a_sweep_stores_the_librarys_figures_and_keeps_its_cells_apart(capsys):
     assert all(table["mlfm_r minimise=time"] < table["mlfm_r"])
     assert f"[{rows.fidelity[:2].max():.4g}]" in repr(ebitlab.table(rows[:2], "fidelity"))
     one = repr(ebitlab.table(rows[1:2], "fidelity"))
-    assert "mlfm_r minimise=time" in one and "on lab," in one
+    assert "mlfm_r minimise=time" in one and "hardware lab (" in one
     listed = CliRunner().invoke(app, ["results", "--where", "hardware=lab", "--format", "csv"])
     assert len(listed.stdout.splitlines()) == 3
     assert [group.pairs for group in compare(rows, rows, 0, None).groups] == [2, 2]

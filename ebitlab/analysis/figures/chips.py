@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from ebitlab.analysis.cells import spread
 from ebitlab.analysis.chips import COSTS
 from ebitlab.analysis.figures.looks import looks
-from ebitlab.analysis.figures.overview import dots, scale_counts
+from ebitlab.analysis.figures.overview import dots, scale
 from ebitlab.analysis.figures.style import legend, panels, title
 
 
@@ -22,6 +22,6 @@ def draw_chips(cells: pd.DataFrame) -> Figure:
             dots(axes, points[points.device == device], "workload", workloads, style)
             title(axes, device)
         column[-1].set_xlabel(label)
-        scale_counts(column[-1], points, may_be_logarithmic=True)
+        scale(column[-1], "x", points, cost)
     legend(figure, style)
     return figure

@@ -5,13 +5,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ebitlab.analysis.cells import spread
+from ebitlab.analysis.figures.curves import AXES
 from ebitlab.analysis.figures.looks import looks
 from ebitlab.analysis.figures.style import legend, logarithmic, panels, pen, text, title
 from ebitlab.analysis.hardware import mean_figure
 from ebitlab.analysis.networks import by_network
 
 TIMED_LABELS = {"milliseconds": "Duration (ms)", "fidelity": "Estimated fidelity"}
-_AXES = {"comm_qubits": "Communication qubits per QPU", "network": "Links", "spelling": "Spelling"}
 _COLUMNS = 4
 
 
@@ -34,7 +34,7 @@ def draw_machines(cells: pd.DataFrame, varied: str) -> Figure:
         axes.set_xticks(
             range(len(settings)), [text(s).replace(" ", "\n") for s in settings], fontsize=8
         )
-        axes.set(xlabel=_AXES[varied], xlim=(-0.5, len(settings) - 0.5))
+        axes.set(xlabel=AXES[varied], xlim=(-0.5, len(settings) - 0.5))
         if (points.low.dropna() > 0).all() and points.high.max() > 3 * points.low.min():
             logarithmic(axes, "y")
     for axes in grid[:, 0]:
@@ -62,6 +62,6 @@ def draw_hardware(timed: pd.DataFrame) -> Figure:
         row[0].set_ylabel(label)
     for axes in grid[-1]:
         axes.set_xticks(range(len(settings)), list(map(text, settings)))
-        axes.set_xlabel(_AXES["comm_qubits"])
+        axes.set_xlabel(AXES["comm_qubits"])
     legend(figure, style)
     return figure

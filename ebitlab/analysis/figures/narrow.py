@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator
 
-from ebitlab.analysis.figures.style import height_for, key, wrapped
+from ebitlab.analysis.figures.style import footnote, height_for, key, wrapped
 
 _INCHES = 3.9
 _LABEL_WIDTH = 26  # characters, under a panel that has names beside it
@@ -24,7 +24,7 @@ def stack(figure: Figure) -> bool:
     placed = [(axes, _place(axes)) for axes in panels]
     across = {row: axes.get_ylabel() for axes, (row, _) in reversed(placed)}  # the leftmost's
     down = {column: axes.get_xlabel() for axes, (_, column) in placed}  # the lowest's
-    height = max(_LEAST_HEIGHT, (figure.get_figheight() - 0.45) / len(across))
+    height = max(_LEAST_HEIGHT, (figure.get_figheight() - 0.6) / len(across))
     if isinstance(panels[0].yaxis.get_major_locator(), FixedLocator):  # its rows have names
         names = [wrapped(label.get_text()) for label in panels[0].get_yticklabels()]
         panels[0].set_yticklabels(names)
@@ -38,7 +38,9 @@ def stack(figure: Figure) -> bool:
         axes.set_subplotspec(grid[number])
         axes.set(xlabel=axes.get_xlabel() or down[column], ylabel=axes.get_ylabel() or across[row])
         axes.tick_params(labelleft=True, labelbottom=True)
-    figure.set_size_inches(_INCHES, height * len(panels) + 0.7)
+    figure.set_size_inches(_INCHES, height * len(panels) + 0.5)
+    if words := figure.get_supxlabel():
+        footnote(figure, words)
     if figure.legends:
         old = figure.legends.pop()
         key(figure, old.legend_handles, [words.get_text() for words in old.texts])

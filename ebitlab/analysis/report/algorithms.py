@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 
 from ebitlab.analysis.cells import fields, proved
+from ebitlab.analysis.conditions import conditions
 from ebitlab.analysis.figures.algorithms import draw_algorithms
 from ebitlab.analysis.networks import IDEAL, by_network, mean_ebits
 from ebitlab.analysis.paper.verdicts import Experiments
@@ -40,9 +41,9 @@ def _algorithms(cells: pd.DataFrame) -> Section:
             f"On {qpus} QPUs, by the limit on communication qubits. A line is the mean over "
             "seeds, and a band their range. A point with an unfinished seed is left out."
         )
-        blocks.append(
-            Plot("algorithms", caption, partial(draw_algorithms, cells[cells.qpus == qpus]))
-        )
+        drawn = cells[cells.qpus == qpus]
+        plot = Plot("algorithms", caption, partial(draw_algorithms, drawn))
+        blocks.append(plot.stating(conditions(drawn)))
     for setting in reversed(cells.setting.cat.categories):
         limit = f"{setting} communication qubits" if setting != IDEAL["comm_qubits"] else setting
         own = cells[cells.setting == setting]

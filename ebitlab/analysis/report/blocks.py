@@ -6,6 +6,8 @@ from typing import NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ebitlab.analysis.figures.style import state
+
 
 class Plot(NamedTuple):
     """`name` is that of its files. It is drawn when it is needed, and then let go."""
@@ -13,6 +15,10 @@ class Plot(NamedTuple):
     name: str
     caption: str
     draw: Callable[[], Figure]
+
+    def stating(self, conditions: str) -> "Plot":
+        """Its file may go into a paper without the page."""
+        return self._replace(draw=lambda: state(self.draw(), conditions))
 
 
 class Table(NamedTuple):
@@ -36,13 +42,17 @@ Block = str | Heading | Plot | Table | Verdicts  # a string is a paragraph
 
 
 class Section(NamedTuple):
-    """A fold of evidence. Its title and `gist` show when it is shut, under the heading `part`."""
+    """A fold of evidence. Its title and `gist` show when it is shut, under the heading `part`.
+
+    `conditions` are those that all its rows share.
+    """
 
     name: str
     title: str
     blocks: list[Block]
     gist: str
     part: str
+    conditions: str = ""
 
 
 class MethodNote(NamedTuple):
@@ -58,3 +68,4 @@ class Summary(NamedTuple):
     findings: list[str]
     methods: list[MethodNote]
     plot: Plot | None
+    conditions: str = ""

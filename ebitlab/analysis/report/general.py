@@ -17,18 +17,20 @@ from ebitlab.analysis.labels import cell_names
 from ebitlab.analysis.ranking import STATUSES, coverage, standings
 from ebitlab.analysis.report.blocks import Block, Plot, Section, Table
 from ebitlab.analysis.tables import averaged, records
+from ebitlab.analysis.values import goal_of
 from ebitlab.analysis.words import counted, joined, times
 
 _RECORDS = "The record"
 _HEADINGS = {
     "qpus": "QPUs",
     "ebits": "e-bits",
-    "ebits_std": "standard deviation",
+    "ebits_std": "std. dev.",
     "own_ebits": "its own count",
-    "peak_comm_qubits": "peak communication qubits",
+    "peak_comm_qubits": "peak comm. qubits",
     "swaps": "SWAPs",
     "two_qubit_depth": "two-qubit depth",
     "duration_seconds": "duration (s)",
+    "seconds": "run time (s)",
 }
 _OWN_COUNTS = (
     "In rows of earlier releases, pytket-dqc's counts are its own. No circuit of ours backs them, "
@@ -55,8 +57,8 @@ def comparison(cells: pd.DataFrame, name: str, by: str | None) -> list[Block]:
         blocks.append(
             Plot(
                 f"{name}_price",
-                "E-bits beside their price, on the instances that all these methods finished. "
-                "A dot is the mean, and a bar the range.",
+                f"{goal_of(cells).heading} beside the price, on the instances that all these "
+                "methods finished. A dot is the mean, and a bar the range.",
                 partial(draw_price, cells, sets[0], by),
             )
         )
@@ -67,10 +69,10 @@ def leader_of(cells: pd.DataFrame) -> str:
     """The head of the standings, as a section's gist."""
     if not (sets := fields(proved(cells))):
         return ""
-    table = standings(cells, sets[0]).set_index("method")
-    ratios = joined(f"{m} {times(r)}" for m, r in table["e-bits ÷ best"].head(3).items())
+    table, goal = standings(cells, sets[0]).set_index("method"), goal_of(cells)
+    ratios = joined(f"{m} {times(r)}" for m, r in table[f"{goal.noun} ÷ best"].head(3).items())
     scope = f"{len(table)} methods on {counted(table.instances.iloc[0], 'instance')}"
-    return f"E-bits ÷ the best of {scope}: {ratios}."
+    return f"{goal.heading} ÷ the best of {scope}: {ratios}."
 
 
 def shared_by(cells: pd.DataFrame, methods: list[str]) -> str:
@@ -80,6 +82,7 @@ def shared_by(cells: pd.DataFrame, methods: list[str]) -> str:
 
 def ranking(cells: pd.DataFrame, methods: list[str], folded: bool = False) -> Table:
     table = standings(cells, methods).drop(columns="instances")
+    table = table.rename(columns={"median seconds": "median run time (s)"})
     return Table(f"Measured {shared_by(cells, methods)}", table, folded)
 
 
@@ -101,14 +104,19 @@ def own_rows(rows: pd.DataFrame, cells: pd.DataFrame) -> Section:
             )
             blocks.append(Plot("problems", caption, partial(draw_problems, cells)))
         blocks += comparison(cells, "methods", None if few else "circuit")
-        means = averaged(latest_code(rows[rows.circuit_hash.notna()])).dropna(axis=1, how="all")
+        means = averaged(latest_code(rows[rows.circuit_hash.notna()]), shared_goal=False)
+        idle = [name for name in ("unfinished", "self_reported") if not means[name].any()]
+        idle += ["qpus"] * (means.qpus.nunique() == 1)  # the conditions have it
+        means = means.drop(columns=idle).dropna(axis=1, how="all")
         means = means.rename(columns=lambda name: _HEADINGS.get(name, name.replace("_", " ")))
-        blocks.append(Table("Means over seeds, with median seconds", means, folded=not few))
+        blocks.append(
+            Table("Means over seeds, with the optimiser's median run time", means, folded=not few)
+        )
         if cells.hardware.nunique() > 1:
-            blocks.append("These rows are from different hardware, so their times do not compare.")
+            blocks.append("These rows are from different computers, so run times do not compare.")
     blocks = blocks or ["No cell got as far as building its circuit."]
     on_chips = len(cells) and cells.chips.notna().all()
-    title = f"E-bits, {'SWAPs, depth' if on_chips else 'communication qubits'} and time"
+    title = f"E-bits, {'SWAPs, depth' if on_chips else 'communication qubits'} and run time"
     return Section("rows", title, blocks, leader_of(cells), "Your rows")
 
 

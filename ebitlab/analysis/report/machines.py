@@ -26,10 +26,10 @@ _CAPTION = (
     f"{PANELS} Of ebitlab's methods only anneal and resynth optimise for the network; the others' "
     "placements are fitted to it afterwards."
 )
-_MODEL = (
+MODEL = (
     "These come from a model of the hardware, and were not measured on it. A bundled profile joins "
     "the figures of several machines, some of them projected, so take it as an order of magnitude. "
-    "The fidelity counts every error as fatal. A method minimises e-bits unless it says otherwise."
+    "The fidelity counts every error as fatal."
 )
 
 
@@ -70,10 +70,11 @@ def _hardest(table: pd.DataFrame, where: str) -> str:
 
 
 def _hardware(cells: pd.DataFrame) -> Section:
-    blocks, gist = list[Block]([_MODEL]), ""
+    blocks, gist = list[Block]([MODEL]), ""
     if len(timed := on_hardware(cells)):
         circuits = joined(sorted(set(timed.family)))
         caption = f"Geometric means over the seeds and the circuits: {circuits}."
+        caption += " A method minimises e-bits unless it says otherwise."
         blocks.append(Plot("hardware", caption, partial(draw_hardware, timed)))
         for column, label in TIMED_LABELS.items():
             for profile, means in mean_figure(timed, column).groupby("qpu_hardware"):

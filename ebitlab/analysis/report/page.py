@@ -10,16 +10,17 @@ import jinja2
 import pandas as pd
 
 from ebitlab.analysis.cells import complete, tidy
+from ebitlab.analysis.conditions import conditions
 from ebitlab.analysis.export import printable
 from ebitlab.analysis.figures import narrow
 from ebitlab.analysis.figures.looks import in_company
 from ebitlab.analysis.figures.style import compact_png, rendered
-from ebitlab.analysis.paper.experiments import split
+from ebitlab.analysis.paper.experiments import compared, split
 from ebitlab.analysis.paper.verdicts import Experiments
-from ebitlab.analysis.report import algorithms, chips, general, machines, reproduction
+from ebitlab.analysis.report import algorithms, chips, general, machines, reproduction, sweeps
 from ebitlab.analysis.report.blocks import Block, Heading, Plot, Section, Summary, Table, Verdicts
 from ebitlab.analysis.report.summary import summary
-from ebitlab.analysis.report.tables import columns_of, pieces
+from ebitlab.analysis.report.tables import columns_of, layouts
 from ebitlab.analysis.tables import records
 
 Progress = Callable[[Sequence[Plot]], Iterable[Plot]]
@@ -38,7 +39,17 @@ class Report(NamedTuple):
 
 def experiment_sections(experiments: Experiments) -> list[Section]:
     parts = (algorithms, chips, machines, reproduction)
-    return [section for part in parts for section in part.sections(experiments)]
+    found = [section for part in parts for section in part.sections(experiments)]
+    papers = compared(experiments)  # the sections that are no one experiment's are about these
+    return [_stating(section, experiments.get(section.name, papers)) for section in found]
+
+
+def _stating(section: Section, cells: pd.DataFrame | None) -> Section:
+    if cells is None or section.name == "discrepancies":  # its tables are of any experiment
+        return section
+    words = conditions(cells)
+    blocks = [b.stating(words) if isinstance(b, Plot) else b for b in section.blocks]
+    return section._replace(blocks=blocks, conditions=words)
 
 
 def contents(rows: pd.DataFrame) -> tuple[Summary, list[Section]]:
@@ -47,7 +58,10 @@ def contents(rows: pd.DataFrame) -> tuple[Summary, list[Section]]:
     found, own = experiment_sections(experiments), tidy(others)
     also = [section.gist for section in found if section.name in _SUMMED_UP and section.gist]
     if len(others):
-        found.insert(0, general.own_rows(others, own))
+        found[:0] = [
+            *(_stating(one, cells) for one, cells in sweeps.sections(own)),
+            _stating(general.own_rows(others, own), own),
+        ]
     found += [*general.unfinished(rows), general.origin(rows)]
     return summary(experiments, own, int(rows.circuit_hash.isna().sum()), also), found
 
@@ -95,8 +109,7 @@ def _view(block: Block) -> dict[str, Any]:
         columns = columns_of(block.frame.head(_MOST_LINES), block.alike)
         return {
             "table": block,
-            "columns": columns,
-            "pieces": pieces(columns),
+            "layouts": layouts(columns),
             "left_out": max(0, len(block.frame) - _MOST_LINES),
         }
     if isinstance(block, Verdicts):

@@ -8,18 +8,26 @@ import pandas as pd
 from ebitlab.analysis.cells import common, fields, instances_in, proved
 from ebitlab.analysis.checks import COUNTED
 from ebitlab.analysis.chips import COSTS, mean_costs
-from ebitlab.analysis.figures.overview import draw_ebits, draw_ratios
+from ebitlab.analysis.conditions import conditions
+from ebitlab.analysis.figures.overview import draw_goal, draw_ratios
 from ebitlab.analysis.labels import name_in
 from ebitlab.analysis.paper.verdicts import FEWEST_INSTANCES, Experiments
 from ebitlab.analysis.ranking import geometric_mean, over, standings
 from ebitlab.analysis.report.blocks import Plot, Summary
 from ebitlab.analysis.report.methods import is_bundled, method_notes
 from ebitlab.analysis.report.subject import MOST_GROUPS, subject
+from ebitlab.analysis.report.sweeps import curves_of, plot_of, ranges
 from ebitlab.analysis.tables import ROUTED
+from ebitlab.analysis.values import GOALS, Goal, goal_of
 from ebitlab.analysis.words import counted, duration, joined, times
 
 _MOST_NAMED = 4  # rivals in a sentence
 _UNRANKED = {"wrong": "Wrong", "undecided": "Undecided by the check"}
+_COSTS = {
+    "ebits": "in e-bits, the entangled pairs that the QPUs must share, and fewer is better",
+    "duration_seconds": "the circuit's duration on the modelled hardware, and shorter is better",
+    "loss": "the loss, which is −ln fidelity on the modelled hardware, and less is better",
+}
 _STARTS = {"resynth": ("anneal", "mlfm_r", "mtkahypar"), "anneal": ("mlfm_r", "mtkahypar")}
 
 
@@ -35,7 +43,8 @@ def summary(experiments: Experiments, own: pd.DataFrame, unbuilt: int, also: lis
         findings.append(f"Not ranked, since a rewrite could not be proved: {joined(unproved)}.")
     findings += [*_not_passed(pd.concat(parts)), *also, _backing(pd.concat(parts), unbuilt)]
     scope = f"In {where}, " * bool(where) + _scope(cells)
-    return Summary(scope, findings, method_notes(cells), _plot(cells, methods))
+    plot, shared = _plot(cells, methods), conditions(cells)
+    return Summary(scope, findings, method_notes(cells), plot and plot.stating(shared), shared)
 
 
 def _not_passed(cells: pd.DataFrame) -> Iterator[str]:
@@ -57,7 +66,7 @@ def _scope(cells: pd.DataFrame) -> str:
         f"{counted(cells.method.nunique(), 'method')} spread {counted(circuits, 'circuit')} of "
         f"{_span(cells.qubits)} qubits over {span} quantum processors (QPUs)"
         f"{limits * bool(limited.any())}{chips * bool(on_chips.any())}. "
-        "The cost is in e-bits, the entangled pairs that the QPUs must share, and fewer is better. "
+        f"The cost is {_COSTS[goal_of(cells).column]}. "
         "An instance is one circuit, network and seed."
     )
 
@@ -65,18 +74,20 @@ def _scope(cells: pd.DataFrame) -> str:
 def _findings(cells: pd.DataFrame, methods: list[str]) -> list[str]:
     table, shared = standings(cells, methods).set_index("method"), common(cells, methods)
     leader, second = table.index[:2]
-    found = [_ranking(shared, table["e-bits ÷ best"])]
+    goal = goal_of(cells)
+    found = [_ranking(shared, table[f"{goal.noun} ÷ best"], goal)]
     if instances_in(shared) < FEWEST_INSTANCES:
         found.append("That is too little data for a verdict: add seeds, as in 'seed=range(5)'.")
-    leads = over(shared, second, leader).groupby("group").ratio.agg(geometric_mean)
+    leads = over(shared, second, leader, goal.column).groupby("group").ratio.agg(geometric_mean)
     if times(leads.min()) != times(leads.max()):
         found.append(
-            f"It depends on the circuit: {second} needs {times(leads.max())} times as many on "
-            f"{leads.idxmax()}, and {times(leads.min())} times on {leads.idxmin()}."
+            f"It depends on the circuit: {second} {goal.verb} {times(leads.max())} times "
+            f"{goal.as_much} on {leads.idxmax()}, and {times(leads.min())} times on "
+            f"{leads.idxmin()}."
         )
     starts = [m for m in _STARTS.get(leader, ()) if m in methods and is_bundled(m, cells)]
     is_routed = shared.chips.notna().any()  # there, a method also weighs what routing adds
-    if starts and is_bundled(leader, cells) and not is_routed:
+    if starts and is_bundled(leader, cells) and not is_routed and goal.column == "ebits":
         found.append(
             f"{leader} starts from the answers of {joined(starts)} at their default settings, so "
             "it beats or ties those by construction."
@@ -85,7 +96,7 @@ def _findings(cells: pd.DataFrame, methods: list[str]) -> list[str]:
     fastest = seconds.idxmin()
     rival = second if fastest == leader else fastest
     found.append(
-        f"The median time is {duration(seconds[leader])} for {leader}, and "
+        f"The optimiser's median run time is {duration(seconds[leader])} for {leader}, and "
         f"{duration(seconds[rival])} for {rival}{', the fastest' * (rival == fastest)}."
     )
     found += [*_on_chips(shared, methods), *_on_hardware(shared)]
@@ -116,21 +127,28 @@ def _on_hardware(shared: pd.DataFrame) -> list[str]:
     if not (durations > 0).all():
         return []
     means = durations.groupby(shared.method).agg(geometric_mean).sort_values(kind="stable")
-    return [
+    found = [
         f"On the modelled hardware, circuits take from {duration(means.iloc[0])} with "
         f"{means.index[0]} to {duration(means.iloc[-1])} with {means.index[-1]}."
     ]
+    losses = shared.loss.groupby(shared.method).mean().sort_values(kind="stable")
+    if shared.loss.notna().all() and losses.iloc[0] < losses.iloc[-1]:
+        found.append(
+            f"The mean loss, −ln fidelity, is from {losses.iloc[0]:.3g} with {losses.index[0]} to "
+            f"{losses.iloc[-1]:.3g} with {losses.index[-1]}."
+        )
+    return found
 
 
-def _ranking(shared: pd.DataFrame, over_best: pd.Series) -> str:
+def _ranking(shared: pd.DataFrame, over_best: pd.Series, goal: Goal) -> str:
     ratios = over_best / over_best.min()
     best, rest = ratios[ratios < 1 + 1e-9], ratios[ratios >= 1 + 1e-9]
     words = (
         f"Over {counted(instances_in(shared), 'instance')}, {joined(best.index)} "
-        f"{'needs' if len(best) == 1 else 'tie for'} the fewest e-bits of {len(ratios)} methods."
+        f"{goal.verb if len(best) == 1 else 'tie for'} the {goal.least} of {len(ratios)} methods."
     )
     if len(rest):
-        words += f" On geometric average, {_as_many(rest)}."
+        words += f" On geometric average, {_as_many(rest, goal)}."
     if shared.self_reported[shared.method.isin(best.index)].any():
         words += " pytket-dqc's counts are its own, and are not verified."
     return words
@@ -138,7 +156,8 @@ def _ranking(shared: pd.DataFrame, over_best: pd.Series) -> str:
 
 def _latecomers(cells: pd.DataFrame, leader: str, ranked: list[str]) -> tuple[str, bool] | None:
     """Each against the leader on the fewer instances that it has, and whether any is better."""
-    others = {m: over(cells, m, leader) for m in sorted(set(cells.method) - set(ranked))}
+    goal, late = goal_of(cells), sorted(set(cells.method) - set(ranked))
+    others = {method: over(cells, method, leader, goal.column) for method in late}
     others = {method: both for method, both in others.items() if len(both)}
     if not others:
         return None
@@ -146,12 +165,12 @@ def _latecomers(cells: pd.DataFrame, leader: str, ranked: list[str]) -> tuple[st
     sizes = list(map(len, others.values()))
     caveat = ", which is too little data" * (min(sizes) < FEWEST_INSTANCES)
     words = f"Others have counts for only {_span(sizes)} of the instances{caveat}."
-    return f"{words} On those, {_as_many(ratios)}.", bool(ratios.min() < 1)
+    return f"{words} On those, {_as_many(ratios, goal)}.", bool(ratios.min() < 1)
 
 
-def _as_many(ratios: pd.Series) -> str:
+def _as_many(ratios: pd.Series, goal: Goal) -> str:
     (method, ratio), *others = ratios.map(times).items()
-    first = f"{method} needs {ratio} times as many"
+    first = f"{method} {goal.verb} {ratio} times {goal.as_much}"
     return joined([first, *(f"{m} {r}" for m, r in others)], most=_MOST_NAMED)
 
 
@@ -165,7 +184,8 @@ def _alone(cells: pd.DataFrame) -> str:
     if finished.empty:
         has_circuits = cells.status.isin(_UNRANKED).any()
         return "No circuit passed the check." if has_circuits else "No cell finished."
-    return f"The e-bits are {_span(finished.ebits)}. There are no two methods to rank."
+    words = f"The e-bits are {_span(finished.ebits)}. There are no two methods to rank."
+    return f"{ranges(finished)} {words}".lstrip()
 
 
 def _backing(cells: pd.DataFrame, unbuilt: int) -> str:
@@ -184,9 +204,16 @@ def _left(count: int) -> str:
 
 
 def _plot(cells: pd.DataFrame, methods: list[str]) -> Plot | None:
+    goal = goal_of(cells)
+    is_timed = cells.duration_seconds.notna().any()
+    if (is_timed or not methods) and cells.status.isin(COUNTED).any():  # a study of the machine
+        values = ["duration_seconds", "loss" if goal == GOALS["error"] else "fidelity"]
+        for curves in curves_of(cells, 1):
+            if len(curves.panels) == 1:
+                return plot_of(curves, values if is_timed else ["ebits"], "summary", stacked=True)
     if cells.status.isin(COUNTED).any() and cells.problem.nunique() <= MOST_GROUPS:
         caption = "A dot is the mean over seeds, and a bar their range."
-        return Plot("summary", caption, partial(draw_ebits, cells))
+        return Plot("summary", caption, partial(draw_goal, cells))
     if not methods:
         return None
     groups = cells if cells.group.nunique() <= MOST_GROUPS else cells.assign(group="all circuits")

@@ -1,4 +1,4 @@
-"""Tables for the page: digits that line up, and pieces that fit a phone."""
+"""Tables for the page: digits that line up, and pieces that fit a screen."""
 
 import math
 import re
@@ -15,7 +15,8 @@ from ebitlab.analysis.tables import records
 _MOST_DECIMALS = 6
 _SHARE = re.compile(r"([0-9]+) of ([0-9]+)")
 _DIGIT_SPACE = "\u2007"
-_PHONE = 44  # characters across
+# For each of the page's screens, the characters across it, and those between two columns
+_SCREENS = {"phone": (44, 1), "tablet": (70, 2.6), "laptop": (100, 2.6), "desktop": (136, 2.6)}
 _PROSE = 60  # characters, above which an entry is a sentence
 _NAMING = ("fraction", "qubits", "QPUs")  # numbers that say which line it is
 
@@ -29,7 +30,7 @@ class Column(NamedTuple):
     def width(self) -> int:
         """In characters, once it has wrapped."""
         entries = " ".join(self.entries).split() if self.is_text else self.entries
-        return 1 + max(map(len, [*self.heading.split(), *entries]), default=0)
+        return max(map(len, [*self.heading.split(), *entries]), default=0)
 
 
 def columns_of(frame: pd.DataFrame, alike: bool = False) -> list[Column]:
@@ -43,19 +44,38 @@ def columns_of(frame: pd.DataFrame, alike: bool = False) -> list[Column]:
     return found
 
 
-def pieces(columns: list[Column]) -> list[list[Column]]:
-    """Tables that each fit a phone, and each begin with the columns that name a line.
+def layouts(columns: list[Column]) -> list[tuple[str, list[list[Column]]]]:
+    """The classes of some screens, and the table's pieces there. On a phone it may be a list."""
+    found: dict[tuple[int, ...], tuple[list[str], list[list[Column]]]] = {}
+    for screen in _SCREENS:
+        own = pieces(columns, screen)
+        screens, _ = found.setdefault(tuple(map(len, own or [columns])), ([], own or [columns]))
+        screens += [screen, *["prose"] * (screen == "phone" and not own)]
+    return [(" ".join(screens), own) for screens, own in found.values()]
 
-    There are none if the names or some prose leave too little room. A phone then gets a list.
+
+def pieces(columns: list[Column], screen: str = "phone") -> list[list[Column]]:
+    """Tables that each fit the screen, and each begin with the columns that name a line.
+
+    There are none if the names leave too little room, or on a phone if there is prose.
     """
+    across, between = _SCREENS[screen]
+
+    def fits(*some: Column) -> bool:
+        return sum(column.width + between for column in some) <= across
+
     names = list(takewhile(lambda c: c.is_text or c.heading in _NAMING, columns)) or columns[:1]
-    widest = max((column.width for column in columns[len(names) :]), default=0)
     has_prose = any(len(entry) > _PROSE for column in columns for entry in column.entries)
-    if has_prose or sum(column.width for column in names) + widest > _PHONE:
+    rest = columns[len(names) :]
+    if (
+        (has_prose and screen == "phone")
+        or not fits(*names)
+        or not all(fits(*names, c) for c in rest)
+    ):
         return []
     found = [list(names)]
-    for column in columns[len(names) :]:
-        if sum(c.width for c in found[-1]) + column.width > _PHONE:
+    for column in rest:
+        if not fits(*found[-1], column):
             found.append(list(names))
         found[-1].append(column)
     return found

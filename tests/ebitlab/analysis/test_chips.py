@@ -93,8 +93,9 @@ def test_the_plot_shows_what_each_kind_of_network_costs():
     def labels(rows, *value):
         return [axes.get_xlabel() for axes in plot(frame_of(rows), *value).axes]
 
-    assert labels([on()]) == ["E-bits", "SWAPs", "Two-qubit depth", "Time (s)"]
-    assert labels([on()], "two_qubit_depth") == ["Two-qubit depth", "SWAPs", "Time (s)"]
+    run_time = "Optimiser's run time (s)"
+    assert labels([on()]) == ["E-bits", "SWAPs", "Two-qubit depth", run_time]
+    assert labels([on()], "two_qubit_depth") == ["Two-qubit depth", "SWAPs", run_time]
     assert len(labels([on(), row(peak_comm_qubits=2)])) == 5
     with pytest.raises(InputError, match="No cell has a figure for swaps"):
         labels([row()], "swaps")

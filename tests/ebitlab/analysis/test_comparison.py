@@ -182,7 +182,7 @@ def test_trends_follow_each_cell_from_its_first_count():
         "c": frame([row(0, ebits=100), row(1, ebits=900, circuit_hash="changed")]),
     }
     points = trends(runs)
-    assert list(points.ebits) == pytest.approx([0, 0.1, 0])
+    assert list(points.change) == pytest.approx([0, 0.1, 0])
     assert list(points.seconds) == pytest.approx([1, 2, 1])
 
 
@@ -192,8 +192,11 @@ def test_trends_follow_each_cell_from_its_first_count():
         {"comm_qubits": [2] * 4},
         {"capacities": [20] * 4},
         {"network": "line", "links": [[0, 1], [1, 2], [2, 3]]},
+        {"qpu_qubits": [11] * 4},
+        {"gates_per_copy": 3},
+        {"channels": [2] * 6},
     ],
 )
 def test_a_cell_on_another_network_is_no_change_in_the_trend(other):
     cells = [row(ebits=10), row(ebits=50, cell_id="other", **other)]
-    assert list(trends({"a": frame(cells[:1]), "b": frame(cells)}).ebits) == [0, 0]
+    assert list(trends({"a": frame(cells[:1]), "b": frame(cells)}).change) == [0, 0]
