@@ -118,7 +118,7 @@ def logarithmic(axes: Axes, which: str) -> None:
     low, high = axis.get_view_interval()
     steps = (1,) if high > 300 * low else (1, 3) if high > 30 * low else (1, 2, 5)
     axis.set_major_locator(
-        LogLocator(subs=steps, numticks=12) if high > 6 * low else MaxNLocator(4)
+        LogLocator(subs=steps, numticks=12) if high > 6 * low else MaxNLocator(5, steps=[1, 2, 5])
     )
     axis.set_major_formatter("{x:g}")
     axis.set_minor_locator(NullLocator())

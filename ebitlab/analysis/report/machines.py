@@ -74,7 +74,8 @@ def _hardware(cells: pd.DataFrame) -> Section:
     if len(timed := on_hardware(cells)):
         circuits = joined(sorted(set(timed.family)))
         caption = f"Geometric means over the seeds and the circuits: {circuits}."
-        caption += " A method minimises e-bits unless it says otherwise."
+        if cells.minimise.nunique() > 1:  # or else the conditions have it
+            caption += " A method minimises e-bits unless it says otherwise."
         blocks.append(Plot("hardware", caption, partial(draw_hardware, timed)))
         for column, label in TIMED_LABELS.items():
             for profile, means in mean_figure(timed, column).groupby("qpu_hardware"):

@@ -45,12 +45,12 @@ def columns_of(frame: pd.DataFrame, alike: bool = False) -> list[Column]:
 
 
 def layouts(columns: list[Column]) -> list[tuple[str, list[list[Column]]]]:
-    """The classes of some screens, and the table's pieces there. On a phone it may be a list."""
+    """The classes of some screens, and the table's pieces there. Without any, it is a list."""
     found: dict[tuple[int, ...], tuple[list[str], list[list[Column]]]] = {}
     for screen in _SCREENS:
         own = pieces(columns, screen)
-        screens, _ = found.setdefault(tuple(map(len, own or [columns])), ([], own or [columns]))
-        screens += [screen, *["prose"] * (screen == "phone" and not own)]
+        layout = ([], own) if own else (["prose"], [columns])
+        found.setdefault(tuple(map(len, own)), layout)[0].append(screen)
     return [(" ".join(screens), own) for screens, own in found.values()]
 
 
