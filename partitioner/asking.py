@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.errors import PlacementError, SkipError
 from partitioner.networks.series import Step
@@ -39,25 +41,33 @@ def answers(
     elif in_turn := _member(method, "_place_in_turn"):
         yield from (Answer([first], second) for first, second in in_turn(circuit, steps, seed))
     elif not last.network.qpu_qubits:
-        yield from [_answer(method, circuit, last, seed)] * len(steps)
+        yield from [_without_repeat(_answer(method, circuit, last, seed), last)] * len(steps)
     else:
         yield from _for_each_size(method, circuit, steps, seed)
+
+
+def _without_repeat(answer: Answer, step: Step) -> Answer:
+    """A method that ignores limits must give the same answer under each, for the series' sake."""
+    (first,), second = answer
+    if step.second and step.network.limited and step.second.links == step.network.links:
+        arrays = [[getattr(one, key, None) for one in (first, second)] for key in ("home", "site")]
+        return Answer([first]) if all(np.array_equal(*pair) for pair in arrays) else answer
+    return answer
 
 
 def _for_each_size(
     method: Method, circuit: LayeredCircuit, steps: Sequence[Step], seed: int
 ) -> Iterator[Answer]:
-    earlier, second = list[Placement](), None
+    earlier, second, refusal = list[Placement](), None, SkipError()
     for step in steps:
         new: Sequence[Placement] = ()
         try:
             new, second = _answer(method, circuit, step, seed) if step.afresh else ((), second)
-        except SkipError:  # it may need more room
-            if step is steps[-1] and not earlier:
-                raise
-        if step is not steps[-1]:
-            new = list(map(_without_claims, new))
-        earlier = [*new, *earlier]
+        except SkipError as error:  # it may only need more room
+            refusal = error
+        if step is steps[-1] and not (new or earlier):
+            raise refusal
+        earlier = [*(new if step is steps[-1] else map(_without_claims, new)), *earlier]
         yield Answer(earlier, second)
 
 

@@ -49,6 +49,7 @@ class Compilation:
         placements: Its candidates for this one.
         second: Its placement for a network that suits the goal better, if it gave one.
         fewest, best: The answer so far for e-bits, and that for the goal.
+        is_changed: Whether this machine has changed the circuit of `fewest`.
         placed: The circuit that `placement` is about: `circuit`, or a rewrite.
         rewrite: The verdict on whether those two are equal.
         routed: The schedule on the chips, if the network has any.
@@ -67,6 +68,7 @@ class Compilation:
     second: Placement | None = None
     fewest: Scheduled | None = None
     best: Measured | None = None
+    is_changed: bool = True
     placement: Placement = field(init=False)
     placed: LayeredCircuit = field(init=False)
     schedule: Schedule = field(init=False)
@@ -90,9 +92,10 @@ def insert_communication(job: Compilation) -> None:
     found = [_realised(job, network, placement) for placement in offered]
     if found and network.qpu_qubits and max(network.qpu_qubits) >= job.circuit.qubits:
         found.append(_realised(job, network, _on_one_qpu(job.circuit, network)))
-    found += filter(None, [job.fewest])
-    job.fewest = min(found, key=lambda one: one.schedule.ebits, default=None)
+    old = job.fewest
+    job.fewest = min([*found, *filter(None, [old])], key=lambda x: x.schedule.ebits, default=None)
     if job.fewest:
+        job.is_changed = not (old and old.is_like(job.fewest))
         job.placed, job.placement, job.schedule = job.fewest
 
 
@@ -122,7 +125,8 @@ def minimise(job: Compilation) -> None:
     """
     if job.goal and job.fewest and not job.network.chips:
         step, earlier = job.step, job.best and job.best.scheduled
-        goal, found = replace(job.goal, network=step.network), [job.fewest]
+        goal = replace(job.goal, network=step.network)
+        found = [job.fewest] if step.afresh or job.is_changed else []
         if step.afresh:
             request = (job.circuit, job.fewest, job.second, goal, job.seed, step.share, earlier)
             found.insert(0, minimised(*request))

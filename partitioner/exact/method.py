@@ -1,12 +1,13 @@
 """The method `exact`."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from partitioner.anneal.method import Anneal
 from partitioner.bounds import lower_bound
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.communication.insertion import schedule_of
-from partitioner.errors import real_number
+from partitioner.errors import NoRoomError, real_number
 from partitioner.networks.network import Network
 from partitioner.placement import Placement
 
@@ -46,8 +47,9 @@ class Exact:
         ebits = schedule_of(circuit, network, best).ebits
         if ebits > bound:
             solved, bound = program.solve(bound, self.time_limit)
-            if solved and (fewer := schedule_of(circuit, network, solved).ebits) < ebits:
-                found_by, best, ebits = "highs", solved, fewer
+            with suppress(NoRoomError):  # it exchanges qubits between QPUs that are too full
+                if solved and (fewer := schedule_of(circuit, network, solved).ebits) < ebits:
+                    found_by, best, ebits = "highs", solved, fewer
         details = {"lower_bound": bound, "optimal": ebits == bound, "found_by": found_by}
         return replace(best, details=details)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from operator import eq
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,10 +45,14 @@ class Run(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """`ebits` is infinite if the machine has too little room for its wide gates."""
+    """`ebits` is infinite if the machine has too little room for its wide gates.
+
+    `peak` is the most communication qubits that it takes on each QPU.
+    """
 
     ebits: float
     gates: int
+    peak: tuple[int, ...]
     answer: Annealed
     reference: Reference
     run: Run
@@ -110,6 +115,8 @@ class Portfolio:
         The circuit as written always goes on as in `anneal`, so that it is never worse.
         """
         before, near, self.step = self.network, PORTFOLIO.promising * self.ebits(), step
+        best = min(self.entries.values(), key=lambda entry: entry.ebits)
+        lacked_room = before.qpu_qubits or any(map(eq, best.peak, before.comm_qubits))
         for name, entry in self.entries.items():
             run = entry.run
             if name == "as_written":
@@ -119,7 +126,7 @@ class Portfolio:
                 self.entries[name] = self._entry(run, effort, step.afresh)
             elif step.afresh:
                 self.entries[name] = self._entry(run, PORTFOLIO.trial, False)
-        if step.afresh and before.gates_per_copy == step.network.gates_per_copy and self.ebits():
+        if step.afresh and lacked_room and self.ebits():
             for name, planner in self.planners.items():
                 if spelling := planner():
                     self.enter(name, spelling, PORTFOLIO.polish, alone=True)
@@ -138,4 +145,6 @@ class Portfolio:
             schedule = schedule_of(chain[-1], Network(network.capacities), answer.placement)
             ebits = np.inf
         reference = reference_of(draft or Draft.of(chain[-1]), run.rows, answer.placement, schedule)
-        return Entry(ebits, two_qubit_gates(chain[-1]), answer, reference, run)
+        return Entry(
+            ebits, two_qubit_gates(chain[-1]), schedule.comm_qubits, answer, reference, run
+        )

@@ -34,6 +34,11 @@ class Scheduled(NamedTuple):
     placement: Placement
     schedule: Schedule
 
+    def is_like(self, other: "Scheduled") -> bool:
+        """Whether they give the same distributed circuit."""
+        arrays = ((one.steps, one.first_home, one.site) for one in (self.schedule, other.schedule))
+        return self.circuit is other.circuit and all(map(np.array_equal, *arrays))
+
 
 class Measured(NamedTuple):
     """`score` is that of the circuit that `scheduled` gives, on any machine that can run it."""

@@ -12,7 +12,7 @@ PEERS = [PytketDqc(workflow="p"), Disqco(), MemqDqc()]
 
 
 @pytest.mark.parametrize("method", [Naive(), FgpRoee(), MtKaHyPar()], ids=repr)
-@pytest.mark.parametrize("sizes", [[4, 4, 4], [6, 4, 3]], ids=str)
+@pytest.mark.parametrize("sizes", [[4, 4, 4], [6, 4, 3], [3, 4, 3]], ids=str)
 def test_a_placement_keeps_to_the_sizes(method, sizes):
     result = partition(QFT, 3, method, network="line", qpu_qubits=sizes)
     assert all(used <= size for used, size in zip(result.physical_qubits, sizes, strict=True))
@@ -25,13 +25,13 @@ def test_a_placement_keeps_to_the_sizes(method, sizes):
         (FgpRoee(), "no QPU holds two qubits beside those that it keeps for pairs"),
         (PytketDqc(workflow="p"), "limit on a QPU's qubits in all"),
         (Disqco(), "limit on a QPU's qubits in all"),
-        (MemqDqc(), "makes 4 on QPU 0, where it is given 2 of the 3 qubits"),
+        (MemqDqc(), "makes 4 on QPU 0, where it is given 1 of the 2 qubits"),
         (QiskitSabre(), "has no chips"),
     ],
 )
 def test_a_skip_for_sizes_speaks_of_no_limit_that_the_user_did_not_give(method, reason):
     with pytest.raises(SkipError, match=reason):
-        partition(families.qft(3), 3, method, qpu_qubits=3)
+        partition(families.qft(3), 3, method, qpu_qubits=2)
 
 
 def test_a_router_keeps_to_any_limit_as_each_of_its_pairs_serves_one_gate():

@@ -87,10 +87,11 @@ def test_a_placement_has_plain_arrays_with_a_site_for_each_gate(method):
 
 def test_a_pass_is_added_by_listing_it(monkeypatch):
     def without_sharing(job):
-        job.placement = replace(job.placement, share_links=False)
+        job.placements = [replace(one, share_links=False) for one in job.placements]
 
     shared = partition(QFT, 2, Plain())
-    monkeypatch.setattr(passes, "PASSES", (passes.place, without_sharing, *passes.PASSES[1:]))
+    first, *rest = passes.ON_EACH_MACHINE
+    monkeypatch.setattr(passes, "ON_EACH_MACHINE", (first, without_sharing, *rest))
     unshared = partition(QFT, 2, Plain())
     assert unshared.ebits > shared.ebits
     unshared.verify()
