@@ -54,7 +54,7 @@ class Cost(NamedTuple):
     ebits: int
     peak_comm_qubits: int
     comm_qubits: int
-    relayered: bool
+    new_layers: int
     teleportations: int
 
 
@@ -84,13 +84,14 @@ def cheapest(candidates: Iterable[Candidate]) -> Candidate:
 
 
 def judged(layering: Layering, home: Array, site: Array) -> Candidate:
-    circuit, is_reordered = layering.circuit, layering.rows is not None
+    circuit = layering.circuit
+    new_layers = 0 if layering.rows is None else circuit.depth
     try:
         schedule = realised(circuit, layering.network, Assignment(home, site, circuit.layer))
     except NoRoomError:  # it may yet be a start for one that fits
-        return Candidate(Cost(_NEVER, 0, 0, is_reordered, 0), layering, home, site)
+        return Candidate(Cost(_NEVER, 0, 0, new_layers, 0), layering, home, site)
     comm = schedule.comm_qubits
-    cost = Cost(schedule.ebits, max(comm), sum(comm), is_reordered, schedule.teleportations)
+    cost = Cost(schedule.ebits, max(comm), sum(comm), new_layers, schedule.teleportations)
     return Candidate(cost, layering, home, schedule.site)
 
 

@@ -5,6 +5,7 @@ front touches. Here a copy, once made, serves all the gates that it can before a
 next is the one whose last use comes first, as in Jackson's rule (1955). Diagonal gates commute.
 """
 
+import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -129,16 +130,13 @@ def _precedence(
 
 @kernel
 def _schedule(tasks: _Tasks, copies: _Copies, qubits: int) -> None:
-    ready, blocked = np.empty(len(tasks.waits), np.int64), np.empty(len(tasks.waits), np.int64)
+    """Of the tasks that make no copy, the first in the circuit goes first."""
+    blocked, blockeds = np.empty(len(tasks.waits), np.int64), 0
     busy_until, free_from = np.zeros(len(copies.room), np.int64), np.zeros(qubits, np.int64)
-    readies = blockeds = 0
-    for task in range(len(tasks.waits)):
-        ready[readies] = task
-        readies += tasks.waits[task] == 0
-    while readies or blockeds:
-        if readies:
-            readies -= 1
-            task = ready[readies]
+    ready = [task for task in range(len(tasks.waits)) if tasks.waits[task] == 0]
+    while ready or blockeds:
+        if ready:
+            task = heapq.heappop(ready)
             if _urgency(tasks, copies, task) >= 0:
                 blocked[blockeds] = task
                 blockeds += 1
@@ -148,15 +146,14 @@ def _schedule(tasks: _Tasks, copies: _Copies, qubits: int) -> None:
             for i in range(blockeds):
                 urgency = _urgency(tasks, copies, blocked[i])
                 if urgency < 0:
-                    ready[readies] = blocked[i]
-                    readies += 1
+                    heapq.heappush(ready, blocked[i])
                     continue
                 if urgency < least:
                     chosen, least = kept, urgency
                 blocked[kept] = blocked[i]
                 kept += 1
             blockeds = kept
-            if readies:
+            if ready:
                 continue
             blockeds -= 1
             task, blocked[chosen] = blocked[chosen], blocked[blockeds]
@@ -172,8 +169,7 @@ def _schedule(tasks: _Tasks, copies: _Copies, qubits: int) -> None:
             tasks.layer[later] = max(tasks.layer[later], after)
             tasks.waits[later] -= 1
             if tasks.waits[later] == 0:
-                ready[readies] = later
-                readies += 1
+                heapq.heappush(ready, later)
 
 
 @step
