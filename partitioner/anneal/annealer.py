@@ -94,7 +94,8 @@ def search_for(
     circuit: LayeredCircuit, network: Network, seed: int, workers: int, step: int = 0
 ) -> Search:
     rng = np.random.default_rng([seed, 3, step][: 2 + bool(step)])
-    return Search(lower_bound(circuit, network), rng, partial(_run, workers))
+    block_work = NETWORK.sized_work if network.qpu_qubits else 1
+    return Search(lower_bound(circuit, network), rng, partial(_run, workers), block_work)
 
 
 def _run(workers: int, jobs: Iterable[Job]) -> list[Candidate]:

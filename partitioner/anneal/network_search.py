@@ -120,7 +120,10 @@ class NetworkFit:
         if lead.cost.ebits > NETWORK.promising * min(best.cost.ebits, rival):
             return best
         left = work * (1 - 2 * NETWORK.ordering - NETWORK.trial * len(trials))
-        left *= NETWORK.sized_work if self.network.qpu_qubits else 1
+        if self.network.qpu_qubits:
+            if lead.cost.ebits >= shallow.cost.ebits:
+                return best
+            left *= NETWORK.sized_work
         count = max(1, _sweeps(lead, left) // run_length(NETWORK.run, lead))
         lead = cheapest(self._sampled([lead] * count, left / count))
         return cheapest([best, lead, self._ordered(lead, for_orders)])

@@ -23,11 +23,15 @@ Job = Callable[[], Candidate]
 
 @dataclass(frozen=True)
 class Search:
-    """`run` carries out independent jobs, in any order. No placement is below `floor`."""
+    """`run` carries out independent jobs, in any order. No placement is below `floor`.
+
+    `block_work` multiplies what the block sampler gets if it wins its trial.
+    """
 
     floor: int
     rng: np.random.Generator
     run: Callable[[Iterable[Job]], list[Candidate]]
+    block_work: float = 1.0
 
     def improve(self, starts: Starts, effort: float) -> Candidate:
         """The best that can be made of them. FM and the block sampler need the circuit's layers."""
@@ -65,6 +69,7 @@ class Search:
         trial = anneal(math.ceil(SEARCH.trial * sweeps), self.rng)
         if trial.cost >= rival.cost:
             return [], SEARCH.trial
+        sweeps *= self.block_work
         runs = max(1, int(SEARCH.blocks * sweeps / run_length(SEARCH.block_run, trial)))
         length = math.ceil(SEARCH.blocks * sweeps / runs)
         found = self.run(partial(anneal, length, rng) for rng in self.rng.spawn(runs))

@@ -68,7 +68,9 @@ class NetworkSearch(NamedTuple):
     most_homes: int = 30_000_000  # layers × qubits of a new order, which bounds its memory
     shallow: float = 1.5  # times the fewest layers: one trial has no more, so as to get many sweeps
     promising: float = 1.15  # a trial must come within this factor of the best to get the rest
-    sized_work: float = 2.5  # times that rest, with sizes: a step has only a share of the effort
+    # With sizes a step has only a share of the effort, and two samplers make least use of the
+    # last step's answer: those of blocks and of the limit. Each gets so many times its work.
+    sized_work: float = 2.5
     sweeps: tuple[int, int] = (8, 3000)  # a shorter run cannot end within the capacities
     run: tuple[int, int] = (200, 4)  # as `path_run`
     cooling: Cooling = Cooling(5, 9, 0.4)  # warm, as its starts took no heed of the limit

@@ -87,7 +87,9 @@ def _resynthesised(
 
     def with_plans() -> Spelling | None:
         reference = portfolio.reference(base, respelt)
-        return resynthesis.planned(portfolio.network, reference, portfolio.effort * actions)
+        return resynthesis.planned(
+            portfolio.network, reference, portfolio.settings.effort * actions
+        )
 
     reference, portfolio.planners[planned] = portfolio.reference(base, respelt), with_plans
     yield Candidate(planned, with_plans(), _POLISH, alone=is_large)

@@ -73,10 +73,6 @@ class Portfolio:
     def network(self) -> Network:
         return self.step.network
 
-    @property
-    def effort(self) -> float:
-        return self.step.share * self.settings.effort
-
     def ebits(self, *names: str) -> float:
         """The fewest under these names, or under any. It is infinite if none was placed."""
         found = (entry.ebits for name, entry in self.entries.items() if name in names or not names)
@@ -133,7 +129,9 @@ class Portfolio:
 
     def _entry(self, run: Run, effort: float, afresh: bool) -> Entry:
         (chain, draft, _), network = run.spelling, self.network
-        answer = run.annealer.solve(network, effort * self.effort, afresh)
+        answer = run.annealer.solve(
+            network, effort * self.step.share * self.settings.effort, afresh
+        )
         if len(chain) > 1:
             rewrite: dict[str, Any] = {"circuit": chain[-1], "steps": list(chain[1:-1])}
             plain = answer.plain and replace(answer.plain, **rewrite)
