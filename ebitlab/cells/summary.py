@@ -7,14 +7,17 @@ from statistics import fmean, median, stdev
 from typing import Any
 
 from rich import box
+from rich.markup import escape
 from rich.table import Table
 from rich.text import Text
 
+from ebitlab.analysis.conditions import conditions
 from ebitlab.analysis.export import printable
 from ebitlab.analysis.labels import circuit_labels, method_labels
 from ebitlab.analysis.physical import is_compiled, physical_qubits
 from ebitlab.analysis.tables import ROUTED, TIMED
-from ebitlab.store.schema import Row
+from ebitlab.store.files import as_frame
+from ebitlab.store.schema import Row, table_of
 
 
 def summary_table(rows: Sequence[Row]) -> Table:
@@ -90,6 +93,8 @@ def summary_table(rows: Sequence[Row]) -> Table:
         table.caption += "\n§: the check could not decide whether the circuit is right"
     if any(len(group) > 1 for by_method in problems.values() for group in by_method.values()):
         table.caption += "\nOver seeds: mean ± standard deviation, and median seconds"
+    if shared := conditions(as_frame(table_of(list(rows)))):
+        table.caption += "\n" + escape(printable(shared))
     return table
 
 
