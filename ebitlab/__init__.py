@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from ebitlab.library.methods import partition
     from ebitlab.library.reproduction import Reproduction
     from ebitlab.library.results import plot, read_results, table
+    from ebitlab.library.sizing import size
     from ebitlab.library.study import benchmark
     from partitioner import (
         Anneal,
@@ -90,6 +91,7 @@ __all__ = [
     "plot",
     "plot_history",
     "read_results",
+    "size",
     "table",
     "to_qiskit",
 ]
@@ -98,6 +100,7 @@ _HOMES = {
     "Reproduction": "ebitlab.library.reproduction",
     "plot_history": "ebitlab.library.history",
     "benchmark": "ebitlab.library.study",
+    "size": "ebitlab.library.sizing",
     **dict.fromkeys(("plot", "read_results", "table"), "ebitlab.library.results"),
     **dict.fromkeys(
         (

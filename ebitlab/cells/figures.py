@@ -1,7 +1,7 @@
 """Running a cell, and the columns that come of it. This runs in the worker."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ebitlab.cells.cell import Cell
@@ -14,19 +14,17 @@ from ebitlab.store.schema import Row
 from ebitlab.store.timing import timing_columns
 from ebitlab.store.verdict import verdict_columns
 from partitioner import Result
-from partitioner.api import solved
 from partitioner.errors import WrongCircuitError
 from partitioner.networks.network import sizes_of
 
 
-def figures(cell: Cell) -> Row:
+def figures(cell: Cell, solved: Callable[[Cell], Result]) -> Row:
     """Run a cell whose method is warm. Only the check's own evidence makes a row `wrong`."""
     request = cell.request
     if request.shots:
         check_samplable(cell.circuit)
-    problem = (cell.circuit, cell.network, cell.method, request.seed)
     try:
-        result = solved(*problem, cell.hardware, request.minimise)
+        result = solved(cell)
     except WrongCircuitError as error:
         return _wrong(cell, error)
     circuit_columns = _circuit_columns(result, request)

@@ -22,6 +22,7 @@ from partitioner import Network
 from partitioner.errors import InputError
 from partitioner.networks.checks import MAX_QPUS
 from partitioner.networks.request import network_for
+from partitioner.timing.operations import Table
 
 SETUP_SECONDS = 300  # importing, compiling and building the circuit get at least this long
 
@@ -86,6 +87,11 @@ class Runner:
         except InputError as error:
             return Outcome(row=row, refusal=str(error))
         return Outcome(row=row, overruled=not saved, store=str(handling.store))
+
+    def operations(self, request: Request) -> Table:
+        """Those of the circuit that `run` has just computed. It must have a `largest_size`."""
+        worker = self.worker if request.can_travel else self._local_worker
+        return worker.call("operations", seconds=None, gigabytes=None)
 
     def close(self) -> None:
         self.worker.close()

@@ -45,6 +45,7 @@ class Request:
     extract: bool
     verify: bool
     shots: int = 0
+    largest_size: int | None = None  # of the cells that follow, and differ only in `qpu_qubits`
     folders: tuple[Path, ...] = ()
     cwd: Path = field(default_factory=Path.cwd)
 

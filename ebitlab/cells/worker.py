@@ -10,10 +10,12 @@ from ebitlab.cells.building import method_named
 from ebitlab.cells.cell import Cell, get_ready, lowered_circuit, prepare
 from ebitlab.cells.figures import figures
 from ebitlab.cells.request import Request
+from ebitlab.cells.series import Series
 from ebitlab.output.terminal import announce_compiling, announce_warnings
 from ebitlab.provenance.origin import provenance
 from ebitlab.store.schema import Row
 from partitioner import InputError, Network, SkipError
+from partitioner.timing.operations import Table, table_of
 
 
 class Calls:
@@ -24,6 +26,7 @@ class Calls:
     def __init__(self, is_apart: bool = False) -> None:
         self._is_apart = is_apart  # in a process of its own, which the user's Ctrl-C does not reach
         self._circuit = lru_cache(maxsize=32)(lowered_circuit)
+        self._series = Series()
 
     def answer(self, name: str, arguments: tuple[object, ...]) -> tuple[str, object]:
         """A status, and the call's value or else what went wrong."""
@@ -47,7 +50,13 @@ class Calls:
         get_ready(self.cell.method, self.cell.network, self.cell.request.minimise)
 
     def run(self) -> Row:
-        return figures(self.cell)
+        return figures(self.cell, self._series.solved)
+
+    def operations(self) -> Table:
+        """All that is needed to time the cell last run again. It must be one of a series."""
+        assert self._series.last
+        distributed = self._series.last.distributed
+        return table_of(distributed.circuit, list(distributed.circuit.data), distributed.qpu_of)
 
 
 def serve() -> None:

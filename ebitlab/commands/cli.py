@@ -219,6 +219,89 @@ _HISTORY, _STORE = Path("runs/history"), Path("runs/local")
 
 
 @app.command()
+def size(
+    file: Annotated[Path, typer.Argument(help="An OpenQASM 2, OpenQASM 3 or QPY file.")],
+    qpus: Annotated[
+        str | None,
+        typer.Option(
+            help="The numbers of QPUs to try.", show_default="2,3,4,6,8, up to half the qubits"
+        ),
+    ] = None,
+    qpu_qubits: Annotated[
+        str | None,
+        typer.Option(
+            help="The sizes of a QPU to try, as in 10,12,16.",
+            show_default="the least that fits, and 1, 2 and 4 more",
+        ),
+    ] = None,
+    hardware: Annotated[
+        str,
+        typer.Option(help="trapped_ions, neutral_atoms, superconducting, or a YAML or JSON file."),
+    ] = "trapped_ions",
+    fidelity: Annotated[
+        str | None, typer.Option(help="A target: the least fidelity, as in 0.9 or 90%.")
+    ] = None,
+    duration: Annotated[
+        str | None, typer.Option(help="A target: the longest duration, as in 0.02 or 20ms.")
+    ] = None,
+    network: Annotated[
+        str, typer.Option(help="all_to_all, line, ring, grid or star.")
+    ] = "all_to_all",
+    gates_per_copy: Annotated[
+        int | None,
+        typer.Option(
+            help="The most two-qubit gates that one copy may serve.", show_default="no limit"
+        ),
+    ] = None,
+    channels: Annotated[
+        int | None, typer.Option(help="The pairs that every link makes at once.", show_default="1")
+    ] = None,
+    minimise: Annotated[str, typer.Option(help="ebits, time or error.")] = "ebits",
+    method: Annotated[
+        str, typer.Option(help="resynth, anneal, exact, mlfm_r, …, or your own YAML file.")
+    ] = "resynth",
+    seed: Annotated[int, typer.Option(help="The source of every random choice.")] = 0,
+    drop_idle: Annotated[
+        bool, typer.Option("--drop-idle", help="Leave out the qubits on which nothing acts.")
+    ] = False,
+    ignore_barriers: Annotated[
+        bool, typer.Option("--ignore-barriers", help="Leave out barriers and delays.")
+    ] = False,
+    store: Annotated[
+        Path, typer.Option(help="The folder that keeps the rows, and from which it resumes.")
+    ] = _STORE,
+    plot: Annotated[str | None, typer.Option(help="Draw them into this PNG, SVG or PDF.")] = None,
+    all_machines: Annotated[
+        bool, typer.Option("--all", help="List the machines that are beaten too.")
+    ] = False,
+    as_json: _Json = False,
+) -> None:
+    """Find the machines for the circuit in FILE that no other beats.
+
+    With a target, say what pair error and pair rate each machine needs.
+    """
+    from ebitlab.commands.size import choose
+
+    settings = {
+        "qpus": qpus,
+        "qpu_qubits": qpu_qubits,
+        "hardware": hardware,
+        "fidelity": fidelity,
+        "duration": duration,
+        "network": network,
+        "gates_per_copy": gates_per_copy,
+        "channels": channels,
+        "minimise": minimise,
+        "method": method,
+        "seed": seed,
+        "drop_idle": drop_idle,
+        "ignore_barriers": ignore_barriers,
+        "store": store,
+    }
+    _finish(lambda: choose(file, settings, plot, all_machines, as_json))
+
+
+@app.command()
 def results(
     store: Annotated[Path, typer.Argument(help="A store's folder, or one of its files.")] = _STORE,
     where: Annotated[

@@ -85,7 +85,7 @@ def benchmark(
     if hardware is not None:
         hardware_of(hardware)
     capacity, comm_qubits, qpu_qubits = (
-        _listed(x) if isinstance(x, Iterable) else x for x in (capacity, comm_qubits, qpu_qubits)
+        listed(x) if isinstance(x, Iterable) else x for x in (capacity, comm_qubits, qpu_qubits)
     )
     options: dict[str, Any] = {
         "qpu_qubits": qpu_qubits,
@@ -120,7 +120,7 @@ def benchmark(
         handling = checked_handling(folder, rerun, timeout, memory_gb)
         total = math.prod(map(len, axes.values()))
         return _run(
-            _requests(base, **axes), total, replace(handling, keeps_refusals=True), progress
+            requests_of(base, **axes), total, replace(handling, keeps_refusals=True), progress
         )
 
 
@@ -136,7 +136,7 @@ def _run(requests: Iterable[Request], total: int, handling: Handling, bar: bool)
     return as_frame(table_of(board.rows))
 
 
-def _requests(
+def requests_of(
     base: Request, circuits: list[Named], qpus: list[Any], seeds: list[int], methods: list[Entrant]
 ) -> Iterator[Request]:
     for name, circuit in circuits:
@@ -162,18 +162,18 @@ def _requests(
             )
 
 
-def _listed(values: Any) -> list[Any]:
+def listed(values: Any) -> list[Any]:
     return (
         list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     )
 
 
 def _machines(qpus: object, *settings: Any, **options: Any) -> list[int | Network]:
-    checked = [(one, network_for(0, one, *settings, **options).qpus) for one in _listed(qpus)]
+    checked = [(one, network_for(0, one, *settings, **options).qpus) for one in listed(qpus)]
     return list(dict.fromkeys(one if isinstance(one, Network) else count for one, count in checked))
 
 
 def _seeds(seeds: object) -> list[int]:
     if isinstance(seeds, Integral):
         return list(range(whole_number("A number of seeds", seeds, 1, 10**6)))
-    return list(dict.fromkeys(map(checked_seed, _listed(seeds))))
+    return list(dict.fromkeys(map(checked_seed, listed(seeds))))
