@@ -14,9 +14,9 @@ from partitioner.checking.verdict import Check
 from partitioner.circuit.counting import two_qubit_gates
 from partitioner.circuit.layered import LayeredCircuit
 from partitioner.communication.allocation import allocated
-from partitioner.communication.insertion import with_roles
+from partitioner.communication.insertion import schedule_of
 from partitioner.communication.schedule import Schedule
-from partitioner.communication.validation import spellings_of, validated
+from partitioner.communication.validation import spellings_of
 from partitioner.compiled import Array
 from partitioner.distributed.circuit import DistributedCircuit
 from partitioner.errors import InputError, flag
@@ -324,9 +324,12 @@ class PlacedResult(Result):
 
         if self._routed:
             return draw_placement(self.placement, self._unrouted)
-        given = validated(self.circuit, self.network, self.placement)
-        schedule = allocated(with_roles(self.circuit, self.network, given))
-        return draw_placement(self.placement, lay_out(self.circuit, schedule))
+        schedule = self._schedule
+        if self.minimise != "ebits":  # and so it is no longer in the placement's order
+            schedule = schedule_of(self.circuit, self.network, self.placement)
+        layout = lay_out(self.circuit, allocated(schedule.with_roles or schedule))
+        in_all = int(schedule.pool_sizes.max()) if schedule.has_one_pool else None
+        return draw_placement(self.placement, layout, in_all)
 
     @property
     def _timed(self) -> DistributedCircuit:

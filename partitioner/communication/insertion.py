@@ -27,16 +27,11 @@ def schedule_of(circuit: LayeredCircuit, network: Network, placement: Placement)
 
 def realised(circuit: LayeredCircuit, network: Network, given: Assignment) -> Schedule:
     """The same for one that is known to be valid."""
-    schedule = with_roles(circuit, network, given)
-    return schedule.in_one_pool() if network.qpu_qubits else schedule
-
-
-def with_roles(circuit: LayeredCircuit, network: Network, given: Assignment) -> Schedule:
-    """The same again, with homes and copies in pools of their own, whatever the network."""
     given = given._replace(home=np.array(given.home, np.int8, order="C"))
     site, gates, reductions = sited(circuit, network, given)
     steps = ideal_steps(gates, given, network)
     if not network.ideal:
         steps = constrained_steps(steps, gates, given, network)
     steps = with_function_copies(steps, gates, reductions, circuit.qubits)
-    return Schedule(steps, given.home[0], network.qpus, site)
+    schedule = Schedule(steps, given.home[0], network.qpus, site)
+    return schedule.in_one_pool() if network.qpu_qubits else schedule

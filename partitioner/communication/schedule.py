@@ -40,8 +40,8 @@ class Schedule:
         site: (operands,) the QPU on which each of `circuit.operands` is read.
         slots: (steps, 2) the number in its pool of the qubit that each step takes on `qpu`, and of
             a START's half of the pair on `other`, or −1. None until qubits are allocated.
-        shared_moves: None, unless each QPU has one pool for data and copies alike, its `COMM`. A
-            change of home is then only a START and an END, and this counts those changes.
+        with_roles: None, unless each QPU has one pool for data and copies alike, its `COMM`. A
+            change of home is then only a START and an END, and this is the schedule that it was.
     """
 
     steps: Array
@@ -49,17 +49,17 @@ class Schedule:
     qpus: int
     site: Array
     slots: Array | None = None
-    shared_moves: int | None = None
+    with_roles: "Schedule | None" = None
 
     @property
     def has_one_pool(self) -> bool:
-        return self.shared_moves is not None
+        return self.with_roles is not None
 
     def in_one_pool(self) -> "Schedule":
         """For QPUs whose qubits have no lasting role, and so need no SWAPs between roles."""
         steps = self.steps[~np.isin(self.steps[:, ACTION], SWAPS)]
         steps[steps[:, ACTION] == LEAVE, ACTION] = END
-        return replace(self, steps=steps, shared_moves=self.teleportations)
+        return replace(self, steps=steps, with_roles=self)
 
     @property
     def ebits(self) -> int:
@@ -75,7 +75,7 @@ class Schedule:
     @property
     def teleportations(self) -> int:
         """How often a qubit changes its home."""
-        return self.shared_moves or int(np.count_nonzero(self.steps[:, ACTION] == TO_DATA))
+        return int(np.count_nonzero((self.with_roles or self).steps[:, ACTION] == TO_DATA))
 
     @property
     def comm_qubits(self) -> tuple[int, ...]:

@@ -15,14 +15,18 @@ _RELABELLED = "#8A2BA0"
 _LABELS_FROM_POINTS = 6
 
 
-def draw_placement(placement: Placement, layout: Layout) -> Figure:
+def draw_placement(placement: Placement, layout: Layout, in_all: int | None = None) -> Figure:
+    """`in_all` is the most qubits that a QPU uses, if its rows of both roles share them."""
     circuit, schedule = layout.circuit, layout.schedule
     row, bands = _rows(layout.data_qubits, schedule.comm_qubits)
     layers = len(placement.home)
+    most = _count(max(schedule.comm_qubits), "communication qubit")
+    if in_all is not None:
+        most = f"{_count(in_all, 'qubit')} in use"
     counts = (
         _count(schedule.ebits, "e-bit"),
         _count(schedule.teleportations, "state teleportation"),
-        f"at most {_count(max(schedule.comm_qubits), 'communication qubit')} on a QPU",
+        f"at most {most} on a QPU",
     )
     canvas = Canvas(layers, max(row.values()) + 1, ", ".join(counts))
     for top, middle, bottom in bands.values():

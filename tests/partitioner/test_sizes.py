@@ -105,7 +105,10 @@ def test_the_smallest_machines_serve_every_method(method, size):
     result = partition(circuit, 2, method, qpu_qubits=size)
     assert max(result.physical_qubits) <= size and result.ebits > 0
     result.verify()
-    assert "qpu1.qasm" in result.to_programs() and result.draw().axes
+    assert "qpu1.qasm" in result.to_programs()
+    title = result.draw().axes[0].get_title("left")
+    assert title.startswith(f"{result.ebits} e-bit")
+    assert title.endswith(f"at most {max(result.physical_qubits)} qubits in use on a QPU")
 
 
 @pytest.mark.parametrize("method", [QUICK, "mlfm_r"])
