@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from ebitlab.analysis.figures.looks import Look
@@ -79,4 +80,5 @@ def _series(axes: Axes, machines: pd.DataFrame, column: str, look: Look) -> None
             textcoords="offset points",
             fontsize=7,
             color=look.colour,
+            path_effects=[withStroke(linewidth=2.5, foreground="white")],
         )
