@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from partitioner.circuit.layered import LayeredCircuit
+from partitioner.communication.validation import spellings_of, validated
 from partitioner.errors import PlacementError, SkipError
 from partitioner.networks.series import Step
 from partitioner.placement import Method, Placement
@@ -33,13 +34,14 @@ def answers(
     """One for each step. `last` has the machine that the user asked for.
 
     A method that cannot go from one step to the next is asked about that alone, unless the
-    capacities differ. It is then asked at each step that is afresh, and all its answers stay.
+    capacities differ. It is then asked at each step.
     """
     if is_routed:
         found = _placements(method, circuit, last.network, seed)
         yield Answer(found, _second(method, circuit, last, seed))
-    elif in_turn := _member(method, "_place_in_turn"):
-        yield from (Answer([first], second) for first, second in in_turn(circuit, steps, seed))
+    elif in_turn := _member(method, "_place_in_turn", "place_and_refit"):
+        for step, (first, second) in zip(steps, in_turn(circuit, steps, seed), strict=True):
+            yield Answer([_claimed(first, step, steps[-1])], second)
     elif not last.network.qpu_qubits:
         yield from [_without_repeat(_answer(method, circuit, last, seed), last)] * len(steps)
     else:
@@ -58,22 +60,29 @@ def _without_repeat(answer: Answer, step: Step) -> Answer:
 def _for_each_size(
     method: Method, circuit: LayeredCircuit, steps: Sequence[Step], seed: int
 ) -> Iterator[Answer]:
-    earlier, second, refusal = list[Placement](), None, SkipError()
+    """Its answers at the steps that are afresh are offered again, as later ones have more room."""
+    earlier, second = list[Placement](), None
     for step in steps:
         new: Sequence[Placement] = ()
         try:
-            new, second = _answer(method, circuit, step, seed) if step.afresh else ((), second)
-        except SkipError as error:  # it may only need more room
-            refusal = error
-        if step is steps[-1] and not (new or earlier):
-            raise refusal
-        earlier = [*(new if step is steps[-1] else map(_without_claims, new)), *earlier]
-        yield Answer(earlier, second)
+            answer = _answer(method, circuit, step, seed)
+            for one in answer.placements:
+                validated(spellings_of(circuit, one)[-1], step.network, one)
+            new, second = answer
+        except (SkipError, PlacementError) as error:  # it may only need more room
+            if step is steps[-1] and not (earlier and isinstance(error, SkipError)):
+                raise
+        yield Answer([*(_claimed(one, step, steps[-1]) for one in new), *earlier], second)
+        if step.afresh or not earlier:
+            earlier[:0] = map(_without_claims, new)
+
+
+def _claimed(placement: Placement, step: Step, last: Step) -> Placement:
+    is_about_last = step.network.capacities == last.network.capacities
+    return placement if is_about_last else _without_claims(placement)
 
 
 def _without_claims(placement: Placement) -> Placement:
-    if not isinstance(placement, Placement) or not isinstance(placement.details, dict):
-        return placement
     details = {key: value for key, value in placement.details.items() if key not in _CLAIMS}
     return replace(placement, details=details)
 
@@ -101,9 +110,12 @@ def _placements(method: Method, *request: Any) -> Sequence[Placement]:
     return found
 
 
-def _member(method: Any, name: str) -> Any:
-    """None if it has none, or if that would go round the `place` of a subclass or a wrapper."""
+def _member(method: Any, name: str, *others: str) -> Any:
+    """None if it has none, or if that would go round a subclass's or a wrapper's own code.
+
+    That is its `place`, or one of `others`.
+    """
     members = (getattr(owner, "__dict__", ()) for owner in (method, *type(method).__mro__))
-    nearest = next((own for own in members if "place" in own or name in own), ())
+    nearest = next((own for own in members if not {"place", name, *others}.isdisjoint(own)), ())
     member = getattr(method, name) if name in nearest else None
     return member if callable(member) else None

@@ -107,6 +107,8 @@ class CompiledResult(Result):
             raise VerificationError(f"The circuit is {found.verdict}. {found.reason}")
         if found.ebits != self.ebits:
             raise VerificationError(f"The circuit has {found.ebits} e-bits, not {self.ebits}.")
+        if reason := _beyond(self.network.gates_per_copy, found.most_gates_per_copy):
+            raise VerificationError(reason)
         return Verification(simulated=found.checked_by == "simulation", check=found)
 
     def _written(self, native: bool) -> DistributedCircuit:
@@ -157,7 +159,8 @@ def compiled(
     distributed, found = _checked(answer, layered, network)
     if found.verdict == WRONG:
         raise WrongCircuitError(found, distributed.details, seconds)
-    _skip_beyond(network.gates_per_copy, found.most_gates_per_copy)
+    if reason := _beyond(network.gates_per_copy, found.most_gates_per_copy):
+        raise SkipError(reason)
     if not found.passed:
         message = f"The method's circuit could not be shown to be right. {found.reason}"
         warnings.warn(message, InputWarning, stacklevel=4)
@@ -177,13 +180,15 @@ def compiled(
     )
 
 
-def _skip_beyond(limit: int | None, most: int | None) -> None:
-    if limit is not None and most is None:
-        raise SkipError(
+def _beyond(limit: int | None, most: int | None) -> str | None:
+    """Why a circuit is not known to keep to `gates_per_copy`, if it is not."""
+    if limit is None or (most is not None and most <= limit):
+        return None
+    if most is None:
+        return (
             f"gates_per_copy is {limit}, and the check cannot tell how many gates its copies serve."
         )
-    if limit is not None and most is not None and most > limit:
-        raise SkipError(f"gates_per_copy is {limit}, and one of its copies serves {most} gates.")
+    return f"gates_per_copy is {limit}, and one of its copies serves {most} gates."
 
 
 def circuit_to_compile(layered: LayeredCircuit) -> QuantumCircuit:

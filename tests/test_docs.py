@@ -58,3 +58,13 @@ def test_the_gains_in_the_readme_and_the_benchmarks(reference):
         assert f"`{family}` | {free:.2f} | {limited:.2f} | {low:.2f} to {high:.2f} |" in readme
         pairs = (" / ".join(f"{x:.2f}" for x in gains[method][family]) for method in METHODS)
         assert f"| {' | '.join(pairs)} |" in benchmarks
+
+
+def test_no_step_to_more_communication_qubits_is_worse_in_the_hardware_experiment(reference):
+    rows = reference[reference.experiment == "hardware"]
+    rows = rows.assign(time=rows.duration_seconds, error=-np.log(rows.fidelity))
+    series = rows.sort_values("limit").groupby(["minimise", "family", "seed", "qpu_hardware"])
+    assert series.ngroups == 108
+    for (goal, *_), own in series:
+        assert own.limit.tolist() == [2, 3, 4, 8, 16]
+        assert (own[goal].diff().dropna() <= 1e-12 * own[goal].max()).all()

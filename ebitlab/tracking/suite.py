@@ -36,6 +36,8 @@ SUITE: tuple[tuple[str, ...], ...] = (
     (_FAMILIES, "circuit.qubits=24", "network=line", "method=anneal,mlfm_r"),
     (_FAMILIES, "circuit.qubits=24", "comm_qubits=2", "method=anneal,mlfm_r"),
     (_FAMILIES, "circuit.qubits=24", "comm_qubits=6", "method=anneal"),
+    (_FAMILIES, "circuit.qubits=12", "qpu_qubits=5", "method=resynth"),
+    (_FAMILIES, "circuit.qubits=12", "gates_per_copy=2", "method=anneal"),
     (_FAMILIES, "circuit.qubits=16", "network=grid_chips", "method=anneal,qiskit_sabre"),
     (_PAULI_FAMILIES, "circuit.qubits=8", "network=heavy_hex_chips", _ROUTERS),
     (_TOFFOLI_FAMILIES, "circuit.qubits=12", "network=grid_chips", _ROUTERS),

@@ -55,7 +55,7 @@ class NetworkFit:
         distinct = {(id(start.home), start.site.tobytes()): start for start in starts}
         real = [on(network, start) for start in distinct.values()]
         is_free = real[0].cost.ebits <= unlimited.cost.ebits and not network.gates_per_copy
-        if not self.effort or is_free:
+        if not self.effort or is_free or not len(unlimited.layering.circuit.gates):
             return cheapest(real)
         share = NETWORK.work if network.all_to_all else NETWORK.sparse_work
         own = min((start.layering for start in real), key=lambda own: own.rows is not None)

@@ -1,7 +1,9 @@
 """The method `exact`."""
 
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 from partitioner.anneal.method import Anneal
 from partitioner.bounds import lower_bound
@@ -9,7 +11,10 @@ from partitioner.circuit.layered import LayeredCircuit
 from partitioner.communication.insertion import schedule_of
 from partitioner.errors import NoRoomError, real_number
 from partitioner.networks.network import Network
+from partitioner.networks.series import Step
 from partitioner.placement import Placement
+
+_Solutions = dict[tuple[int, ...], tuple[Placement | None, int]]  # with the bound, by capacities
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,13 +45,28 @@ class Exact:
         Anneal().warm_up_for_limits()
 
     def place(self, circuit: LayeredCircuit, network: Network, seed: int) -> Placement:
+        return self._placed(circuit, network, seed, {})
+
+    def _place_in_turn(
+        self, circuit: LayeredCircuit, steps: Sequence[Step], seed: int
+    ) -> Iterator[tuple[Placement, Placement | None]]:
+        """The program depends only on the capacities, so machines that share those share it."""
+        placed = partial(self._placed, circuit, seed=seed, solutions={})
+        for step in steps:
+            yield placed(step.network), step.second and placed(step.second)
+
+    def _placed(
+        self, circuit: LayeredCircuit, network: Network, seed: int, solutions: _Solutions
+    ) -> Placement:
         from partitioner.exact.program import Program  # SciPy's optimisers are slow to import
 
         program, bound = Program(circuit, network), lower_bound(circuit, network)
         found_by, best = "anneal", _heuristic(circuit, network, seed)
         ebits = schedule_of(circuit, network, best).ebits
         if ebits > bound:
-            solved, bound = program.solve(bound, self.time_limit)
+            if network.capacities not in solutions:
+                solutions[network.capacities] = program.solve(bound, self.time_limit)
+            solved, bound = solutions[network.capacities]
             with suppress(NoRoomError):  # it exchanges qubits between QPUs that are too full
                 if solved and (fewer := schedule_of(circuit, network, solved).ebits) < ebits:
                     found_by, best, ebits = "highs", solved, fewer

@@ -47,6 +47,7 @@ def test_a_sweep_stores_each_setting_and_its_table_tells_the_cells_apart(capsys)
     assert main(f"-m {CELL} {grid}".split()) == 0
     rows, table = read_rows("s"), capsys.readouterr().out
     assert rows.cell_id.nunique() == 8 == table.count("naive")
+    assert "Conditions: 2 QPUs; linked all to all;" in " ".join(table.split())
     last = rows.iloc[-1]
     assert (list(last.qpu_qubits), last.gates_per_copy, list(last.channels)) == ([6, 6], 2, [3])
     assert rows.comm_qubits.isna().all() and rows.channels.count() == 4

@@ -145,6 +145,8 @@ def test_a_right_circuit_beyond_gates_per_copy_is_skipped():
     limited = network_for(2, 2, gates_per_copy=1)
     with pytest.raises(SkipError, match="gates_per_copy is 1, and one of its copies serves 2"):
         partition(twice, limited, shared)
+    with pytest.raises(VerificationError, match="serves 2 gates"):
+        replace(result, network=limited).verify()
     with pytest.raises(VerificationError):
         partition(circuit, limited, shared)
     native = TELEGATE.replace("cx qpu0[0], qpu0[1];", "h qpu0[1]; cz qpu0[0], qpu0[1]; h qpu0[1];")

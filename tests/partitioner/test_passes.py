@@ -66,6 +66,15 @@ def test_the_place_of_a_subclass_is_not_gone_round(base):
     assert partition(QFT, 2, Own(effort=0.1), **FOR_TIME).details == {"mine": True}
 
 
+def test_nor_is_its_place_and_refit():
+    class Own(Anneal):
+        def place_and_refit(self, *request):
+            found = super().place_and_refit(*request)
+            return tuple(replace(one, details={"mine": True}) for one in found)
+
+    assert partition(QFT, 2, Own(effort=0.1), **FOR_TIME).details == {"mine": True}
+
+
 def test_nor_is_that_of_a_wrapper():
     class Wrapper(Plain):
         def __getattr__(self, name):

@@ -118,6 +118,22 @@ def test_a_qpu_of_the_circuits_size_needs_no_pair(method):
     result.verify()
 
 
+@pytest.mark.parametrize(("larger", "size"), [(12, 13), (15, 16), (15, 17)])
+def test_a_placement_need_only_fit_the_size_that_was_asked_for(larger, size):
+    circuit = lower(families.qft(18))
+    home = np.array([0] * larger + [1] * (18 - larger))
+    own = Fixed(Placement(home=np.tile(home, (circuit.depth, 1)), site=home[circuit.pairs[:, 0]]))
+    assert (partition(circuit, 2, own, qpu_qubits=size).placement.home == home).all()
+    with pytest.raises(PlacementError, match=f"above its capacity of {larger - 1}"):
+        partition(circuit, 2, own, qpu_qubits=larger)
+
+
+@pytest.mark.parametrize("method", [QUICK, "exact", "mlfm_r"])
+@pytest.mark.parametrize("limit", [{"gates_per_copy": 3}, {"qpu_qubits": 3}, {"comm_qubits": 3}])
+def test_a_circuit_without_gates_needs_no_pair(method, limit):
+    assert partition(QuantumCircuit(4), 2, method, **limit).ebits == 0
+
+
 def test_one_spare_qubit_serves_a_whole_qft():
     """Each qubit of the smaller side is copied once, where 5 + 2 needs 7 qubits for that."""
     assert partition(families.qft(10), 2, QUICK, qpu_qubits=6).ebits == 5
@@ -223,6 +239,17 @@ def test_resynth_stays_no_worse_than_anneal_along_a_series():
         for method in (QUICK, Anneal(effort=QUICK.effort))
     )
     assert len(ours) == 3 and all(np.less_equal(ours, plain))
+
+
+def test_exact_is_asked_about_each_limit_and_claims_nothing_from_a_smaller_size():
+    circuit = lower(families.qft(5))
+    for setting in ({"gates_per_copy": 2}, {"qpu_qubits": 4}):
+        network = network_for(5, 3, **setting)
+        first, *_, last = solved_in_turn(circuit, network, Exact(time_limit=5), 0, None, "ebits")
+        alone = partition(circuit, first.network, Exact(time_limit=5))
+        assert last.ebits <= first.ebits == alone.ebits
+        assert np.array_equal(first.placement.home, alone.placement.home)
+        assert ("optimal" in first.details) == ("gates_per_copy" in setting)
 
 
 def test_scheduling_uses_the_channels():

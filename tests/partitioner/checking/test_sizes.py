@@ -2,7 +2,6 @@ import pytest
 
 from partitioner import DistributedCircuit, Network
 from partitioner.checking.check import check
-from partitioner.networks.network import with_limits
 
 HEAD = 'OPENQASM 3.0;\ninclude "stdgates.inc";\ngate epr a, b { h a; cx a, b; }\n'
 ORIGINAL = f"{HEAD}qubit[4] q; cx q[0], q[1];"
@@ -23,7 +22,7 @@ def gathered(register):
 def test_only_the_qubits_in_all_bind_a_qpu_of_a_given_size(register):
     network = Network.from_sizes([5, 5])
     assert check(ORIGINAL, gathered(register), network).verdict == "proved"
-    split = with_limits(network, network.comm_qubits)
+    split = Network([3, 3], comm_qubits=2)
     assert "above its capacity of 3" in check(ORIGINAL, gathered(register), split).reason
     found = check(ORIGINAL, gathered(register), Network.from_sizes([4, 5]))
     assert (found.verdict, found.reason) == ("wrong", "It uses 5 qubits of QPU 0, which has 4.")
