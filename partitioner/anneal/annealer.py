@@ -94,8 +94,11 @@ def search_for(
     circuit: LayeredCircuit, network: Network, seed: int, workers: int, step: int = 0
 ) -> Search:
     rng = np.random.default_rng([seed, 3, step][: 2 + bool(step)])
-    block_work = NETWORK.sized_work if network.qpu_qubits else 1
-    return Search(lower_bound(circuit, network), rng, partial(_run, workers), block_work)
+    search = Search(lower_bound(circuit, network), rng, partial(_run, workers))
+    if not network.qpu_qubits:
+        return search
+    margin = NETWORK.promising if step else 1  # as the best start has then had a whole search
+    return replace(search, block_work=NETWORK.sized_work, block_margin=margin)
 
 
 def _run(workers: int, jobs: Iterable[Job]) -> list[Candidate]:

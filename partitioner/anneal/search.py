@@ -25,13 +25,15 @@ Job = Callable[[], Candidate]
 class Search:
     """`run` carries out independent jobs, in any order. No placement is below `floor`.
 
-    `block_work` multiplies what the block sampler gets if it wins its trial.
+    The block sampler wins its trial below `block_margin` times the e-bits of the best start, and
+    `block_work` multiplies what it then gets.
     """
 
     floor: int
     rng: np.random.Generator
     run: Callable[[Iterable[Job]], list[Candidate]]
     block_work: float = 1.0
+    block_margin: float = 1.0
 
     def improve(self, starts: Starts, effort: float) -> Candidate:
         """The best that can be made of them. FM and the block sampler need the circuit's layers."""
@@ -67,7 +69,8 @@ class Search:
         anneal = partial(by_blocks, slices, network)
         sweeps = work / (SEARCH.block_work * slices.partner.size)
         trial = anneal(math.ceil(SEARCH.trial * sweeps), self.rng)
-        if trial.cost >= rival.cost:
+        is_near = trial.cost.ebits < self.block_margin * rival.cost.ebits
+        if trial.cost >= rival.cost and not is_near:
             return [], SEARCH.trial
         sweeps *= self.block_work
         runs = max(1, int(SEARCH.blocks * sweeps / run_length(SEARCH.block_run, trial)))
