@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import socket
@@ -55,6 +56,12 @@ def pytest_sessionstart():
     """Compile once, before the processes fan out, and before a test reads standard error."""
     partition(families.qft(2), method="resynth", comm_qubits=2)
     FgpRoee().warm_up()
+
+
+def pytest_collection_finish():
+    """Or the collector would walk every module and test again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True, scope="session")
