@@ -52,8 +52,8 @@ def _without_repeat(answer: Answer, step: Step) -> Answer:
     """A method that ignores limits must give the same answer under each, for the series' sake."""
     (first,), second = answer
     if step.second and step.network.limited and step.second.links == step.network.links:
-        arrays = [[getattr(one, key, None) for one in (first, second)] for key in ("home", "site")]
-        return Answer([first]) if all(np.array_equal(*pair) for pair in arrays) else answer
+        pairs = [(getattr(first, key, ()), getattr(second, key, ())) for key in ("home", "site")]
+        return Answer([first]) if all(np.array_equal(a, b) for a, b in pairs) else answer
     return answer
 
 

@@ -84,6 +84,21 @@ _UPhase = Annotated[
         show_default="qiskit, with a warning where it matters",
     ),
 ]
+_File = Annotated[Path, typer.Argument(help="An OpenQASM 2, OpenQASM 3 or QPY file.")]
+_GatesPerCopy = Annotated[
+    int | None,
+    typer.Option(help="The most two-qubit gates that one copy may serve.", show_default="no limit"),
+]
+_Method = Annotated[
+    str, typer.Option(help="resynth, anneal, exact, mlfm_r, …, or your own YAML file.")
+]
+_Seed = Annotated[int, typer.Option(help="The source of every random choice.")]
+_DropIdle = Annotated[
+    bool, typer.Option("--drop-idle", help="Leave out the qubits on which nothing acts.")
+]
+_IgnoreBarriers = Annotated[
+    bool, typer.Option("--ignore-barriers", help="Leave out barriers and delays.")
+]
 _Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 _NETWORKS = (
     "all_to_all, line, ring, grid, star; the devices grid_chips and heavy_hex_chips; "
@@ -93,7 +108,7 @@ _NETWORKS = (
 
 @app.command()
 def partition(
-    file: Annotated[Path, typer.Argument(help="An OpenQASM 2, OpenQASM 3 or QPY file.")],
+    file: _File,
     qpus: Annotated[
         int | None,
         typer.Option(help="The number of QPUs, from 1 to 64, unless a file or a list gives them."),
@@ -102,33 +117,22 @@ def partition(
     network: Annotated[str, typer.Option(help=_NETWORKS)] = "all_to_all",
     comm_qubits: _CommQubits = None,
     qpu_qubits: _QpuQubits = None,
-    gates_per_copy: Annotated[
-        int | None,
-        typer.Option(
-            help="The most two-qubit gates that one copy may serve.", show_default="no limit"
-        ),
-    ] = None,
+    gates_per_copy: _GatesPerCopy = None,
     channels: _Channels = None,
     hardware: _Hardware = None,
     minimise: Annotated[
         str, typer.Option(help="ebits, or with --hardware time or error.")
     ] = "ebits",
-    method: Annotated[
-        str, typer.Option(help="resynth, anneal, exact, mlfm_r, …, or your own YAML file.")
-    ] = "resynth",
+    method: _Method = "resynth",
     effort: Annotated[
         float | None,
         typer.Option(help="More gives the search more time, for fewer e-bits.", show_default="1"),
     ] = None,
-    seed: Annotated[int, typer.Option(help="The source of every random choice.")] = 0,
+    seed: _Seed = 0,
     lowering: Annotated[str, typer.Option(help="native, or paper for its gate counts.")] = "native",
     u_phase: _UPhase = None,
-    drop_idle: Annotated[
-        bool, typer.Option("--drop-idle", help="Leave out the qubits on which nothing acts.")
-    ] = False,
-    ignore_barriers: Annotated[
-        bool, typer.Option("--ignore-barriers", help="Leave out barriers and delays.")
-    ] = False,
+    drop_idle: _DropIdle = False,
+    ignore_barriers: _IgnoreBarriers = False,
     output: Annotated[
         str | None, typer.Option("--output", "-o", help="Write the distributed OpenQASM 3 here.")
     ] = None,
@@ -220,7 +224,7 @@ _HISTORY, _STORE = Path("runs/history"), Path("runs/local")
 
 @app.command()
 def size(
-    file: Annotated[Path, typer.Argument(help="An OpenQASM 2, OpenQASM 3 or QPY file.")],
+    file: _File,
     qpus: Annotated[
         str | None,
         typer.Option(
@@ -247,26 +251,15 @@ def size(
     network: Annotated[
         str, typer.Option(help="all_to_all, line, ring, grid or star.")
     ] = "all_to_all",
-    gates_per_copy: Annotated[
-        int | None,
-        typer.Option(
-            help="The most two-qubit gates that one copy may serve.", show_default="no limit"
-        ),
-    ] = None,
+    gates_per_copy: _GatesPerCopy = None,
     channels: Annotated[
         int | None, typer.Option(help="The pairs that every link makes at once.", show_default="1")
     ] = None,
     minimise: Annotated[str, typer.Option(help="ebits, time or error.")] = "ebits",
-    method: Annotated[
-        str, typer.Option(help="resynth, anneal, exact, mlfm_r, …, or your own YAML file.")
-    ] = "resynth",
-    seed: Annotated[int, typer.Option(help="The source of every random choice.")] = 0,
-    drop_idle: Annotated[
-        bool, typer.Option("--drop-idle", help="Leave out the qubits on which nothing acts.")
-    ] = False,
-    ignore_barriers: Annotated[
-        bool, typer.Option("--ignore-barriers", help="Leave out barriers and delays.")
-    ] = False,
+    method: _Method = "resynth",
+    seed: _Seed = 0,
+    drop_idle: _DropIdle = False,
+    ignore_barriers: _IgnoreBarriers = False,
     store: Annotated[
         Path, typer.Option(help="The folder that keeps the rows, and from which it resumes.")
     ] = _STORE,

@@ -53,7 +53,7 @@ class Exact:
         """The program depends only on the capacities, so machines that share those share it."""
         placed = partial(self._placed, circuit, seed=seed, solutions={})
         for step in steps:
-            yield placed(step.network), step.second and placed(step.second)
+            yield placed(step.network), placed(step.second) if step.second else None
 
     def _placed(
         self, circuit: LayeredCircuit, network: Network, seed: int, solutions: _Solutions
