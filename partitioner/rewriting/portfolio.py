@@ -60,7 +60,10 @@ class Entry(NamedTuple):
 
 @dataclass
 class Portfolio:
-    """`step` has the machine at hand. Each of `planners` makes a new plan for it."""
+    """`step` has the machine at hand. Each of `planners` makes a new plan for it.
+
+    `lacks_room` is whether a good answer has met a limit on copies since the last plans were made.
+    """
 
     circuit: LayeredCircuit
     step: Step
@@ -68,6 +71,7 @@ class Portfolio:
     settings: Anneal
     entries: dict[str, Entry] = field(default_factory=dict)
     planners: dict[str, Callable[[], Spelling | None]] = field(default_factory=dict)
+    lacks_room: bool = False
 
     @property
     def network(self) -> Network:
@@ -102,6 +106,8 @@ class Portfolio:
             if draft:  # it has become too deep for FM
                 return
             raise
+        if name in self.planners and entry.ebits <= PORTFOLIO.promising * self.ebits():
+            self._note_room(entry)  # a plan that loses by chance shows that as well
         if entry.ebits <= self.ebits(name):
             self.entries[name] = entry
 
@@ -110,9 +116,8 @@ class Portfolio:
 
         The circuit as written always goes on as in `anneal`, so that it is never worse.
         """
-        before, near, self.step = self.network, PORTFOLIO.promising * self.ebits(), step
-        best = min(self.entries.values(), key=lambda entry: entry.ebits)
-        lacked_room = before.qpu_qubits or any(map(eq, best.peak, before.comm_qubits))
+        self._note_room(min(self.entries.values(), key=lambda entry: entry.ebits))
+        near, self.step = PORTFOLIO.promising * self.ebits(), step
         for name, entry in self.entries.items():
             run = entry.run
             if name == "as_written":
@@ -122,10 +127,15 @@ class Portfolio:
                 self.entries[name] = self._entry(run, effort, step.afresh)
             elif step.afresh:
                 self.entries[name] = self._entry(run, PORTFOLIO.trial, False)
-        if step.afresh and lacked_room and self.ebits():
+        if step.afresh and self.lacks_room and self.ebits():
+            self.lacks_room = False
             for name, planner in self.planners.items():
                 if spelling := planner():
                     self.enter(name, spelling, PORTFOLIO.polish, alone=True)
+
+    def _note_room(self, entry: Entry) -> None:
+        network = self.network
+        self.lacks_room |= bool(network.qpu_qubits) or any(map(eq, entry.peak, network.comm_qubits))
 
     def _entry(self, run: Run, effort: float, afresh: bool) -> Entry:
         (chain, draft, _), network = run.spelling, self.network

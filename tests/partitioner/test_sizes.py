@@ -26,6 +26,7 @@ from partitioner import (
 from partitioner.api import solved_in_turn
 from partitioner.networks.network import changed
 from partitioner.networks.request import network_for, smallest_size
+from partitioner.networks.series import Step
 from tests.samples import Fixed, seeds
 from tests.timed import SLOW_PAIRS
 
@@ -260,3 +261,16 @@ def test_scheduling_uses_the_channels():
     three.verify()
     assert one.duration_seconds >= 100 * one.ebits
     assert three.duration_seconds < 0.6 * one.duration_seconds
+
+
+def test_resynth_remembers_that_room_was_short_until_it_has_planned_again(monkeypatch):
+    portfolio = Resynth(effort=0.2)._portfolio(
+        lower(families.uccsd(6)), Step(Network([2] * 3, comm_qubits=2)), 0
+    )
+    asked = []
+    portfolio.planners = {"planned": lambda: asked.append(portfolio.network.comm_qubits[0])}
+    monkeypatch.setattr(portfolio, "_entry", lambda run, *_: portfolio.entries["planned"])
+    portfolio.advance(Step(Network([2] * 3, comm_qubits=3), afresh=False))
+    portfolio.advance(Step(Network([2] * 3, comm_qubits=4)))
+    portfolio.advance(Step(Network([2] * 3, comm_qubits=5)))
+    assert asked == [4]
