@@ -157,12 +157,15 @@ def by_labels(start: Candidate, rng: np.random.Generator) -> Candidate:
 
 
 def by_order(
-    start: Candidate, rng: np.random.Generator, residence: Array | None = None
+    start: Candidate,
+    rng: np.random.Generator,
+    residence: Array | None = None,
+    commutes: bool = True,
 ) -> Candidate:
     """The same homes and sites, in layers that hold fewer copies at once."""
     old, network = start.layering, start.layering.network
     segments, given = old.problem.segments, start.assignment()
-    layer, old_layer = reordered(old.circuit, network, segments, given, rng, residence)
+    layer, old_layer = reordered(old.circuit, network, segments, given, rng, residence, commutes)
     if len(old_layer) * old.circuit.qubits > NETWORK.most_homes:
         return start
     return relayered(old, Assignment(start.home[old_layer], start.site, layer))

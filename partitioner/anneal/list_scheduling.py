@@ -2,7 +2,7 @@
 
 As-soon-as-possible layers advance the whole circuit as one front, and so hold every copy that the
 front touches. Here a copy, once made, serves all the gates that it can before another is made. The
-next is the one whose last use comes first, as in Jackson's rule (1955). Diagonal gates commute.
+next is the one whose last use comes first, as in Jackson's rule (1955).
 """
 
 import heapq
@@ -67,15 +67,17 @@ def reordered(
     given: Assignment,
     rng: np.random.Generator,
     residence: Array | None = None,
+    commutes: bool = True,
 ) -> tuple[Array, Array]:
     """Each operation's new layer, and for each new layer the old one whose homes it has.
 
     A qubit's copy on its `residence` is made as soon as it is wanted, as many others need it.
+    With `commutes`, diagonal gates may change places.
     """
     home, operations = given.home, len(circuit.layer)
     before, mover = np.nonzero(home[1:] != home[:-1])
     move_layer, move = np.unique(before + 1, return_inverse=True)
-    start, successor = _precedence(circuit, move_layer, move, mover)
+    start, successor = _precedence(circuit, move_layer, move, mover, commutes)
 
     row, segment, site, sender = _operands_away(circuit, segments, given)
     key, copy = np.unique(segment * MAX_QPUS + site, return_inverse=True)
@@ -113,12 +115,12 @@ def _operands_away(circuit: LayeredCircuit, segments: Segments, given: Assignmen
 
 
 def _precedence(
-    circuit: LayeredCircuit, move_layer: Array, move: Array, mover: Array
+    circuit: LayeredCircuit, move_layer: Array, move: Array, mover: Array, commutes: bool
 ) -> tuple[Array, Array]:
     """Changes of home keep their place on the qubit's wire, and their order: they share slots."""
     wires = wires_of(circuit.operations, circuit.qubits, circuit.clbits)
     operations, moves = len(circuit.layer), np.arange(len(move_layer))
-    task, wire, is_exclusive = claims_of(wires, circuit.qubits, circuit.diagonal)
+    task, wire, is_exclusive = claims_of(wires, circuit.qubits, circuit.diagonal & commutes)
     task = np.concatenate([task, operations + move, operations + moves])
     wire = np.concatenate([wire, mover, np.full(len(moves), wires.wire_count)])
     is_exclusive = np.append(is_exclusive, np.ones(len(move) + len(moves), bool))

@@ -32,11 +32,15 @@ from partitioner.networks.network import Network, with_limits
 
 @dataclass(frozen=True)
 class NetworkFit:
-    """Whatever it is given stays in the running, so repairing that afterwards is never better."""
+    """Whatever it is given stays in the running, so repairing that afterwards is never better.
+
+    `commutes` is whether its orders let diagonal gates change places.
+    """
 
     search: Search
     network: Network
     effort: float
+    commutes: bool = True
 
     def for_links(
         self, ideal: Candidate, starts: Starts, earlier: Sequence[Candidate] = ()
@@ -59,7 +63,13 @@ class NetworkFit:
             return cheapest(real)
         share = NETWORK.work if network.all_to_all else NETWORK.sparse_work
         own = min((start.layering for start in real), key=lambda own: own.rows is not None)
-        return self._for_limits(real, self.effort * share * usual_work(own), rival)
+        work, in_order = self.effort * share * usual_work(own), replace(self, commutes=False)
+        best = self._for_limits(real, work, rival)
+        # Gates that run early can lead a greedy order astray, so the circuit's own gets a trial.
+        trial = cheapest(in_order._ordered(start, 0) for start in real)
+        if trial.cost.ebits >= min(best.cost.ebits, rival):
+            return best
+        return cheapest([trial, in_order._for_limits(real, work, rival)])
 
     def with_resident_copies(
         self, best: Candidate, start: Candidate, seed: int, limits: int
@@ -130,7 +140,8 @@ class NetworkFit:
 
     def _ordered(self, start: Candidate, work: float) -> Candidate:
         rngs = self.search.rng.spawn(self._orders(start, work))
-        return cheapest(self.search.run(partial(by_order, start, rng) for rng in rngs))
+        order = partial(by_order, start, commutes=self.commutes)
+        return cheapest(self.search.run(partial(order, rng) for rng in rngs))
 
     def _orders(self, start: Candidate, work: float) -> int:
         tries = math.ceil(work / (NETWORK.order_work * len(start.layering.circuit.layer)))
