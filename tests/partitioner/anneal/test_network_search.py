@@ -50,6 +50,15 @@ def test_reordering_twice_keeps_the_circuit_and_the_ideal_count(seed):
 
 
 @given(seeds)
+def test_an_order_that_does_not_commute_keeps_the_gates_of_each_qubit_in_turn(seed):
+    rng, circuit, _, start = candidate(seed)
+    layer = by_order(start, rng, commutes=False).placement(circuit).layer
+    for on_qubit in range(circuit.qubits):
+        rows = np.flatnonzero((circuit.operations.qubits == on_qubit).any(axis=1))
+        assert (np.diff(layer[rows]) > 0).all()
+
+
+@given(seeds)
 def test_relabelling_respects_unequal_capacities_and_never_worsens(seed):
     rng, circuit, network, start = candidate(seed)
     assert (
