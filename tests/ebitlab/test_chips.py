@@ -6,14 +6,13 @@ from pathlib import Path
 import pytest
 from qiskit import qasm2
 from qiskit.providers.fake_provider import GenericBackendV2
-from typer.testing import CliRunner
 
 from ebitlab import DistributedCircuit, InputError, Network, benchmark, families, table
 from ebitlab.analysis.paper.experiments import split
-from ebitlab.commands.cli import app
 from ebitlab.configs import DEVICES, bundled
 from ebitlab.sweep.main import main
 from tests.rows import read_rows
+from tests.terminal import command, lines
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -37,18 +36,10 @@ def folder(tmp_path, monkeypatch):
     Path("slow.yaml").write_text(SLOW)
 
 
-def command(line):
-    return CliRunner().invoke(app, line.split())
-
-
 def reported(line):
     done = command(f"{line} --json")
     assert done.exit_code == 0, done.stderr
     return json.loads(done.stdout)
-
-
-def lines(done):
-    return {line[:22].strip(): line[22:] for line in done.stdout.splitlines()}
 
 
 def test_both_commands_count_the_swaps_of_the_written_file_and_draw_the_device():

@@ -6,14 +6,12 @@ from pathlib import Path
 
 import pytest
 from qiskit import qasm2
-from typer.testing import CliRunner
 
 import ebitlab
 from ebitlab import families
 from ebitlab.analysis.physical import crowding
 from ebitlab.cells.request import Request
 from ebitlab.commands import check
-from ebitlab.commands.cli import app
 from ebitlab.store.network import stored_network
 from ebitlab.sweep.main import main
 from ebitlab.sweep.settings import read_config
@@ -21,6 +19,7 @@ from partitioner import InputError, Network
 from partitioner.checking.verdict import Check
 from tests.rows import read_rows
 from tests.telegates import ORIGINAL, TELEGATE
+from tests.terminal import command, lines
 
 pytestmark = pytest.mark.usefixtures("in_process")
 CELL = "circuit=qft circuit.qubits=6 qpus=2 method=naive store=s"
@@ -32,14 +31,6 @@ def folder(tmp_path, monkeypatch):
     qasm2.dump(families.qft(6), "qft.qasm")
     Path("in.qasm").write_text(ORIGINAL)
     Path("right.qasm").write_text(TELEGATE)
-
-
-def command(line):
-    return CliRunner().invoke(app, line.split())
-
-
-def lines(done):
-    return {line[:22].strip(): line[22:] for line in done.stdout.splitlines()}
 
 
 def test_a_sweep_stores_each_setting_and_its_table_tells_the_cells_apart(capsys):

@@ -2,12 +2,11 @@ import json
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
 from ebitlab.commands import check
-from ebitlab.commands.cli import app
 from partitioner.checking.verdict import Check
 from tests.telegates import ORIGINAL, TELEGATE
+from tests.terminal import command, lines
 
 
 @pytest.fixture(autouse=True)
@@ -19,14 +18,6 @@ def folder(tmp_path, monkeypatch):
     Path("far.qasm").write_text(TELEGATE.replace("qpu1", "qpu2"))
     Path("mine.yaml").write_text("_target_: tests.telegates.Telegates")
     Path("faulty.yaml").write_text("_target_: tests.telegates.Telegates\ncorrects: false")
-
-
-def command(line):
-    return CliRunner().invoke(app, line.split())
-
-
-def lines(done):
-    return {line[:22].strip(): line[22:] for line in done.stdout.splitlines()}
 
 
 def test_a_right_circuit_is_proved_and_counted():

@@ -3,10 +3,9 @@ import io
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
-from ebitlab.commands.cli import app
 from tests.rows import read_rows, row, store_of
+from tests.terminal import command
 
 NEW_CODE = "beef" * 4
 
@@ -17,10 +16,6 @@ def store(tmp_path, monkeypatch):
     rows = [row(0, ebits=10), row(1, ebits=20), row(0, ebits=60, code_version=NEW_CODE)]
     rows += [row(0, method="fm", ebits=7), row(1, method="fm", status="timeout", ebits=None)]
     store_of("runs/local", rows)
-
-
-def command(line):
-    return CliRunner().invoke(app, line.split())
 
 
 def exported(options):

@@ -3,10 +3,8 @@ from pathlib import Path
 
 import pytest
 from qiskit import qasm2
-from typer.testing import CliRunner
 
 from ebitlab import families
-from ebitlab.commands.cli import app
 from ebitlab.configs import bundled
 from ebitlab.provenance.origin import provenance
 from ebitlab.store.files import as_frame, read_whole
@@ -14,6 +12,7 @@ from ebitlab.tracking import suite
 from ebitlab.tracking.history import runs_of_machine
 from tests.rows import read_rows, row, store_of
 from tests.samples import PEERS, write_manual_example
+from tests.terminal import command
 
 ROOT = Path(__file__).parents[3]
 HERE = provenance()["machine"]
@@ -22,10 +21,6 @@ HERE = provenance()["machine"]
 @pytest.fixture(autouse=True)
 def elsewhere(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def command(line):
-    return CliRunner().invoke(app, line.split())
 
 
 def tracked(commit, machine=HERE, **changes):
