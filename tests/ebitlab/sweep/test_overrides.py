@@ -4,15 +4,14 @@ import json
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
 import ebitlab
 from ebitlab.analysis.labels import circuit_labels
 from ebitlab.analysis.tables import records
-from ebitlab.commands.cli import app
 from ebitlab.sweep.main import main
 from partitioner.networks.hardware import Errors, Seconds
 from tests.rows import read_rows
+from tests.terminal import command
 
 pytestmark = pytest.mark.usefixtures("in_process")
 SMALL = "circuit=qft circuit.qubits=6 qpus=2 method=naive"
@@ -109,7 +108,7 @@ def test_idle_qubits_and_barriers_are_left_out_alike_by_every_way_in():
         found = ebitlab.benchmark(given, "anneal", 2, drop_idle=True, ignore_barriers=True)
         assert list(found.circuit_hash) == [rows.circuit_hash[3]] != [rows.circuit_hash[2]]
     line = "partition c.qasm --qpus 2 --drop-idle --ignore-barriers --verify --json -o out.qasm"
-    done = CliRunner().invoke(app, line.split())
+    done = command(line)
     report = json.loads(done.stdout)
     assert (report["ebits"], report["kept_qubits"]) == (1, [60, 61, 62, 63])
     assert "idle" not in done.stderr and "barrier" not in done.stderr
@@ -125,5 +124,5 @@ def test_the_advice_to_limit_communication_qubits_is_not_given_under_a_limit(cap
     Path("c.qasm").write_text("OPENQASM 3; cz $0, $1; cz $2, $3; cz $0, $2; cz $1, $3; cz $0, $3;")
     line = "partition c.qasm --qpus 4 --capacity 1 --network line --method anneal"
     for limit, advised in (("", True), ("--comm-qubits 3", False)):
-        done = CliRunner().invoke(app, f"{line} {limit}".split())
+        done = command(f"{line} {limit}")
         assert ("outnumber" in done.output) == advised

@@ -7,15 +7,14 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from qiskit import qasm2
-from typer.testing import CliRunner
 
 from ebitlab import families
 from ebitlab.cells.building import method_named
-from ebitlab.commands.cli import app
 from ebitlab.sweep.main import main
 from partitioner import InputError
 from tests.rows import read_rows
 from tests.samples import OWN_METHOD_PAGE, write_manual_example
+from tests.terminal import command
 
 FAULTY = """
 import sys
@@ -55,7 +54,7 @@ def distribute(fault):
     write_faulty(fault)
     qasm2.dump(families.qft(6), "FILE")
     line = "partition FILE --qpus 4 --method mine/method/bad.yaml --json -o out.qasm"
-    return CliRunner().invoke(app, line.split())
+    return command(line)
 
 
 @pytest.mark.parametrize(("fault", "cause"), [("sys.exit(0)", "SystemExit"), ("1/0", "ZeroDiv")])
@@ -92,8 +91,8 @@ def test_the_manuals_commands_work_as_written():
     qasm2.dump(families.qft(6), "ansatz.qasm")
     outputs = []
     for line in re.findall("^ebitlab (.*)", OWN_METHOD_PAGE, re.MULTILINE):
-        command = [Path(sys.executable).with_name("ebitlab"), *line.split()]
-        outputs.append(subprocess.check_output(command, text=True))
+        words = [Path(sys.executable).with_name("ebitlab"), *line.split()]
+        outputs.append(subprocess.check_output(words, text=True))
     rows = read_rows().set_index("method")
     assert rows.verified.all()
     assert rows.ebits["dealer"] > rows.ebits["mlfm_r"]
