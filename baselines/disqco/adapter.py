@@ -37,7 +37,7 @@ class Disqco(Peer):
         flag("group_gates", self.group_gates)
         super().__post_init__()
 
-    def _settings(self, network: Network) -> dict[str, Any]:
+    def _settings(self, network: Network, qubits: int) -> dict[str, Any]:
         if network.limited:
             limit = "limit on a QPU's qubits in all" if network.qpu_qubits else "limit"
             raise SkipError(

@@ -41,18 +41,21 @@ class MemqDqc(Peer):
             raise InputError(f"Unknown algo {self.algo!r}: choose {' or '.join(_ALGORITHMS)}.")
         super().__post_init__()
 
-    def _settings(self, network: Network) -> dict[str, Any]:
-        for qpu, links in sorted(Counter(chain(*network.links)).items()):
-            limit = network.comm_qubits[qpu]
-            if limit is not None and limit < _CHANNELS * links:
-                has = f"the limit is {limit}"
-                if network.qpu_qubits:
-                    has = f"it is given {limit} of the {network.qpu_qubits[qpu]} qubits for that"
-                raise SkipError(
-                    f"memq-dqc needs {_CHANNELS} communication qubits for each link, which makes "
-                    f"{_CHANNELS * links} on QPU {qpu}, where {has}."
-                )
-        return {"algo": self.algo, "channels": _CHANNELS}
+    def _settings(self, network: Network, qubits: int) -> dict[str, Any]:
+        """Of `qpu_qubits`, all that its links do not need hold data."""
+        links = Counter(chain(*network.links))
+        needed = [_CHANNELS * links[qpu] for qpu in range(network.qpus)]
+        needs = f"memq-dqc needs {_CHANNELS} communication qubits for each link, which"
+        settings = {"algo": self.algo, "channels": _CHANNELS}
+        if network.qpu_qubits:
+            room = [size - own for size, own in zip(network.qpu_qubits, needed, strict=True)]
+            if min(room) < 1 or sum(room) < qubits:
+                raise SkipError(f"{needs} leaves too few of the QPUs' qubits for data.")
+            return settings | {"capacities": room}
+        for qpu, (own, limit) in enumerate(zip(needed, network.comm_qubits, strict=True)):
+            if limit is not None and limit < own:
+                raise SkipError(f"{needs} makes {own} on QPU {qpu}, where the limit is {limit}.")
+        return settings
 
     def _expand(self, steps: list[Step], assembly: Assembly) -> None:
         """Each placeholder names two data qubits, and then its pairs in the same order of QPUs."""

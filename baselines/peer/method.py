@@ -87,8 +87,11 @@ class Peer(ABC):
         return dict(_versions.get(key, {}))
 
     @abstractmethod
-    def _settings(self, network: Network) -> dict[str, Any]:
-        """What its child needs besides. Raises `SkipError` for a network that it cannot take."""
+    def _settings(self, network: Network, qubits: int) -> dict[str, Any]:
+        """What its child needs besides, and other `capacities` if it splits `qpu_qubits` itself.
+
+        Raises `SkipError` for a network that it cannot take.
+        """
 
     @abstractmethod
     def _expand(self, steps: list[Step], assembly: Assembly) -> None:
@@ -108,15 +111,18 @@ class Peer(ABC):
             raise SkipError(f"{name} needs at least two QPUs.")
         if all(len(operands) == 1 for operands, _ in gates):
             raise SkipError(f"{name} cannot handle a circuit without a two-qubit gate.")
-        request = {
+        request: dict[str, Any] = {
             "child": str(self.program.child),
             "qubits": qubits,
             "gates": gates,
-            "capacities": [min(capacity, qubits) for capacity in network.capacities],
+            "capacities": network.capacities,
             "links": network.links,
             "seed": seed % 2**31,
+            **self._settings(network, qubits),
+            **more,
         }
-        answer = self._ask(request | self._settings(network) | more, self.timeout)
+        request["capacities"] = [min(capacity, qubits) for capacity in request["capacities"]]
+        answer = self._ask(request, self.timeout)
         if "missing" in answer:
             raise SkipError(
                 f"{name} is not available (no module {answer['missing']}): {self.program.advice}, "

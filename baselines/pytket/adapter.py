@@ -20,6 +20,7 @@ _DISTRIBUTORS = {
     "pe": "PartitioningHeterogeneousEmbedding",
     "esd": "CoverEmbeddingSteinerDetached",
 }
+_NO_LIMIT = 10**6
 
 
 class Report(NamedTuple):
@@ -62,17 +63,27 @@ class PytketDqc(Peer):
 
         Raises `SkipError`, `TimeoutError` or `ChildError` where there is no count.
         """
+        if network.limited:
+            limited = "a QPU's qubits in all" if network.qpu_qubits else "communication qubits"
+            raise SkipError(f"pytket-dqc's count takes no account of a limit on {limited}.")
         gates, substituted = unitary_gates(circuit, seed)
         answer = self._answer(circuit.qubits, gates, network, seed, build=False)
         _check_homes(answer.get("home"), circuit.qubits, network)
         details = {"versions": answer["versions"], "substituted_gates": substituted}
         return Report(answer["ebits"], answer["seconds"], details | answer["details"])
 
-    def _settings(self, network: Network) -> dict[str, Any]:
-        if network.limited:
-            limited = "a QPU's qubits in all" if network.qpu_qubits else "communication qubits"
-            raise SkipError(f"pytket-dqc's count takes no account of a limit on {limited}.")
-        return {"distributor": _DISTRIBUTORS[self.workflow], "build": True}
+    def _settings(self, network: Network, qubits: int) -> dict[str, Any]:
+        """Of `qpu_qubits`, it gets as many for communication as the circuit leaves on every QPU."""
+        settings = {"distributor": _DISTRIBUTORS[self.workflow], "build": True}
+        limits = network.comm_qubits
+        if sizes := network.qpu_qubits:
+            spare = min((sum(sizes) - qubits) // network.qpus, min(sizes) - 1)
+            if spare < 2:
+                raise SkipError("pytket-dqc needs 2 of each QPU's qubits for communication.")
+            settings["capacities"], limits = [size - spare for size in sizes], (spare,) * len(sizes)
+        if network.limited:  # one is for the near half of each pair, which `_expand` adds
+            settings["link_qubits"] = [_NO_LIMIT if own is None else own - 1 for own in limits]
+        return settings
 
     def _expand(self, steps: list[Step], assembly: Assembly) -> None:
         """The processes are those of Eisert, Jacobs, Papadopoulos and Plenio (quant-ph/0005101)."""

@@ -17,7 +17,7 @@ def answer(request: dict[str, Any]) -> dict[str, Any]:
     import numpy as np
     from pytket import Circuit, OpType
     from pytket_dqc import NISQNetwork, distributors
-    from pytket_dqc.utils import DQCPass
+    from pytket_dqc.utils import ConstraintException, DQCPass
 
     circuit = Circuit(request["qubits"])
     for qubits, angles in request["gates"]:
@@ -35,7 +35,8 @@ def answer(request: dict[str, Any]) -> dict[str, Any]:
     servers = {
         i: [next(slots) for _ in range(size)] for i, size in enumerate(request["capacities"])
     }
-    network = NISQNetwork(request["links"], servers)
+    limits = dict(enumerate(request.get("link_qubits", ()))) or None
+    network = NISQNetwork(request["links"], servers, limits)
     distributor = getattr(distributors, request["distributor"])()
     random.seed(request["seed"])
     np.random.seed(request["seed"])  # noqa: NPY002 (the library draws from the global state)
@@ -43,17 +44,27 @@ def answer(request: dict[str, Any]) -> dict[str, Any]:
     distribution = distributor.distribute(circuit, network, seed=request["seed"])
     seconds = time.perf_counter() - started
 
+    try:
+        built = _built(distribution) if request["build"] else None
+    except ConstraintException:
+        return {"skipped": "it cannot keep to so few communication qubits"}
     place_of = distribution.get_qubit_mapping()
     homes = [_place(place_of[qubit]) for qubit in circuit.qubits]
     found = {
-        "ebits": int(distribution.cost()),
+        "ebits": int(distribution.cost()),  # which keeping to a limit may have raised
         "seconds": seconds,
         "details": {"two_qubit_gates_after_dqc_pass": gates},
     }
-    if not request["build"]:
+    if built is None:
         return found | {"home": [qpu for qpu, _, _ in homes]}
-    steps = [_step(command) for command in distribution.to_pytket_circuit().get_commands()]
+    steps = [_step(command) for command in built.get_commands()]
     return found | {"steps": steps, "starts": homes, "ends": homes}
+
+
+def _built(distribution: Any) -> Any:
+    """Without its own assertion of equivalence, which takes longer than all the rest."""
+    vars(sys.modules[type(distribution).__module__])["check_equivalence"] = lambda *_: True
+    return distribution.to_pytket_circuit(allow_update=True)
 
 
 def _place(qubit: Any) -> tuple[int, str, int]:

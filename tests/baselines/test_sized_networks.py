@@ -23,9 +23,9 @@ def test_a_placement_keeps_to_the_sizes(method, sizes):
     ("method", "reason"),
     [
         (FgpRoee(), "no QPU holds two qubits beside those that it keeps for pairs"),
-        (PytketDqc(workflow="p"), "limit on a QPU's qubits in all"),
+        (PytketDqc(workflow="p"), "needs 2 of each QPU's qubits for communication"),
         (Disqco(), "limit on a QPU's qubits in all"),
-        (MemqDqc(), "makes 4 on QPU 0, where it is given 1 of the 2 qubits"),
+        (MemqDqc(), "leaves too few of the QPUs' qubits for data"),
         (QiskitSabre(), "has no chips"),
     ],
 )
