@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from partitioner.checking.ensemble import Ensemble, OccupiedError
-from partitioner.checking.pauli.deviation import MOST_QUBITS, MOST_WORK, random_state
+from partitioner.checking.pauli.deviation import MOST_QUBITS, MOST_WORK, generator_for, random_state
 from partitioner.checking.problem import Problem
 from partitioner.checking.verdict import DIFFERENT, ROUNDING, UndecidedError, WrongError
 from partitioner.compiled import Array
@@ -20,7 +20,8 @@ def simulate(problem: Problem, suspect: int) -> list[int | None]:
     qubits = len(problem.initial)
     if qubits > MOST_QUBITS or problem.size << qubits > MOST_WORK:
         raise UndecidedError("it is too large to simulate")
-    state = random_state(qubits, np.random.default_rng(0))
+    programs = (problem.original.operations, problem.distributed.operations)
+    state = random_state(qubits, generator_for(*programs, problem.initial, problem.final))
     read = {readout.qubit: readout.physical for readout in problem.readouts}
     wanted, found = Ensemble(state, range(qubits)), Ensemble(state, problem.initial)
     wanted.run(problem.original, problem.cells.keys(), {*read, *problem.outputs})

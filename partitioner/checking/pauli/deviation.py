@@ -4,6 +4,7 @@ For each pair (found, wanted), S† found S should act as `wanted` does while th
 `data` are the other qubits, as bits.
 """
 
+import hashlib
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -123,11 +124,23 @@ def by_state_vector(
             add(total, 1.0, total, complex(weight), pair[side], vector)
         return total
 
-    rng = np.random.default_rng(0)
+    rng = generator_for(rotations, pairs)
     weights = rng.uniform(0.5, 1.5, len(pairs)) / math.sqrt(max(len(pairs), 1))
     state = np.zeros(1 << len(qubits), complex)
     state[: data + 1] = random_state(data.bit_length(), rng)
     return float(np.linalg.norm(rotated(summed(1, state)) - summed(0, rotated(state))))
+
+
+def generator_for(*tested: object) -> np.random.Generator:
+    """Seeded by all that is tested, so that no circuit can be made to suit the draws."""
+    return np.random.default_rng(list(hashlib.sha256(_spelt(tested).encode()).digest()))
+
+
+def _spelt(value: object) -> str:
+    """A Pauli's sign can have more digits than `repr` will write."""
+    if isinstance(value, tuple | list):
+        return f"({','.join(map(_spelt, value))})"
+    return hex(value) if isinstance(value, int) else repr(value)
 
 
 def random_state(qubits: int, rng: np.random.Generator) -> Array:
