@@ -147,15 +147,7 @@ def compiled(
         raise SkipError(
             f"Only a placement can be scheduled for {minimise}, and this method compiles."
         )
-    circuit = circuit_to_compile(layered)
-    started = time.perf_counter()
-    answer = compiler.compile(circuit, network, seed)
-    seconds = time.perf_counter() - started
-    if not isinstance(answer, DistributedCircuit):
-        raise PlacementError(
-            f"`compile` returned {type(answer).__name__}, not a DistributedCircuit."
-        )
-    seconds = seconds if answer.seconds is None else answer.seconds
+    answer, seconds = run_compiler(layered, network, compiler, seed)
     distributed, found = _checked(answer, layered, network)
     if found.verdict == WRONG:
         raise WrongCircuitError(found, distributed.details, seconds)
@@ -178,6 +170,21 @@ def compiled(
         hardware=hardware,
         _distributed=distributed,
     )
+
+
+def run_compiler(
+    layered: LayeredCircuit, network: Network, compiler: Compiler, seed: int
+) -> tuple[DistributedCircuit, float]:
+    """Its answer, which is not checked, and its seconds."""
+    circuit = circuit_to_compile(layered)
+    started = time.perf_counter()
+    answer = compiler.compile(circuit, network, seed)
+    seconds = time.perf_counter() - started
+    if not isinstance(answer, DistributedCircuit):
+        raise PlacementError(
+            f"`compile` returned {type(answer).__name__}, not a DistributedCircuit."
+        )
+    return answer, seconds if answer.seconds is None else answer.seconds
 
 
 def _beyond(limit: int | None, most: int | None) -> str | None:

@@ -81,7 +81,6 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     packages = {*packages_in(request.circuit)}
     packages.update(parcel.packages if parcel else packages_in(request.method))
     code = code_version_with(packages, parcel.code if parcel else None, versions)
-    machine = stored_network(network)
     whole = wide_view(circuit)  # a gate and its decomposition can have one lowering
     content = circuit.content_hash + (whole.content_hash if whole else "")
     # Each of these settings gets a row, though two may lower alike.
@@ -90,26 +89,36 @@ def prepare(request: Request, get_circuit: Callable[..., LayeredCircuit]) -> Cel
     content += _as_written(circuit, method, request.verify)
     hardware = hardware_for(request.hardware, network)
     checked_goal(request.minimise, hardware is not None)
-    qpu_figures = hardware and as_json(hardware_figures(hardware, network))
-    inputs = (content, machine, qpu_figures, request.minimise, request.method, request.seed)
-    columns = {
-        **request.columns(),
-        **provenance(),
+    content += request.problem.sha256 if request.problem else ""  # it has other rules
+    columns = described(request, circuit, network, hardware)
+    machine = (stored_network(network), columns["qpu_figures"], request.minimise)
+    inputs = (content, *machine, request.method, request.seed)
+    columns |= {
         "cell_id": digest(*inputs, request.extras, code, length=32),
         "code_version": code,
+        "details": as_json({"versions": versions}) if versions else None,
+    }
+    return Cell(request, circuit, network, hardware, method, columns)
+
+
+def described(
+    request: Request, circuit: LayeredCircuit, network: Network, hardware: Hardware | None
+) -> Row:
+    """The columns that need no method."""
+    return {
+        **request.columns(),
+        **provenance(),
         "circuit_hash": circuit.content_hash,
         "structure_hash": structure_hash(circuit),
         "qubits": circuit.qubits,
         "depth": circuit.depth,
         "two_qubit_gates": len(circuit.gates),
-        **machine,
+        **stored_network(network),
         "qpu_hardware": request.columns()["qpu_hardware"] or hardware_name(None, network),
-        "qpu_figures": qpu_figures,
+        "qpu_figures": hardware and as_json(hardware_figures(hardware, network)),
         "lower_bound": bound_on(circuit, network),
         "self_reported": False,
-        "details": as_json({"versions": versions}) if versions else None,
     }
-    return Cell(request, circuit, network, hardware, method, columns)
 
 
 def _as_written(circuit: LayeredCircuit, method: object, verify: bool) -> str:

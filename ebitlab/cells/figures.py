@@ -13,7 +13,8 @@ from ebitlab.store.rewrite import rewrite_columns
 from ebitlab.store.schema import Row
 from ebitlab.store.timing import timing_columns
 from ebitlab.store.verdict import verdict_columns
-from partitioner import Result
+from partitioner import DistributedCircuit, Result
+from partitioner.compilers import is_compiler, run_compiler
 from partitioner.errors import WrongCircuitError
 from partitioner.networks.network import sizes_of
 
@@ -49,6 +50,20 @@ def figures(cell: Cell, solved: Callable[[Cell], Result]) -> Row:
         "details": _details(cell, result.details),
         "outcomes": counts and as_json(counts),
     }
+
+
+def answer(cell: Cell, solved: Callable[[Cell], Result]) -> tuple[bytes, Row]:
+    """The file that a warm method writes for a problem of the challenge, which is not checked."""
+    method: Any = cell.method
+    written: Result | DistributedCircuit
+    if is_compiler(method):
+        written, seconds = run_compiler(cell.circuit, cell.network, method, cell.request.seed)
+        rewrite = {}
+    else:
+        written = result = solved(cell)
+        seconds, rewrite = result.seconds, {"rewrites": result.rewrite is not None}
+    details = _details(cell, {**written.details, **rewrite})
+    return written.to_qasm().encode(), {"seconds": seconds, "details": details}
 
 
 def _circuit_columns(result: Result, request: Request) -> Row:

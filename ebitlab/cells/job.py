@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from functools import cached_property, partial
 from pathlib import Path
 
+from ebitlab.cells.answers import with_details, with_judgement
 from ebitlab.cells.request import Handling, Request
 from ebitlab.cells.supervisor import (
     KilledError,
@@ -70,7 +71,12 @@ class Runner:
             if lost:
                 raise lost
             set_up("warm_up")
-            row |= worker.call("run", seconds=handling.timeout, gigabytes=handling.memory_gb)
+            limited = partial(worker.call, seconds=handling.timeout, gigabytes=handling.memory_gb)
+            if request.problem:
+                answer, facts = limited("write_answer")
+                row = with_judgement(row | facts, worker, request.problem, answer)
+            else:
+                row |= limited("run")
         except UnfinishedError as error:
             if error.status == "refused" and not handling.keeps_refusals:
                 raise InputError(str(error)) from None
@@ -81,6 +87,8 @@ class Runner:
             cause = lost or error
             status = "failed" if cause.status == "refused" else cause.status
             row |= {"status": status, "message": str(cause)}
+        if request.problem:
+            row = with_details(row, {"time_limit": handling.timeout})
         row["created"] = datetime.now(UTC)
         try:
             saved = self._store(request, handling).save(row)

@@ -7,6 +7,7 @@ from typing import Any
 
 from ebitlab.analysis.labels import TRIMMING
 from ebitlab.cells.parcels import Parcel
+from ebitlab.challenge.problems import Problem
 from ebitlab.output.plain import as_json
 from ebitlab.provenance.identity import digest
 from ebitlab.store.network import NETWORK_OPTIONS, network_columns
@@ -45,6 +46,7 @@ class Request:
     extract: bool
     verify: bool
     shots: int = 0
+    problem: Problem | None = None  # of the challenge, whose judge then counts the answer
     largest_size: int | None = None  # of the cells that follow, and differ only in `qpu_qubits`
     folders: tuple[Path, ...] = ()
     cwd: Path = field(default_factory=Path.cwd)
@@ -77,15 +79,15 @@ class Request:
         name = Path(str(spec["path"])).stem if "path" in spec else spec.get("name", self.family)
         hardware = hardware_name(self.hardware)
         return {
-            "experiment": self.experiment and _storable(self.experiment),
-            "circuit": _storable(self.circuit_name or name),
-            "family": _storable(self.family),
+            "experiment": self.experiment and storable(self.experiment),
+            "circuit": storable(self.circuit_name or name),
+            "family": storable(self.family),
             "circuit_params": as_json(spec),
             "lowering": self.lowering,
-            "network": _storable(self.network.get("shape") or Path(str(self.network["path"])).stem),
-            "qpu_hardware": hardware and _storable(hardware),
+            "network": storable(self.network.get("shape") or Path(str(self.network["path"])).stem),
+            "qpu_hardware": hardware and storable(hardware),
             "minimise": self.minimise,
-            "method": _storable(self.method_name),
+            "method": storable(self.method_name),
             "method_params": as_json(self.method),
             "seed": self.seed,
             "verified": False,
@@ -117,6 +119,6 @@ def trimming_of(settings: Mapping[str, Any]) -> dict[str, bool]:
     return {mark: True for key, mark in TRIMMING.items() if flag(key, settings.get(key, False))}
 
 
-def _storable(name: object) -> str:
+def storable(name: object) -> str:
     """A file's name need not be valid Unicode, and a parquet string must."""
     return str(name).encode(errors="backslashreplace").decode()

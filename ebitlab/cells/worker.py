@@ -7,14 +7,18 @@ import sys
 from functools import lru_cache, partial
 
 from ebitlab.cells.building import method_named
-from ebitlab.cells.cell import Cell, get_ready, lowered_circuit, prepare
-from ebitlab.cells.figures import figures
+from ebitlab.cells.cell import Cell, described, get_ready, lowered_circuit, prepare
+from ebitlab.cells.figures import answer, figures
 from ebitlab.cells.request import Request
 from ebitlab.cells.series import Series
+from ebitlab.challenge import judging
+from ebitlab.challenge.problems import Problem
+from ebitlab.output.plain import as_json
 from ebitlab.output.terminal import announce_compiling, announce_warnings
 from ebitlab.provenance.origin import provenance
 from ebitlab.store.schema import Row
 from partitioner import InputError, Network, SkipError
+from partitioner.api import hardware_for
 from partitioner.timing.operations import Table, table_of
 
 
@@ -51,6 +55,21 @@ class Calls:
 
     def run(self) -> Row:
         return figures(self.cell, self._series.solved)
+
+    def write_answer(self) -> tuple[bytes, Row]:
+        return answer(self.cell, self._series.solved)
+
+    def describe(self, request: Request) -> Row:
+        """For a problem of the challenge, whose request has its network."""
+        circuit = self._circuit(as_json(request.circuit), None, request.lowering, ())
+        hardware = hardware_for(request.hardware, request.qpus)
+        return described(request, circuit, request.qpus, hardware)
+
+    def warm_up_judge(self) -> None:
+        judging.warm_up()
+
+    def judge(self, problem: Problem, written: bytes) -> Row:
+        return judging.judged(problem, written)
 
     def operations(self) -> Table:
         """All that is needed to time the cell last run again. It must be one of a series."""

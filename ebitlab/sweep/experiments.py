@@ -18,7 +18,7 @@ BUNDLED = configs.bundled("experiment")
 _OURS = ["algorithms", "spelling", "hardware", "chips", "comm_qubits", "topology"]
 _GROUPS = {
     "all": BUNDLED,
-    "paper": [name for name in BUNDLED if name not in _OURS],
+    "paper": [name for name in BUNDLED if name not in (*_OURS, "challenge")],
     "beyond_paper": _OURS,
     "ebit_fraction": ["cp_scaling", "cp_large", "qft", "qaoa", "qv", "qasmbench"],
 }

@@ -1,4 +1,4 @@
-"""A sweep's axes, before Hydra makes jobs of them: files for a folder, and the number of cells."""
+"""A sweep's axes, before Hydra makes jobs of them: one circuit a job, and the number of cells."""
 
 import re
 
@@ -7,39 +7,49 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString
 from omegaconf import DictConfig, OmegaConf, open_dict
 
+from ebitlab.challenge import posing
+from ebitlab.challenge.problems import problems, selected
 from ebitlab.circuits.files import circuit_files, is_file_family, names_several
 from partitioner.errors import InputError
 
-_PATH = "circuit.path"
 
+def sweep_over_circuits(config: DictConfig) -> None:
+    """Give each file, or problem of the challenge, a job of its own, and vary it slowest.
 
-def sweep_over_files(config: DictConfig) -> None:
-    """Give each file a job of its own, and vary the file slowest, so that it is read only once.
-
-    A folder that is named in any other way, as in a config file, is worked through by one job.
+    It is then read only once. A folder that is named in any other way, as in a config file, is
+    worked through by one job.
     """
-    axes = axes_of(config)
-    path, family = axes.get(_PATH), axes.get("circuit")
-    is_files = is_file_family(OmegaConf.select(config, "circuit._target_"))
-    if not path or not is_files or (family and family.is_sweep_override()):
+    axes, target = axes_of(config), OmegaConf.select(config, "circuit._target_")
+    is_files = is_file_family(target)
+    key = "circuit.path" if is_files else "circuit.name"
+    axis, family = axes.get(key), axes.get("circuit")
+    if not (axis and (is_files or target == posing.TARGET)):
         return
-    if isinstance(pattern := path.value(), Glob):
+    if family and family.is_sweep_override():
+        return
+    if isinstance(pattern := axis.value(), Glob) and is_files:
         found = [file for one in pattern.include for file in circuit_files(one)]
-        files = Glob(["*"], pattern.exclude).filter(found)
+        names = Glob(["*"], pattern.exclude).filter(found)
+    elif isinstance(pattern, Glob):
+        names = pattern.filter(list(problems()))
     else:
-        values = path.sweep_iterator() if path.is_discrete_sweep() else [path.value()]
-        names = [value.text if isinstance(value, QuotedString) else str(value) for value in values]
-        if any("${" in name for name in names) or not any(map(names_several, names)):
+        values = axis.sweep_iterator() if axis.is_discrete_sweep() else [axis.value()]
+        given = [value.text if isinstance(value, QuotedString) else str(value) for value in values]
+        if any("${" in name for name in given) or (is_files and not any(map(names_several, given))):
             return
-        files = [file for name in names for file in circuit_files(name)]
-    if not files:
-        raise _no_value(path)
+        names = _files(given) if is_files else [problem.name for problem in selected(given)]
+    if not names:
+        raise _no_value(axis)
     hydra = config.hydra
     with open_dict(hydra):
-        hydra.sweeper.params = {_PATH: "''", **_defaults(config)}
-        others = [line for line in given_in(config) if not line.startswith(f"{_PATH}=")]
-        choices = ",".join(map(literally, dict.fromkeys(files)))
-        hydra.overrides.task = [*others, f"{_PATH}={choices}"]
+        hydra.sweeper.params = {key: "''", **_defaults(config)}
+        others = [line for line in given_in(config) if not line.startswith(f"{key}=")]
+        choices = ",".join(map(literally, dict.fromkeys(names)))
+        hydra.overrides.task = [*others, f"{key}={choices}"]
+
+
+def _files(names: list[str]) -> list[str]:
+    return [file for name in names for file in circuit_files(name)]
 
 
 def count_cells(config: DictConfig) -> int:

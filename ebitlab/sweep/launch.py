@@ -24,7 +24,7 @@ from ebitlab.cells.supervisor import KilledError, UnfinishedError
 from ebitlab.output.atomic import write_atomically
 from ebitlab.sweep.complaints import complaint
 from ebitlab.sweep.figures import join_figures
-from ebitlab.sweep.settings import file_by_file, read_config
+from ebitlab.sweep.settings import circuit_by_circuit, read_config
 from partitioner.errors import InputError
 
 # By sweep. Only the process that started a sweep has a listener for it.
@@ -67,7 +67,7 @@ class Launch:
             added = [folder for folder in added if folder != configs.FOLDER]
             folders = (*added, *(folder / "method" for folder in added))
             whole, handling = read_config(cast(dict[str, Any], resolved), runtime.choices, folders)
-            requests = file_by_file(whole)
+            requests = circuit_by_circuit(whole)
         except (InputError, OmegaConfBaseException) as error:
             self._send(Outcome(refusal=_sentence(error)))
             return None

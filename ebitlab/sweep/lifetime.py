@@ -18,7 +18,7 @@ from ebitlab.cells.supervisor import UnfinishedError
 from ebitlab.store.writing import Store
 from ebitlab.sweep.composing import Composer
 from ebitlab.sweep.experiments import settle_grid
-from ebitlab.sweep.grid import count_cells, sweep_over_files
+from ebitlab.sweep.grid import count_cells, sweep_over_circuits
 from ebitlab.sweep.launch import Launch
 from ebitlab.sweep.slurm import patience_of, watched
 from ebitlab.sweep.unread import refuse_unread
@@ -79,7 +79,7 @@ class Sweep:
         with _refusing():
             refuse_unread(config, is_multirun=True)
             patience_of(config)
-            sweep_over_files(config)
+            sweep_over_circuits(config)
             self.board.start(count_cells(config))
         launcher = config.hydra.launcher._target_
         if launcher.endswith(".BasicLauncher"):

@@ -6,7 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ebitlab.analysis.labels import SPELLING, TRIMMING
+from ebitlab.cells.answers import posed
 from ebitlab.cells.request import Handling, Request, checked_handling, trimming_of
+from ebitlab.challenge import posing
+from ebitlab.challenge.problems import selected
 from ebitlab.circuits.files import circuit_files, is_file_family, names_several
 from ebitlab.circuits.spelling import checked_spelling
 from ebitlab.store.network import NETWORK_OPTIONS
@@ -25,6 +28,11 @@ _OPTIONAL = (
     "quick",
     "suspended_seconds",
 )
+_OF_PROBLEM = ("_target_", "name")
+_AS_POSED = {
+    **dict.fromkeys(["qpus", "capacity", "comm_qubits", *NETWORK_OPTIONS, "hardware"]),
+    **{"network": {"shape": "all_to_all"}, "lowering": "native", "minimise": "ebits", "shots": 0},
+}
 GROUPS = ("circuit", "method", "network")
 KEYS = (*_REQUIRED, *_HANDLING, *_OPTIONAL)  # all else that a sweep reads, but for `quick_grid`
 
@@ -82,10 +90,21 @@ def read_config(
     return request, checked_handling(*(config[key] for key in _HANDLING))
 
 
-def file_by_file(request: Request) -> list[Request]:
-    """A cell for each file, if its circuit is a folder or a glob."""
+def circuit_by_circuit(request: Request) -> list[Request]:
+    """A cell for each file of a folder or a glob, or for each problem of the challenge."""
     spec = request.circuit
+    if spec.get("_target_") == posing.TARGET:
+        _check_unchanged(request)
+        return [posed(request, problem) for problem in selected([spec.get("name")])]
     if not (is_file_family(spec.get("_target_")) and names_several(str(spec.get("path")))):
         return [request]
     paths = circuit_files(str(spec["path"]))
     return [replace(request, circuit=spec | {"path": path}) for path in paths]
+
+
+def _check_unchanged(request: Request) -> None:
+    keys = {SPELLING: "spelling"} | {mark: key for key, mark in TRIMMING.items()}
+    given = [keys.get(key, f"circuit.{key}") for key in request.circuit if key not in _OF_PROBLEM]
+    given += [key for key, usual in _AS_POSED.items() if getattr(request, key) != usual]
+    if given:
+        raise InputError(f"The challenge's problems are frozen, so leave out {given[0]}.")

@@ -19,12 +19,17 @@ def two_qubit_gates(circuit: LayeredCircuit) -> int:
         if ops.kind[row] == PARITY:
             total += 2 * controls
         elif on_controls == 0:
-            total += _decomposed("x" if _is_whole_turns(angle - math.pi) else "p", controls)
+            total += gates_in_phase(controls + 1, angle)
         elif on_controls == -angle / 2 or _is_whole_turns(2 * on_controls + angle):
             total += _decomposed("rz", controls)
         else:
             total += _decomposed("rz", controls) + _decomposed("p", controls - 1)
     return total
+
+
+def gates_in_phase(qubits: int, angle: float) -> int:
+    """The same for a phase that applies where all of so many qubits are 1."""
+    return _decomposed("x" if _is_whole_turns(angle - math.pi) else "p", qubits - 1)
 
 
 def _is_whole_turns(angle: object) -> bool:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qiskit import QuantumCircuit
@@ -91,21 +92,7 @@ class DistributedCircuit:
         check_u_phase(u_phase)
         if not isinstance(path, str | PathLike):
             raise InputError(f"Expected OpenQASM or a file's path, not {type(path).__name__}.")
-        name, data = content_of(path)
-        if data.startswith(MAGIC):
-            raise located(name, None, "QPY holds no layouts: write the circuit as OpenQASM")
-        source = load_source(name, data, with_comments=True)
-        if not source.text.strip():
-            raise located(name, None, "the file holds no circuit")
-        comments = layouts.layout_comments(source)
-        circuit, lines = read_distributed_qasm(source, u_phase, qpu_named)
-        initial, *final = layouts.layouts_from(comments, circuit)
-        read = DistributedCircuit(
-            circuit, initial_layout=initial, final_layout=final[0] if final else None
-        )
-        source.text, source.files = "", None
-        read._origin = source, lines
-        return read
+        return from_bytes(*content_of(path), u_phase)
 
     def __repr__(self) -> str:
         return f"<DistributedCircuit: {len(self.qpu_of)} qubits on {self.qpus} QPUs>"
@@ -241,6 +228,26 @@ class DistributedCircuit:
             for qubit, role in enumerate(roles)
         ]
         return draw_timeline(timeline, is_comm)
+
+
+def from_bytes(
+    name: Path, data: bytes, u_phase: str | None = None, alone: bool = False
+) -> DistributedCircuit:
+    """What `from_file` makes of that content. A file that stands `alone` includes no other."""
+    if data.startswith(MAGIC):
+        raise located(name, None, "QPY holds no layouts: write the circuit as OpenQASM")
+    source = load_source(name, data, with_comments=True, alone=alone)
+    if not source.text.strip():
+        raise located(name, None, "the file holds no circuit")
+    comments = layouts.layout_comments(source)
+    circuit, lines = read_distributed_qasm(source, u_phase, qpu_named)
+    initial, *final = layouts.layouts_from(comments, circuit)
+    read = DistributedCircuit(
+        circuit, initial_layout=initial, final_layout=final[0] if final else None
+    )
+    source.text, source.files = "", None
+    read._origin = source, lines
+    return read
 
 
 def _checked_circuit(circuit: object) -> QuantumCircuit:

@@ -36,6 +36,7 @@ class Source:
 
     text: str = ""
     files: dict[Path, str] | None = None
+    alone: bool = False
     _first_lines: list[int] = field(default_factory=list)
     _origins: list[tuple[Path, int]] = field(default_factory=list)
 
@@ -66,8 +67,11 @@ class Source:
         self.text += text
 
 
-def load_source(path: Path, data: bytes, *, with_comments: bool = False) -> Source:
-    source, text = Source(files={} if with_comments else None), decoded(path, data)
+def load_source(
+    path: Path, data: bytes, *, with_comments: bool = False, alone: bool = False
+) -> Source:
+    """A file that must stand `alone` may include only what is built in, and nothing is opened."""
+    source, text = Source(files={} if with_comments else None, alone=alone), decoded(path, data)
     if not _OPENQASM.search(text) and _STRING_OR_COMMENT.sub("", text).strip("\ufeff \t\r\n"):
         line = line_at(text, len(text) - len(text.lstrip()))
         raise located(path, line, "this is not OpenQASM or QPY: export the circuit as one of them")
@@ -86,11 +90,13 @@ def _splice(
     done = 0
     for include in _INCLUDE.finditer(without_free_text(text)):
         target = path.parent / include[2]
-        exists = os.path.isfile(target)  # noqa: PTH113 (takes any name, however long)
+        exists = not source.alone and os.path.isfile(target)  # noqa: PTH113 (takes any name)
         if include[2] in _STANDARD_INCLUDES + (() if exists else _BUILT_IN_UNLESS_PRESENT):
             continue
         line = line_at(text, include.start())
         included.append(target)
+        if source.alone:
+            raise located(path, line, f"it may include only {' and '.join(_STANDARD_INCLUDES)}")
         if not exists:
             raise located(path, line, f"the included file {target} does not exist")
         if target.resolve() in parents:

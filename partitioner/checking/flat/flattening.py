@@ -53,9 +53,14 @@ class Flat(NamedTuple):
     fault: WrongError | UndecidedError | None
 
 
-def flatten(circuit: QuantumCircuit, qpu_of: Sequence[int] | None, keep_wide: bool) -> Flat:
+def flatten(
+    circuit: QuantumCircuit,
+    qpu_of: Sequence[int] | None,
+    keep_wide: bool,
+    writer: type[Writer] = Writer,
+) -> Flat:
     """An input has no `qpu_of`. Without `keep_wide`, gates with over two controls are opened."""
-    walk = _Walk(circuit, qpu_of, keep_wide)
+    walk = _Walk(qpu_of, keep_wide, writer(circuit.num_qubits, circuit.num_clbits))
     if circuit.num_input_vars:
         walk.fault = UndecidedError("it has a classical input")
     walk.block(circuit, range(circuit.num_qubits), range(1, circuit.num_clbits + 1), is_top=True)
@@ -63,10 +68,8 @@ def flatten(circuit: QuantumCircuit, qpu_of: Sequence[int] | None, keep_wide: bo
 
 
 class _Walk:
-    def __init__(
-        self, circuit: QuantumCircuit, qpu_of: Sequence[int] | None, keep_wide: bool
-    ) -> None:
-        self.out = Writer(circuit.num_qubits, circuit.num_clbits)
+    def __init__(self, qpu_of: Sequence[int] | None, keep_wide: bool, out: Writer) -> None:
+        self.out = out
         self.pairs: list[tuple[int, int, int]] = []
         self.fault: WrongError | UndecidedError | None = None
         self._qpu_of, self._keep_wide = qpu_of, keep_wide

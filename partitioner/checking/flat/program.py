@@ -230,6 +230,17 @@ class Writer:
                 self._add(Operation(EULER, (qubit,), position, guard, angle))
 
 
+class StepWriter(Writer):
+    """Merges and delays nothing, and leaves out the gates that follow a PAIR."""
+
+    def pair(self, qubits: Sequence[int]) -> None:
+        self._add(Operation(PAIR, qubits, self.position, self.guard))
+
+    def _wait(self, qubit: int, matrix: Matrix, position: int) -> None:
+        super()._wait(qubit, matrix, position)
+        self._flush(qubit)
+
+
 def _reduced(angle: float) -> float:
     """Up to whole turns. `rect` reduces a large angle exactly, and `%` does not."""
     return angle if abs(angle) <= math.pi else cmath.phase(cmath.rect(1, angle))

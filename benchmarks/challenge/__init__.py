@@ -1,0 +1,1 @@
+"""How the challenge's problems were made, and measurements of it."""

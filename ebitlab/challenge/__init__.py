@@ -1,0 +1,1 @@
+"""The challenge: frozen problems, and the judging of anyone's answers to them."""

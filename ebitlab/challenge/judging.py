@@ -1,0 +1,100 @@
+"""From the bytes of an answer to the columns of its row. This runs in the worker.
+
+Every answer comes this way, ours too, and nothing that it says of itself is used.
+"""
+
+import math
+from dataclasses import asdict, replace
+from functools import cache
+from pathlib import Path
+
+from qiskit import QuantumCircuit
+
+from ebitlab.challenge import posing
+from ebitlab.challenge.problems import ANSWER, Problem
+from ebitlab.output.plain import as_json
+from ebitlab.store.network import routing_columns
+from ebitlab.store.schema import Row
+from ebitlab.store.verdict import verdict_columns
+from partitioner import DistributedCircuit, Hardware, Network, check, lower
+from partitioner.checking.occupancy import Excess, occupancy
+from partitioner.checking.verdict import UNDECIDED, WRONG, Check
+from partitioner.distributed.circuit import from_bytes
+
+
+def judged(problem: Problem, answer: bytes) -> Row:
+    """Its `details` are a dict. Raises `InputError` if the answer cannot be read."""
+    original, network = posing.circuit(problem.name), posing.network(problem)
+    distributed = from_bytes(Path(ANSWER), answer, alone=True)
+    found, gates = check(original, distributed, network), 0
+    if found.passed:
+        capacities = network.capacities if network.ideal else None
+        whole = (distributed.circuit, distributed.qpu_of, distributed.initial_layout)
+        excess, gates = occupancy(*whole, capacities)
+        found = _overfull(found, excess, distributed, network) if excess else found
+    row = verdict_columns(found)
+    if found.verdict == WRONG:
+        aside = {"wrong_circuit": {"ebits": found.ebits}}
+        return row | {"status": "wrong", "message": row["reason"], "details": aside}
+    row |= {"status": "ok", "message": "", "ebits": found.ebits, "details": {}}
+    if not found.passed:
+        return row
+    distributed.final_layout = found.final_layout
+    return row | _gate_columns(original, gates) | _cost_columns(problem, distributed, network)
+
+
+def _overfull(
+    found: Check, excess: Excess, distributed: DistributedCircuit, network: Network
+) -> Check:
+    position, qpu, held, is_exact = excess
+    reason = (
+        f"At {distributed.where(position)}, QPU {qpu} computes while it "
+        f"{'holds' if is_exact else 'may hold'} {held} input qubits, above its capacity of "
+        f"{network.capacities[qpu]}."
+    )
+    if is_exact:
+        return replace(found, verdict=WRONG, reason=reason, checked_by="rules")
+    reason += " Gates that are not Clifford hide which of them are copies."
+    return replace(found, verdict=UNDECIDED, reason=reason, checked_by=None)
+
+
+def _gate_columns(original: QuantumCircuit, gates: int) -> Row:
+    """It was rewritten if translating the input gate by gate cannot give so many."""
+    qubits, lowered = original.num_qubits, lower(original)
+    given = occupancy(original, [0] * qubits, range(qubits)).two_qubit_gates
+    phases = lowered.operations.angles[lowered.gates, 0].tolist()
+    in_cx = sum(1 if abs(math.cos(angle / 2)) < 1e-12 else 2 for angle in phases)
+    counts = {"details": {"two_qubit_gates": gates, "input_two_qubit_gates": given}}
+    if min(given, len(phases)) <= gates <= max(given, in_cx):
+        return counts
+    return counts | {"rewrite": "proved", "rewritten_two_qubit_gates": gates}
+
+
+def _cost_columns(problem: Problem, distributed: DistributedCircuit, network: Network) -> Row:
+    def for_each_qpu(counts: tuple[int, ...]) -> list[int]:
+        return [*counts, *[0] * network.qpus][: network.qpus]
+
+    comm_qubits = for_each_qpu(distributed.comm_qubits)
+    columns = {
+        "comm_qubits_used": comm_qubits,
+        "peak_comm_qubits": max(comm_qubits),
+        "qubits_used": for_each_qpu(distributed.physical_qubits),
+        **routing_columns(distributed, network),
+    }
+    if path := posing.hardware(problem):
+        timing = asdict(distributed.timing(Hardware.from_file(path), network))
+        del timing["undistributed"]
+        columns |= {key: timing.pop(key) for key in ("duration_seconds", "fidelity")}
+        columns["timing"] = as_json(timing)
+    return columns
+
+
+@cache
+def warm_up() -> None:
+    """Load the kernels that a check may need, so that compiling them is under no answer's limit."""
+    original, other = QuantumCircuit(3), QuantumCircuit(3)
+    for circuit, angle in ((original, 0.3), (other, 0.4)):
+        for qubit in [0, 1, 2] * 40:
+            circuit.rx(angle, qubit)
+            circuit.cp(angle, qubit, (qubit + 1) % 3)
+    check(original, DistributedCircuit(other, qpu_of=[0] * 3, initial_layout=range(3)))
