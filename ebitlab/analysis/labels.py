@@ -9,6 +9,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
+from ebitlab.challenge.problems import problem_in
+
 Rows = Sequence[Mapping[str, Any]]
 
 OPTIONAL = ("qpu_qubits", "gates_per_copy", "channels")  # of a network, and mostly unset
@@ -38,7 +40,10 @@ def circuit_labels(rows: Rows) -> list[str]:
 
     What the rows do not all share about the machine is told even between different circuits.
     """
-    machines = machine_settings(rows)
+    machines = [
+        {} if problem_in(row["circuit_params"]) else own  # a problem's name stands for its machine
+        for row, own in zip(rows, machine_settings(rows), strict=True)
+    ]
     settings = [a | b for a, b in zip(circuit_settings(rows), machines, strict=True)]
     return telling_apart([row["circuit"] for row in rows], settings, varied_keys(machines))
 

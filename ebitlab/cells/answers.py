@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from ebitlab.cells.request import Request, storable
 from ebitlab.cells.supervisor import MemoryCapError, UnfinishedError
 from ebitlab.challenge import posing
-from ebitlab.challenge.problems import CHECK_GIGABYTES, CHECK_SECONDS, Problem
+from ebitlab.challenge.problems import CHECK_GIGABYTES, CHECK_SECONDS, Problem, config_of
 from ebitlab.output.plain import as_json
 from ebitlab.store.schema import Row
 from partitioner.checking.verdict import UNDECIDED
@@ -24,13 +24,29 @@ def posed(request: Request, problem: Problem) -> Request:
     return replace(
         request,
         problem=problem,
-        circuit={"_target_": posing.TARGET, "name": problem.name, "sha256": problem.sha256},
+        circuit=config_of(problem),
         qpus=posing.network(problem),
         network={"shape": problem.track},
         hardware=posing.hardware(problem),
         extract=True,
         verify=True,
     )
+
+
+def entry_request(name: str, problem: Problem) -> Request:
+    """That of a folder's answer, which has a name and no method."""
+    request = Request(
+        experiment="challenge",
+        family="challenge",
+        method_name=name,
+        lowering="native",
+        capacity=None,
+        network={},
+        comm_qubits=None,
+        extract=True,
+        verify=True,
+    )
+    return posed(request, problem)
 
 
 def with_judgement(row: Row, worker: Caller, problem: Problem, answer: bytes) -> Row:

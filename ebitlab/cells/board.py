@@ -7,11 +7,14 @@ from contextlib import nullcontext
 
 from tqdm import tqdm
 
+from ebitlab.analysis.challenge.scores import own_scores
 from ebitlab.analysis.export import printable
 from ebitlab.analysis.labels import cell_names
 from ebitlab.analysis.physical import crowding
 from ebitlab.cells.job import Outcome
+from ebitlab.cells.scores import beside_reference
 from ebitlab.cells.summary import summary_table
+from ebitlab.challenge.problems import problem_in
 from ebitlab.output.terminal import FAILED, REFUSED, plain_console
 from ebitlab.store.schema import Row
 
@@ -99,7 +102,9 @@ class Board:
             output.print(summary_table(identified))
             if crowded := crowding(identified, "qpu_qubits=N"):
                 output.print(crowded, soft_wrap=True)
-        for line in _unfinished(rows) + self._tally():
+        entered = [row for row in rows if problem_in(row["circuit_params"])]
+        scores = own_scores(beside_reference(entered)) if entered else []
+        for line in _unfinished(rows) + scores + self._tally():
             output.print(printable(line), soft_wrap=True)
         return self._code
 

@@ -10,8 +10,6 @@ from ebitlab.challenge.problems import CIRCUIT, HARDWARE, NETWORK, Problem, name
 from partitioner import Network
 from partitioner.reading.files import read_circuit
 
-TARGET = "ebitlab.challenge.posing.circuit"
-
 
 def circuit(name: str, sha256: str | None = None) -> QuantumCircuit:
     """The family `challenge`. A config has `sha256` only so that its row does."""

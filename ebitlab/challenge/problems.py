@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import json
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable
@@ -14,6 +15,8 @@ from partitioner.errors import InputError
 VERSION = 1
 TRACKS = ("ideal", "sized", "chips")
 CIRCUIT, NETWORK, ANSWER = "circuit.qasm", "network.yaml", "distributed.qasm"
+MISSING = "missing"  # the verdict where there is no answer
+TARGET = "ebitlab.challenge.posing.circuit"  # in a config, that of a problem
 FOLDER = Path(__file__).with_name(f"v{VERSION}")
 COMPILE_SECONDS, CHECK_SECONDS, CHECK_GIGABYTES = 60, 60, 4  # for each answer
 INDEX, ARCHIVE = "problems.csv", "problems.zip"
@@ -75,6 +78,17 @@ def named(name: object) -> Problem:
             "name of a folder that `ebitlab challenge export` writes."
         )
     return problems()[str(name)]
+
+
+def config_of(problem: Problem) -> dict[str, str]:
+    return {"_target_": TARGET, "name": problem.name, "sha256": problem.sha256}
+
+
+def problem_in(circuit_params: str) -> Problem | None:
+    """That which a row is about, if it is one of this version."""
+    config = json.loads(circuit_params) if TARGET in circuit_params else {}
+    problem = problems().get(str(config.get("name")))
+    return problem if problem and config == config_of(problem) else None
 
 
 def selected(choices: Iterable[object]) -> list[Problem]:

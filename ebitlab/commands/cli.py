@@ -1,12 +1,13 @@
 """The `ebitlab` command. Each subcommand imports what it needs, so that help is instant."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ebitlab import __version__
+from ebitlab.commands import challenge_cli
+from ebitlab.commands.exiting import finish
 from ebitlab.tracking import EBITS_TOLERANCE, TIME_TOLERANCE
 
 app = typer.Typer(
@@ -15,6 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.add_typer(challenge_cli.app, name="challenge")
 
 
 def _show_version(asked: bool) -> None:
@@ -291,7 +293,7 @@ def size(
         "ignore_barriers": ignore_barriers,
         "store": store,
     }
-    _finish(lambda: choose(file, settings, plot, all_machines, as_json))
+    finish(lambda: choose(file, settings, plot, all_machines, as_json))
 
 
 @app.command()
@@ -350,7 +352,7 @@ def results(
         )
         return stores.results(store, view, form, output)
 
-    _finish(show)
+    finish(show)
 
 
 @app.command()
@@ -375,7 +377,7 @@ def report(
     """Write one self-contained HTML page about a store."""
     from ebitlab.commands.report import write_report
 
-    _finish(lambda: write_report(store, output, figures, reference))
+    finish(lambda: write_report(store, output, figures, reference))
 
 
 @app.command()
@@ -386,7 +388,7 @@ def merge(
     """Add the rows of other stores to one, each cell once."""
     from ebitlab.commands import stores
 
-    _finish(lambda: stores.merge(into, sources))
+    finish(lambda: stores.merge(into, sources))
 
 
 @app.command()
@@ -394,7 +396,7 @@ def compact(store: Annotated[Path, typer.Argument(help="A store's folder.")] = _
     """Pack a store's rows into a few files."""
     from ebitlab.commands import stores
 
-    _finish(lambda: stores.compact(store))
+    finish(lambda: stores.compact(store))
 
 
 @app.command()
@@ -422,9 +424,7 @@ def track(
     """Run the bundled suite or your own, and add it to the history."""
     from ebitlab.tracking import suite
 
-    _finish(
-        lambda: suite.track(overrides or [], config_dir, history, rerun, check, update_baseline)
-    )
+    finish(lambda: suite.track(overrides or [], config_dir, history, rerun, check, update_baseline))
 
 
 @app.command()
@@ -448,7 +448,7 @@ def compare(
     from ebitlab.tracking.verdict import report
 
     tolerances = (ebits_tolerance, time_tolerance if times else None)
-    _finish(
+    finish(
         lambda: report(rows_named(base, history), rows_named(new, history), *tolerances, markdown)
     )
 
@@ -466,10 +466,4 @@ def chart(
     """Draw what was minimised, and the run time, over the tracked commits."""
     from ebitlab.commands import chart
 
-    _finish(lambda: chart.chart(history, machine, output))
-
-
-def _finish(command: Callable[[], int]) -> None:
-    from ebitlab.output.terminal import exit_code_of
-
-    raise typer.Exit(exit_code_of(command))
+    finish(lambda: chart.chart(history, machine, output))

@@ -1,4 +1,4 @@
-"""`ebitlab report`."""
+"""`ebitlab report`, and `ebitlab challenge board`."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -7,8 +7,10 @@ from pathlib import Path
 from tqdm import tqdm
 
 from ebitlab import configs
+from ebitlab.analysis.challenge.answers import in_challenge
 from ebitlab.analysis.report.blocks import Plot
-from ebitlab.analysis.report.page import report
+from ebitlab.analysis.report.page import leaderboard, report
+from ebitlab.cells.scores import reference_rows
 from ebitlab.library.results import read_results
 from ebitlab.output.files import check_destination, write_files
 from ebitlab.output.terminal import plain_console, say
@@ -24,10 +26,7 @@ def write_report(store: Path | None, output: str, figures: Path | None, referenc
         store = configs.REFERENCE
     elif store is None:
         store = _REFERENCE if _REFERENCE.is_dir() and not _LOCAL.exists() else _LOCAL
-    check_destination(output)
-    for path in [Path(output), figures] if figures else [Path(output)]:
-        if Path(os.path.realpath(path)).is_relative_to(os.path.realpath(store)):
-            raise InputError(f"Cannot write {path}: pandas could then no longer read the store.")
+    _check_outputs(store, output, figures)
     rows = read_results(store)
     if rows.empty:
         raise InputError(f"There are no rows in {store}.")
@@ -39,7 +38,9 @@ def write_report(store: Path | None, output: str, figures: Path | None, referenc
     named = "the reference run" if reference else store
     say(f"Comparing the {len(rows):,} rows of {named}.")
     # The page gets shared, so it has the store's name and not the path to it.
-    page = report(rows, store.resolve().name, ("png", "pdf") if figures else (), _progress)
+    formats = ("png", "pdf") if figures else ()
+    entries = reference_rows() if in_challenge(rows).any() else None
+    page = report(rows, store.resolve().name, formats, _progress, entries)
     write_files({Path(output): page.html.encode()})
     say(f"Wrote {output}, from the {len(rows):,} rows of {named}.")
     if figures:
@@ -47,6 +48,24 @@ def write_report(store: Path | None, output: str, figures: Path | None, referenc
             write_files({figures / name: content})
         say(f"Wrote {len(page.figures)} files in {figures}.")
     return 0
+
+
+def write_leaderboard(store: Path | None, output: str) -> int:
+    chosen = store or (_LOCAL if _LOCAL.is_dir() else configs.REFERENCE)
+    _check_outputs(chosen, output)
+    rows = read_results(chosen)
+    if store and not in_challenge(rows).any():
+        raise InputError(f"{store} has no entry: leave it out to see the reference ones alone.")
+    write_files({Path(output): leaderboard(rows, reference_rows()).encode()})
+    say(f"Wrote {output}.")
+    return 0
+
+
+def _check_outputs(store: Path, output: str, figures: Path | None = None) -> None:
+    check_destination(output)
+    for path in [Path(output), figures] if figures else [Path(output)]:
+        if Path(os.path.realpath(path)).is_relative_to(os.path.realpath(store)):
+            raise InputError(f"Cannot write {path}: pandas could then no longer read the store.")
 
 
 def _progress(plots: Sequence[Plot]) -> Iterator[Plot]:

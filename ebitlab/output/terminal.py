@@ -35,6 +35,11 @@ def say(sentence: str) -> None:
     plain_console(stderr=True).print(printable(sentence), soft_wrap=True)
 
 
+def tell(sentence: str) -> None:
+    """One line on standard output."""
+    plain_console(stderr=False).print(printable(sentence), soft_wrap=True)
+
+
 def print_table(headings: Sequence[str], lines: Sequence[Line]) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for i, heading in enumerate(headings):

@@ -66,10 +66,12 @@ class Store:
             _, table = self._file_of(cell_id)
         return table.filter(pc.field("cell_id") == cell_id).to_pylist()
 
-    def save(self, row: Row) -> bool:
+    def save(self, row: Row, even_if_worse: bool = False) -> bool:
         """Replace the cell's row, unless only the old one is `ok`. Return whether it was saved."""
         with self._locked():
             path, table = self._file_of(row["cell_id"])
+            if even_if_worse:
+                table = table.filter(pc.field("cell_id") != row["cell_id"])
             rows = without_duplicates(pa.concat_tables([table, table_of([row])]))
             write_atomically({path: encode(rows)})
         return row["status"] == "ok" or row["created"] in rows["created"].to_pylist()

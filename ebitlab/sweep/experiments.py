@@ -14,11 +14,12 @@ from partitioner.errors import InputError
 
 _KEY = "experiment="
 _SHOWING = {"--cfg", "-c", "--info", "-i"}  # Hydra's flags that cannot go with -m
-BUNDLED = configs.bundled("experiment")
+# The challenge is in no group, as it refuses the overrides that the others take.
+BUNDLED = [name for name in configs.bundled("experiment") if name != "challenge"]
 _OURS = ["algorithms", "spelling", "hardware", "chips", "comm_qubits", "topology"]
 _GROUPS = {
     "all": BUNDLED,
-    "paper": [name for name in BUNDLED if name not in (*_OURS, "challenge")],
+    "paper": [name for name in BUNDLED if name not in _OURS],
     "beyond_paper": _OURS,
     "ebit_fraction": ["cp_scaling", "cp_large", "qft", "qaoa", "qv", "qasmbench"],
 }

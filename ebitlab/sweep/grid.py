@@ -7,8 +7,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, Override, Quote, QuotedString
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-from ebitlab.challenge import posing
-from ebitlab.challenge.problems import problems, selected
+from ebitlab.challenge.problems import TARGET, problems, selected
 from ebitlab.circuits.files import circuit_files, is_file_family, names_several
 from partitioner.errors import InputError
 
@@ -23,7 +22,7 @@ def sweep_over_circuits(config: DictConfig) -> None:
     is_files = is_file_family(target)
     key = "circuit.path" if is_files else "circuit.name"
     axis, family = axes.get(key), axes.get("circuit")
-    if not (axis and (is_files or target == posing.TARGET)):
+    if not (axis and (is_files or target == TARGET)):
         return
     if family and family.is_sweep_override():
         return

@@ -8,8 +8,7 @@ from typing import Any
 from ebitlab.analysis.labels import SPELLING, TRIMMING
 from ebitlab.cells.answers import posed
 from ebitlab.cells.request import Handling, Request, checked_handling, trimming_of
-from ebitlab.challenge import posing
-from ebitlab.challenge.problems import selected
+from ebitlab.challenge import problems
 from ebitlab.circuits.files import circuit_files, is_file_family, names_several
 from ebitlab.circuits.spelling import checked_spelling
 from ebitlab.store.network import NETWORK_OPTIONS
@@ -93,9 +92,9 @@ def read_config(
 def circuit_by_circuit(request: Request) -> list[Request]:
     """A cell for each file of a folder or a glob, or for each problem of the challenge."""
     spec = request.circuit
-    if spec.get("_target_") == posing.TARGET:
+    if spec.get("_target_") == problems.TARGET:
         _check_unchanged(request)
-        return [posed(request, problem) for problem in selected([spec.get("name")])]
+        return [posed(request, problem) for problem in problems.selected([spec.get("name")])]
     if not (is_file_family(spec.get("_target_")) and names_several(str(spec.get("path")))):
         return [request]
     paths = circuit_files(str(spec["path"]))

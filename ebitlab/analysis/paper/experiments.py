@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ebitlab.analysis.cells import complete, setting, tidy
+from ebitlab.analysis.challenge.answers import in_challenge
 from ebitlab.analysis.labels import SPELLING, TRIMMING, goal_words, has_chips, network_settings
 from ebitlab.analysis.tables import records
 
@@ -57,12 +58,12 @@ FM_METHODS = tuple(_COARSENING)
 
 
 def split(rows: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
-    """The cells of each experiment that has any, and all the other rows.
+    """The cells of each experiment that has any, and all the other rows but the challenge's.
 
     A row whose overrides took it off the paper's terms, such as another lowering or more passes, is
     among the others: it says nothing about a published figure.
     """
-    rows = complete(rows).reset_index(drop=True)
+    rows = complete(rows[~in_challenge(rows)]).reset_index(drop=True)
     found, taken = {}, []
     for name, terms in _TERMS.items():
         own = rows[rows.experiment.isin([name]) & rows.circuit_hash.notna()]

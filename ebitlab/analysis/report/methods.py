@@ -9,7 +9,7 @@ from ebitlab.analysis.figures.looks import looks
 from ebitlab.analysis.labels import name_in
 from ebitlab.analysis.report.blocks import MethodNote
 
-_WHAT = {
+WHAT = {
     "resynth": "Ours. Rewrites the circuit to be cheaper, then runs anneal.",
     "anneal": "Ours. Simulated annealing, on the circuit as it is written.",
     "exact": "Ours. An integer program, for small circuits.",
@@ -33,7 +33,7 @@ _WHAT = {
 def is_bundled(label: str, cells: pd.DataFrame) -> bool:
     """A user's method may have a bundled one's name."""
     target = _target(label, cells)
-    return name_in(label) in _WHAT and (not target or target.startswith(BUNDLED_PACKAGES))
+    return name_in(label) in WHAT and (not target or target.startswith(BUNDLED_PACKAGES))
 
 
 def _target(label: str, cells: pd.DataFrame) -> str:
@@ -46,6 +46,6 @@ def method_notes(cells: pd.DataFrame) -> list[MethodNote]:
     for label, look in looks(cells.method).items():
         name, target = name_in(label), _target(label, cells)
         own = f"Your own: {target}." if target else "Your own."
-        what = _WHAT[name] if is_bundled(label, cells) else own
+        what = WHAT[name] if is_bundled(label, cells) else own
         notes.setdefault(name, MethodNote(name, look.colour, what))
     return list(notes.values())

@@ -10,6 +10,8 @@ import jinja2
 import pandas as pd
 
 from ebitlab.analysis.cells import complete, tidy
+from ebitlab.analysis.challenge.answers import answers, in_challenge
+from ebitlab.analysis.challenge.scores import own_scores
 from ebitlab.analysis.conditions import conditions
 from ebitlab.analysis.export import printable
 from ebitlab.analysis.figures import narrow
@@ -17,7 +19,15 @@ from ebitlab.analysis.figures.looks import in_company
 from ebitlab.analysis.figures.style import compact_png, rendered
 from ebitlab.analysis.paper.experiments import compared, split
 from ebitlab.analysis.paper.verdicts import Experiments
-from ebitlab.analysis.report import algorithms, chips, general, machines, reproduction, sweeps
+from ebitlab.analysis.report import (
+    algorithms,
+    challenge,
+    chips,
+    general,
+    machines,
+    reproduction,
+    sweeps,
+)
 from ebitlab.analysis.report.blocks import Block, Heading, Plot, Section, Summary, Table, Verdicts
 from ebitlab.analysis.report.summary import summary
 from ebitlab.analysis.report.tables import columns_of, layouts
@@ -52,9 +62,16 @@ def _stating(section: Section, cells: pd.DataFrame | None) -> Section:
     return section._replace(blocks=blocks, conditions=words)
 
 
-def contents(rows: pd.DataFrame) -> tuple[Summary, list[Section]]:
+def contents(
+    rows: pd.DataFrame, reference: pd.DataFrame | None = None
+) -> tuple[Summary, list[Section]]:
+    """Any entries to the challenge are set beside those of `reference`, or else are all of it."""
     rows = complete(rows)
-    experiments, others = split(rows)
+    entered, rest = rows[in_challenge(rows)], rows[~in_challenge(rows)]
+    board = answers(entered, entered if reference is None else reference) if len(entered) else None
+    if board is not None and rest.empty:
+        return challenge.summary(board), [*challenge.sections(board), general.origin(rows)]
+    experiments, others = split(rest)
     found, own = experiment_sections(experiments), tidy(others)
     also = [section.gist for section in found if section.name in _SUMMED_UP and section.gist]
     if len(others):
@@ -62,20 +79,45 @@ def contents(rows: pd.DataFrame) -> tuple[Summary, list[Section]]:
             *(_stating(one, cells) for one, cells in sweeps.sections(own)),
             _stating(general.own_rows(others, own), own),
         ]
-    found += [*general.unfinished(rows), general.origin(rows)]
-    return summary(experiments, own, int(rows.circuit_hash.isna().sum()), also), found
+    if board is not None:
+        found, also = found + challenge.sections(board), also + own_scores(board)
+    found += [*general.unfinished(rest), general.origin(rows)]
+    return summary(experiments, own, int(rest.circuit_hash.isna().sum()), also), found
 
 
 def report(
-    rows: pd.DataFrame, store: str, formats: Sequence[str] = (), progress: Progress = iter
+    rows: pd.DataFrame,
+    store: str,
+    formats: Sequence[str] = (),
+    progress: Progress = iter,
+    reference: pd.DataFrame | None = None,
 ) -> Report:
     """The page for one row or more, and each of its figures in each of `formats`."""
-    figures: dict[str, bytes] = {}
     with in_company(rows.method):
-        top, sections = contents(rows)
-        blocks = [top.plot, *(block for section in sections for block in section.blocks)]
-        plots = [block for block in blocks if isinstance(block, Plot)]
-        images = {plot.name: _images(plot, figures, formats) for plot in progress(plots)}
+        return _page(store, *contents(rows, reference), formats, progress)
+
+
+def leaderboard(rows: pd.DataFrame, reference: pd.DataFrame) -> str:
+    """The challenge alone, with no fold shut."""
+    board = answers(rows, reference)
+    shown = pd.concat([reference, rows[in_challenge(rows)]]).drop_duplicates(["cell_id", "created"])
+    sections = [*challenge.sections(board), general.origin(shown)]
+    with in_company(board.entry):
+        return _page("the leaderboard", challenge.summary(board), sections, is_open=True).html
+
+
+def _page(
+    title: str,
+    top: Summary,
+    sections: list[Section],
+    formats: Sequence[str] = (),
+    progress: Progress = iter,
+    is_open: bool = False,
+) -> Report:
+    figures: dict[str, bytes] = {}
+    blocks = [top.plot, *(block for section in sections for block in section.blocks)]
+    plots = [block for block in blocks if isinstance(block, Plot)]
+    images = {plot.name: _images(plot, figures, formats) for plot in progress(plots)}
     template = Path(__file__).with_name("page.html").read_text("utf-8")
     environment = jinja2.Environment(
         autoescape=True,
@@ -85,7 +127,8 @@ def report(
     )
     viewed = [(section, list(map(_view, section.blocks))) for section in sections]
     html = environment.from_string(template).render(
-        store=store,
+        title=title,
+        is_open=is_open,
         summary=top,
         parts=[(part, list(group)) for part, group in groupby(viewed, lambda one: one[0].part)],
         titles={section.name: section.title for section in sections},

@@ -1,0 +1,1 @@
+"""The challenge's entries, their scores and the best known answers."""
