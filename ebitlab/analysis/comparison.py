@@ -168,7 +168,9 @@ def _judged(
     timed = [
         (old["seconds"], now["seconds"])
         for old, now in pairs
-        if old["machine"] == now["machine"] and max(old["seconds"], now["seconds"]) >= _TOO_BRIEF
+        if old["machine"] == now["machine"]
+        and None not in (old["seconds"], now["seconds"])  # a folder's answers have no time
+        and max(old["seconds"], now["seconds"]) >= _TOO_BRIEF
     ]
     seconds = None
     if timed and time_tolerance is not None:

@@ -12,6 +12,8 @@ from ebitlab.output.plain import as_json
 from ebitlab.store.schema import Row
 from partitioner.checking.verdict import UNDECIDED
 
+_LONGEST_REASON = 600  # it can quote an answer's names, which may be of any length
+
 
 class Caller(Protocol):
     def call(
@@ -61,7 +63,8 @@ def with_judgement(row: Row, worker: Caller, problem: Problem, answer: bytes) ->
         if error.status == "timeout":
             return row | unjudged("timeout", f"Its check took over {CHECK_SECONDS} s.")
         return row | unjudged("failed", str(error).removeprefix("InputError: "))
-    return with_details(row | found | {"details": row.get("details")}, found["details"])
+    words = {key: _shortened(found[key]) for key in ("reason", "message")}
+    return with_details(row | found | words | {"details": row.get("details")}, found["details"])
 
 
 def with_details(row: Row, more: dict[str, Any]) -> Row:
@@ -70,5 +73,10 @@ def with_details(row: Row, more: dict[str, Any]) -> Row:
 
 def unjudged(status: str, reason: str, verdict: str = UNDECIDED) -> Row:
     """Of an answer that never got a verdict from the check, and so is not called wrong."""
-    reason = storable(reason)
+    reason = _shortened(storable(reason))
     return {"status": status, "message": reason, "verdict": verdict, "reason": reason}
+
+
+def _shortened(reason: str) -> str:
+    half = _LONGEST_REASON // 2
+    return reason if len(reason) <= _LONGEST_REASON else f"{reason[:half]}…{reason[-half:]}"

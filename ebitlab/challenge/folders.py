@@ -69,10 +69,11 @@ def _has(folder: Path, path: Path, data: bytes) -> bool:
 
 
 def _read(folder: Path, path: Path) -> bytes:
-    real = Path(os.path.realpath(path))
+    mode = path.stat().st_mode  # which fails on a loop or a long chain of links
+    real = Path(os.path.realpath(path, strict=True))
     if not real.is_relative_to(os.path.realpath(folder)):
         raise InputError(f"{path.name} is reached through a link that leaves the entry's folder.")
-    if not stat.S_ISREG(real.stat().st_mode):  # opening a pipe would wait for ever
+    if not stat.S_ISREG(mode):  # opening a pipe would wait for ever
         raise InputError(f"{path.name} is not an ordinary file.")
     with real.open("rb") as file:
         data = file.read(MOST_BYTES + 1)

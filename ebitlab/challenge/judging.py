@@ -3,7 +3,6 @@
 Every answer comes this way, ours too, and nothing that it says of itself is used.
 """
 
-import math
 from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
@@ -17,7 +16,8 @@ from ebitlab.store.network import routing_columns
 from ebitlab.store.schema import Row
 from ebitlab.store.verdict import verdict_columns
 from partitioner import DistributedCircuit, Hardware, Network, check, lower
-from partitioner.checking.occupancy import Excess, occupancy
+from partitioner.checking.occupancy.occupancy import occupancy
+from partitioner.checking.occupancy.walk import Excess
 from partitioner.checking.verdict import UNDECIDED, WRONG, Check
 from partitioner.distributed.circuit import from_bytes
 
@@ -27,10 +27,15 @@ def judged(problem: Problem, answer: bytes) -> Row:
     original, network = posing.circuit(problem.name), posing.network(problem)
     distributed = from_bytes(Path(ANSWER), answer, alone=True)
     found, gates = check(original, distributed, network), 0
+    layout = distributed.initial_layout
+    if found.passed and (len(layout) < problem.qubits or None in layout):
+        reason = "Its layout leaves out an idle input qubit, and each must have a place."
+        found = replace(found, verdict=WRONG, reason=reason, checked_by="rules")
     if found.passed:
+        # It may declare QPUs that the network lacks, as the check has seen that it uses none.
+        distributed.qpu_of = tuple(min(qpu, network.qpus - 1) for qpu in distributed.qpu_of)
         capacities = network.capacities if network.ideal else None
-        whole = (distributed.circuit, distributed.qpu_of, distributed.initial_layout)
-        excess, gates = occupancy(*whole, capacities)
+        excess, gates = occupancy(distributed.circuit, distributed.qpu_of, layout, capacities)
         found = _overfull(found, excess, distributed, network) if excess else found
     row = verdict_columns(found)
     if found.verdict == WRONG:
@@ -48,24 +53,22 @@ def _overfull(
 ) -> Check:
     position, qpu, held, is_exact = excess
     reason = (
-        f"At {distributed.where(position)}, QPU {qpu} computes while it "
-        f"{'holds' if is_exact else 'may hold'} {held} input qubits, above its capacity of "
-        f"{network.capacities[qpu]}."
+        f"At {distributed.where(position)}, QPU {qpu} {'holds' if is_exact else 'may hold'} {held} "
+        f"input qubits, above its capacity of {network.capacities[qpu]}. Write a qubit's departure "
+        "before the gates that follow another's arrival."
     )
     if is_exact:
         return replace(found, verdict=WRONG, reason=reason, checked_by="rules")
-    reason += " Gates that are not Clifford hide which of them are copies."
+    reason += " Gates that are not Clifford can hide what is a copy."
     return replace(found, verdict=UNDECIDED, reason=reason, checked_by=None)
 
 
 def _gate_columns(original: QuantumCircuit, gates: int) -> Row:
     """It was rewritten if translating the input gate by gate cannot give so many."""
-    qubits, lowered = original.num_qubits, lower(original)
+    qubits, lowered = original.num_qubits, len(lower(original).gates)
     given = occupancy(original, [0] * qubits, range(qubits)).two_qubit_gates
-    phases = lowered.operations.angles[lowered.gates, 0].tolist()
-    in_cx = sum(1 if abs(math.cos(angle / 2)) < 1e-12 else 2 for angle in phases)
     counts = {"details": {"two_qubit_gates": gates, "input_two_qubit_gates": given}}
-    if min(given, len(phases)) <= gates <= max(given, in_cx):
+    if min(given, lowered) <= gates <= max(given, 2 * lowered):  # a CP gate can be two CX
         return counts
     return counts | {"rewrite": "proved", "rewritten_two_qubit_gates": gates}
 

@@ -1,10 +1,9 @@
 """`ebitlab challenge`: exporting the problems, scoring a folder of answers, and the leaderboard."""
 
+import shlex
 from contextlib import closing, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-
-from tqdm import tqdm
 
 from ebitlab.analysis.challenge.scores import best_known, own_scores
 from ebitlab.analysis.words import counted, joined
@@ -13,7 +12,7 @@ from ebitlab.cells.scores import beside_reference
 from ebitlab.cells.supervisor import UnfinishedError, Worker
 from ebitlab.challenge import folders
 from ebitlab.challenge.problems import ANSWER, MISSING, VERSION, Problem, selected
-from ebitlab.output.terminal import INTERRUPTED, print_table, say, tell
+from ebitlab.output.terminal import INTERRUPTED, print_table, say, tell, with_progress
 from ebitlab.provenance.identity import digest
 from ebitlab.store.schema import Row
 from ebitlab.store.writing import Store
@@ -40,21 +39,23 @@ def score(folder: Path, name: str, store_folder: Path) -> int:
     rows = []
     with closing(Worker(say)) as worker:
         try:
-            for problem in tqdm(chosen, "Checking", unit="answer", leave=False, disable=None):
+            for problem in with_progress(chosen, "Checking", "answer"):
                 rows.append(_row(worker, folder, problem, name))
                 store.save(rows[-1], even_if_worse=True)
         except KeyboardInterrupt:
             say(f"Interrupted, after {len(rows)} of {len(chosen)} problems.")
             return INTERRUPTED
+    for problem in set(selected(["all"])) - set(chosen):  # of an earlier folder of that name
+        store.discard(_cell_id(problem, name))
     with suppress(InputError):  # the rows are safe either way
         store.tidy()
     _show(rows)
     tell(f"Saved {counted(len(rows), 'row')} in {store_folder}")
+    say(f"For the leaderboard, run: ebitlab challenge board {shlex.quote(str(store_folder))}")
     return 0
 
 
 def _row(worker: Worker, folder: Path, problem: Problem, name: str) -> Row:
-    """A name has one row for each problem, so scoring it again replaces that."""
     request = entry_request(name, problem)
     try:
         row = worker.call("describe", request, seconds=None, gigabytes=None)
@@ -74,7 +75,12 @@ def _row(worker: Worker, folder: Path, problem: Problem, name: str) -> Row:
             row |= unjudged("skipped", f"There is no {ANSWER}.", MISSING)
         else:
             row = with_judgement(row, worker, problem, answer)
-    return row | {"cell_id": digest(problem.sha256, name, length=32), "created": datetime.now(UTC)}
+    return row | {"cell_id": _cell_id(problem, name), "created": datetime.now(UTC)}
+
+
+def _cell_id(problem: Problem, name: str) -> str:
+    """A name has one row for each problem, so scoring it again replaces that."""
+    return digest(problem.sha256, name, length=32)
 
 
 def _show(rows: list[Row]) -> None:

@@ -1,19 +1,16 @@
 """`ebitlab report`, and `ebitlab challenge board`."""
 
 import os
-from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
-
-from tqdm import tqdm
 
 from ebitlab import configs
 from ebitlab.analysis.challenge.answers import in_challenge
-from ebitlab.analysis.report.blocks import Plot
 from ebitlab.analysis.report.page import leaderboard, report
 from ebitlab.cells.scores import reference_rows
 from ebitlab.library.results import read_results
 from ebitlab.output.files import check_destination, write_files
-from ebitlab.output.terminal import plain_console, say
+from ebitlab.output.terminal import say, with_progress
 from partitioner.errors import InputError
 
 _LOCAL, _REFERENCE = Path("runs/local"), Path("runs/reference")
@@ -39,8 +36,9 @@ def write_report(store: Path | None, output: str, figures: Path | None, referenc
     say(f"Comparing the {len(rows):,} rows of {named}.")
     # The page gets shared, so it has the store's name and not the path to it.
     formats = ("png", "pdf") if figures else ()
+    drawing = partial(with_progress, verb="Drawing", unit="figure")
     entries = reference_rows() if in_challenge(rows).any() else None
-    page = report(rows, store.resolve().name, formats, _progress, entries)
+    page = report(rows, store.resolve().name, formats, drawing, entries)
     write_files({Path(output): page.html.encode()})
     say(f"Wrote {output}, from the {len(rows):,} rows of {named}.")
     if figures:
@@ -54,10 +52,12 @@ def write_leaderboard(store: Path | None, output: str) -> int:
     chosen = store or (_LOCAL if _LOCAL.is_dir() else configs.REFERENCE)
     _check_outputs(chosen, output)
     rows = read_results(chosen)
+    has_own = chosen != configs.REFERENCE and in_challenge(rows).any()
     if store and not in_challenge(rows).any():
         raise InputError(f"{store} has no entry: leave it out to see the reference ones alone.")
     write_files({Path(output): leaderboard(rows, reference_rows()).encode()})
-    say(f"Wrote {output}.")
+    own = f" and those of {chosen}" if has_own else " alone: name a store to add its own"
+    say(f"Wrote {output}, with the reference entries{own}.")
     return 0
 
 
@@ -66,13 +66,3 @@ def _check_outputs(store: Path, output: str, figures: Path | None = None) -> Non
     for path in [Path(output), figures] if figures else [Path(output)]:
         if Path(os.path.realpath(path)).is_relative_to(os.path.realpath(store)):
             raise InputError(f"Cannot write {path}: pandas could then no longer read the store.")
-
-
-def _progress(plots: Sequence[Plot]) -> Iterator[Plot]:
-    """A bar on a terminal, and in a log a line for each figure."""
-    if plain_console(stderr=True).is_terminal:
-        yield from tqdm(plots, "Drawing", unit="figure", leave=False)
-        return
-    for number, plot in enumerate(plots, 1):
-        say(f"Drawing {number}/{len(plots)}: {plot.name}")
-        yield plot

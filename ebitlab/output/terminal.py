@@ -11,6 +11,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+from tqdm import tqdm
 
 from ebitlab.analysis.export import Best, Line, is_text_column, printable, shown
 from partitioner.compiled.dispatchers import Kernel, Part
@@ -38,6 +39,16 @@ def say(sentence: str) -> None:
 def tell(sentence: str) -> None:
     """One line on standard output."""
     plain_console(stderr=False).print(printable(sentence), soft_wrap=True)
+
+
+def with_progress(items: Sequence[Any], verb: str, unit: str) -> Iterator[Any]:
+    """A bar on a terminal, and in a log a line with each item's `name`."""
+    if plain_console(stderr=True).is_terminal:
+        yield from tqdm(items, verb, unit=unit, leave=False)
+        return
+    for number, item in enumerate(items, 1):
+        say(f"{verb} {number}/{len(items)}: {item.name}")
+        yield item
 
 
 def print_table(headings: Sequence[str], lines: Sequence[Line]) -> None:

@@ -1,10 +1,12 @@
 """With `qpu_qubits` or `gates_per_copy`, a baseline keeps to them or says why it cannot."""
 
+from dataclasses import replace
+
 import pytest
 
 from baselines import Disqco, FgpRoee, MemqDqc, MtKaHyPar, Naive, PytketDqc, QiskitSabre
 from ebitlab import families
-from partitioner import SkipError, partition
+from partitioner import Network, SkipError, partition
 from tests.baselines.chips import two_lines
 
 QFT = families.qft(6)
@@ -43,3 +45,23 @@ def test_a_router_keeps_to_any_limit_as_each_of_its_pairs_serves_one_gate():
 def test_a_peer_is_not_run_under_a_limit_on_a_copy(peer):
     with pytest.raises(SkipError, match="takes no limit on the gates that one copy serves"):
         partition(QFT, 2, peer, gates_per_copy=3)
+
+
+@pytest.mark.parametrize(
+    ("peer", "network", "wanted"),
+    [
+        (PEERS[0], Network.from_sizes([6, 6, 5], "line"), ([3, 3, 2], [2, 2, 2])),
+        (PEERS[0], Network([3, 3], comm_qubits=[4, 2]), ([3, 3], [3, 1])),
+        (PEERS[2], Network.from_sizes([6, 6, 5], "line"), ([4, 2, 3], None)),
+    ],
+)
+def test_a_peer_is_told_how_many_qubits_are_for_data_and_for_links(stand_in, peer, network, wanted):
+    code = f"assert (request['capacities'], request.get('link_qubits')) == {wanted}"
+    with pytest.raises(SkipError, match="as asked"):
+        replace(peer, python=stand_in(code, skipped="as asked")).compile(QFT, network, 0)
+
+
+@pytest.mark.parametrize("peer", [PEERS[0], PEERS[2]], ids=lambda peer: peer.program.name)
+def test_a_real_peer_keeps_to_the_sizes(installed, peer):
+    result = partition(families.qft(9), 3, installed(peer), network="line", qpu_qubits=7)
+    assert result.check.verdict == "proved" and max(result.physical_qubits) <= 7

@@ -42,7 +42,7 @@ def test_the_seed_decides_the_instance(family):
 
 def test_every_family_repeats_in_a_second_process():
     """MQT Bench's algorithms have the same test among the producers'."""
-    names = sorted({*bundled("circuit")} - {"file", "mqt", "qasmbench"})
+    names = sorted({*bundled("circuit")} - {"file", "mqt", "qasmbench", "challenge"})
     code = (
         f"from ebitlab import *\nfor n in {names}: print(lower(vars(families)[n](8)).content_hash)"
     )

@@ -32,8 +32,8 @@ _RATIOS = {
 }
 _DRAWN = (DEFAULT_METHOD, AS_WRITTEN, "mlfm_r", "mtkahypar", "fgp_roee")  # of ours
 _PROFILE = (
-    "Performance profile, without ebitlab's minor methods. Higher and further left is better. A "
-    "line ends at the share of the problems on which the entry's answer was accepted."
+    "Performance profile. Of ebitlab's methods it has the headline ones. Higher and further left "
+    "is better. A line ends at the share of the problems on which the entry's answer was accepted."
 )
 
 

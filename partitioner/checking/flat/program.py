@@ -231,14 +231,15 @@ class Writer:
 
 
 class StepWriter(Writer):
-    """Merges and delays nothing, and leaves out the gates that follow a PAIR."""
+    """Delays no gate beyond the end of its condition, and leaves out those that follow a PAIR."""
 
     def pair(self, qubits: Sequence[int]) -> None:
         self._add(Operation(PAIR, qubits, self.position, self.guard))
 
     def _wait(self, qubit: int, matrix: Matrix, position: int) -> None:
         super()._wait(qubit, matrix, position)
-        self._flush(qubit)
+        if self.guard == TRUE:
+            self._flush(qubit)
 
 
 def _reduced(angle: float) -> float:

@@ -14,6 +14,7 @@ from qiskit.quantum_info import random_unitary
 from benchmarks.checking.judge import Case, settle
 from ebitlab import families
 from partitioner import DistributedCircuit, InputError, Network, check, lower, partition
+from partitioner.checking import simulation
 from partitioner.reading.inputs import as_qiskit
 
 FOREIGN = Path(__file__).parents[4] / "shared" / "foreign"
@@ -320,3 +321,29 @@ def test_the_manuals_example():
     given, telegate = re.findall(r"```qasm\n(.*?)```", page, re.DOTALL)
     assert check(given, telegate).verdict == "proved"
     assert f"> {check(given, telegate.rpartition('if (')[0]).reason}\n" in page
+
+
+def test_a_circuit_cannot_be_made_to_suit_the_state_that_is_simulated(monkeypatch):
+    """A reflection that keeps the state of an earlier check is still found."""
+    states, draw = [], simulation.random_state
+    monkeypatch.setattr(
+        simulation, "random_state", lambda *given: states.append(draw(*given)) or states[-1]
+    )
+    original = QuantumCircuit(2)
+    original.ch(0, 1)
+
+    def verdict(matrix):
+        circuit = QuantumCircuit(3, 1)
+        circuit.unitary(matrix, [0, 1])
+        circuit.ch(0, 1)
+        circuit.ccx(0, 1, 2)  # a copy of an AND, which only simulation can follow
+        circuit.h(2)
+        circuit.measure(2, 0)
+        with circuit.if_test((0, 1)):
+            circuit.cz(0, 1)
+        layouts = {"initial_layout": [0, 1], "final_layout": [0, 1]}
+        return check(original, DistributedCircuit(circuit, qpu_of=[0] * 3, **layouts)).verdict
+
+    assert verdict(np.eye(4)) == "tested"
+    for state in (states[0], states[0][[0, 2, 1, 3]]):  # in either order of the qubits
+        assert verdict(2 * np.outer(state, state.conj()) - np.eye(4)) == "wrong"

@@ -1,0 +1,1 @@
+"""How many of the input's qubits each QPU holds at a time, whatever the protocol."""
