@@ -26,6 +26,7 @@ def stages(*names):
         ("partitioner", ABOVE),
         ("ebitlab/analysis", {"partitioner", "baselines", "hydra", *parts(*RUNNING, "store")}),
         ("ebitlab/store", parts(*RUNNING)),
+        ("ebitlab/challenge", {"baselines", *parts(*RUNNING), *stages(*PLACING, *OURS)}),
         ("ebitlab/cells", parts("sweep", "library", "tracking", "commands")),
         ("ebitlab/library", {"hydra", *parts("sweep", "commands")}),
         ("ebitlab/sweep", parts("library", "tracking", "commands")),

@@ -43,7 +43,7 @@ def summary(answers: pd.DataFrame) -> Summary:
         f"{len(sizes)} frozen problems, each a circuit of {min(sizes)} to {max(sizes)} qubits and "
         "a machine of several quantum processors (QPUs). An answer is a distributed circuit, and "
         "counts only once it has been checked. Its cost is in e-bits, the entangled pairs that the "
-        "QPUs must share. ebitlab's authors chose the problems and ran the peers."
+        "QPUs must share. The ebitlab project chose the problems, and ran the peers."
     )
     findings = own_scores(answers)
     for contest in contests(answers):
