@@ -54,12 +54,15 @@ def _overfull(
     position, qpu, held, is_exact = excess
     reason = (
         f"At {distributed.where(position)}, QPU {qpu} {'holds' if is_exact else 'may hold'} {held} "
-        f"input qubits, above its capacity of {network.capacities[qpu]}. Write a qubit's departure "
-        "before the gates that follow another's arrival."
+        f"input qubits, above its capacity of {network.capacities[qpu]}."
     )
     if is_exact:
+        reason += " Write a qubit's departure before the gates that follow another's arrival."
         return replace(found, verdict=WRONG, reason=reason, checked_by="rules")
-    reason += " Gates that are not Clifford can hide what is a copy."
+    reason += (
+        " The circuit is right, but this track's rule cannot be shown: embedding, gates that are "
+        "not Clifford or the order of its instructions hide which qubits have moved."
+    )
     return replace(found, verdict=UNDECIDED, reason=reason, checked_by=None)
 
 

@@ -35,7 +35,9 @@ _RULES = [
 _DIFFERENCES = {
     "pytket": "pytket-dqc never moves a qubit. Its time limit covers building the circuit, which "
     "mostly takes far longer than its search. It has no qubit for the half of a pair that is "
-    "measured, so on the sized track one of each QPU's spare qubits is kept back for that.",
+    "measured, so on the sized track one of each QPU's spare qubits is kept back for that. Its "
+    "embedding can give a full QPU the use of one more qubit. Its own model allows that, and the "
+    "ideal track's does not, so such a circuit is right but earns nothing.",
     "disqco": "DISQCO adds communication qubits as it needs them, so it enters only the ideal "
     "track. It groups gates by default, and is also run without that.",
     "memq": "memq-dqc gives each link two communication qubits of its own at each end, so it skips "

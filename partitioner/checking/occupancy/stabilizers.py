@@ -5,9 +5,12 @@ data alone. It *holds* as many qubits as there are anticommuting pairs among the
 a Z, so a qubit that has one is held by no QPU.
 """
 
-from collections.abc import Container, Iterable
+from collections import defaultdict
+from collections.abc import Container, Iterable, Sequence
 from functools import reduce
 from operator import or_
+
+from partitioner.checking.pauli.strings import bits_of
 
 _Pauli = tuple[int, int]  # its X bits and its Z bits
 
@@ -63,6 +66,15 @@ class Stabilizers:
             else:
                 commuting.append((x, z))
         return pairs + _pairs_among(commuting)
+
+    def shared_pairs(self, qubits: Sequence[int]) -> int:
+        """The Bell pairs between these qubits and the rest, up to gates on either side."""
+        parts = defaultdict[int, list[int]](lambda: [0, 0])  # of each generator, on these qubits
+        for side, column in enumerate((self.x, self.z)):
+            for qubit in qubits:
+                for generator in bits_of(column[qubit]):
+                    parts[generator][side] |= 1 << qubit
+        return _pairs_among([(x, z) for x, z in parts.values()])
 
 
 def _pairs_among(paulis: list[_Pauli]) -> int:

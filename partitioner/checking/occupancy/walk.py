@@ -28,7 +28,7 @@ _IN_EXCHANGE = 1  # qubits above its capacity that a QPU may hold, as one arrive
 
 
 class Excess(NamedTuple):
-    """At that instruction `qpu` holds `held` qubits: exactly, or else at most."""
+    """At that instruction `qpu` holds `held` qubits, or unless it `is_exact` may hold them."""
 
     position: int
     qpu: int
@@ -89,7 +89,8 @@ class Walk:
         op, group = self.operations[index], self._group
         on, changed = op.operands, list[int]()
         if self.is_blocked(op):
-            self._exceed(op, self._qpu_of[on[0]])
+            qpu = self._qpu_of[on[0]]
+            self._exceed(op, qpu, self._is_exact and self._moved_beyond(qpu) > 0)
         if op.kind in (EULER, ZZ):
             changed = self._rotate(op, op.angle, (), on) + self._rotate(op, op.tilt, on, on)
         elif op.kind == PHASE:
@@ -102,11 +103,20 @@ class Walk:
             changed = [*on, *self._renew(index, op)]
         for qpu in {self._qpu_of[qubit] for qubit in changed}:
             self.held[qpu] = group.held(self._qubits_of[qpu], self._copies)
-            if self.held[qpu] > self._capacities[qpu] + _IN_EXCHANGE:
-                self._exceed(op, qpu)
+            if self._moved_beyond(qpu) > _IN_EXCHANGE:
+                self._exceed(op, qpu, self._is_exact)
 
-    def _exceed(self, op: Operation, qpu: int) -> None:
-        self.excess = self.excess or Excess(op.position, qpu, self.held[qpu], self._is_exact)
+    def _moved_beyond(self, qpu: int) -> int:
+        """The qubits above its capacity that have surely left their homes.
+
+        Embedding gives a QPU copies of one qubit in two bases. It then holds that qubit, and shares
+        a pair with what remains at home.
+        """
+        above = self.held[qpu] - self._capacities[qpu]
+        return above - self._group.shared_pairs(self._qubits_of[qpu]) if above > 0 else 0
+
+    def _exceed(self, op: Operation, qpu: int, is_exact: bool) -> None:
+        self.excess = self.excess or Excess(op.position, qpu, self.held[qpu], is_exact)
 
     def _renew(self, index: int, op: Operation) -> list[int]:
         """A pair, a measurement or a reset. Each of these returns the qubits that it affects."""

@@ -109,7 +109,7 @@ def behind_half_a_pair(circuit):
 
 
 def test_a_visit_is_seen_in_any_disguise():
-    assert visit()[1:] == visit(hide=behind_half_a_pair)[1:] == (0, 2, True)
+    assert (visit()[1:], visit(hide=behind_half_a_pair)[1:]) == ((0, 2, True), (0, 2, False))
     assert visit(in_two_rotations)[1:] == visit(under_a_condition)[1:] == (0, 2, False)
 
 
@@ -119,3 +119,20 @@ def test_a_qpu_may_be_one_above_its_capacity_between_gates_and_no_more():
     circuit.measure_all()
     found = [occupancy(circuit, [0] * 3, range(3), [capacity]).excess for capacity in (0, 1)]
     assert found[0][1:] == (0, 2, True) and found[1] is None
+
+
+def test_copies_in_two_bases_are_too_many_but_are_not_said_to_have_moved():
+    circuit = QuantumCircuit(5, 1)
+    for copy in (1, 2):
+        circuit.append(epr(), [4, copy])
+        circuit.cx(3, 4)
+        circuit.measure(4, 0)
+        with circuit.if_test((0, 1)):
+            circuit.x(copy)
+        circuit.reset(4)
+        circuit.h(3)
+    circuit.cx(2, 1)
+    circuit.rx(0.3, 1)
+    circuit.ry(0.3, 1)
+    found = [occupancy(circuit, [0, 0, 0, 1, 1], [0, 3], [room, 1]).excess for room in (1, 3)]
+    assert found[0][1:] == (0, 2, False) and found[1] is None
