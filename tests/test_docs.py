@@ -7,6 +7,9 @@ import numpy as np
 import pytest
 
 import ebitlab
+from ebitlab.analysis.challenge.answers import answers
+from ebitlab.analysis.challenge.scores import against_peers, contests, standings
+from ebitlab.cells.scores import reference_rows
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -68,3 +71,20 @@ def test_no_step_to_more_communication_qubits_is_worse_in_the_hardware_experimen
     for (goal, *_), own in series:
         assert own.limit.tolist() == [2, 3, 4, 8, 16]
         assert (own[goal].diff().dropna() <= 1e-12 * own[goal].max()).all()
+
+
+def test_the_challenges_tables_are_the_reference_runs():
+    rows, page = reference_rows(), prose(ROOT / "docs" / "benchmarks.md")
+    tracks = contests(answers(rows, rows))
+    tables = [standings(track).set_index("entry") for track in tracks]
+    assert not rows.dirty.any() and len(tracks) == 3
+    for entry in {entry for table in tables for entry in table.index}:
+        cells = [
+            f"{table.score[entry]:.1f} ({table.passed[entry]})" if entry in table.index else "–"
+            for table in tables
+        ]
+        assert f"| `{entry}` | {' | '.join(cells)} |" in page
+    for entry in ("resynth", "anneal"):
+        ratios = [against_peers(track.answers, entry).ratio.dropna() for track in tracks]
+        cells = [f"{np.exp(np.log(own).mean()):.2f} ({len(own)})" for own in ratios]
+        assert f"| `{entry}` | {' | '.join(cells)} |" in page

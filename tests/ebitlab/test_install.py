@@ -120,7 +120,9 @@ def test_the_readmes_commands_need_only_the_wheel(run):
     assert run("python", "-c", blocks["python"]).startswith("6 Verification")
     assert Path("out.qasm").read_text().count("\nepr ") > 0
     assert "Over 2 instances" in Path("report.html").read_text("utf-8")
-    assert "too little data" in Path("reference.html").read_text("utf-8")
+    page = Path("reference.html").read_text("utf-8")
+    assert "too little data" in page and "Chips track" in page and "(yours)" not in page
+    assert len(list(Path("entry").glob("*/circuit.qasm"))) == 10
 
 
 @pytest.mark.slow

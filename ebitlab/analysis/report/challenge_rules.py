@@ -34,7 +34,8 @@ _RULES = [
 # By the start of an entry's name
 _DIFFERENCES = {
     "pytket": "pytket-dqc never moves a qubit. Its time limit covers building the circuit, which "
-    "mostly takes far longer than its search. It has no qubit for the half of a pair that is "
+    "mostly takes far longer than its search. Where P ran out of time, PE and ESD, which start "
+    "from it, were mostly not run. It has no qubit for the half of a pair that is "
     "measured, so on the sized track one of each QPU's spare qubits is kept back for that. Its "
     "embedding can give a full QPU the use of one more qubit. Its own model allows that, and the "
     "ideal track's does not, so such a circuit is right but earns nothing.",
@@ -65,7 +66,7 @@ def sections(answers: pd.DataFrame, part: str) -> list[Section]:
 
 def _entries(answers: pd.DataFrame) -> pd.DataFrame:
     lines = []
-    for entry, own in answers[answers.settings.notna()].groupby("entry", sort=False):
+    for entry, own in answers[answers.settings.notna()].groupby("entry"):
         last, name = own.iloc[-1], name_in(str(entry))
         what = last.settings.get("_target_", "A folder of answers.")
         if last.side != YOURS:
