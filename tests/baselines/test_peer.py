@@ -15,7 +15,7 @@ from baselines.peer.problem import problem_for
 from baselines.peer.process import ChildError
 from ebitlab import families
 from ebitlab.sweep.main import main
-from partitioner import InputError, Network, SkipError, check
+from partitioner import InputError, Network, SkipError, check, lower
 from tests.baselines.answers import TELEGATE, answer, places, step
 
 PAIR = Network([1, 1])
@@ -162,8 +162,12 @@ def test_without_the_peer_the_skip_says_how_to_get_it(peer, tmp_path, monkeypatc
         peer.compile(one_gate(), PAIR, 0)
     with pytest.raises(SkipError, match="two QPUs"):
         peer.compile(one_gate(), Network([2]), 0)
+    limited = Network([1, 1, 1], comm_qubits=2)
     with pytest.raises(SkipError, match="limit"):
-        peer.compile(one_gate(), Network([1, 1, 1], comm_qubits=2), 0)
+        if isinstance(peer, PytketDqc):  # its circuit keeps to a limit, and its own count does not
+            peer.report(lower(one_gate()), limited, 0)
+        else:
+            peer.compile(one_gate(), limited, 0)
 
 
 def test_disqco_under_qiskit_2_is_skipped_and_its_source_is_among_its_versions(

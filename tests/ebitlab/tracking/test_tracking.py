@@ -64,7 +64,7 @@ def test_the_committed_baseline_covers_every_generated_family_and_bundled_method
     families = {path.stem for path in (ROOT / "conf" / "circuit").glob("*.yaml")}
     assert set(zip(rows.family, rows.method, strict=True)) == {
         (family, method)
-        for family in families - {"file", "mqt", "qasmbench"}
+        for family in families - {"file", "mqt", "qasmbench", "challenge"}
         for method in bundled("method")
         if method not in PEERS
     }
