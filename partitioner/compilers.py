@@ -91,7 +91,7 @@ class CompiledResult(Result):
 
     @property
     def physical_qubits(self) -> tuple[int, ...]:
-        return _padded(self._distributed.physical_qubits, self.network)
+        return padded(self._distributed.physical_qubits, self.network)
 
     def to_circuit(self, *, decompose: bool = True, native: bool = False) -> QuantumCircuit:
         return self._written(native).circuit.copy()
@@ -156,7 +156,7 @@ def compiled(
     if not found.passed:
         message = f"The method's circuit could not be shown to be right. {found.reason}"
         warnings.warn(message, InputWarning, stacklevel=4)
-    comm_qubits = _padded(distributed.comm_qubits, network)
+    comm_qubits = padded(distributed.comm_qubits, network)
     return CompiledResult(
         ebits=found.ebits,
         lower_bound=bound_on(layered, network),
@@ -266,5 +266,5 @@ def _original(layered: LayeredCircuit) -> QuantumCircuit:
     return whole.compose(narrow, kept)
 
 
-def _padded(counts: tuple[int, ...], network: Network) -> tuple[int, ...]:
+def padded(counts: tuple[int, ...], network: Network) -> tuple[int, ...]:
     return (*counts, *[0] * network.qpus)[: network.qpus]

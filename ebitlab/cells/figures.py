@@ -29,7 +29,7 @@ def figures(cell: Cell, solved: Callable[[Cell], Result]) -> Row:
     except WrongCircuitError as error:
         return _wrong(cell, error)
     circuit_columns = _circuit_columns(result, request)
-    timing = timing_columns(result) if cell.hardware else {}
+    timing = timing_columns(result.timing()) if cell.hardware else {}
     counts = outcomes(result, request.shots, request.seed) if request.shots else None
     objective = result.placement.objective if result.placement else None
     return {

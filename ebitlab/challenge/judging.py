@@ -3,7 +3,7 @@
 Every answer comes this way, ours too, and nothing that it says of itself is used.
 """
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -14,11 +14,13 @@ from ebitlab.challenge.problems import ANSWER, Problem
 from ebitlab.output.plain import as_json
 from ebitlab.store.network import routing_columns
 from ebitlab.store.schema import Row
+from ebitlab.store.timing import timing_columns
 from ebitlab.store.verdict import verdict_columns
-from partitioner import DistributedCircuit, Hardware, Network, check, lower
+from partitioner import DistributedCircuit, Network, check, lower
 from partitioner.checking.occupancy.occupancy import occupancy
 from partitioner.checking.occupancy.walk import Excess
 from partitioner.checking.verdict import UNDECIDED, WRONG, Check
+from partitioner.compilers import padded
 from partitioner.distributed.circuit import from_bytes
 
 
@@ -77,21 +79,16 @@ def _gate_columns(original: QuantumCircuit, gates: int) -> Row:
 
 
 def _cost_columns(problem: Problem, distributed: DistributedCircuit, network: Network) -> Row:
-    def for_each_qpu(counts: tuple[int, ...]) -> list[int]:
-        return [*counts, *[0] * network.qpus][: network.qpus]
-
-    comm_qubits = for_each_qpu(distributed.comm_qubits)
+    comm_qubits = list(padded(distributed.comm_qubits, network))
     columns = {
         "comm_qubits_used": comm_qubits,
         "peak_comm_qubits": max(comm_qubits),
-        "qubits_used": for_each_qpu(distributed.physical_qubits),
+        "qubits_used": list(padded(distributed.physical_qubits, network)),
         **routing_columns(distributed, network),
     }
     if path := posing.hardware(problem):
-        timing = asdict(distributed.timing(Hardware.from_file(path), network))
-        del timing["undistributed"]
-        columns |= {key: timing.pop(key) for key in ("duration_seconds", "fidelity")}
-        columns["timing"] = as_json(timing)
+        timed = timing_columns(distributed.timing(path, network))
+        columns |= timed | {"timing": as_json(timed["timing"])}
     return columns
 
 

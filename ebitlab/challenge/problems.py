@@ -18,7 +18,7 @@ CIRCUIT, NETWORK, ANSWER = "circuit.qasm", "network.yaml", "distributed.qasm"
 MISSING = "missing"  # the verdict where there is no answer
 TARGET = "ebitlab.challenge.posing.circuit"  # in a config, that of a problem
 FOLDER = Path(__file__).with_name(f"v{VERSION}")
-COMPILE_SECONDS, CHECK_SECONDS, CHECK_GIGABYTES = 60, 60, 4  # for each answer
+CHECK_SECONDS, CHECK_GIGABYTES = 60, 4  # for each answer
 INDEX, ARCHIVE = "problems.csv", "problems.zip"
 HARDWARE = FOLDER / "trapped_ions.yaml"  # for the sized track's durations: a profile can change
 

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +19,7 @@ from ebitlab.output.terminal import (
     say,
 )
 from ebitlab.store.network import network_columns, routing_columns
-from ebitlab.store.timing import hardware_name
+from ebitlab.store.timing import hardware_name, timing_columns
 from partitioner import DistributedCircuit, Hardware, InputError, Network, check
 from partitioner.api import hardware_for
 from partitioner.checking.verdict import PROVED, TESTED, UNDECIDED, WRONG
@@ -157,16 +157,14 @@ def _timed(
     request: Request, distributed: DistributedCircuit, hardware: Hardware, network: Network | None
 ) -> dict[str, Any]:
     try:
-        timing = asdict(distributed.timing(hardware, network))
+        timing = distributed.timing(hardware, network)
     except InputError as error:  # the verdict stands
         has_device = network and network.chips and request.view != "timeline"
         lacking = "not timed" if has_device else "neither timed nor drawn"
         say(f"Warning: The circuit is {lacking}. {error}")
         return {}
-    del timing["undistributed"]
-    figures = {key: timing.pop(key) for key in ("duration_seconds", "fidelity")}
     name = hardware_name(request.machine.hardware, network)
-    return {"qpu_hardware": name, **figures, "timing": timing}
+    return {"qpu_hardware": name, **timing_columns(timing)}
 
 
 def _device(distributed: DistributedCircuit, network: Network) -> "Figure | None":

@@ -150,7 +150,7 @@ def _carry_out(request: Request) -> tuple[dict[str, Any], list[str]]:
         "physical_qubits": result.physical_qubits,
         "teleportations": result.teleportations,
         **routing_columns(result, network),
-        **(timed | timing_columns(result) if machine.is_timed else {}),
+        **(timed | timing_columns(result.timing()) if machine.is_timed else {}),
         "seconds": result.seconds,
         **({"routing_seconds": result.routing_seconds} if is_routed else {}),
         "verified": verification is not None,

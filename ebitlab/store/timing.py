@@ -7,7 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from partitioner import Hardware, Network, Result
+from partitioner import Hardware, Network
+from partitioner.timing.figures import Timing
 
 
 def hardware_name(given: object, network: Network | None = None) -> str | None:
@@ -28,7 +29,8 @@ def hardware_figures(hardware: Hardware, network: Network) -> dict[str, Any]:
     return {"seconds": seconds, "error": hardware.error._asdict(), "links": links}
 
 
-def timing_columns(result: Result) -> dict[str, Any]:
-    details = asdict(result.timing())
-    del details["undistributed"]["undistributed"]
+def timing_columns(timing: Timing) -> dict[str, Any]:
+    """A circuit that was timed without its input has no `undistributed` figures."""
+    details = asdict(timing)
+    del (details["undistributed"] or details)["undistributed"]
     return {key: details.pop(key) for key in ("duration_seconds", "fidelity")} | {"timing": details}

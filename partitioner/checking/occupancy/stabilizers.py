@@ -10,9 +10,7 @@ from collections.abc import Container, Iterable, Sequence
 from functools import reduce
 from operator import or_
 
-from partitioner.checking.pauli.strings import bits_of
-
-_Pauli = tuple[int, int]  # its X bits and its Z bits
+from partitioner.checking.pauli.strings import Pauli, anticommute, bits_of
 
 
 class Stabilizers:
@@ -64,7 +62,7 @@ class Stabilizers:
             if clashes:
                 pivots[clashes.bit_length()] = clashes, x, z
             else:
-                commuting.append((x, z))
+                commuting.append((x, z, 0))
         return pairs + _pairs_among(commuting)
 
     def shared_pairs(self, qubits: Sequence[int]) -> int:
@@ -74,27 +72,23 @@ class Stabilizers:
             for qubit in qubits:
                 for generator in bits_of(column[qubit]):
                     parts[generator][side] |= 1 << qubit
-        return _pairs_among([(x, z) for x, z in parts.values()])
+        return _pairs_among([(x, z, 0) for x, z in parts.values()])
 
 
-def _pairs_among(paulis: list[_Pauli]) -> int:
+def _pairs_among(paulis: list[Pauli]) -> int:
     """By the symplectic Gram–Schmidt process, which ends once no X is left."""
     pairs = 0
     while first := next((pauli for pauli in paulis if pauli[0]), None):
         paulis.remove(first)
-        if second := next((pauli for pauli in paulis if _anticommute(first, pauli)), None):
+        if second := next((pauli for pauli in paulis if anticommute(first, pauli)), None):
             paulis.remove(second)
             paulis = [_commuting_with(first, second, pauli) for pauli in paulis]
             pairs += 1
     return pairs
 
 
-def _anticommute(a: _Pauli, b: _Pauli) -> int:
-    return (a[0] & b[1] ^ a[1] & b[0]).bit_count() & 1
-
-
-def _commuting_with(first: _Pauli, second: _Pauli, pauli: _Pauli) -> _Pauli:
+def _commuting_with(first: Pauli, second: Pauli, pauli: Pauli) -> Pauli:
     for one, other in ((first, second), (second, first)):
-        if _anticommute(pauli, one):
-            pauli = pauli[0] ^ other[0], pauli[1] ^ other[1]
+        if anticommute(pauli, one):
+            pauli = pauli[0] ^ other[0], pauli[1] ^ other[1], 0
     return pauli
