@@ -1,13 +1,12 @@
 """`resynth` against `anneal`: `python -m benchmarks.rewriting [FOLDER]`.
 
-FOLDER holds the sets `uccsd`, `hamlib` and `revlib`, and `released.csv`. The default is
-`../shared/circuits`. docs/benchmarks.md says where they come from.
+FOLDER holds the sets `uccsd`, `hamlib` and `revlib`, each a folder of `.qasm` files. The default
+is `../shared/circuits`. docs/benchmarks.md says where they come from.
 """
 
-import csv
 import sys
 import warnings
-from collections import defaultdict
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
@@ -29,6 +28,10 @@ TARGETS = {
 SEEDS = range(3)
 
 
+def circuits_in(folder: Path) -> list[QuantumCircuit]:
+    return [families.file(str(path), "qiskit") for path in sorted(folder.glob("*.qasm"))]
+
+
 def shuffled(circuit: QuantumCircuit, seed: int) -> LayeredCircuit:
     order = np.random.default_rng(seed).permutation(circuit.num_qubits).tolist()
     return lower(circuit.copy_empty_like().compose(circuit, order))
@@ -42,18 +45,17 @@ def both(circuit: LayeredCircuit, qpus: int, seed: int, **network: Any) -> list[
 
 
 def real_circuits(folder: Path) -> list[Check]:
-    """Each file with its qubits shuffled, against the release's count for the file as it is."""
-    with (folder / "released.csv").open(newline="") as file:
-        released = list(csv.DictReader(file))
+    """`resynth` gets each file with its qubits shuffled, and `anneal` the file as it is."""
     checks, rows, slowest = [], [], 0.0
     for (name, comm), targets in TARGETS.items():
-        found = defaultdict(list)
-        for row in (row for row in released if row["set"] == name):
-            circuit = shuffled(families.file(str(folder / name / row["file"]), "qiskit"), 1)
-            plain, new = both(circuit, int(row["qpus"]), 0, comm_qubits=comm)
-            usual = plain.ebits if comm else int(row["anneal_ebits"])
+        found: dict[int, list[tuple[float, ...]]] = {2: [], 4: []}
+        for read, qpus in product(circuits_in(folder / name), found):
+            circuit = shuffled(read, 1)
+            plain = partition(lower(read), qpus, "anneal", 0, comm_qubits=comm)
+            new = partition(circuit, qpus, "resynth", 0, comm_qubits=comm)
+            new.verify()
             gates = new.two_qubit_gates / len(circuit.gates)
-            found[row["qpus"]].append((new.ebits / usual, gates, new.seconds / plain.seconds))
+            found[qpus].append((new.ebits / plain.ebits, gates, new.seconds / plain.seconds))
         label = f"`{name}`" + (f", {comm} communication qubits" if comm else "")
         for (qpus, ratios), target in zip(found.items(), targets, strict=True):
             ebits, shares, times = zip(*ratios, strict=True)
@@ -109,9 +111,9 @@ def main() -> int:
     warnings.simplefilter("ignore", InputWarning)  # RevLib's files have idle qubits
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else "../shared/circuits")
     checks = [*transpiled(), *random_paulis(), *nothing_to_gain()]
-    if (folder / "released.csv").is_file():
+    if folder.is_dir():
         return verdict([*real_circuits(folder), *checks])
-    sys.stdout.write(f"The real circuits were left out: there is no {folder / 'released.csv'}.\n\n")
+    sys.stdout.write(f"The real circuits were left out: there is no {folder}.\n\n")
     return verdict(checks)
 
 

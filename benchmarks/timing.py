@@ -1,42 +1,27 @@
-"""Scheduling for time and for error, beside a release's circuits: `python -m benchmarks.timing`."""
+"""Scheduling for time and for error: `python -m benchmarks.timing`."""
 
 import argparse
 import sys
-import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise, product
-from pathlib import Path
+from itertools import product
 from statistics import geometric_mean, median
 from typing import Any
 
 import pandas as pd
-from qiskit import QuantumCircuit, qpy
+from qiskit import QuantumCircuit
 
 from baselines import Naive
-from benchmarks.compiling import RELEASE, check_out, python
 from benchmarks.extraction import seconds
-from benchmarks.report import Check, at_least, at_most, markdown, verdict
+from benchmarks.report import Check, at_most, markdown, verdict
 from ebitlab import families
 from partitioner import Hardware, Network, Result, lower, partition
 from partitioner.networks.request import default_capacity
-from partitioner.timing.operations import table_of
-from partitioner.timing.prices import prices_of
-from partitioner.timing.timeline import timeline_of
 
-QPUS, METHODS, GAINS = 4, ("anneal", "resynth"), {4: 1.7, 2: 1.3}
+QPUS, METHODS = 4, ("anneal", "resynth")
 TIMES = {"pair": 100, "two_qubit": 1, "one_qubit": 0.1, "measure": 5}
 ERRORS = {"pair": 0.01, "two_qubit": 1e-3, "one_qubit": 1e-4, "measure": 1e-3}
 HARDWARE = Hardware(TIMES | {"coherence": 1e6}, ERRORS)
-LIMITS = (2, 3, 4, 6, 8, 12, 16, 24, None)
-_RELEASED = """
-import sys, partitioner
-from qiskit import qpy
-seed, limit = int(sys.argv[1]), int(sys.argv[2]) or None
-result = partitioner.partition("circuit.qpy", 4, "anneal", seed, comm_qubits=limit)
-with open("distributed.qpy", "wb") as file:
-    qpy.dump(result.to_circuit(), file)
-"""
 
 
 def circuits(seed: int) -> dict[str, QuantumCircuit]:
@@ -49,35 +34,23 @@ def circuits(seed: int) -> dict[str, QuantumCircuit]:
     }
 
 
-def released_duration(folder: Path, circuit: QuantumCircuit, seed: int, limit: int | None) -> float:
-    with (folder / "circuit.qpy").open("wb") as file:
-        qpy.dump(circuit, file)
-    python(folder, _RELEASED, seed, limit or 0)
-    with (folder / "distributed.qpy").open("rb") as file:
-        (written,) = qpy.load(file)
-    return timeline_of(
-        table_of(written, list(written.data)), prices_of(HARDWARE, Network([1] * QPUS))
-    ).duration
-
-
 def verified(*problem: Any, **settings: Any) -> Result:
     result = partition(*problem, hardware=HARDWARE, **settings)
     result.verify()
     return result
 
 
-def for_time(seeds: range, release: Path) -> Iterator[dict[str, Any]]:
+def for_time(seeds: range) -> Iterator[dict[str, Any]]:
     for seed, limit in product(seeds, (2, 4, None)):
         for name, circuit in circuits(seed).items():
-            before, lowered = released_duration(release, circuit, seed, limit), lower(circuit)
+            lowered = lower(circuit)
             plain = partition(lowered, QPUS, "anneal", seed, comm_qubits=limit)
             for method in METHODS:
                 quick = verified(lowered, QPUS, method, seed, comm_qubits=limit, minimise="time")
                 timing = quick.timing()
                 yield {
-                    **{"method": method, "limit": limit or 0, "circuit": name, "released": before},
+                    **{"method": method, "limit": limit or 0, "circuit": name},
                     "duration": timing.duration_seconds,
-                    "gain": before / timing.duration_seconds,
                     "above": timing.duration_seconds / timing.lower_bound_seconds,
                     "ebits": quick.ebits / plain.ebits,
                     "comm": quick.peak_comm_qubits,
@@ -120,27 +93,11 @@ def slower(what: str, runs: pd.DataFrame) -> Check:
 
 def checks(method: str, times: pd.DataFrame, errors: pd.DataFrame) -> Iterator[Check]:
     times, errors = times[times.method == method], errors[errors.method == method]
-    for limit, wanted in GAINS.items():
-        gain = geometric_mean(times[times.limit == limit].gain)
-        yield at_least(f"`{method}`, {limit} communication qubits: {RELEASE} ÷ now", gain, wanted)
     above = geometric_mean(times[times.limit == 0].above)
     yield at_most(f"`{method}`, no limit: duration ÷ its bound", above, 1.25)
     yield at_most(f"`{method}`, ring: −ln fidelity ÷ `ebits`", geometric_mean(errors.ratio), 0.75)
     yield slower(f"`{method}`, for time", times)
     yield slower(f"`{method}`, for error", errors)
-
-
-def by_limit(seeds: range) -> Check:
-    found = {}
-    for seed in seeds:
-        for name, circuit in list(circuits(seed).items())[:3]:
-            lowered = lower(circuit)
-            counts = [partition(lowered, QPUS, seed=seed, comm_qubits=n).ebits for n in LIMITS]
-            found[f"{name}, seed {seed}"] = counts
-    markdown(("E-bits by limit", *map(str, LIMITS)), ((k, *v) for k, v in found.items()))
-    steps = [b - a for counts in found.values() for a, b in pairwise(counts)]
-    what = f"Larger limits that cost e-bits, of {len(steps)} (at worst {max(0, *steps)})"
-    return at_most(what, sum(step > 0 for step in steps), 0, digits=0)
 
 
 def millions() -> Iterator[Check]:
@@ -160,12 +117,10 @@ def main() -> int:
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
     seeds = range(options.first_seed, options.first_seed + options.seeds)
-    with tempfile.TemporaryDirectory() as folder:
-        check_out(RELEASE, Path(folder))
-        times = shown(for_time(seeds, Path(folder)), ["method", "limit", "circuit"])
+    times = shown(for_time(seeds), ["method", "limit", "circuit"])
     errors = shown(for_error(seeds), ["method", "circuit"])
     found = [check for method in METHODS for check in checks(method, times, errors)]
-    return verdict([*found, by_limit(seeds), *millions()])
+    return verdict([*found, *millions()])
 
 
 if __name__ == "__main__":

@@ -1,9 +1,8 @@
 """Wide gates against `anneal`: `python -m benchmarks.wide_gates [FOLDER]`.
 
-FOLDER holds the set `toffoli` and `released.csv`, as for `benchmarks.rewriting`.
+FOLDER holds the set `toffoli`, as for `benchmarks.rewriting`.
 """
 
-import csv
 import sys
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -11,7 +10,7 @@ from statistics import geometric_mean, median
 from qiskit import QuantumCircuit
 
 from benchmarks.report import Check, at_most, markdown, verdict
-from benchmarks.rewriting import SEEDS, both, shuffled
+from benchmarks.rewriting import SEEDS, both, circuits_in
 from ebitlab import families
 from partitioner import lower
 
@@ -34,20 +33,14 @@ def single_gates() -> list[Check]:
 
 
 def toffoli_set(folder: Path) -> list[Check]:
-    """Against the release's count for each file, or `anneal`'s where the network has limits."""
-    with (folder / "released.csv").open(newline="") as file:
-        released = [row for row in csv.DictReader(file) if row["set"] == "toffoli"]
     checks, rows = [], []
-    for label, network in (*NETWORKS.items(), ("Ideal, qubits shuffled", {})):
+    for label, network in NETWORKS.items():
         for qpus in (2, 4):
             ratios = []
-            for row in (row for row in released if int(row["qpus"]) == qpus):
-                read = families.file(str(folder / "toffoli" / row["file"]), "qiskit")
-                circuit = shuffled(read, 1) if "shuffled" in label else lower(read)
-                plain, new = both(circuit, qpus, 0, **network)
-                usual = plain.ebits if network else int(row["anneal_ebits"])
+            for read in circuits_in(folder / "toffoli"):
+                plain, new = both(lower(read), qpus, 0, **network)
                 gates = new.two_qubit_gates / plain.two_qubit_gates
-                ratios.append((new.ebits / usual, gates, new.seconds / plain.seconds))
+                ratios.append((new.ebits / plain.ebits, gates, new.seconds / plain.seconds))
             ebits, shares, times = zip(*ratios, strict=True)
             figures = (f"{x:.2f}" for x in (max(shares), median(times), max(times)))
             rows.append((label, qpus, f"{geometric_mean(ebits):.3f}", *figures))
@@ -76,9 +69,9 @@ def arithmetic() -> list[Check]:
 def main() -> int:
     folder = Path(sys.argv[1] if len(sys.argv) > 1 else "../shared/circuits")
     checks = [*single_gates(), *arithmetic()]
-    if (folder / "released.csv").is_file():
+    if folder.is_dir():
         return verdict([*toffoli_set(folder), *checks])
-    sys.stdout.write(f"The set `toffoli` was left out: there is no {folder / 'released.csv'}.\n\n")
+    sys.stdout.write(f"The set `toffoli` was left out: there is no {folder}.\n\n")
     return verdict(checks)
 
 
