@@ -14,11 +14,14 @@ from ebitlab.analysis.physical import crowding
 from ebitlab.cells.job import Outcome
 from ebitlab.cells.scores import beside_reference
 from ebitlab.cells.summary import summary_table
+from ebitlab.cells.supervisor import Notice
 from ebitlab.challenge.problems import problem_in
+from ebitlab.output.compiling import CompilingBar, is_notebook
 from ebitlab.output.terminal import FAILED, REFUSED, plain_console
 from ebitlab.store.schema import Row
+from partitioner.compiled.progress import Progress
 
-News = Outcome | str | int  # a string is a notice, and a number is of cells added to the total
+News = Outcome | Notice | int  # a number is of cells added to the total
 
 _LOG_SECONDS = 5  # without a terminal, progress is a line at most this often
 
@@ -32,10 +35,11 @@ class Board:
         self._code = 0
         self._logged = time.monotonic()
         self._console = plain_console(stderr=True)
-        can_redraw = self._console.is_terminal or _is_notebook()
+        can_redraw = self._console.is_terminal or is_notebook()
         self._draws = shows_progress and can_redraw
         self._logs = shows_progress and not can_redraw
         self._bar: tqdm | None = None
+        self._compiling = CompilingBar()
         self._lock = threading.RLock()  # a thread brings the news of other processes
 
     @property
@@ -45,12 +49,14 @@ class Board:
     def start(self, total: int) -> None:
         self.total = total
         if self._draws:
-            self._bar = tqdm(total=total, unit="cell", leave=_is_notebook())
+            self._bar = tqdm(total=total, unit="cell", leave=is_notebook())
 
     def hear(self, news: News) -> None:
         with self._lock:
             if isinstance(news, str):
                 self.say(news)
+            elif isinstance(news, Progress):
+                self._compiling.show(news)
             elif isinstance(news, int):
                 self.total += news
             else:
@@ -91,6 +97,7 @@ class Board:
         self.say(f"Error: {sentence}")
 
     def close(self) -> None:
+        self._compiling.close()
         if self._bar is not None:
             self._bar.close()
         self._bar = None
@@ -120,11 +127,6 @@ class Board:
             "Could not save {}": sum(not outcome.store for outcome in self.outcomes if outcome.row),
         }
         return [line.format(f"{n} row{'s' * (n > 1)}", stores) for line, n in counts.items() if n]
-
-
-def _is_notebook() -> bool:
-    ipython = sys.modules.get("IPython")
-    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
 
 
 def _unfinished(rows: list[Row]) -> list[str]:

@@ -12,6 +12,7 @@ from ebitlab.cells.supervisor import (
     KilledError,
     LocalWorker,
     MemoryCapError,
+    Notice,
     UnfinishedError,
     Worker,
 )
@@ -43,7 +44,7 @@ class Outcome:
 class Runner:
     """Runs one command's cells from this process. No store may be inside the folder `scratch`."""
 
-    def __init__(self, notify: Callable[[str], object], scratch: Path | None = None) -> None:
+    def __init__(self, notify: Callable[[Notice], object], scratch: Path | None = None) -> None:
         self._scratch, self.notify = scratch, notify
         self.worker = Worker(self._say)
         self._stores: dict[tuple[Path, str], Store] = {}
@@ -112,8 +113,8 @@ class Runner:
         )
         return LocalWorker()
 
-    def _say(self, sentence: str) -> None:
-        self.notify(sentence)  # that of the sweep now running
+    def _say(self, notice: Notice) -> None:
+        self.notify(notice)  # that of the sweep now running
 
     def _store(self, request: Request, handling: Handling) -> Store:
         key = (request.cwd, repr(handling.store))

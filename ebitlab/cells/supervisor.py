@@ -15,7 +15,10 @@ import psutil
 
 from ebitlab.cells.worker import Calls
 from ebitlab.provenance.identity import forget_plug_ins
+from partitioner.compiled.progress import Progress
 from partitioner.processes import python_running
+
+Notice = str | Progress
 
 _POLL_SECONDS = 0.05
 _START = "from ebitlab.cells.worker import serve; serve()"
@@ -61,7 +64,7 @@ class LocalWorker:
 class Worker:
     """A process that is started when it is first called, and again after it has been killed."""
 
-    def __init__(self, notify: Callable[[str], object]) -> None:
+    def __init__(self, notify: Callable[[Notice], object]) -> None:
         self._notify = notify
         self._process: subprocess.Popen[bytes] | None = None
         self._watchdog: subprocess.Popen[bytes] | None = None

@@ -14,11 +14,12 @@ from ebitlab.cells.series import Series
 from ebitlab.challenge import judging
 from ebitlab.challenge.problems import Problem
 from ebitlab.output.plain import as_json
-from ebitlab.output.terminal import announce_compiling, announce_warnings
+from ebitlab.output.terminal import announce_warnings
 from ebitlab.provenance.origin import provenance
 from ebitlab.store.schema import Row
 from partitioner import InputError, Network, SkipError
 from partitioner.api import hardware_for
+from partitioner.compiled.progress import watching
 from partitioner.timing.operations import Table, table_of
 
 
@@ -94,7 +95,7 @@ def serve() -> None:
 
     handler = Calls(is_apart=True)
     notify = partial(reply, "notice")
-    with announce_compiling(notify), announce_warnings(notify):
+    with watching(notify), announce_warnings(notify):
         while calls.peek():
             reply(*handler.answer(*pickle.load(calls)))
 

@@ -12,6 +12,7 @@ from ebitlab.cells.scores import beside_reference
 from ebitlab.cells.supervisor import UnfinishedError, Worker
 from ebitlab.challenge import folders
 from ebitlab.challenge.problems import ANSWER, MISSING, VERSION, Problem, selected
+from ebitlab.output.compiling import CompilingBar
 from ebitlab.output.terminal import INTERRUPTED, print_table, say, tell, with_progress
 from ebitlab.provenance.identity import digest
 from ebitlab.store.schema import Row
@@ -37,7 +38,9 @@ def score(folder: Path, name: str, store_folder: Path) -> int:
     chosen = folders.exported(folder)
     store = Store(store_folder, lambda sentence: say(f"Warning: {sentence}"))
     rows = []
-    with closing(Worker(say)) as worker:
+    bar = CompilingBar()
+    worker = Worker(lambda notice: say(notice) if isinstance(notice, str) else bar.show(notice))
+    with closing(bar), closing(worker):
         try:
             for problem in with_progress(chosen, "Checking", "answer"):
                 rows.append(_row(worker, folder, problem, name))

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from ebitlab.commands.machine import Machine
 from ebitlab.commands.outputs import Outputs
 from ebitlab.commands.words import verdict_in_words
+from ebitlab.output.compiling import announce_compiling
 from ebitlab.output.files import picture_bytes, write_files
 from ebitlab.output.terminal import (
     FAILED,
     REFUSED,
-    announce_compiling,
     announce_warnings,
     plain_console,
     say,
@@ -49,7 +49,7 @@ class Request:
 def judge(request: Request) -> int:
     """Carry the request out, and return the exit code."""
     try:
-        with announce_compiling(say), announce_warnings(say):
+        with announce_compiling(), announce_warnings(say):
             report, is_drawn = _carry_out(request)
     except InputError as error:
         say(f"Error: {error}")

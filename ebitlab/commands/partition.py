@@ -16,11 +16,11 @@ from ebitlab.cells.building import method_named
 from ebitlab.commands.machine import Machine
 from ebitlab.commands.outputs import Outputs
 from ebitlab.commands.words import in_words
+from ebitlab.output.compiling import announce_compiling
 from ebitlab.output.plain import plain
 from ebitlab.output.terminal import (
     FAILED,
     REFUSED,
-    announce_compiling,
     announce_warnings,
     plain_console,
     say,
@@ -80,7 +80,7 @@ def distribute(request: Request) -> int:
     """Carry the request out, and return the exit code."""
     try:
         # Whatever a user's method prints must not end up in the report.
-        with announce_compiling(say), announce_warnings(say), redirect_stdout(sys.stderr):
+        with announce_compiling(), announce_warnings(say), redirect_stdout(sys.stderr):
             report, warnings = _carry_out(request)
     except (InputError, SkipError) as error:
         say(f"Error: {error}")

@@ -15,8 +15,9 @@ from ebitlab.analysis.conditions import conditions
 from ebitlab.analysis.sizing import Sizing
 from ebitlab.cells.building import method_named
 from ebitlab.library.sizing import size
+from ebitlab.output.compiling import announce_compiling
 from ebitlab.output.files import check_destination, check_picture_name, picture_bytes, write_files
-from ebitlab.output.terminal import FAILED, announce_compiling, announce_warnings, say
+from ebitlab.output.terminal import FAILED, announce_warnings, say
 from partitioner import InputError
 
 
@@ -30,7 +31,7 @@ def choose(
         if os.path.realpath(plot) in map(os.path.realpath, (file, settings["hardware"])):
             raise InputError(f"Cannot write {plot}: it is also an input.")
     # Whatever a user's method prints must not end up in the report.
-    with announce_compiling(say), announce_warnings(say), redirect_stdout(sys.stderr):
+    with announce_compiling(), announce_warnings(say), redirect_stdout(sys.stderr):
         name = settings["method"]
         read: dict[str, Any] = {key: _numbers(key, settings[key]) for key in ("qpus", "qpu_qubits")}
         read["method"] = name if name in configs.bundled("method") else method_named(name)

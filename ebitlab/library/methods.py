@@ -9,6 +9,7 @@ import partitioner
 from ebitlab import configs
 from ebitlab.cells.building import build_method, method_config
 from ebitlab.cells.parcels import Parcel, method_parcel
+from ebitlab.output.compiling import announce_compiling
 from ebitlab.output.plain import plain
 from partitioner import Compiler, InputError, LayeredCircuit, Method, Network, Result
 from partitioner.api import resolve_method
@@ -27,6 +28,7 @@ class Entrant(NamedTuple):
     parcel: Parcel | None = None
 
 
+@announce_compiling()
 def partition(
     circuit: CircuitLike | LayeredCircuit,
     qpus: int | Network = 4,

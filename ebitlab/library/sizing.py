@@ -154,7 +154,7 @@ def _run(
 ) -> Sizing:
     board, needs = Board(shows_progress=progress), {}
     store = Store(handling.store, board.warn)
-    with closing(Runner(board.say)) as runner, closing(board):
+    with closing(Runner(board.hear)) as runner, closing(board):
         board.start(len(requests))
         for request in requests:
             outcome, table = _cell(runner, request, handling, store.folder)

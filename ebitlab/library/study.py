@@ -127,7 +127,7 @@ def benchmark(
 def _run(requests: Iterable[Request], total: int, handling: Handling, bar: bool) -> pd.DataFrame:
     board = Board(shows_progress=bar)
     store = Store(handling.store, board.warn)
-    with closing(Runner(board.say)) as runner, closing(board):
+    with closing(Runner(board.hear)) as runner, closing(board):
         board.start(total)
         for request in requests:
             board.hear(runner.run(request, handling))

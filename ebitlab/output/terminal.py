@@ -1,12 +1,10 @@
 """How the commands speak to the terminal."""
 
-import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from numba.core import event
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -14,11 +12,9 @@ from rich.text import Text
 from tqdm import tqdm
 
 from ebitlab.analysis.export import Best, Line, is_text_column, printable, shown
-from partitioner.compiled.dispatchers import Kernel, Part
 from partitioner.errors import InputError, InputWarning
 
 FAILED, REFUSED, INTERRUPTED = 1, 2, 130  # exit codes
-_PROGRESS_SECONDS = 2
 
 
 def plain_console(stderr: bool) -> Console:
@@ -68,33 +64,6 @@ def exit_code_of(command: Callable[[], int]) -> int:
     except InputError as error:
         say(f"Error: {error}")
         return REFUSED
-
-
-@contextmanager
-def announce_compiling(say: Callable[[str], object]) -> Iterator[None]:
-    """Explain the pause if a kernel of ours is compiled rather than loaded, and show it moving."""
-
-    class Notice(event.Listener):
-        count, spoke = 0, 0.0
-
-        def on_start(self, compiling: Any) -> None:
-            dispatcher, now = compiling.data["dispatcher"], time.monotonic()
-            if not isinstance(dispatcher, Kernel | Part):
-                return
-            stage = str(dispatcher.py_func.__module__).removeprefix("partitioner.")
-            if not self.count:
-                self.spoke = now
-                say(f"Compiling kernels that are not in the cache yet, starting with {stage}.")
-            elif now - self.spoke > _PROGRESS_SECONDS:
-                self.spoke = now
-                say(f"  {self.count} functions so far, now {stage}")
-            self.count += 1
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Notice()):
-        yield
 
 
 @contextmanager

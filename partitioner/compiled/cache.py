@@ -16,20 +16,19 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import llvmlite
-import numba
-import numpy as np
 import platformdirs
+from llvmlite import binding, ir
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.types.containers import BaseTuple
 
+from partitioner.compiled import bundle
 from partitioner.compiled.fingerprint import fingerprint
+from partitioner.compiled.target import Target, this_target
 
-_FILES_KEPT = 1000  # about 100 kB each, and the library has some forty
+_FILES_KEPT = 1000  # the library has some eighty
 _CHECKSUM_BYTES = 32
-_SETTINGS = ("OPT", "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
 
 
 def cache_root() -> Path:
@@ -41,24 +40,27 @@ class KernelCache(NullCache):
     def __init__(self, kernel: Any) -> None:
         self._kernel = kernel
 
-    def load_overload(self, signature: Any, target: Any) -> Any:
-        target.refresh()
-        path = self._path(signature, target.codegen())
-        try:
-            content = path.read_bytes()
-        except OSError:
-            return None
-        payload = content[_CHECKSUM_BYTES:]
-        if content[:_CHECKSUM_BYTES] != _checksum(path, payload):
-            return None
-        with suppress(OSError):
-            os.utime(path)
-        return CompileResult._rebuild(target, *pickle.loads(payload))
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        for folder, target in _places():
+            path = folder / self._name(signature, target)
+            try:
+                content = path.read_bytes()
+            except OSError:
+                continue
+            payload = content[_CHECKSUM_BYTES:]
+            if content[:_CHECKSUM_BYTES] != _checksum(path, payload):
+                continue
+            if folder != bundle.FOLDER:
+                with suppress(OSError):
+                    os.utime(path)
+            context.refresh()
+            return CompileResult._rebuild(context, *pickle.loads(payload))
+        return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
         if result.library.has_dynamic_globals:  # it holds addresses of this process
             return
-        path, payload = self._path(signature, result.codegen), serialize.dumps(result._reduce())
+        path, payload = self.path(signature), _payload(result)
         draft = path.with_name(f"{uuid.uuid4().hex}.kernel")
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -72,26 +74,52 @@ class KernelCache(NullCache):
             for unused in files[:-_FILES_KEPT]:
                 unused.unlink()
 
-    def could_be_filled(self, codegen: Any) -> bool:
-        folder = _folder()
+    def could_be_filled(self) -> bool:
+        """Whether there is no file for any signature, and one could be written."""
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            return os.access(folder, os.W_OK) and not any(folder.glob(f"{self._stem(codegen)}-*"))
+            if any(any(folder.glob(f"{self._stem(target)}-*")) for folder, target in _places()):
+                return False
+            _folder().mkdir(parents=True, exist_ok=True)
         except OSError:
             return False
+        return os.access(_folder(), os.W_OK)
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
+    def path(self, signature: Any) -> Path:
+        """Where what this process compiles is kept."""
+        return _folder() / self._name(signature, this_target())
+
+    def _name(self, signature: Any, target: Target) -> str:
         arguments = fingerprint(list(map(_layout, signature)), _is_library)
-        return _folder() / f"{self._stem(codegen)}-{arguments}.kernel"
+        return f"{self._stem(target)}-{arguments}.kernel"
 
-    def _stem(self, codegen: Any) -> str:
-        function, processor = self._kernel.py_func, codegen.magic_tuple()
-        key = fingerprint((self._kernel, processor, _toolchain()), _is_library)
+    def _stem(self, target: Target) -> str:
+        function = self._kernel.py_func
+        key = fingerprint((self._kernel, _own_source(), tuple(target)), _is_library)
         return f"{function.__module__}.{function.__name__}-{key}"
 
 
 def _folder() -> Path:
     return cache_root() / "kernels"
+
+
+def _places() -> list[tuple[Path, Target]]:
+    """The wheel's kernels, if they can run here, and then the user's."""
+    built, here = bundle.bundled_target(), this_target()
+    own = [(_folder(), here)]
+    return [(bundle.FOLDER, built), *own] if built and not built.why_not_for(here) else own
+
+
+def _payload(result: Any) -> bytes:
+    """Without the annotated source or the bitcode, which are most of the size and of the loading.
+
+    Other kernels link a `Part` instead. Numba still asks the bitcode for the entry point's name.
+    """
+    names = ir.Module()
+    entry = ir.GlobalVariable(names, ir.IntType(8), result.fndesc.llvm_cpython_wrapper_name)
+    entry.initializer = entry.value_type(0)
+    (name, kind, (machine_code, _)), *fields, _, reload_init, environments = result._reduce()
+    library = name, kind, (machine_code, binding.parse_assembly(str(names)).as_bitcode())
+    return bytes(serialize.dumps((library, *fields, "", reload_init, environments)))
 
 
 def _layout(argument: Any) -> object:
@@ -109,10 +137,9 @@ def _is_library(module: str) -> bool:
 
 
 @cache
-def _toolchain() -> list[object]:
-    ours = Path(__file__).with_name("dispatchers.py").read_bytes()
-    settings = [repr(getattr(numba.config, name)) for name in _SETTINGS]
-    return [ours, settings, sys.version, numba.__version__, llvmlite.__version__, np.__version__]
+def _own_source() -> list[bytes]:
+    """What decides how a kernel is compiled and stored."""
+    return [Path(__file__).with_name(name).read_bytes() for name in ("dispatchers.py", "cache.py")]
 
 
 def _checksum(path: Path, payload: bytes) -> bytes:

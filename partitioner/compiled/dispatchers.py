@@ -9,6 +9,7 @@ This and the cache use Numba's internals, which is why pyproject.toml caps its v
 """
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
@@ -19,6 +20,8 @@ from numba.core.types.misc import unliteral
 
 from partitioner.collecting import without_collecting
 from partitioner.compiled.cache import KernelCache
+
+KERNELS: list["Kernel"] = []  # of the modules that have been imported
 
 
 class Kernel(CPUDispatcher):
@@ -33,14 +36,28 @@ class Kernel(CPUDispatcher):
         )
         super().__init__(function, targetoptions=options | {"nogil": True})
         self._cache = KernelCache(self)
+        KERNELS.append(self)
 
     @property
     def _numba_type_(self) -> Any:
         return Dispatcher(self._part)
 
+    @property
+    def is_compiled(self) -> bool:
+        return bool(self.overloads or self._part.overloads)
+
+    def callees(self) -> list["Kernel"]:
+        """Those that it calls by their bare names."""
+        named = map(self.py_func.__globals__.get, self.py_func.__code__.co_names)
+        return [value for value in named if isinstance(value, Kernel)]
+
+    def files(self) -> list[Path]:
+        """The cache's, for the signatures that Python has called it with."""
+        return [self._cache.path(signature) for signature in self.overloads]
+
     def is_missing_from_cache(self) -> bool:
         """For every signature, and in a cache that could take it."""
-        return not self.overloads and self._cache.could_be_filled(self.targetctx.codegen())
+        return not self.overloads and self._cache.could_be_filled()
 
     def compile(self, signature: Any) -> Any:
         with without_collecting():

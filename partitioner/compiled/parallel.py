@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from partitioner.compiled.dispatchers import Kernel
+from partitioner.compiled.progress import waiting_for
 from partitioner.processes import python_running, usable_cores
 
 
@@ -24,7 +25,8 @@ def compiled_in_parallel(kernel: Any, use: Callable[[], object]) -> Iterator[Non
     try:
         yield
         if helper:
-            helper.wait()
+            with waiting_for(kernel):
+                helper.wait()
     finally:
         if helper:
             helper.kill()
