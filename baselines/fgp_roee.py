@@ -2,6 +2,14 @@
 
 After Baker, Duckering, Hoover and Chong, "Time-Sliced Quantum Circuit Partitioning for Modular
 Architectures" (2020), arXiv:2005.12259. Every gate is made local by teleporting states.
+
+- A *slice* is a layer that has a CP gate. A layer with more pairs than can be local at once is
+  split.
+- A gate in the slice must be local. A gate s slices ahead weighs 2⁻ˢ, up to 50 slices.
+- From the last slice's homes, the best pair of slots is exchanged until the slice is local. An
+  empty slot counts as a qubit. If no one exchange helps, a gate's qubits meet on a third QPU.
+- The start fills the QPUs in qubit order, and the first slice's homes are free.
+- Each qubit that changes QPU costs one e-bit. Ties go to the lowest qubit.
 """
 
 from dataclasses import dataclass

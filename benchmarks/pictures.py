@@ -5,7 +5,6 @@ from typing import Any
 
 from ebitlab import Reproduction, read_results
 from ebitlab.analysis.figures.style import rendered
-from ebitlab.analysis.report.page import contents
 from ebitlab.configs import DEVICES, REFERENCE
 from ebitlab.families import cp_fraction, grover, qft
 from partitioner import Network, draw_hypergraph, partition
@@ -14,9 +13,10 @@ DOCS = Path(__file__).parents[1] / "docs"
 
 
 def main() -> None:
-    circuit = cp_fraction(qubits=8, fraction=0.5, depth=16, seed=2)
-    partition(circuit, qpus=2, method="mlfm_r").draw().savefig(DOCS / "placement.png")
-    draw_hypergraph(circuit).savefig(DOCS / "hypergraph.png")
+    partition(qft(8), qpus=2, qpu_qubits=5).draw().savefig(DOCS / "placement.png")  # the README's
+    draw_hypergraph(cp_fraction(qubits=8, fraction=0.5, depth=16, seed=2)).savefig(
+        DOCS / "hypergraph.png"
+    )
     partition(grover(9), qpus=3, capacity=3).draw().savefig(DOCS / "wide.png")
     settings: dict[str, Any] = {"comm_qubits": 3, "hardware": "trapped_ions", "minimise": "time"}
     partition(qft(16), qpus=3, **settings).draw_timeline().savefig(DOCS / "timeline.png")
@@ -25,8 +25,6 @@ def main() -> None:
     rows = read_results(REFERENCE)
     price = Reproduction(rows).plot("overall_price")
     (DOCS / "price.png").write_bytes(rendered(price, "png", dpi=120))
-    if plot := contents(rows)[0].plot:
-        (DOCS / "algorithms.png").write_bytes(rendered(plot.draw(), "png", dpi=130))
 
 
 if __name__ == "__main__":

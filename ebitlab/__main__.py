@@ -1,5 +1,14 @@
-"""`python -m ebitlab`, for where the command is not on the path."""
+"""The process of the `ebitlab` command, and of `python -m ebitlab`."""
 
-from ebitlab.commands.cli import app
+from partitioner.collecting import start_without_collecting
 
-app(prog_name="ebitlab")
+
+def main() -> None:
+    start_without_collecting()
+    from ebitlab.commands.cli import app
+
+    app(prog_name="ebitlab")
+
+
+if __name__ == "__main__":
+    main()

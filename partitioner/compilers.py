@@ -44,7 +44,8 @@ class Compiler(Protocol):
 
     The circuit is its own copy of the input, as the user gave it, but without idle qubits or
     barriers if those are to be left out. With the `paper` lowering it is that lowering, in `u` and
-    `cp` gates. The answer's layouts have an entry for each of its qubits.
+    `cp` gates, as it is if what is left out is inside a definition or a block. The answer's layouts
+    have an entry for each of its qubits.
 
     A compiler does not count its own e-bits, and is not taken on trust: its answer is checked
     against the input and the network, and then counted. A wrong one raises `VerificationError`.

@@ -82,9 +82,12 @@ class Method(Protocol):
     It says what else it can do by having these members, which are all optional:
 
     - `warm_up()` is called before each timing, to compile or import. So is `warm_up_for_limits()`,
-      if the method is to meet a network that lacks links or has limits.
+      if the network lacks links or has limits, or if time or error is minimised.
+    - `versions()` gives a dict of the outside software that it runs, which enters a stored row's
+      identity.
     - `place_and_refit(circuit, network, second, seed)` returns a placement for each network, the
       first being that of `place`. To minimise time or error, it stands in for two calls of that.
+      A subclass that overrides only `place` does not inherit it.
     - `place_several(circuit, network, seed)` returns a list of placements. On chips it stands in
       for `place`, and the one that is best after routing is taken.
     - `routing_effort` scales the work of routing its placement on chips. The default is 1.

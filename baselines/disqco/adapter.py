@@ -1,4 +1,11 @@
-"""The real DISQCO."""
+"""The real DISQCO.
+
+It runs `FiducciaMattheyses.multilevel_partition` at its defaults, and then
+`PartitionedCircuitExtractor`. `own_ebits` is its `best_cost`. It writes out its own protocols, so
+only its blocks are opened. It measures every qubit at the end, and those measurements give the
+final layout and are then left out. Each of its passes reseeds Python's generator from the system,
+so that call is turned off, and runs repeat.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path

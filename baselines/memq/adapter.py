@@ -1,4 +1,13 @@
-"""The real memq-dqc."""
+"""The real memq-dqc.
+
+It runs at its defaults, and `own_ebits` is its `cost`. It is given diagonal one-qubit gates as
+`rz`, across which it can keep a copy. Its QPUs are all to all inside. Its remote gates are
+placeholders, which are written out:
+
+- `catent` is the cat-entangler from the first data qubit, for one pair, and `catdisent` ends it.
+- `rcp`, `rcx`, `rcz` and `rcry` are those gates, with the copy as their control.
+- `rswap` is two teleportations, and a local swap of each state into place.
+"""
 
 from collections import Counter
 from dataclasses import dataclass

@@ -1,4 +1,18 @@
-"""The real pytket-dqc."""
+"""The real pytket-dqc.
+
+The circuit is that of `Distribution.to_pytket_circuit`, and `own_ebits` is `Distribution.cost()`.
+Its starting and ending processes are written out as the protocol of Eisert, Jacobs, Papadopoulos
+and Plenio, to which its docs refer. The library has no qubit for the half of a pair that is
+measured, so each QPU that needs one gets one more.
+
+- KaHyPar exits on vertices of weight 0. So with G gates, a gate weighs 1, a qubit G + 1, and a
+  block holds capacity × (G + 1) + G. That admits exactly the same assignments.
+- A limit on communication qubits becomes its `server_ebit_mem`, less that added qubit, and
+  `allow_update=True` splits groups until they fit. Of `qpu_qubits`, it gets as many for
+  communication as the circuit leaves on every QPU.
+- Its own assertion that the circuit is equivalent, by ZX calculus, is left out. It takes longer
+  than all the rest, and the circuit is checked anyway.
+"""
 
 import math
 from collections import Counter

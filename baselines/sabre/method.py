@@ -1,4 +1,14 @@
-"""Qiskit's SABRE as a method for linked chips."""
+"""Qiskit's SABRE as a method for linked chips.
+
+SABRE tends to fill a chip, which can then make no pair. So it also runs with one qubit of each chip
+held back, near a port, and with two. Each of these three maps gets the same `tries` seeds. The real
+circuit with the fewest e-bits, and then SWAPs, is kept, and `seconds` covers them all.
+
+In `details`, `own_ebits`, `own_swaps` and `own_two_qubit_depth` are that routing's uncorrected
+counts: no port is emptied, a gate on a link is one e-bit, and a SWAP there is two. `held_back` has
+the qubits that its map lacked, and `on_all_qubits` the best uncorrected counts with none held back,
+whether or not chips could run that routing.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass

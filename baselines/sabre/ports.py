@@ -1,4 +1,10 @@
-"""Making SABRE's gates and SWAPs on links real: telegates and teleportations, on empty ports."""
+"""Making SABRE's gates and SWAPs on links real: telegates and teleportations, on empty ports.
+
+A gate is a telegate. A SWAP is a teleportation for each of its qubits that holds a state, or three
+telegates if each chip has only one empty qubit. A port is emptied by SWAPs from the nearest empty
+qubit. They are undone only when SABRE's next move needs that, so a run of gates on one link pays
+for them once.
+"""
 
 from itertools import pairwise
 

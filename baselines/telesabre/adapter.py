@@ -1,4 +1,13 @@
-"""The real TeleSABRE."""
+"""The real TeleSABRE.
+
+Its printed trace is followed, less the moves that its safety valve takes back. Each teleportation
+and telegate is written on the qubits that it names, and nothing is mended. Its JSON report is
+turned off, as that grows with gates × steps, and keeps it from abandoning an attempt that is stuck.
+A trace that contradicts its own counts gives a `failed` row.
+
+`seconds` is its own processor time over all attempts, printing included. `details` has `own_ebits`,
+`own_swaps`, `telegates`, `attempts`, and as `versions` hashes of the executable and its settings.
+"""
 
 import hashlib
 import json

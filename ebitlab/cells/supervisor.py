@@ -21,7 +21,10 @@ from partitioner.processes import python_running
 Notice = str | Progress
 
 _POLL_SECONDS = 0.05
-_START = "from ebitlab.cells.worker import serve; serve()"
+_START = (
+    "from partitioner.collecting import start_without_collecting as start; start(); "
+    "from ebitlab.cells.worker import serve; serve()"
+)
 # This waits on a pipe from us, which closes however we end, and then kills its process group.
 _WATCHDOG = ["/bin/sh", "-c", "read _; kill -s KILL 0"]
 

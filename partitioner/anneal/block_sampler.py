@@ -2,6 +2,10 @@
 
 Every block stays local, and the energy is the links that changes of home cross. This is the
 "spatial coarsening" that Burt, Chen and Leung suggest (arXiv:2503.19082).
+
+It is for circuits like quantum volume, where splitting a pair costs an e-bit for each of its gates,
+so that one qubit cannot move alone. A slice with more blocks than fit at once is split, and the
+placement carries those new layers.
 """
 
 import math

@@ -3,6 +3,9 @@
 A *cover* is a set of QPUs that has a copy of every operand. The gate costs the links of its tree.
 To the path sampler, each operand is then like one of a CP gate: it pays unless it has a copy where
 a smallest cover of the others can be.
+
+The cover is exact on an all-to-all network for up to three operands with copies, and greedy beyond.
+Among the starts, FM sees a wide gate as CP gates around its last operand.
 """
 
 import numpy as np

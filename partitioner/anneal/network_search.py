@@ -3,6 +3,11 @@
 For the links, the whole search runs again with distances for costs, and with segments that close
 after as many gates as a copy may serve. For the limits, list scheduling
 and Gibbs sampling take turns, and placements with resident copies are built directly.
+
+The ideal answer and the starts stay in the running, so fitting any of them afterwards is never
+better. List scheduling suits long-lived copies, as in a QFT, and buys e-bits with depth. Gibbs
+sampling suits random circuits, but has one copy a qubit, so only resident copies make use of a
+generous limit. Every candidate is judged by the shared counting stage, on the real network.
 """
 
 import math

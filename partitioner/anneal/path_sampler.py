@@ -7,6 +7,10 @@ layer one where there is room. Both kinds are bit sets, and counting those unmet
 
 Where the network is not all to all, a gate makes one demand for each r below `reach`: a copy within
 r links of its partner's. As many of those go unmet as the nearest copy is links away.
+
+The state is the homes and, for each segment, the QPUs that have a copy. Sites are read off at the
+end. QPUs may be overfull at a penalty, which a run adapts so that the overflow shrinks to nothing.
+Only feasible states are kept.
 """
 
 import math

@@ -3,6 +3,13 @@
 Short trials rank the starts. A pool of the results is then annealed in rounds, in which the best
 replaces the worst, as in Aldous and Vazirani's "go with the winners" (1994). Nothing here depends
 on a clock or on a core.
+
+1. Starts: `mlfm_r`, `mtkahypar`, and multilevel FM from the static homes and from shuffles of them.
+2. Blocks, if enough gates repeat the last gate's pair and cannot share its copy. A brief run of the
+   block sampler gets most of the work if it beats the starts.
+3. Trials: four brief runs of the path sampler compare starts and temperatures.
+4. Rounds, of runs whose length grows with the e-bit count.
+5. A few frozen passes break ties, in favour of fewer communication qubits.
 """
 
 import math

@@ -1,4 +1,17 @@
-"""Checking a distributed circuit: the rules, and then the comparison with the input."""
+"""Checking a distributed circuit: the rules, and then the comparison with the input.
+
+1. `flat/` turns each circuit into a `Program` of a few kinds of operation, and `rules.py` and
+   `chips.py` hold it to the rules.
+2. `parameters.py`, `bits.py` and `problem.py` say what must be the same about the two.
+3. `pauli/` and `parities.py` cancel the input's inverse against the distributed circuit.
+4. `comparing.py` judges what is left: by `pauli/remainder.py`, by `cases.py` if conditions on up to
+   8 measurements are spelt differently, or by `simulation.py`.
+
+It has its own table of gates and its own evaluation of conditions. What it takes from the
+lowering's code is a hint, which it confirms before use. The exception is Qiskit's synthesis of a
+gate that has no definition and over 7 qubits. A Pauli is three Python integers, as a sign can
+depend on any number of outcomes.
+"""
 
 from collections.abc import Iterator, Mapping
 from functools import cache, partial

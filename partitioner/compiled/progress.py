@@ -65,4 +65,4 @@ def watching(hear: Callable[[Progress], object]) -> Iterator[None]:
 
 def waiting_for(kernel: Kernel) -> AbstractContextManager[None]:
     """While another process compiles it."""
-    return event.trigger_event(_WAITING, data={"dispatcher": kernel})  # type: ignore[no-any-return]
+    return event.trigger_event(_WAITING, data={"dispatcher": kernel})

@@ -1,4 +1,9 @@
-"""Greedy gate grouping: which gates share a copy, and which qubit is their root."""
+"""Greedy gate grouping: which gates share a copy, and which qubit is their root.
+
+A gate joins the larger live group of its two qubits, or its first operand's if they tie. If neither
+has one, both open a group, and the first to gain a second gate keeps it. An anchor on the root
+closes a group.
+"""
 
 from typing import NamedTuple
 

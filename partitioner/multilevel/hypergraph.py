@@ -1,4 +1,10 @@
-"""The temporal hypergraph, at full resolution or with runs of layers contracted."""
+"""The temporal hypergraph, at full resolution or with runs of layers contracted.
+
+It has a node for each qubit in each layer, a state edge between a qubit's consecutive nodes, and an
+edge for each group of gates. The nodes of a group's root qubit, from the first gate to the last,
+are the root set, and the gates' other nodes are the receiver set. An edge costs one e-bit on each
+QPU that holds a receiver and no root. Each gate runs at its receiver's home.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,10 @@
-"""Multilevel FM (Burt, Chen and Leung, arXiv:2503.19082), with a choice of coarsening."""
+"""Multilevel FM (Burt, Chen and Leung, arXiv:2503.19082), with a choice of coarsening.
+
+There are ⌈log₂ depth⌉ + 1 levels, of which the first is a single layer. The start fills the QPUs in
+qubit order. Ties between the best moves break uniformly at random. The best state seen on a level,
+even in the middle of a pass, starts the next. Gains and buckets are built once per level, so a pass
+costs time only for the moves that it makes and undoes.
+"""
 
 import math
 import time

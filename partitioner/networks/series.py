@@ -3,6 +3,10 @@
 No search is monotone by itself. So the smaller machines are solved first, each from the answers
 before it, and the best so far is kept. A machine's series starts with that of the next smaller one,
 and so its answer cannot be worse. Nothing in a step may depend on the steps after it.
+
+The first six machines, and the 8th, 12th, 16th, 24th and so on, get a new search at about a third
+of the effort. So do the sizes at which fewer QPUs hold the circuit, and those just above. The
+others only polish the best answer.
 """
 
 from collections.abc import Iterator

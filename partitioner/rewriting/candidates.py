@@ -1,4 +1,17 @@
-"""The spellings that `resynth` places, in order: when each applies, and what effort it gets."""
+"""The spellings that `resynth` places, in order: when each applies, and what effort it gets.
+
+- `as_written` is the input. It wins a tie, unless a rewrite has over 15% fewer gates.
+- `respelt` has fewer gates, whatever the network.
+- `planned` has plans for this network in the regions that gain from one, and the rest respelt. On
+  an ideal network, these two are left out if gates that the input gave whole already save a tenth.
+- `wide` has controlled gates whole, and `sorted_ladders` their ladders sorted too.
+- `wide_respelt` and `wide_planned` are the better of those, rewritten between its wide gates.
+- `parities` has Pauli rotations whole as well. It gets the full effort only if a trial comes within
+  20% of the best.
+
+In a series of machines, the spellings near the best go on, and plans are made again while room is
+short.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple

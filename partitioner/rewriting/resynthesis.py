@@ -1,4 +1,20 @@
-"""Resynthesis of one circuit: the techniques in their order, with plans or without."""
+"""Resynthesis of one circuit: the techniques in their order, with plans or without.
+
+1. A transpiler's leftover rotations are removed, if that leaves fewer (`blocks/denoising.py`).
+2. Measurements, resets, conditions, barriers and wide gates cut the circuit into pieces, in which
+   gadgets are found (`pauli/gadgets.py`).
+3. A piece becomes a list of Pauli rotations and a final Clifford, which is split into quarter turns
+   too (`pauli/rotations.py`, `pauli/elimination.py`).
+4. The regions that gain from it are planned, so a lattice beside an ansatz stays as it is
+   (`planning/`), and written as gates again (`pauli/synthesis.py`).
+5. Elsewhere, runs of gates on one pair are multiplied out (`blocks/kak.py`), and Clifford blocks
+   with more than two CZ gates a qubit are synthesised afresh, the cheapest qubit first.
+
+A plan is one of `anneal`'s starts, at a fifth of the effort, and above two million nodes the only
+one. A piece is not planned if its Paulis would take far more gates than it has, or if no gadget is
+on over two qubits and the CZ gates that nothing undoes are no more than its qubits. Of very many
+pieces, only the costliest are.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

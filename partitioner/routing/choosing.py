@@ -1,4 +1,11 @@
-"""From a method's placements to the one that is best once it is routed."""
+"""From a method's placements to the one that is best once it is routed.
+
+A method sees each chip as a QPU with a capacity and a limit. `anneal` and `resynth` then search
+once more, letting copies have all the room that their first answer leaves empty. `resynth` offers
+up to three spellings within 1.25 times its fewest e-bits, and the circuit as written. Each is
+routed briefly. One with 1% more e-bits wins if it saves 3% of the depth and of the two-qubit gates,
+but never with more e-bits than the circuit as written.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence

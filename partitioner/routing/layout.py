@@ -68,7 +68,7 @@ def annealed_layout(
         np.repeat(range(size), np.diff(pulls.first)),
     )
     pairs, which = np.unique(owner * 2 * size + pulls.other[:entries], return_inverse=True)
-    weight = np.bincount(which, weight, len(pairs))
+    weight = np.bincount(which, weight, len(pairs)).astype(float)  # integers, if it is empty
     pairs, weight = pairs[weight > _FAINT], weight[weight > _FAINT]
     starts = np.searchsorted(pairs // (2 * size), np.arange(size + 1))
     place = np.tile(np.arange(size), 2)

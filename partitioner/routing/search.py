@@ -1,4 +1,9 @@
-"""The search for a route: first layouts, each tried on the start of the circuit, then rollouts."""
+"""The search for a route: first layouts, each tried on the start of the circuit, then rollouts.
+
+1% of the depth counts as much as 1% of the SWAPs. For time or error, a coupler costs its own
+figure, and one that is worse than the SWAPs round it runs no gates. Of several links between two
+chips, each pair takes the best at the time.
+"""
 
 from functools import cached_property
 from typing import NamedTuple

@@ -1,4 +1,14 @@
-"""From a method's placement to the schedule with the least time or error."""
+"""From a method's placement to the schedule with the least time or error.
+
+1. A method counts every link alike, so it is asked for a second placement, without any link for
+   which a detour is better. If there are none, it gets fewer communication qubits instead, which
+   leaves room for waiting pairs. In a series, the smaller machines' answers do that. Where links
+   differ, whole QPUs are also exchanged, so that the busiest pairs get the best links.
+2. Each placement's steps are dispatched (`dispatching.py`).
+3. That is repeated with other priorities, weights and numbers of communication qubits
+   (`local_search.py`). For error, a link's weight is its error, and time costs what the qubits and
+   copies lose in it.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress

@@ -3,6 +3,10 @@
 After Andrés-Martínez and Heunen, "Automated distribution of quantum circuits via hypergraph
 partitioning" (2019). Qubits are vertices of weight 1, and gates vertices of weight 0. Each segment
 is a hyperedge over its qubit and its gates, so the connectivity objective is the e-bit count.
+
+The preset is DETERMINISTIC_QUALITY, as the others do not repeat even on one thread with one seed.
+The first try numbers the vertices in the circuit's order, and the others shuffle them by the seed.
+If an answer exceeds a capacity, the least busy qubits are moved.
 """
 
 import threading

@@ -1,6 +1,15 @@
 """Proving that a rewritten circuit equals the input, up to a global phase, at any size.
 
 This shares no code with `rewriting`, and is told nothing but the circuits.
+
+It runs one circuit and then the other backwards, and must be left with nothing. It tries blocks,
+then Pauli rotations, and then the whole matrix. A rewrite that mixes the first two gives the
+circuit between them as a step. To compare ladders, it takes each one's ancillas out of both
+circuits.
+
+Unbound angles are compared at a random point, and at a larger one if they have tiny factors. A
+leftover rotation below 1e-11 counts towards the total for rounding, and does not keep other
+rotations from cancelling.
 """
 
 from collections.abc import Sequence

@@ -8,6 +8,18 @@ is right, up to a global phase, for every input and every outcome.
 
 A function copy holds the AND or the parity of several such x. Ending one leaves a sign of that
 function, and no member may start a new segment while the copy or its sign is there.
+
+It sees the circuit, the circuit that was placed and the reported figures, and neither the placement
+nor the schedule. It also requires that:
+
+- every instruction but `epr` is local, and `epr` is on empty communication qubits of linked QPUs;
+- each qubit that starts empty is reset before its first use. A circuit that resets none of them,
+  such as a file of an earlier release, is taken to run on qubits that start in |0⟩;
+- registers keep to the capacities, the network's limits and the reported communication qubits;
+- the `epr` gates are as many as reported, and no copy serves more than `gates_per_copy`;
+- every operation runs once, in a valid order, with its own angles, bits and condition, on a
+  corrected copy; and an anchor on the only copy, in a data slot;
+- each qubit ends where `final_layout` says, and all others end in |0⟩.
 """
 
 import math

@@ -1,11 +1,8 @@
 """The entry points, in processes of their own."""
 
 import re
-import shlex
 import subprocess
 import sys
-import sysconfig
-import venv
 from importlib import metadata
 from pathlib import Path
 
@@ -20,10 +17,8 @@ import partitioner
 from ebitlab import families
 from ebitlab.commands.cli import app
 from ebitlab.provenance.revision import checkout_revision
+from tests.installs import ROOT, install_wheel
 from tests.samples import write_manual_example
-
-ROOT = Path(__file__).parents[2]
-
 
 STUDY = """
 import analysis, conf.settings, ebitlab, harness.tools
@@ -39,20 +34,8 @@ print(ebitlab.__file__, analysis.OWNER, conf.settings.OWNER, harness.tools.OWNER
 
 @pytest.fixture(scope="module")
 def scripts(tmp_path_factory):
-    """Those of an environment with the wheel, which borrows this one's dependencies."""
-    folder = tmp_path_factory.mktemp("installed")
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    venv.create(folder / "env")
-    python, wheel = folder / "env" / "bin" / "python", next(folder.glob("*.whl"))
-    pip = [sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index"]
-    subprocess.run([*pip, "--no-compile", wheel], check=True, capture_output=True)
-    site = next(folder.glob("env/lib/*/site-packages"))
-    tops = {path.name for path in site.iterdir() if path.suffix not in (".dist-info", ".pth")}
-    assert tops == {"ebitlab", "partitioner", "baselines"}
-    assert not list(site.rglob("*.ipynb"))
-    (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    return python.parent
+    """Those of an install from source, which has no kernels."""
+    return install_wheel(tmp_path_factory.mktemp("installed"))[0]
 
 
 @pytest.fixture
@@ -113,13 +96,9 @@ def test_a_study_in_a_users_own_folder_by_the_library_and_by_the_command(run, sc
 
 
 @pytest.mark.slow
-def test_the_readmes_commands_need_only_the_wheel(run):
-    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S))
-    for line in blocks["sh"].splitlines():
-        run(*shlex.split(line, comments=True))
-    assert run("python", "-c", blocks["python"]).startswith("6 Verification")
-    assert Path("out.qasm").read_text().count("\nepr ") > 0
-    assert "Over 2 instances" in Path("report.html").read_text("utf-8")
+def test_the_wheel_has_the_reference_run_and_the_challenge(run):
+    run("ebitlab", "report", "--reference", "-o", "reference.html")
+    run("ebitlab", "challenge", "export", "entry", "--quick")
     page = Path("reference.html").read_text("utf-8")
     assert "too little data" in page and "Chips track" in page and "(yours)" not in page
     assert len(list(Path("entry").glob("*/circuit.qasm"))) == 10

@@ -12,6 +12,7 @@ from ebitlab import families
 from partitioner import Anneal, Exact, Network, api, partition
 from partitioner.anneal import cooling, method
 from partitioner.compiled.dispatchers import Kernel
+from partitioner.compiled.target import this_target
 
 CALLEE = """
 from typing import NamedTuple
@@ -86,7 +87,7 @@ def test_a_damaged_file_is_compiled_again_and_replaced(run, tmp_path):
     run()
     paths = sorted((tmp_path / "cache").rglob("*.kernel"))
     sound = [path.read_bytes() for path in paths]
-    flipped = [data[:5000] + bytes([data[5000] ^ 1]) + data[5001:] for data in sound]
+    flipped = [data[:2000] + bytes([data[2000] ^ 1]) + data[2001:] for data in sound]
     for damaged in ([b"", sound[1][:999]], flipped, sound[::-1]):
         for path, data in zip(paths, damaged, strict=True):
             path.write_bytes(data)
@@ -98,6 +99,60 @@ def test_a_damaged_file_is_compiled_again_and_replaced(run, tmp_path):
 def test_each_processor_has_files_of_its_own(run):
     other = {"NUMBA_CPU_NAME": "generic"}
     assert [run()[1], run(**other)[1], run()[1], run(**other)[1]] == [BOTH, BOTH, "", ""]
+
+
+BUNDLE = """
+import atexit
+from partitioner.compiled import bundle, dispatchers
+files = (file for kernel in dispatchers.KERNELS for file in kernel.files())
+atexit.register(bundle.write_bundle, files, bundle.FOLDER)
+"""
+
+
+@pytest.mark.slow
+def test_a_wheels_kernels_run_only_where_they_fit(run, tmp_path):
+    def fresh(*first, **env):
+        shutil.rmtree(tmp_path / "cache", ignore_errors=True)
+        return run(*first, **env)[:2]
+
+    features = sorted(this_target().instruction_sets)
+    older = {"NUMBA_CPU_NAME": "generic"}
+    fresh(BUNDLE, **older)
+    assert fresh() == ("11 7", "") and not (tmp_path / "cache").exists()
+    for other in ("numba", "llvmlite", "numpy"):
+        change = f"import numba, {other}; {other}.__version__ = '2.99.0'"
+        assert fresh(change) == ("11 7", BOTH)
+    assert fresh(NUMBA_BOUNDSCHECK="1") == ("11 7", BOTH)
+    (tmp_path / "constants.py").write_text("SCALE = 20")
+    assert fresh() == ("21 7", "caller")
+
+    bundled = tmp_path / "partitioner" / "compiled" / "bundled"
+    (damaged,) = bundled.glob("*bystander*")
+    damaged.write_bytes(damaged.read_bytes()[:-1])
+    assert fresh() == ("21 7", BOTH)
+    shutil.rmtree(bundled)
+    fresh(BUNDLE)
+    assert [fresh()[1], fresh(**older)[1]] == ["", BOTH if features else ""]
+    for record in ("", "[]", '{"python": 3}'):
+        (bundled / "target.json").write_text(record)
+        assert fresh() == ("21 7", BOTH)
+
+
+def test_code_for_a_target_runs_on_one_with_more_instructions_and_on_no_other():
+    built = this_target()._replace(processor="old", features="+sse2,+avx2")
+    assert built.why_not_for(built._replace(processor="new", features="+avx2,+sse2,+x,-y")) is None
+    assert built.why_not_for(built._replace(features="+sse2,-avx2")) == "a newer processor"
+    for field in set(built._fields) - {"processor"}:
+        assert built.why_not_for(built._replace(**{field: "other"}))
+
+
+def test_progress_counts_callees_and_is_silent_for_the_cache(run):
+    watch = "from partitioner.compiled.progress import *; on = watching(print); on.__enter__()"
+    heard = [line for line in run(watch) if line.startswith("Progress")]
+    assert heard[0] == "Progress(percent=0, is_compiling=True)"
+    assert "Progress(percent=66, is_compiling=False)" in heard
+    assert heard[-1] == "Progress(percent=100, is_compiling=False)"
+    assert run(watch) == ("11 7", "", "")
 
 
 def test_kernels_run_without_a_writable_cache(run, tmp_path):

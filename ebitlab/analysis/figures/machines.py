@@ -1,4 +1,4 @@
-"""What a real machine costs."""
+"""What a machine's limits cost, in our model of it."""
 
 import pandas as pd
 from matplotlib.figure import Figure

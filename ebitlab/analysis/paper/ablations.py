@@ -3,7 +3,6 @@
 import json
 
 import pandas as pd
-from scipy.stats import chi2_contingency
 
 from ebitlab.analysis.cells import common, setting
 
@@ -46,6 +45,8 @@ def counts(outcomes: str) -> pd.DataFrame:
 
 def same_distribution(table: pd.DataFrame) -> float:
     """The p-value of a χ² test that both columns of `counts` come from one distribution."""
+    from scipy.stats import chi2_contingency  # slow to import, and most reports do not need it
+
     rare = table.sum(axis=1) < 2 * _LEAST_EXPECTED
     pooled = pd.concat([table[~rare], table[rare].sum().to_frame().T])
     return float(chi2_contingency(pooled[pooled.sum(axis=1) > 0], correction=False).pvalue)

@@ -70,9 +70,15 @@ def leader_of(cells: pd.DataFrame) -> str:
     if not (sets := fields(proved(cells))):
         return ""
     table, goal = standings(cells, sets[0]).set_index("method"), goal_of(cells)
-    ratios = joined(f"{m} {times(r)}" for m, r in table[f"{goal.noun} ÷ best"].head(3).items())
+    ratios = table[f"{goal.noun} ÷ best"]
+    (leader, least), (second, more) = ratios.head(2).items()
     scope = f"{len(table)} methods on {counted(table.instances.iloc[0], 'instance')}"
-    return f"{goal.heading} ÷ the best of {scope}: {ratios}."
+    if more < least * (1 + 1e-9):
+        return f"Of {scope}, {joined(ratios.index[ratios <= more])} tie for the {goal.least}."
+    return (
+        f"Of {scope}, {leader} {goal.verb} the {goal.least}, and {second} {goal.verb} "
+        f"{times(more / least)} times {goal.as_much}."
+    )
 
 
 def shared_by(cells: pd.DataFrame, methods: list[str]) -> str:

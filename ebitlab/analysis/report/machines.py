@@ -1,4 +1,4 @@
-"""The parts of a report about real machines. The paper has no such experiments."""
+"""The parts of a report about models of machines. The paper has no such experiments."""
 
 from functools import partial
 
@@ -13,10 +13,14 @@ from ebitlab.analysis.report.blocks import Block, Plot, Section, Table
 from ebitlab.analysis.report.general import outcomes
 from ebitlab.analysis.words import joined, times
 
-PART = "Real machines"
+PART = "Models of machines"
 _EXPERIMENTS = {
-    "comm_qubits": ("comm_qubits", "E-bits against communication qubits", "With a limit of"),
-    "topology": ("network", "E-bits by topology", "On a"),
+    "comm_qubits": (
+        "comm_qubits",
+        "E-bits against communication qubits",
+        "With {} communication qubits",
+    ),
+    "topology": ("network", "E-bits by topology", "On the {} network"),
 }
 PANELS = (
     "A panel is a circuit, with its qubits / QPUs. A dot is the mean over seeds, and a bar their "
@@ -65,8 +69,12 @@ def _hardest(table: pd.DataFrame, where: str) -> str:
     if table.shape[1] < 2:
         return ""
     ratios = table.iloc[:, 0].dropna().sort_values()
-    words = joined(f"{method} {times(ratio)}" for method, ratio in ratios.head(2).items())
-    return f"{where} {table.columns[0]}, e-bits ÷ the fewest on an ideal network are {words}."
+    if ratios.empty:
+        return ""
+    return (
+        f"{where.format(table.columns[0])}, {ratios.index[0]} does best. It needs "
+        f"{times(ratios.iloc[0])} times the fewest e-bits on an ideal network."
+    )
 
 
 def _hardware(cells: pd.DataFrame) -> Section:

@@ -85,14 +85,15 @@ def sections(experiments: Experiments) -> list[Section]:
     found += [_beside(name, experiments[name]) for name in _COMPARED if name in experiments]
     found.append(_discrepancies(experiments))
     found += [_ablation(name, experiments[name]) for name in _ABLATIONS if name in experiments]
-    tallies = {name: f"Claims: {_tally(own)}." for name, own in table.groupby("section")}
+    tallies = {name: f"Of its claims, {_tally(own)}." for name, own in table.groupby("section")}
     found = [one._replace(gist=one.gist or tallies.get(one.name, "")) for one in found]
     return sorted(found, key=lambda section: section.part == _PARTS)
 
 
 def _tally(table: pd.DataFrame) -> str:
     counts = table.verdict.value_counts()
-    return joined(f"{counts[v]} {'with ' * ('data' in v)}{v}" for v in VERDICTS if v in counts)
+    verbs = {v: ("has", "have") if "data" in v else ("is", "are") for v in VERDICTS if v in counts}
+    return joined(f"{counts[v]} {verbs[v][int(counts[v] > 1)]} {v}" for v in verbs)
 
 
 def _verdicts(table: pd.DataFrame, experiments: Experiments) -> Section:
@@ -107,7 +108,7 @@ def _verdicts(table: pd.DataFrame, experiments: Experiments) -> Section:
         blocks.append(Plot("agreement", caption, partial(draw_agreement, pd.concat(parts))))
     urgent_first = table.verdict.map(dict(zip(VERDICTS, (2, 0, 1, 3), strict=True)))
     blocks.append(Verdicts(table.loc[urgent_first.sort_values(kind="stable").index]))
-    gist = f"Of {len(table)} claims in Burt, Chen and Leung's paper: {_tally(table)}."
+    gist = f"Of {len(table)} claims in Burt, Chen and Leung's paper, {_tally(table)}."
     gist += " That is on part of its grid, so a full run may differ." * _is_partial(parts)
     return Section("claims", "The paper's claims", blocks, gist, _PAPER)
 

@@ -21,8 +21,7 @@ from ebitlab.analysis.tables import ROUTED
 from ebitlab.analysis.values import GOALS, Goal, goal_of
 from ebitlab.analysis.words import counted, duration, joined, times
 
-_MOST_NAMED = 4  # rivals in a sentence
-_UNRANKED = {"wrong": "Wrong", "undecided": "Undecided by the check"}
+_UNRANKED = {"wrong": "found a fault in", "undecided": "could not decide"}
 _COSTS = {
     "ebits": "in e-bits, the entangled pairs that the QPUs must share, and fewer is better",
     "duration_seconds": "the circuit's duration on the modelled hardware, and shorter is better",
@@ -40,7 +39,9 @@ def summary(experiments: Experiments, own: pd.DataFrame, unbuilt: int, also: lis
     methods = next(iter(fields(proved(cells))), [])
     findings = _findings(proved(cells), methods) if methods else [_alone(cells)]
     if unproved := sorted(set(cells.method) - set(proved(cells).method)):
-        findings.append(f"Not ranked, since a rewrite could not be proved: {joined(unproved)}.")
+        findings.append(
+            f"A rewrite by {joined(unproved)} could not be proved, so it is not ranked."
+        )
     findings += [*_not_passed(pd.concat(parts)), *also, _backing(pd.concat(parts), unbuilt)]
     scope = f"In {where}, " * bool(where) + _scope(cells)
     plot, shared = _plot(cells, methods), conditions(cells)
@@ -51,7 +52,7 @@ def _not_passed(cells: pd.DataFrame) -> Iterator[str]:
     for status, cause in _UNRANKED.items():
         if len(counts := cells.method[cells.status == status].value_counts().sort_index()):
             whose = joined(f"{counted(n, 'circuit')} of {method}" for method, n in counts.items())
-            yield f"{cause}, and so not ranked: {whose}."
+            yield f"The check {cause} {whose}, which the ranking leaves out."
 
 
 def _scope(cells: pd.DataFrame) -> str:
@@ -97,7 +98,7 @@ def _findings(cells: pd.DataFrame, methods: list[str]) -> list[str]:
     rival = second if fastest == leader else fastest
     found.append(
         f"The optimiser's median run time is {duration(seconds[leader])} for {leader}, and "
-        f"{duration(seconds[rival])} for {rival}{', the fastest' * (rival == fastest)}."
+        f"{duration(seconds[rival])} for {rival}{', which is the fastest' * (rival == fastest)}."
     )
     found += [*_on_chips(shared, methods), *_on_hardware(shared)]
     if late := _latecomers(cells, leader, methods):
@@ -164,14 +165,17 @@ def _latecomers(cells: pd.DataFrame, leader: str, ranked: list[str]) -> tuple[st
     ratios = pd.Series({m: geometric_mean(both.ratio) for m, both in others.items()}).sort_values()
     sizes = list(map(len, others.values()))
     caveat = ", which is too little data" * (min(sizes) < FEWEST_INSTANCES)
-    words = f"Others have counts for only {_span(sizes)} of the instances{caveat}."
+    who = f"{joined(ratios.index)} {'has' if len(ratios) == 1 else 'have'}"
+    words = f"{who} counts for only {_span(sizes)} of the instances{caveat}."
     return f"{words} On those, {_as_many(ratios, goal)}.", bool(ratios.min() < 1)
 
 
 def _as_many(ratios: pd.Series, goal: Goal) -> str:
-    (method, ratio), *others = ratios.map(times).items()
-    first = f"{method} {goal.verb} {ratio} times {goal.as_much}"
-    return joined([first, *(f"{m} {r}" for m, r in others)], most=_MOST_NAMED)
+    """The first method, the second and the last. They are in order."""
+    first, *others = (f"{m} {goal.verb} {times(r)} times {goal.as_much}" for m, r in ratios.items())
+    if len(others) < 2:
+        return ", and ".join([first, *others])
+    return f"{first}. Next, {others[0]}, and in last place {others[-1]}"
 
 
 def _span(numbers: Iterable[float]) -> str:
@@ -192,9 +196,9 @@ def _backing(cells: pd.DataFrame, unbuilt: int) -> str:
     finished = cells[cells.status == "ok"]
     theirs, verified = int(finished.self_reported.sum()), int(finished.verified.sum())
     ours, undecided = len(finished) - theirs, int((cells.status == "undecided").sum())
-    words = f"Counts that a verified circuit backs: {verified:,} of {ours + undecided:,}."
+    words = f"A verified circuit backs {verified:,} of {counted(ours + undecided, 'count')}."
     words += " To verify them, run with verify=true." * (verified < ours)
-    words += f" pytket-dqc's {theirs:,} are its own." * bool(theirs)
+    words += f" Another {theirs:,} are pytket-dqc's own, and are not verified." * bool(theirs)
     left = int((~cells.status.isin(["ok", *_UNRANKED])).sum()) + unbuilt
     return words + f" {_left(left)}" * bool(left)
 

@@ -3,6 +3,16 @@
 If they are equal, each rotation of the second cancels one of the first. Each of the input's
 measurements stays in the stack until the distributed circuit measures the same Pauli. The outcomes
 are variables, so one run covers them all: for each, both circuits apply the same operator.
+
+Each instruction's Pauli is pulled back through the frame's Clifford:
+
+- Rotations that span one or two qubits' worth of Paulis are multiplied out, which covers merged
+  runs and resynthesised blocks.
+- A measurement or a reset with an X on a qubit that began in |0⟩ is a fair coin toss, and becomes a
+  variable. With only Z on those, it is a known function of earlier outcomes. Otherwise it reads the
+  data, and must meet its twin in the input.
+- A condition is a polynomial in the outcomes, which enters the Paulis' signs.
+- A gate with three controls or more meets its twin, or else is opened in both circuits.
 """
 
 from collections.abc import Mapping, Sequence

@@ -6,6 +6,10 @@ Both leave rotations that undo one another across the block. So each gate here k
 hands the remainder on to the next gate of its wire, if that commutes with the blocks between them.
 
 A gate is a unit quaternion (w, x, y, z), for w − i(xX + yY + zZ), so its entries are half angles.
+
+Qiskit also rounds angles, by up to 1e-12. What then fails to cancel is rounded away beside a block
+whose angle is above 1e-6: up to 3e-14 ÷ that angle, at most 3e-12 in a gate, and 2e-9 in all. The
+cleaned circuit is a step of the rewrite's proof.
 """
 
 import math

@@ -2,6 +2,10 @@
 
 Each run of gates on one pair of qubits is multiplied out, and written with one CP for each Weyl
 coordinate that is not 0. In a block's 4 × 4 matrix, the first qubit is the high bit.
+
+That is done if it gives one CP, or the run has over three. The axis of a tiny rotation is blurred
+by rounding, so it takes its neighbours' axis wherever that fits. A block with unbound angles has no
+matrix, and is respelt from its Pauli rotations.
 """
 
 import math

@@ -1,4 +1,15 @@
-"""The steps of a plan. Each pays for what one rotation lacks, and runs all that it then can."""
+"""The steps of a plan. Each pays for what one rotation lacks, and runs all that it then can.
+
+Cliffords within a QPU are free, so any Pauli on a QPU can become the Z of one qubit. There are
+three ways to bring a rotation's parts together on a *hub*, the QPU that runs it. Each costs its
+distance on the network.
+
+- Copy a Pauli, for one e-bit. That holds a communication qubit while all that runs commutes with
+  it.
+- Teleport two anticommuting Paulis there and back as one qubit, for two. That holds a data slot
+  until the slot or the qubit is wanted.
+- Teleport one of the circuit's own qubits for good, for one. It leaves a copy behind for nothing.
+"""
 
 from typing import NamedTuple
 

@@ -1,6 +1,9 @@
 """A budgeted search for a plan: annealing and hill climbing of its homes, and then wider beams.
 
 Work is counted in actions tried, so nothing here depends on a clock.
+
+If the effort allows only a few searches and teleporting qubits clearly pays, it all goes on three
+wide searches that teleport.
 """
 
 from dataclasses import dataclass, field

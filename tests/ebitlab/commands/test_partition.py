@@ -201,7 +201,7 @@ def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
     command = "partition in.qasm --qpus=2 --json --method=mtkahypar"  # it has the fewest kernels
     arguments = ("from ebitlab.commands.cli import app; app()", *command.split())
     runs = [in_new_process(*arguments, EBITLAB_CACHE_DIR=str(tmp_path / "cache")) for _ in range(2)]
-    assert [run.stderr.count("Compiling kernels") for run in runs] == [1, 0]
+    assert [run.stderr.count("Compiling what") for run in runs] == [1, 0]
     assert [json.loads(run.stdout)["ebits"] for run in runs] == [2, 2]
 
 

@@ -13,6 +13,7 @@ from qiskit.quantum_info import random_unitary
 
 from benchmarks.checking.judge import Case, settle
 from ebitlab import families
+from benchmarks.readme import README
 from partitioner import DistributedCircuit, InputError, Network, check, lower, partition
 from partitioner.checking import simulation
 from partitioner.reading.inputs import as_qiskit
@@ -318,7 +319,8 @@ def test_another_compilers_files():
 
 def test_the_manuals_example():
     page = (Path(__file__).parents[3] / "docs" / "checking.md").read_text("utf-8")
-    given, telegate = re.findall(r"```qasm\n(.*?)```", page, re.DOTALL)
+    files = r"echo '(.*?)' > cnot.qasm.*?<< EOF\n(.*?)EOF"
+    given, telegate = re.search(files, README.read_text("utf-8"), re.DOTALL).groups()
     assert check(given, telegate).verdict == "proved"
     assert f"> {check(given, telegate.rpartition('if (')[0]).reason}\n" in page
 
