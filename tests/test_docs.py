@@ -47,18 +47,11 @@ def over_resynth(rows, keys):
     return np.exp(logs.sub(logs.resynth, axis=0).groupby(keys).mean())
 
 
-def test_the_gains_in_the_readme_and_the_benchmarks(reference):
+def test_the_gains_in_the_benchmarks(reference):
     gains = over_resynth(reference[reference.experiment == "algorithms"], ["family", "limit"])
-    spelt = reference[reference.circuit_params.str.contains("_spelling_")]
-    spelt = spelt.assign(spelling=spelt.circuit_params.str.extract(r'"_spelling_": "(\w+)"')[0])
-    ranges = (
-        over_resynth(spelt, ["family", "spelling"]).mlfm_r.groupby("family").agg(["min", "max"])
-    )
-    readme, benchmarks = (prose(ROOT / name) for name in ("README.md", "docs/benchmarks.md"))
-    assert len(ranges) == 5
-    for family, (low, high) in ranges.iterrows():
-        free, limited = gains.mlfm_r[family]
-        assert f"`{family}` | {free:.2f} | {limited:.2f} | {low:.2f} to {high:.2f} |" in readme
+    benchmarks = prose(ROOT / "docs" / "benchmarks.md")
+    assert len(gains) == 10
+    for family in gains.index.unique("family"):
         pairs = (" / ".join(f"{x:.2f}" for x in gains[method][family]) for method in METHODS)
         assert f"| {' | '.join(pairs)} |" in benchmarks
 
@@ -88,3 +81,13 @@ def test_the_challenges_tables_are_the_reference_runs():
         ratios = [against_peers(track.answers, entry).ratio.dropna() for track in tracks]
         cells = [f"{np.exp(np.log(own).mean()):.2f} ({len(own)})" for own in ratios]
         assert f"| `{entry}` | {' | '.join(cells)} |" in page
+
+
+def test_the_readmes_results_are_each_tools_best_in_the_reference_run():
+    rows, page = reference_rows(), prose(ROOT / "README.md")
+    tables = [standings(track) for track in contests(answers(rows, rows))]
+    shown = re.findall(r"^\| `(\w+)` \| [^|]* \| (.*) \|$", page, re.MULTILINE)
+    assert len(shown) == 8
+    for tool, cells in shown:
+        best = (table.score[table.entry.str.startswith(tool)].max() for table in tables)
+        assert cells == " | ".join("–" if np.isnan(x) else f"{x:.1f}" for x in best)

@@ -198,7 +198,7 @@ def _backing(cells: pd.DataFrame, unbuilt: int) -> str:
     ours, undecided = len(finished) - theirs, int((cells.status == "undecided").sum())
     words = f"A verified circuit backs {verified:,} of {counted(ours + undecided, 'count')}."
     words += " To verify them, run with verify=true." * (verified < ours)
-    words += f" Another {theirs:,} are pytket-dqc's own, and are not verified." * bool(theirs)
+    words += f" From pytket-dqc we have its own word alone for {theirs:,} more." * bool(theirs)
     left = int((~cells.status.isin(["ok", *_UNRANKED])).sum()) + unbuilt
     return words + f" {_left(left)}" * bool(left)
 

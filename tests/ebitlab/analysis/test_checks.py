@@ -76,9 +76,9 @@ def test_the_report_ranks_neither_and_gives_their_reasons():
     rows = [row(ebits=20), right(), wrong(method="liar"), undecided(method="vague")]
     assert sorted(*fields(tidy(frame_of(rows)))) == ["anneal", "mine"]
     words = " ".join(contents(frame_of(rows))[0].findings)
-    assert "mine needs the fewest e-bits of 2 methods" in words and "backs: 1 of 3." in words
-    assert "Wrong, and so not ranked: 1 circuit of liar." in words
-    assert "Undecided by the check, and so not ranked: 1 circuit of vague." in words
+    assert "mine needs the fewest e-bits of 2 methods" in words and "backs 1 of 3 counts." in words
+    assert "found a fault in 1 circuit of liar, which the ranking leaves out." in words
+    assert "could not decide 1 circuit of vague, which the ranking leaves out." in words
     html = report(frame_of(rows), "store").html
     assert "a &lt;cx&gt; on two QPUs" in html and "It is too wide." in html
 

@@ -58,7 +58,7 @@ def test_an_experiment_that_has_hardly_begun_does_not_take_the_summary(status):
 
 def test_verifying_a_cell_or_mending_its_code_replaces_what_was_said_of_it():
     rows = runs("a", None, 1, status="failed", code_version="01d") + runs("a", 1, 1)
-    assert said(rows + runs("a", 1, 1, verified=True)).endswith("backs: 1 of 1.")
+    assert said(rows + runs("a", 1, 1, verified=True)).endswith("backs 1 of 1 count.")
 
 
 def test_with_hardware_the_shortest_circuits_are_named_too():
@@ -74,14 +74,14 @@ def test_a_tie_names_no_winner():
 
 def test_an_unproved_rewrite_cannot_win():
     words = said(runs("cheat", 1, rewrite="unproved") + runs("a", 10) + runs("b", 20))
-    assert "a needs the fewest" in words and "could not be proved: cheat" in words
+    assert "a needs the fewest" in words and "by cheat could not be proved" in words
 
 
 def test_only_verified_counts_are_called_so():
     rows = runs("a", 10, verified=True) + runs("b", 20, verified=False)
     rows += runs("pytket_p", 5, 1, self_reported=True) + runs("c", None, 2, status="timeout")
     words = said(rows)
-    assert "backs: 3 of 6." in words and "pytket-dqc's 1 are its own" in words
+    assert "backs 3 of 6 counts." in words and "its own word alone for 1 more" in words
     assert "pytket_p needs 0.50 times as many" in words and "2 runs did not finish" in words
 
 
