@@ -42,7 +42,7 @@ class CompilingBar:
             self._logged = time.monotonic()
         elif time.monotonic() - self._logged > _LOG_SECONDS:
             self._logged = time.monotonic()
-            line = tqdm.format_meter(progress.percent, 100, 0, ascii=True, bar_format=_BAR)
+            line = tqdm.format_meter(progress.percent, 100, 0, ascii=" #", bar_format=_BAR)
             tqdm.write(line, sys.stderr)
 
     def close(self) -> None:
