@@ -18,7 +18,7 @@ _SOFTWARE = {"python": "Python", "numba": "Numba", "llvmlite": "llvmlite", "nump
 
 
 class Target(NamedTuple):
-    """Of Python's and NumPy's versions, Numba's code depends only on the first two numbers."""
+    """Of Python's and NumPy's versions, it has the part that fixes their binary interfaces."""
 
     python: str
     numba: str
@@ -53,7 +53,7 @@ def this_target() -> Target:
         python="{}.{}".format(*sys.version_info),
         numba=numba.__version__,
         llvmlite=llvmlite.__version__,
-        numpy=".".join(np.__version__.split(".")[:2]),
+        numpy=np.__version__.partition(".")[0],
         settings=" ".join(repr(getattr(numba.config, name, None)) for name in _SETTINGS),
         system=f"{triple} {sysconfig.get_config_var('SOABI')}",
         processor=processor,

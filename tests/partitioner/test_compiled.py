@@ -120,8 +120,9 @@ def test_a_wheels_kernels_run_only_where_they_fit(run, tmp_path):
     fresh(BUNDLE, **older)
     assert fresh() == ("11 7", "") and not (tmp_path / "cache").exists()
     for other in ("numba", "llvmlite", "numpy"):
-        change = f"import numba, {other}; {other}.__version__ = '2.99.0'"
+        change = f"import numba, {other}; {other}.__version__ = '99.0.0'"
         assert fresh(change) == ("11 7", BOTH)
+    assert fresh("import numba, numpy; numpy.__version__ = '2.0.99'") == ("11 7", "")
     assert fresh(NUMBA_BOUNDSCHECK="1") == ("11 7", BOTH)
     (tmp_path / "constants.py").write_text("SCALE = 20")
     assert fresh() == ("21 7", "caller")
