@@ -9,6 +9,7 @@ import pytest
 import ebitlab
 from ebitlab.analysis.challenge.answers import answers
 from ebitlab.analysis.challenge.scores import against_peers, contests, standings
+from ebitlab.analysis.words import duration
 from ebitlab.cells.scores import reference_rows
 
 ROOT = Path(__file__).parents[1]
@@ -91,3 +92,12 @@ def test_the_readmes_results_are_each_tools_best_in_the_reference_run():
     for tool, cells in shown:
         best = (table.score[table.entry.str.startswith(tool)].max() for table in tables)
         assert cells == " | ".join("–" if np.isnan(x) else f"{x:.1f}" for x in best)
+
+
+@pytest.mark.parametrize("name", ["trapped_ions", "neutral_atoms", "superconducting"])
+def test_the_manuals_profiles_are_the_bundled_ones(name):
+    profile = ebitlab.Hardware(base=name)
+    seconds, error = profile.seconds._asdict(), profile.error._asdict()
+    cells = [f"{duration(seconds[x])}, {error[x]:g}" for x in ("pair", "two_qubit")]
+    line = f"| `{name}` | {' | '.join(cells)} | {duration(seconds['coherence'])} |"
+    assert line in prose(ROOT / "docs" / "hardware.md")

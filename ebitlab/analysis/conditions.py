@@ -84,7 +84,7 @@ def _phrases(shared: Mapping[str, Any]) -> Iterator[str]:
         elif value is not None:
             yield alike.format(value)
         elif key == "capacity" and shared.get("is_default"):
-            yield "qubits // QPUs + 1 data qubits a QPU"
+            yield "room on each QPU for its share of the qubits and one more"
         elif key == "comm_qubits" and key in shared:
             yield "no limit on communication qubits"
     if most := shared.get("gates_per_copy"):

@@ -122,7 +122,7 @@ def _draw_gate_ends(canvas: Canvas, strokes: Strokes) -> None:
     ends = [(t, row) for t, *rows in strokes.gates for row in rows]
     ends += [(t, row) for t, rows in strokes.wide_gates for row in rows]
     canvas.dots(ends, "One end of a gate", "o", 2.8, color=INK, mew=0)
-    canvas.dots(strokes.anchors, "Gate that ends copies", "s", 5.5, mfc="white", mec=INK)
+    canvas.dots(strokes.anchors, "Gate that ends any copies", "s", 5.5, mfc="white", mec=INK)
     canvas.dots(strokes.readouts, "Measure or reset", "D", 5.5, mfc=GREY, mec=INK)
 
 
@@ -141,7 +141,7 @@ def _draw_gates(canvas: Canvas, strokes: Strokes) -> None:
     canvas.dots([end for spine in spines for end in spine], "Wide gate", "h", 6.5, color=INK)
     canvas.dots([end for ends in strokes.functions for end in ends], "", "o", 4, color=GREEN)
     for marks, label, marker, face in (
-        (strokes.anchors, "Gate that ends copies", "s", "white"),
+        (strokes.anchors, "Gate that ends any copies", "s", "white"),
         (strokes.phases, "(Anti-)diagonal gate", "o", "white"),
         (strokes.readouts, "Measure or reset", "D", GREY),
     ):

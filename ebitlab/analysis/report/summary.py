@@ -43,7 +43,7 @@ def summary(experiments: Experiments, own: pd.DataFrame, unbuilt: int, also: lis
             f"A rewrite by {joined(unproved)} could not be proved, so it is not ranked."
         )
     findings += [*_not_passed(pd.concat(parts)), *also, _backing(pd.concat(parts), unbuilt)]
-    scope = f"In {where}, " * bool(where) + _scope(cells)
+    scope = f"In {where or 'these results'}, {_scope(cells)}"
     plot, shared = _plot(cells, methods), conditions(cells)
     return Summary(scope, findings, method_notes(cells), plot and plot.stating(shared), shared)
 
@@ -78,7 +78,7 @@ def _findings(cells: pd.DataFrame, methods: list[str]) -> list[str]:
     goal = goal_of(cells)
     found = [_ranking(shared, table[f"{goal.noun} ÷ best"], goal)]
     if instances_in(shared) < FEWEST_INSTANCES:
-        found.append("That is too little data for a verdict: add seeds, as in 'seed=range(5)'.")
+        found.append("There is too little data to trust that: add seeds, as in 'seed=range(5)'.")
     leads = over(shared, second, leader, goal.column).groupby("group").ratio.agg(geometric_mean)
     if times(leads.min()) != times(leads.max()):
         found.append(
@@ -146,7 +146,8 @@ def _ranking(shared: pd.DataFrame, over_best: pd.Series, goal: Goal) -> str:
     best, rest = ratios[ratios < 1 + 1e-9], ratios[ratios >= 1 + 1e-9]
     words = (
         f"Over {counted(instances_in(shared), 'instance')}, {joined(best.index)} "
-        f"{goal.verb if len(best) == 1 else 'tie for'} the {goal.least} of {len(ratios)} methods."
+        f"{goal.verb if len(best) == 1 else 'tie for'} the {goal.least} among the "
+        f"{len(ratios)} methods that finished."
     )
     if len(rest):
         words += f" On geometric average, {_as_many(rest, goal)}."
@@ -167,15 +168,18 @@ def _latecomers(cells: pd.DataFrame, leader: str, ranked: list[str]) -> tuple[st
     caveat = ", which is too little data" * (min(sizes) < FEWEST_INSTANCES)
     who = f"{joined(ratios.index)} {'has' if len(ratios) == 1 else 'have'}"
     words = f"{who} counts for only {_span(sizes)} of the instances{caveat}."
-    return f"{words} On those, {_as_many(ratios, goal)}.", bool(ratios.min() < 1)
+    words += f" Against {leader} on those, {_as_many(ratios, goal)}.."
+    words += " They may be easier than the rest."
+    return words, bool(ratios.min() < 1)
 
 
 def _as_many(ratios: pd.Series, goal: Goal) -> str:
-    """The first method, the second and the last. They are in order."""
+    """The first method, and then the second or the range of the others. They are in order."""
     first, *others = (f"{m} {goal.verb} {times(r)} times {goal.as_much}" for m, r in ratios.items())
     if len(others) < 2:
         return ", and ".join([first, *others])
-    return f"{first}. Next, {others[0]}, and in last place {others[-1]}"
+    low, high = (f"{times(ratios.iloc[i])} times for {ratios.index[i]}" for i in (1, -1))
+    return f"{first}. The others range from {low} to {high}"
 
 
 def _span(numbers: Iterable[float]) -> str:
@@ -188,7 +192,7 @@ def _alone(cells: pd.DataFrame) -> str:
     if finished.empty:
         has_circuits = cells.status.isin(_UNRANKED).any()
         return "No circuit passed the check." if has_circuits else "No cell finished."
-    words = f"The e-bits are {_span(finished.ebits)}. There are no two methods to rank."
+    words = f"The circuits use {_span(finished.ebits)} e-bits. There are no two methods to rank."
     return f"{ranges(finished)} {words}".lstrip()
 
 
@@ -196,9 +200,11 @@ def _backing(cells: pd.DataFrame, unbuilt: int) -> str:
     finished = cells[cells.status == "ok"]
     theirs, verified = int(finished.self_reported.sum()), int(finished.verified.sum())
     ours, undecided = len(finished) - theirs, int((cells.status == "undecided").sum())
-    words = f"A verified circuit backs {verified:,} of {counted(ours + undecided, 'count')}."
-    words += " To verify them, run with verify=true." * (verified < ours)
-    words += f" From pytket-dqc we have its own word alone for {theirs:,} more." * bool(theirs)
+    words = f"Of {counted(ours + undecided, 'result')}, {verified:,} passed verification."
+    words += " To verify the others, run with verify=true." * (verified < ours)
+    words += f" That leaves out {counted(theirs, 'unchecked count')} of pytket-dqc's own." * bool(
+        theirs
+    )
     left = int((~cells.status.isin(["ok", *_UNRANKED])).sum()) + unbuilt
     return words + f" {_left(left)}" * bool(left)
 

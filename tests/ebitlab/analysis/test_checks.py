@@ -76,7 +76,8 @@ def test_the_report_ranks_neither_and_gives_their_reasons():
     rows = [row(ebits=20), right(), wrong(method="liar"), undecided(method="vague")]
     assert sorted(*fields(tidy(frame_of(rows)))) == ["anneal", "mine"]
     words = " ".join(contents(frame_of(rows))[0].findings)
-    assert "mine needs the fewest e-bits of 2 methods" in words and "backs 1 of 3 counts." in words
+    assert "mine needs the fewest e-bits among the 2 methods" in words
+    assert "Of 3 results, 1 passed verification." in words
     assert "found a fault in 1 circuit of liar, which the ranking leaves out." in words
     assert "could not decide 1 circuit of vague, which the ranking leaves out." in words
     html = report(frame_of(rows), "store").html

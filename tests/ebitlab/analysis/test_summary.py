@@ -44,8 +44,8 @@ def test_a_better_method_on_fewer_instances_is_in_the_first_finding():
     lead = contents(frame_of(runs("a", 10, 9) + runs("b", 20, 9) + runs("mine", 4, 2)))[0].findings[
         0
     ]
-    assert "a needs the fewest e-bits of 2 methods" in lead
-    assert "too little data. On those, mine needs 0.40 times as many" in lead
+    assert "a needs the fewest e-bits among the 2 methods" in lead
+    assert "too little data. Against a on those, mine needs 0.40 times as many" in lead
 
 
 @pytest.mark.parametrize("status", ["ok", "failed"])
@@ -58,7 +58,7 @@ def test_an_experiment_that_has_hardly_begun_does_not_take_the_summary(status):
 
 def test_verifying_a_cell_or_mending_its_code_replaces_what_was_said_of_it():
     rows = runs("a", None, 1, status="failed", code_version="01d") + runs("a", 1, 1)
-    assert said(rows + runs("a", 1, 1, verified=True)).endswith("backs 1 of 1 count.")
+    assert said(rows + runs("a", 1, 1, verified=True)).endswith("1 result, 1 passed verification.")
 
 
 def test_with_hardware_the_shortest_circuits_are_named_too():
@@ -72,16 +72,21 @@ def test_a_tie_names_no_winner():
     assert "a and b tie for the fewest" in said(runs("a", 0) + runs("b", 0) + runs("c", 1))
 
 
+def test_several_rivals_are_a_sentence_with_their_range():
+    words = said(runs("a", 10) + runs("b", 20) + runs("c", 30) + runs("d", 40) + runs("e", 50))
+    assert "b needs 2.0 times as many. The others range from 3.0 times for c to 5.0 times" in words
+
+
 def test_an_unproved_rewrite_cannot_win():
     words = said(runs("cheat", 1, rewrite="unproved") + runs("a", 10) + runs("b", 20))
-    assert "a needs the fewest" in words and "by cheat could not be proved" in words
+    assert "a needs the fewest" in words and "by cheat (unproved) could not be proved" in words
 
 
 def test_only_verified_counts_are_called_so():
     rows = runs("a", 10, verified=True) + runs("b", 20, verified=False)
     rows += runs("pytket_p", 5, 1, self_reported=True) + runs("c", None, 2, status="timeout")
     words = said(rows)
-    assert "backs 3 of 6 counts." in words and "its own word alone for 1 more" in words
+    assert "Of 6 results, 3 passed" in words and "leaves out 1 unchecked count of pytket" in words
     assert "pytket_p needs 0.50 times as many" in words and "2 runs did not finish" in words
 
 

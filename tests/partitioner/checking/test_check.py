@@ -12,8 +12,8 @@ from qiskit.circuit.library import UnitaryGate
 from qiskit.quantum_info import random_unitary
 
 from benchmarks.checking.judge import Case, settle
-from ebitlab import families
 from benchmarks.readme import README
+from ebitlab import families
 from partitioner import DistributedCircuit, InputError, Network, check, lower, partition
 from partitioner.checking import simulation
 from partitioner.reading.inputs import as_qiskit
