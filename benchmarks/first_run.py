@@ -7,6 +7,7 @@ are also set against those that the checkout compiles for this processor.
 
 import argparse
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -14,36 +15,15 @@ import tempfile
 import time
 import venv
 from collections import defaultdict
+from itertools import product
 from pathlib import Path
 from statistics import geometric_mean, median
+from typing import Any
 
 from benchmarks import readme
 from benchmarks.report import Check, at_most, markdown, verdict
 
-_PLACING = """
-import json, ebitlab as e
-f, found = e.families, {}
-limits = {"comm_qubits": 2, "network": "line"}
-for name, circuit, method, runs, settings in (
-    ("`mlfm_r`, CP-fraction 128", f.cp_fraction(128), "mlfm_r", 9, {}),
-    ("`fgp_roee`, CP-fraction 128", f.cp_fraction(128), "fgp_roee", 30, {}),
-    ("`anneal`, CP-fraction 64", f.cp_fraction(64), "anneal", 1, {}),
-    ("`anneal`, QV 32", f.qv(32), "anneal", 1, {}),
-    ("`anneal`, QAOA 32, with limits", f.qaoa(32), "anneal", 1, limits),
-    ("`anneal`, QFT 24, for time", f.qft(24), "anneal", 1,
-        {"hardware": "trapped_ions", "minimise": "time"}),
-    ("`mlfm_r`, QV 32, on chips", f.qv(32), "mlfm_r", 1, {"network": "grid_chips"}),
-    ("`resynth`, UCCSD 12", f.uccsd(12), "resynth", 1, {}),
-):
-    lowered, qpus = e.lower(circuit), 4
-    if settings.get("network") == "grid_chips":
-        from ebitlab.configs import DEVICES
-        qpus, settings = e.Network.from_file(DEVICES["grid_chips"]), {}
-    results = [e.partition(lowered, qpus, method, **settings) for _ in range(runs)]
-    counts = results[0].ebits, results[0].swaps, results[0].duration_seconds
-    found[name] = counts, min(result.seconds for result in results)
-print(json.dumps(found))
-"""
+_TURNS = 3  # of each problem, in each round
 
 
 def installed(source: str, folder: Path) -> Path:
@@ -90,18 +70,33 @@ def first_commands(scripts: Path, scratch: Path, rounds: int) -> list[Check]:
     ]
 
 
+def timer(scripts: Path, settings: dict[str, str]) -> subprocess.Popen[str]:
+    command = [scripts / "python", "-P", Path(__file__).with_name("kernel_timer.py")]
+    pipe, env = subprocess.PIPE, os.environ | settings
+    return subprocess.Popen(list(map(str, command)), stdin=pipe, stdout=pipe, env=env, text=True)
+
+
+def answer(process: subprocess.Popen[str], name: str | None = None) -> Any:
+    assert process.stdin and process.stdout
+    if name:
+        process.stdin.write(f"{name}\n")
+        process.stdin.flush()
+    return json.loads(process.stdout.readline())
+
+
 def kernels(scripts: Path, scratch: Path, rounds: int) -> list[Check]:
-    (scratch / "placing.py").write_text(_PLACING)
-    sides = caches(scratch / "wheel"), {"PYTHONPATH": str(readme.README.parent)}
+    """The two sides take turns on each problem, as the computer's speed drifts within seconds."""
     ratios, differing = defaultdict(list), set()
     for _ in range(rounds):
-        bundled, own = (
-            json.loads(readme.run("python placing.py", scripts, scratch, side).stdout)
-            for side in sides
-        )
-        for name, (counts, seconds) in bundled.items():
-            ratios[name].append(seconds / own[name][1])
-            differing |= {name} if counts != own[name][0] else set()
+        with (
+            timer(scripts, caches(scratch / "wheel") | {"PYTHONPATH": ""}) as wheel,
+            timer(scripts, {"PYTHONPATH": str(readme.README.parent)}) as here,
+        ):
+            names, _ = answer(wheel), answer(here)
+            for name, turn in product(names, range(_TURNS)):
+                found = {side: answer(side, name) for side in (wheel, here)[:: (-1) ** turn]}
+                ratios[name].append(found[wheel][1] / found[here][1])
+                differing |= {name} if found[wheel][0] != found[here][0] else set()
     medians = {name: median(own) for name, own in ratios.items()}
     markdown(("Problem", "Time, wheel ÷ here"), ((n, f"{x:.3f}") for n, x in medians.items()))
     return [
