@@ -86,6 +86,8 @@ def answer(process: subprocess.Popen[str], name: str | None = None) -> Any:
 
 def kernels(scripts: Path, scratch: Path, rounds: int) -> list[Check]:
     """The two sides take turns on each problem, as the computer's speed drifts within seconds."""
+    if hasattr(os, "sched_setaffinity"):  # and cores differ too
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     ratios, differing = defaultdict(list), set()
     for _ in range(rounds):
         with (
