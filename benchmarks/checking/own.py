@@ -4,6 +4,7 @@ import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import product
+from typing import Any
 
 from omegaconf import OmegaConf
 
@@ -15,7 +16,8 @@ from ebitlab.cells.building import build
 from ebitlab.tracking.suite import SUITE
 from partitioner.checking.verdict import PROVED, WRONG
 
-DEFAULTS = {"qpus": "4", "seed": "0", "network": "all_to_all", "comm_qubits": ""}
+DEFAULTS = {"qpus": "4", "seed": "0", "network": "all_to_all"}
+LIMITS = ("comm_qubits", "qpu_qubits", "gates_per_copy")
 
 
 def cells() -> Iterator[dict[str, str]]:
@@ -31,14 +33,12 @@ def judged(cell: dict[str, str]) -> tuple[bool, str, str]:
     config = OmegaConf.create({"seed": seed, "circuit": OmegaConf.load(family)})
     config.circuit.qubits = int(cell["circuit.qubits"])
     original = build("circuit", OmegaConf.to_container(config.circuit, resolve=True))
-    result = ebitlab.partition(
-        original,
-        int(cell["qpus"]),
-        cell["method"],
-        seed,
-        network=cell["network"],
-        comm_qubits=int(cell["comm_qubits"]) if cell["comm_qubits"] else None,
-    )
+    machine: dict[str, Any] = {key: int(cell[key]) for key in LIMITS if key in cell}
+    if device := configs.DEVICES.get(cell["network"]):
+        machine["qpus"] = ebitlab.Network.from_file(device)
+    else:
+        machine |= {"qpus": int(cell["qpus"]), "network": cell["network"]}
+    result = ebitlab.partition(original, method=cell["method"], seed=seed, **machine)
     found = ebitlab.check(original, result.distributed, result.network)
     # We write these two gates only to compute an AND into a pair.
     has_and = not {"ccx", "mcx"}.isdisjoint(result.distributed.circuit.count_ops())

@@ -131,7 +131,8 @@ def fields(cells: pd.DataFrame) -> list[list[str]]:
     found: list[list[str]] = []
     field: list[str] = []
     shared: set[tuple[str, str]] = set()
-    for method in sorted(ran, key=lambda method: -len(ran[method])):
+    rivals = [m for m in ran if any(ran[m] & ran[other] for other in ran if other != m)]
+    for method in sorted(rivals, key=lambda method: -len(ran[method])):
         narrower = shared & ran[method] if field else ran[method]
         if narrower:
             if len(narrower) < _SMALL_LOSS * len(shared) and len(field) > 1:

@@ -179,5 +179,6 @@ def in_words(file: Path, machine: Machine, outputs: Outputs, report: dict[str, A
         "Verified": _verified_in_words(report),
     }
     if written := [name for name in (outputs.circuit, outputs.plot, outputs.programs) if name]:
-        lines["Written"] = ", ".join(written) + ", in native gates" * outputs.native
+        native = ", in native gates (the figures above are from before that translation)"
+        lines["Written"] = ", ".join(written) + native * outputs.native
     return _aligned(lines)

@@ -40,16 +40,17 @@ _PROFILE = (
 def summary(answers: pd.DataFrame) -> Summary:
     sizes = [problem.qubits for problem in problems().values()]
     scope = (
-        f"{len(sizes)} frozen problems, each a circuit of {min(sizes)} to {max(sizes)} qubits and "
-        "a machine of several quantum processors (QPUs). An answer is a distributed circuit, and "
-        "counts only once it has been checked. Its cost is in e-bits, the entangled pairs that the "
-        "QPUs must share. The ebitlab project chose the problems, and ran the peers."
+        f"There are {len(sizes)} frozen problems, each a circuit of {min(sizes)} to {max(sizes)} "
+        "qubits and a machine of several quantum processors (QPUs). An answer is a distributed "
+        "circuit, and counts only once it has been checked. Its cost is in e-bits, the entangled "
+        "pairs that the QPUs must share. The ebitlab project chose the problems, and ran the "
+        "peers, which are other people's compilers."
     )
     findings = own_scores(answers)
     for contest in contests(answers):
         if not contest.is_quick:
             findings.append(f"{contest.track.capitalize()} track: {_gist(contest)}")
-    lead = f"Accepted: {answers.passed.sum():,} of {counted(len(answers), 'answer')}."
+    lead = f"The check accepted {answers.passed.sum():,} of {counted(len(answers), 'answer')}."
     return Summary(scope, [lead, *findings], [], None)
 
 

@@ -8,7 +8,7 @@ from ebitlab.analysis.paper.experiments import COMPARISONS, compared
 from ebitlab.analysis.paper.verdicts import FEWEST_INSTANCES, Experiments
 
 MOST_GROUPS = 7
-_OWN, _PAPER, _ALGORITHMS = "your rows", "the paper's comparisons", "the experiment algorithms"
+_OWN, _PAPER, _ALGORITHMS = "your rows", "the paper's comparisons", "the experiment “algorithms”"
 _FIELDS = {
     "uccsd": "chemistry",
     "hubbard": "lattice simulation",
@@ -25,7 +25,7 @@ def subject(experiments: Experiments, own: pd.DataFrame) -> tuple[pd.DataFrame, 
     unless the user's `own` cells are more. Otherwise it is whichever has most counts.
     """
     named = {_OWN: own, _PAPER: compared(experiments)}
-    named |= {f"the experiment {n}": c for n, c in experiments.items() if n not in COMPARISONS}
+    named |= {f"the experiment “{n}”": c for n, c in experiments.items() if n not in COMPARISONS}
     found = {name: cells for name, cells in named.items() if cells is not None and len(cells)}
     counts = {name: (cells.status == "ok").sum() for name, cells in found.items()}
     enough = [name for name in found if _can_be_ranked(proved(found[name]))]

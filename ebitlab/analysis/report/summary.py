@@ -78,7 +78,7 @@ def _findings(cells: pd.DataFrame, methods: list[str]) -> list[str]:
     goal = goal_of(cells)
     found = [_ranking(shared, table[f"{goal.noun} ÷ best"], goal)]
     if instances_in(shared) < FEWEST_INSTANCES:
-        found.append("There is too little data to trust that: add seeds, as in 'seed=range(5)'.")
+        found.append("There is too little data to trust the order: add seeds with 'seed=range(5)'.")
     leads = over(shared, second, leader, goal.column).groupby("group").ratio.agg(geometric_mean)
     if times(leads.min()) != times(leads.max()):
         found.append(
@@ -168,8 +168,8 @@ def _latecomers(cells: pd.DataFrame, leader: str, ranked: list[str]) -> tuple[st
     caveat = ", which is too little data" * (min(sizes) < FEWEST_INSTANCES)
     who = f"{joined(ratios.index)} {'has' if len(ratios) == 1 else 'have'}"
     words = f"{who} counts for only {_span(sizes)} of the instances{caveat}."
-    words += f" Against {leader} on those, {_as_many(ratios, goal)}.."
-    words += " They may be easier than the rest."
+    words += f" Against {leader} on those, {_as_many(ratios, goal)}."
+    words += " Those instances may be easier than the rest."
     return words, bool(ratios.min() < 1)
 
 
@@ -192,7 +192,9 @@ def _alone(cells: pd.DataFrame) -> str:
     if finished.empty:
         has_circuits = cells.status.isin(_UNRANKED).any()
         return "No circuit passed the check." if has_circuits else "No cell finished."
-    words = f"The circuits use {_span(finished.ebits)} e-bits. There are no two methods to rank."
+    words = f"The circuits use {_span(finished.ebits)} e-bits."
+    if cells.method.nunique() > 1:
+        words += " No two methods finished the same instance, so none is ranked."
     return f"{ranges(finished)} {words}".lstrip()
 
 
@@ -200,8 +202,10 @@ def _backing(cells: pd.DataFrame, unbuilt: int) -> str:
     finished = cells[cells.status == "ok"]
     theirs, verified = int(finished.self_reported.sum()), int(finished.verified.sum())
     ours, undecided = len(finished) - theirs, int((cells.status == "undecided").sum())
-    words = f"Of {counted(ours + undecided, 'result')}, {verified:,} passed verification."
-    words += " To verify the others, run with verify=true." * (verified < ours)
+    words = f"The store has {counted(ours + undecided, 'result')}, with {verified:,} verified."
+    words += f" To check {'the others' if verified else 'them'}, add verify=true." * (
+        verified < ours
+    )
     words += f" That leaves out {counted(theirs, 'unchecked count')} of pytket-dqc's own." * bool(
         theirs
     )

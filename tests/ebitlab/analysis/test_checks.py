@@ -77,7 +77,7 @@ def test_the_report_ranks_neither_and_gives_their_reasons():
     assert sorted(*fields(tidy(frame_of(rows)))) == ["anneal", "mine"]
     words = " ".join(contents(frame_of(rows))[0].findings)
     assert "mine needs the fewest e-bits among the 2 methods" in words
-    assert "Of 3 results, 1 passed verification." in words
+    assert "has 3 results, with 1 verified." in words
     assert "found a fault in 1 circuit of liar, which the ranking leaves out." in words
     assert "could not decide 1 circuit of vague, which the ranking leaves out." in words
     html = report(frame_of(rows), "store").html

@@ -45,7 +45,7 @@ def test_a_better_method_on_fewer_instances_is_in_the_first_finding():
         0
     ]
     assert "a needs the fewest e-bits among the 2 methods" in lead
-    assert "too little data. Against a on those, mine needs 0.40 times as many" in lead
+    assert "too little data. Against a on those, mine needs 0.40 times as many. Those" in lead
 
 
 @pytest.mark.parametrize("status", ["ok", "failed"])
@@ -53,12 +53,12 @@ def test_an_experiment_that_has_hardly_begun_does_not_take_the_summary(status):
     begun = runs("anneal", 5, 1, experiment="algorithms", circuit="grover", status=status)
     done = {"experiment": "topology", "lowering": "paper"}
     top = contents(frame_of(begun + runs("anneal", 10, **done) + runs("naive", 20, **done)))[0]
-    assert top.scope.startswith("In the experiment topology, 2 methods")
+    assert top.scope.startswith("In the experiment “topology”, 2 methods")
 
 
 def test_verifying_a_cell_or_mending_its_code_replaces_what_was_said_of_it():
     rows = runs("a", None, 1, status="failed", code_version="01d") + runs("a", 1, 1)
-    assert said(rows + runs("a", 1, 1, verified=True)).endswith("1 result, 1 passed verification.")
+    assert said(rows + runs("a", 1, 1, verified=True)).endswith("1 result, with 1 verified.")
 
 
 def test_with_hardware_the_shortest_circuits_are_named_too():
@@ -77,6 +77,11 @@ def test_several_rivals_are_a_sentence_with_their_range():
     assert "b needs 2.0 times as many. The others range from 3.0 times for c to 5.0 times" in words
 
 
+def test_a_method_that_ran_alone_on_more_does_not_keep_the_others_from_being_ranked():
+    alone = runs("alone", 1, 9, qpus=2)
+    assert "a needs the fewest e-bits among the 2" in said(alone + runs("a", 10) + runs("b", 20))
+
+
 def test_an_unproved_rewrite_cannot_win():
     words = said(runs("cheat", 1, rewrite="unproved") + runs("a", 10) + runs("b", 20))
     assert "a needs the fewest" in words and "by cheat (unproved) could not be proved" in words
@@ -86,7 +91,9 @@ def test_only_verified_counts_are_called_so():
     rows = runs("a", 10, verified=True) + runs("b", 20, verified=False)
     rows += runs("pytket_p", 5, 1, self_reported=True) + runs("c", None, 2, status="timeout")
     words = said(rows)
-    assert "Of 6 results, 3 passed" in words and "leaves out 1 unchecked count of pytket" in words
+    assert (
+        "6 results, with 3 verified" in words and "leaves out 1 unchecked count of pytket" in words
+    )
     assert "pytket_p needs 0.50 times as many" in words and "2 runs did not finish" in words
 
 
