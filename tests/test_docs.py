@@ -101,3 +101,16 @@ def test_the_manuals_profiles_are_the_bundled_ones(name):
     cells = [f"{duration(seconds[x])}, {error[x]:g}" for x in ("pair", "two_qubit")]
     line = f"| `{name}` | {' | '.join(cells)} | {duration(seconds['coherence'])} |"
     assert line in prose(ROOT / "docs" / "hardware.md")
+
+
+def test_the_transpiled_circuits_in_the_benchmarks(reference):
+    rows, page = reference[reference.experiment == "spelling"], prose(ROOT / "docs/benchmarks.md")
+    spelling = rows.circuit_params.str.extract(r'"_spelling_": "(\w+)"')[0].fillna("")
+    means = rows.groupby(["family", "method", spelling]).ebits.mean()
+    assert rows.family.nunique() == 5
+    for family in rows.family.unique():
+        cells = []
+        for own in (means[family, method] for method in ("resynth", "mlfm_r")):
+            ends = dict.fromkeys(f"{x:,g}" for x in own.drop("").agg(["min", "max"]))
+            cells += [f"{own['']:,g}", " to ".join(ends)]
+        assert f"| `{family}` | {' | '.join(cells)} |" in page

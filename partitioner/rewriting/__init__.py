@@ -1,1 +1,1 @@
-"""Equal circuits that need fewer e-bits. docs/resynth.md describes the steps."""
+"""Equal circuits that need fewer e-bits. `resynthesis.py` lists the steps."""

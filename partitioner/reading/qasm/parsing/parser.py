@@ -1,7 +1,7 @@
 """Parsing statements, by recursive descent from the specification's grammar.
 
-The parsers on offer are too slow, or know only part of the language: see docs/benchmarks.md. This
-one also takes OpenQASM 2, and what other toolkits write beyond either grammar.
+The parsers on offer are too slow, or know only part of the language: see `benchmarks.reading`.
+This one also takes OpenQASM 2, and what other toolkits write beyond either grammar.
 """
 
 import re
