@@ -1,6 +1,7 @@
 """Routing on linked chips: `python -m benchmarks.chips FOLDER`, or `--scale` for a large QFT.
 
-The folder has TeleSABRE's `circuits/` and `devices/`, and `peers.csv` says which go together.
+The folder has TeleSABRE's `circuits/` and `devices/`, and `peers.csv` says which go together. Its
+columns are `circuit`, `device`, `tool` and `ebits`, with a row of the tool `dsabre` for each.
 """
 
 import argparse
