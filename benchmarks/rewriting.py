@@ -37,9 +37,16 @@ def shuffled(circuit: QuantumCircuit, seed: int) -> LayeredCircuit:
     return lower(circuit.copy_empty_like().compose(circuit, order))
 
 
-def both(circuit: LayeredCircuit, qpus: int, seed: int, **network: Any) -> list[Result]:
+def both(
+    circuit: LayeredCircuit,
+    qpus: int,
+    seed: int,
+    for_resynth: LayeredCircuit | None = None,
+    **network: Any,
+) -> list[Result]:
     """`anneal` and `resynth` in turn. The latter's circuit is verified."""
-    results = [partition(circuit, qpus, name, seed, **network) for name in ("anneal", "resynth")]
+    inputs = {"anneal": circuit, "resynth": circuit if for_resynth is None else for_resynth}
+    results = [partition(given, qpus, name, seed, **network) for name, given in inputs.items()]
     results[1].verify()
     return results
 
@@ -51,9 +58,7 @@ def real_circuits(folder: Path) -> list[Check]:
         found: dict[int, list[tuple[float, ...]]] = {2: [], 4: []}
         for read, qpus in product(circuits_in(folder / name), found):
             circuit = shuffled(read, 1)
-            plain = partition(lower(read), qpus, "anneal", 0, comm_qubits=comm)
-            new = partition(circuit, qpus, "resynth", 0, comm_qubits=comm)
-            new.verify()
+            plain, new = both(lower(read), qpus, 0, circuit, comm_qubits=comm)
             gates = new.two_qubit_gates / len(circuit.gates)
             found[qpus].append((new.ebits / plain.ebits, gates, new.seconds / plain.seconds))
         label = f"`{name}`" + (f", {comm} communication qubits" if comm else "")

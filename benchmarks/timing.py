@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 from statistics import geometric_mean, median
 from typing import Any
 
@@ -22,6 +22,7 @@ QPUS, METHODS = 4, ("anneal", "resynth")
 TIMES = {"pair": 100, "two_qubit": 1, "one_qubit": 0.1, "measure": 5}
 ERRORS = {"pair": 0.01, "two_qubit": 1e-3, "one_qubit": 1e-4, "measure": 1e-3}
 HARDWARE = Hardware(TIMES | {"coherence": 1e6}, ERRORS)
+LIMITS = (2, 3, 4, 6, 8, 12, 16, 24, None)
 
 
 def circuits(seed: int) -> dict[str, QuantumCircuit]:
@@ -100,6 +101,19 @@ def checks(method: str, times: pd.DataFrame, errors: pd.DataFrame) -> Iterator[C
     yield slower(f"`{method}`, for error", errors)
 
 
+def by_limit(seeds: range) -> Check:
+    found = {}
+    for seed in seeds:
+        for name, circuit in list(circuits(seed).items())[:3]:
+            lowered = lower(circuit)
+            counts = [partition(lowered, QPUS, seed=seed, comm_qubits=n).ebits for n in LIMITS]
+            found[f"{name}, seed {seed}"] = counts
+    markdown(("E-bits by limit", *map(str, LIMITS)), ((k, *v) for k, v in found.items()))
+    steps = [b - a for counts in found.values() for a, b in pairwise(counts)]
+    what = f"Larger limits that cost e-bits, of {len(steps)} (at worst {max(0, *steps)})"
+    return at_most(what, sum(step > 0 for step in steps), 0, digits=0)
+
+
 def millions() -> Iterator[Check]:
     """`Result.timing` from nothing, the undistributed circuit's figures included."""
     for what, depth, qpus in (("links", 3600, QPUS), ("the input's gates", 16000, 1)):
@@ -120,7 +134,7 @@ def main() -> int:
     times = shown(for_time(seeds), ["method", "limit", "circuit"])
     errors = shown(for_error(seeds), ["method", "circuit"])
     found = [check for method in METHODS for check in checks(method, times, errors)]
-    return verdict([*found, *millions()])
+    return verdict([*found, by_limit(seeds), *millions()])
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ from statistics import geometric_mean, median
 from qiskit import QuantumCircuit
 
 from benchmarks.report import Check, at_most, markdown, verdict
-from benchmarks.rewriting import SEEDS, both, circuits_in
+from benchmarks.rewriting import SEEDS, both, circuits_in, shuffled
 from ebitlab import families
 from partitioner import lower
 
@@ -34,11 +34,12 @@ def single_gates() -> list[Check]:
 
 def toffoli_set(folder: Path) -> list[Check]:
     checks, rows = [], []
-    for label, network in NETWORKS.items():
+    for label, network in (*NETWORKS.items(), ("Ideal, qubits shuffled", {})):
         for qpus in (2, 4):
             ratios = []
             for read in circuits_in(folder / "toffoli"):
-                plain, new = both(lower(read), qpus, 0, **network)
+                other = shuffled(read, 1) if "shuffled" in label else None
+                plain, new = both(lower(read), qpus, 0, other, **network)
                 gates = new.two_qubit_gates / plain.two_qubit_gates
                 ratios.append((new.ebits / plain.ebits, gates, new.seconds / plain.seconds))
             ebits, shares, times = zip(*ratios, strict=True)

@@ -16,7 +16,7 @@ from ebitlab.cells.scores import beside_reference
 from ebitlab.cells.summary import summary_table
 from ebitlab.cells.supervisor import Notice
 from ebitlab.challenge.problems import problem_in
-from ebitlab.output.compiling import CompilingBar, is_notebook
+from ebitlab.output.compiling import CompilingBar, can_redraw, is_notebook
 from ebitlab.output.terminal import FAILED, REFUSED, plain_console
 from ebitlab.store.schema import Row
 from partitioner.compiled.progress import Progress
@@ -35,9 +35,8 @@ class Board:
         self._code = 0
         self._logged = time.monotonic()
         self._console = plain_console(stderr=True)
-        can_redraw = self._console.is_terminal or is_notebook()
-        self._draws = shows_progress and can_redraw
-        self._logs = shows_progress and not can_redraw
+        self._draws = shows_progress and can_redraw()
+        self._logs = shows_progress and not self._draws
         self._bar: tqdm | None = None
         self._compiling = CompilingBar()
         self._lock = threading.RLock()  # a thread brings the news of other processes

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 from partitioner.compiled.bundle import bundled_target
@@ -34,9 +34,7 @@ class CompilingBar:
             tqdm.write(_sentence(), sys.stderr)
         if can_redraw():
             if self._bar is None:
-                self._bar = tqdm(
-                    total=100, initial=progress.percent, bar_format=_BAR, leave=False, delay=0
-                )
+                self._bar = tqdm(total=100, initial=progress.percent, bar_format=_BAR, leave=False)
             self._bar.update(max(progress.percent - self._bar.n, 0))
         elif self._logged is None:
             self._logged = time.monotonic()
@@ -53,17 +51,15 @@ class CompilingBar:
 
 @contextmanager
 def announce_compiling() -> Iterator[None]:
-    bar = CompilingBar()
-    try:
-        with watching(bar.show):
-            yield
-    finally:
-        bar.close()
+    with closing(CompilingBar()) as bar, watching(bar.show):
+        yield
 
 
 def can_redraw() -> bool:
     """Whether standard error is a terminal or a notebook."""
-    return sys.stderr.isatty() or is_notebook()
+    from ebitlab.output.terminal import plain_console  # which the library may never need
+
+    return plain_console(stderr=True).is_terminal or is_notebook()
 
 
 def is_notebook() -> bool:

@@ -11,7 +11,7 @@ from baselines import FgpRoee, MtKaHyPar
 from ebitlab import families
 from partitioner import Anneal, Exact, Network, api, partition
 from partitioner.anneal import cooling, method
-from partitioner.compiled.dispatchers import Kernel
+from partitioner.compiled.dispatchers import KERNELS
 from partitioner.compiled.target import this_target
 
 CALLEE = """
@@ -184,10 +184,7 @@ def test_nothing_is_compiled_or_loaded_inside_a_timing():
 
 def signatures_added():
     def signatures():
-        ours = [
-            m for name, m in sys.modules.items() if name.startswith(("partitioner.", "baselines."))
-        ]
-        return sum(len(f.signatures) for m in ours for f in vars(m).values() if type(f) is Kernel)
+        return sum(len(kernel.signatures) for kernel in KERNELS)
 
     added = []
 

@@ -203,12 +203,10 @@ def _backing(cells: pd.DataFrame, unbuilt: int) -> str:
     theirs, verified = int(finished.self_reported.sum()), int(finished.verified.sum())
     ours, undecided = len(finished) - theirs, int((cells.status == "undecided").sum())
     words = f"The store has {counted(ours + undecided, 'result')}, with {verified:,} verified."
-    words += f" To check {'the others' if verified else 'them'}, add verify=true." * (
-        verified < ours
-    )
-    words += f" That leaves out {counted(theirs, 'unchecked count')} of pytket-dqc's own." * bool(
-        theirs
-    )
+    if verified < ours:
+        words += f" To check {'the others' if verified else 'them'}, add verify=true."
+    if theirs:
+        words += f" That leaves out {counted(theirs, 'unchecked count')} of pytket-dqc's own."
     left = int((~cells.status.isin(["ok", *_UNRANKED])).sum()) + unbuilt
     return words + f" {_left(left)}" * bool(left)
 
