@@ -6,6 +6,7 @@ FOLDER holds the set `toffoli`, as for `benchmarks.rewriting`.
 import sys
 from pathlib import Path
 from statistics import geometric_mean, median
+from typing import Any
 
 from qiskit import QuantumCircuit
 
@@ -15,7 +16,10 @@ from ebitlab import families
 from partitioner import lower
 
 TOFFOLI_TARGET = 0.65
-NETWORKS = {"Ideal": {}, "Line, 2 communication qubits": {"network": "line", "comm_qubits": 2}}
+NETWORKS: dict[str, dict[str, Any]] = {
+    "Ideal": {},
+    "Line, 2 communication qubits": {"network": "line", "comm_qubits": 2},
+}
 
 
 def single_gates() -> list[Check]:
