@@ -8,6 +8,7 @@ from benchmarks.notebooks import NOTEBOOKS, executed
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_notebook_runs_and_is_committed_with_its_outputs(path):
     def kinds(notebook):
         outputs = [cell.outputs for cell in notebook.cells if cell.cell_type == "code"]

@@ -175,6 +175,7 @@ def test_what_is_compiled_in_parallel_is_what_anneal_calls():
     assert cooling.run_sweeps.signatures == before
 
 
+@pytest.mark.slow
 def test_nothing_is_compiled_or_loaded_inside_a_timing():
     """Runs in a fresh process, where only the warm-up can have prepared the kernels."""
     code = "from tests.partitioner.test_compiled import signatures_added; print(signatures_added())"

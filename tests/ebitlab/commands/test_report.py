@@ -90,6 +90,7 @@ def reference():
     return as_frame(read_whole(RUNS / "reference"))
 
 
+@pytest.mark.slow
 def test_the_reference_report_has_a_figure_for_every_experiment(reference):
     summary, sections = contents(reference)
     plots = [b.name for section in sections for b in section.blocks if isinstance(b, Plot)]

@@ -15,9 +15,8 @@ from tests.rows import read_rows, write_puppet
 EBITLAB = Path(sys.executable).with_name("ebitlab")
 
 
-@pytest.mark.parametrize(
-    "other", ["joblib", pytest.param("submitit_local", marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("other", ["joblib", "submitit_local"])
+@pytest.mark.slow
 def test_every_launcher_gives_the_same_rows_messages_and_exit_code(other):
     write_puppet()
     Path("mine/method/crash.yaml").write_text("_target_: puppet.Puppet\nact: quit")

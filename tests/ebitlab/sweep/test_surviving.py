@@ -50,6 +50,7 @@ def saved():
     return len(list(Path("runs/local").glob("*.parquet")))
 
 
+@pytest.mark.slow
 def test_every_way_to_go_wrong_is_a_row_and_the_sweep_goes_on(capsys):
     acts = "quit,segfault,hang,hoard,behave"
     assert main(f"{write_puppet()} seed=1 method.act={acts} timeout=4 memory_gb=0.8".split()) == 1

@@ -123,6 +123,7 @@ def test_the_tiny_rotations_of_a_long_qft_are_not_spent_as_rounding():
     assert check(given, partition(given, 3, "mlfm_r").distributed).verdict == "proved"
 
 
+@pytest.mark.slow
 def test_missing_corrections_are_found_where_the_input_has_wide_gates():
     given = families.grover(8)
     opened = transpile(given, basis_gates=["cx", "u"], qubits_initially_zero=False)

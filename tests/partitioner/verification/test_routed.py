@@ -93,6 +93,7 @@ def grover():
     )
 
 
+@pytest.mark.slow
 def test_function_copies_are_proved_where_the_check_cannot(grover):
     assert check(families.grover(28), grover.distributed, grover.network).verdict == "undecided"
     for circuit in (grover.to_qasm(), grover.to_circuit(native=True)):
