@@ -61,6 +61,11 @@ def standings(cells: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
     return table.sort_values(f"{goal.noun} ÷ best", kind="stable").reset_index()
 
 
+def leaders(ratios: pd.Series) -> pd.Index:
+    """The methods with the least ratio. Means that differ only by rounding tie."""
+    return ratios.index[ratios < ratios.min() * (1 + 1e-9)]
+
+
 def profile(cells: pd.DataFrame, methods: Iterable[str], column: str) -> pd.DataFrame:
     """Dolan and Moré's performance profile: the `share` of instances within `ratio` of the best."""
     shared = common(cells, methods)

@@ -14,7 +14,7 @@ from ebitlab.analysis.figures.overview import (
     draw_profile,
 )
 from ebitlab.analysis.labels import cell_names
-from ebitlab.analysis.ranking import STATUSES, coverage, standings
+from ebitlab.analysis.ranking import STATUSES, coverage, leaders, standings
 from ebitlab.analysis.report.blocks import Block, Plot, Section, Table
 from ebitlab.analysis.tables import averaged, records
 from ebitlab.analysis.values import goal_of
@@ -73,8 +73,8 @@ def leader_of(cells: pd.DataFrame) -> str:
     ratios = table[f"{goal.noun} ÷ best"]
     (leader, least), (second, more) = ratios.head(2).items()
     scope = f"{len(table)} methods on {counted(table.instances.iloc[0], 'instance')}"
-    if more < least * (1 + 1e-9):
-        return f"Of {scope}, {joined(ratios.index[ratios <= more])} tie for the {goal.least}."
+    if len(best := leaders(ratios)) > 1:
+        return f"Of {scope}, {joined(best)} tie for the {goal.least}."
     return (
         f"Of {scope}, {leader} {goal.verb} the {goal.least}, and {second} {goal.verb} "
         f"{times(more / least)} times {goal.as_much}."

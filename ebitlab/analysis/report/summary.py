@@ -12,7 +12,7 @@ from ebitlab.analysis.conditions import conditions
 from ebitlab.analysis.figures.overview import draw_goal, draw_ratios
 from ebitlab.analysis.labels import name_in
 from ebitlab.analysis.paper.verdicts import FEWEST_INSTANCES, Experiments
-from ebitlab.analysis.ranking import geometric_mean, over, standings
+from ebitlab.analysis.ranking import geometric_mean, leaders, over, standings
 from ebitlab.analysis.report.blocks import Plot, Summary
 from ebitlab.analysis.report.methods import is_bundled, method_notes
 from ebitlab.analysis.report.subject import MOST_GROUPS, subject
@@ -143,15 +143,16 @@ def _on_hardware(shared: pd.DataFrame) -> list[str]:
 
 def _ranking(shared: pd.DataFrame, over_best: pd.Series, goal: Goal) -> str:
     ratios = over_best / over_best.min()
-    best, rest = ratios[ratios < 1 + 1e-9], ratios[ratios >= 1 + 1e-9]
+    best = leaders(ratios)
+    rest = ratios.drop(best)
     words = (
-        f"Over {counted(instances_in(shared), 'instance')}, {joined(best.index)} "
+        f"Over {counted(instances_in(shared), 'instance')}, {joined(best)} "
         f"{goal.verb if len(best) == 1 else 'tie for'} the {goal.least} among the "
         f"{len(ratios)} methods that finished."
     )
     if len(rest):
         words += f" On geometric average, {_as_many(rest, goal)}."
-    if shared.self_reported[shared.method.isin(best.index)].any():
+    if shared.self_reported[shared.method.isin(best)].any():
         words += " pytket-dqc's counts are its own, and are not verified."
     return words
 

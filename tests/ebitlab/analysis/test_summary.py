@@ -1,6 +1,7 @@
 """The report's first screen and its tables, on rows whose answers are known."""
 
 import json
+import re
 from itertools import product
 
 import numpy as np
@@ -70,6 +71,16 @@ def test_with_hardware_the_shortest_circuits_are_named_too():
 
 def test_a_tie_names_no_winner():
     assert "a and b tie for the fewest" in said(runs("a", 0) + runs("b", 0) + runs("c", 1))
+
+
+def test_a_section_and_the_first_screen_name_the_same_ties():
+    # The four means are equal, but one differs in its last bit.
+    counts = {"a": (2, 3, 4, 5), "b": (3, 4, 5, 2), "c": (4, 5, 2, 3), "d": (5, 2, 3, 4)}
+    rows = [row(seed, method=m, ebits=n) for m in counts for seed, n in enumerate(counts[m])]
+    top, sections = contents(frame_of(rows + runs("worse", 50, 4)))
+    (gist,) = (section.gist for section in sections if section.name == "rows")
+    for words in (top.findings[0], gist):
+        assert sorted(re.findall(r"\b[a-d]\b", words.partition(" tie for")[0])) == list(counts)
 
 
 def test_several_rivals_are_a_sentence_with_their_range():
