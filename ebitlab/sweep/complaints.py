@@ -1,6 +1,7 @@
 """Hydra's errors about a command line, as one sentence each."""
 
 import re
+from collections.abc import Sequence
 
 from hydra.errors import MissingConfigException, OverrideParseException
 from omegaconf.errors import MissingMandatoryValue
@@ -12,11 +13,12 @@ _QUOTING = (
 )
 
 
-def complaint(error: Exception) -> str:
-    return as_typed(_sentence(error))
+def complaint(error: Exception, job: Sequence[str] = ()) -> str:
+    """`job` are the overrides of the sweep's job that it is about, if those are known."""
+    return as_typed(_sentence(error, job))
 
 
-def _sentence(error: Exception) -> str:
+def _sentence(error: Exception, job: Sequence[str]) -> str:
     message = str(error).removeprefix("InputError raised while resolving interpolation: ")
     if isinstance(error, MissingConfigException) and error.options:
         group, _, name = str(error.missing_cfg_file).partition("/")
@@ -30,8 +32,10 @@ def _sentence(error: Exception) -> str:
     if unknown := re.match("Could not override '(.*?)'", message):
         group, dot, _ = unknown[1].partition(".")
         if dot and group in ("method", "circuit", "network"):
+            chosen = [line for line in job if line.startswith(f"{group}=")]
+            where = f"for {chosen[-1]}" if chosen else f"in one {group} of this run"
             return (
-                f"There is no setting {unknown[1]!r} in one {group} of this run: "
+                f"There is no setting {unknown[1]!r} {where}: "
                 f"name those that have it with {group}=NAME, and add --help to list their settings."
             )
         return f"There is no setting {unknown[1]!r} here: add --help to list those there are."

@@ -11,8 +11,11 @@ from hydra._internal.config_loader_impl import get_overrides_dirname
 from hydra.core.config_loader import ConfigLoader
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, OverrideType
+from hydra.errors import ConfigCompositionException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
+
+from ebitlab.sweep.complaints import complaint
 
 _MOST_KEPT = 256
 # By sweep and by choices. It is not a member, so that launchers do not pickle it with every job.
@@ -57,7 +60,10 @@ class Composer:
         return config
 
     def _from_files(self, master: DictConfig, overrides: list[str]) -> DictConfig:
-        return type(self._loader).load_sweep_config(self._loader, master, overrides)
+        try:
+            return type(self._loader).load_sweep_config(self._loader, master, overrides)
+        except ConfigCompositionException as error:  # Hydra does not say which job it was
+            raise ConfigCompositionException(complaint(error, overrides)) from error
 
     def _names_a_group(self, override: Override) -> bool:
         name = override.key_or_group
