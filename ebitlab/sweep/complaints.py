@@ -1,7 +1,6 @@
 """Hydra's errors about a command line, as one sentence each."""
 
 import re
-from collections.abc import Sequence
 
 from hydra.errors import MissingConfigException, OverrideParseException
 from omegaconf.errors import MissingMandatoryValue
@@ -13,12 +12,11 @@ _QUOTING = (
 )
 
 
-def complaint(error: Exception, job: Sequence[str] = ()) -> str:
-    """`job` are the overrides of the sweep's job that it is about, if those are known."""
-    return as_typed(_sentence(error, job))
+def complaint(error: Exception) -> str:
+    return as_typed(_sentence(error))
 
 
-def _sentence(error: Exception, job: Sequence[str]) -> str:
+def _sentence(error: Exception) -> str:
     message = str(error).removeprefix("InputError raised while resolving interpolation: ")
     if isinstance(error, MissingConfigException) and error.options:
         group, _, name = str(error.missing_cfg_file).partition("/")
@@ -32,6 +30,7 @@ def _sentence(error: Exception, job: Sequence[str]) -> str:
     if unknown := re.match("Could not override '(.*?)'", message):
         group, dot, _ = unknown[1].partition(".")
         if dot and group in ("method", "circuit", "network"):
+            job = getattr(error, "__notes__", ())  # its overrides, as `Composer` notes them
             chosen = [line for line in job if line.startswith(f"{group}=")]
             where = f"for {chosen[-1]}" if chosen else f"in one {group} of this run"
             return (

@@ -15,8 +15,6 @@ from hydra.errors import ConfigCompositionException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from ebitlab.sweep.complaints import complaint
-
 _MOST_KEPT = 256
 # By sweep and by choices. It is not a member, so that launchers do not pickle it with every job.
 _composed: dict[tuple[str, ...], DictConfig] = {}
@@ -62,8 +60,10 @@ class Composer:
     def _from_files(self, master: DictConfig, overrides: list[str]) -> DictConfig:
         try:
             return type(self._loader).load_sweep_config(self._loader, master, overrides)
-        except ConfigCompositionException as error:  # Hydra does not say which job it was
-            raise ConfigCompositionException(complaint(error, overrides)) from error
+        except ConfigCompositionException as error:
+            for override in overrides:  # Hydra does not say which job it was
+                error.add_note(override)
+            raise
 
     def _names_a_group(self, override: Override) -> bool:
         name = override.key_or_group
