@@ -12,12 +12,12 @@ import ebitlab
 from benchmarks.checking.mutants import VERDICTS
 from benchmarks.report import Check, at_least, at_most, markdown
 from ebitlab import configs
+from ebitlab.analysis.curves import LIMITS
 from ebitlab.cells.building import build
 from ebitlab.tracking.suite import SUITE
 from partitioner.checking.verdict import PROVED, WRONG
 
 DEFAULTS = {"qpus": "4", "seed": "0", "network": "all_to_all"}
-LIMITS = ("comm_qubits", "qpu_qubits", "gates_per_copy")
 
 
 def cells() -> Iterator[dict[str, str]]:
