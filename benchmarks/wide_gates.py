@@ -38,11 +38,12 @@ def single_gates() -> list[Check]:
 
 def toffoli_set(folder: Path) -> list[Check]:
     checks, rows = [], []
-    for label, network in (*NETWORKS.items(), ("Ideal, qubits shuffled", {})):
+    cases = [(label, network, False) for label, network in NETWORKS.items()]
+    for label, network, is_shuffled in (*cases, ("Ideal, qubits shuffled", {}, True)):
         for qpus in (2, 4):
             ratios = []
             for read in circuits_in(folder / "toffoli"):
-                other = shuffled(read, 1) if "shuffled" in label else None
+                other = shuffled(read, 1) if is_shuffled else None
                 plain, new = both(lower(read), qpus, 0, other, **network)
                 gates = new.two_qubit_gates / plain.two_qubit_gates
                 ratios.append((new.ebits / plain.ebits, gates, new.seconds / plain.seconds))
